@@ -1,0 +1,38 @@
+"""Analyse migration inside a country."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from geodemog._errors import FitError, GeodemogError, InputError, UnavailableError
+
+if TYPE_CHECKING:
+    from geodemog import migration, models, population
+    from geodemog._api import Figure, Study, load
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Figure",
+    "FitError",
+    "GeodemogError",
+    "InputError",
+    "Study",
+    "UnavailableError",
+    "load",
+    "migration",
+    "models",
+    "population",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # pandas and geopandas take a second to import, which `geodemog --help` should not pay.
+    if name in ("migration", "models", "population"):
+        return import_module(f"geodemog.{name}")
+    if name in __all__:
+        return getattr(import_module("geodemog._api"), name)
+    raise AttributeError(f"module 'geodemog' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

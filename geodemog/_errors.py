@@ -1,0 +1,33 @@
+"""The package's own exceptions. The command line prints them without a traceback."""
+
+from collections.abc import Iterable
+
+
+class GeodemogError(Exception):
+    """Base of every error that geodemog raises on purpose."""
+
+
+class InputError(GeodemogError, ValueError):
+    """An input is wrong or ambiguous. The message names the place and the remedy."""
+
+
+class UnavailableError(GeodemogError):
+    """The study's inputs cannot give what was asked for. The message says what is needed."""
+
+
+class FitError(GeodemogError):
+    """A model has no solution on these data, or its fit did not converge."""
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """Name the first few items of a list that may be long, for an error message."""
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def raise_faults(faults: Iterable[str]) -> None:
+    """Raise every fault at once, so that one run shows all there is to mend."""
+    distinct = list(dict.fromkeys(faults))
+    if distinct:
+        raise InputError("\n".join(distinct))
