@@ -1,0 +1,143 @@
+"""Centres of gravity and great-circle distances."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError, listed
+from geodemog.population._arrays import Floats, blocks, regions_of, same_regions, shares, values_for
+
+_EARTH_RADIUS_KM = 6371.0088  # the mean radius of the WGS 84 ellipsoid
+
+
+@dataclass(frozen=True)
+class Centre:
+    """A centre of gravity in degrees, and the root mean square distance of people from it."""
+
+    longitude: float
+    latitude: float
+    standard_distance_km: float
+
+
+@dataclass(frozen=True)
+class Shift:
+    """A move along a great circle.
+
+    The bearing is the initial one, in degrees clockwise from north; NaN if nothing moved.
+    """
+
+    distance_km: float
+    bearing: float
+
+
+def centre_of_gravity(
+    population: pd.Series, longitude: pd.Series, latitude: pd.Series, *, spherical: bool = True
+) -> Centre:
+    """The mean of the regions' points, weighted by population.
+
+    On the sphere it is the direction of Σ P_i v_i, with v_i the unit vector of a point.
+    With `spherical=False` it is the weighted mean of the degrees, as in textbooks.
+    The standard distance is √(Σ P_i d_i² / P), with d_i the great-circle km to the centre.
+
+    >>> centre = centre_of_gravity(pd.Series([5, 5]), pd.Series([30, 32]), pd.Series([0, 0]))
+    >>> round(centre.longitude, 6), round(centre.standard_distance_km, 1)
+    (31.0, 111.2)
+    """
+    regions = regions_of(population, "population")
+    weights = shares(values_for(population, regions, "population"), "population")
+    east, north = _degrees(longitude, latitude, regions)
+    points = _unit_vectors(east, north)
+    if spherical:
+        x, y, z = points @ weights
+        if math.hypot(x, y, z) < 1e-9:
+            raise InputError(
+                "The population balances around the globe and has no centre. Check the points."
+            )
+        lon, lat = math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
+    else:
+        if np.ptp(east[weights > 0]) > 180:
+            raise InputError(
+                "The longitudes span more than 180 degrees, as across the 180th meridian, "
+                "so their plain mean is meaningless. Use spherical=True."
+            )
+        lon, lat = float(east @ weights), float(north @ weights)
+    away = _kilometres(_unit_vectors(np.array([lon]), np.array([lat])), points)[0]
+    return Centre(lon, lat, math.sqrt(weights @ away**2))
+
+
+def centre_shift(a: Centre, b: Centre) -> Shift:
+    """The great-circle distance and the bearing from centre `a` to centre `b`.
+
+    The bearing is atan2(sin Δλ cos φ_b, cos φ_a sin φ_b - sin φ_a cos φ_b cos Δλ).
+
+    >>> shift = centre_shift(Centre(31, 0, 0), Centre(30, 0, 0))
+    >>> round(shift.distance_km, 1), shift.bearing
+    (111.2, 270.0)
+    """
+    east, north = _degrees(
+        pd.Series({"centre a": a.longitude, "centre b": b.longitude}),
+        pd.Series({"centre a": a.latitude, "centre b": b.latitude}),
+        pd.Index(["centre a", "centre b"]),
+    )
+    points = _unit_vectors(east, north)
+    distance = float(_kilometres(points, points)[0, 1])
+    if distance < 1e-9:  # rounding alone, whose direction means nothing
+        return Shift(0.0, math.nan)
+    start, end = np.radians(north)
+    turn = math.radians(b.longitude - a.longitude)
+    bearing = math.atan2(
+        math.sin(turn) * math.cos(end),
+        math.cos(start) * math.sin(end) - math.sin(start) * math.cos(end) * math.cos(turn),
+    )
+    return Shift(distance, (math.degrees(bearing) + 360) % 360)
+
+
+def distance_matrix(longitude: pd.Series, latitude: pd.Series) -> pd.DataFrame:
+    """Great-circle km between all points: 2 R asin(c / 2), with c the chord of the unit sphere.
+
+    R is 6,371.0088 km. The matrix is exactly symmetric, with a diagonal of zeros.
+
+    >>> km = distance_matrix(pd.Series({"A": 30, "B": 30}), pd.Series({"A": 20, "B": 21}))
+    >>> km.loc["A"].round(1).to_dict()
+    {'A': 0.0, 'B': 111.2}
+    """
+    regions = same_regions(longitude, latitude, ("longitude", "latitude"))
+    points = _unit_vectors(*_degrees(longitude, latitude, regions))
+    size = len(regions)
+    distances = np.empty((size, size))
+    for rows in blocks(size, size):
+        distances[rows] = _kilometres(points[:, rows], points)
+    return pd.DataFrame(
+        distances, index=regions.rename("origin"), columns=regions.rename("destination"), copy=False
+    )
+
+
+def _degrees(longitude: pd.Series, latitude: pd.Series, regions: pd.Index) -> tuple[Floats, Floats]:
+    east = values_for(longitude, regions, "longitude", signed=True)
+    north = values_for(latitude, regions, "latitude", signed=True)
+    outside = (east < -180) | (east > 360) | (np.abs(north) > 90)
+    if outside.any():
+        raise InputError(
+            f"The points of {listed(regions[outside])} are not on the globe. "
+            "Give degrees, not metres, and check that longitude and latitude are not swapped."
+        )
+    return east, north
+
+
+def _unit_vectors(east: Floats, north: Floats) -> Floats:
+    lon, lat = np.radians(east), np.radians(north)
+    return np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def _kilometres(starts: Floats, ends: Floats) -> Floats:
+    # Differences keep their precision at short range, where a dot product loses it.
+    arc = np.zeros((starts.shape[1], ends.shape[1]))
+    for start, end in zip(starts / 2, ends / 2, strict=True):
+        gap = start[:, None] - end
+        gap *= gap
+        arc += gap
+    np.arcsin(np.sqrt(np.minimum(arc, 1, out=arc), out=arc), out=arc)
+    arc *= 2 * _EARTH_RADIUS_KM
+    return arc
