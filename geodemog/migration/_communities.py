@@ -1,0 +1,101 @@
+"""Groups of regions that exchange more migrants than their sizes explain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError
+from geodemog.migration._matrix import flow_values
+from geodemog.population._arrays import Floats, Ints, Mask, blocks
+
+# networkx spends Python objects, and time, on every link.
+_MOST_LINKS = 60_000
+
+
+@dataclass(frozen=True, eq=False)
+class Communities:
+    """Each region's community, numbered from 1 with the most regions first, and the modularity."""
+
+    membership: pd.Series
+    modularity: float
+
+
+def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
+    """Migration communities, by the Louvain method on W = M + Mᵀ.
+
+    Modularity is Σ (W_ij/S - k_i k_j/S²) over the pairs within a community, with k the row
+    sums of W and S its total. Louvain is a heuristic: another seed may give another
+    partition, but another order of the regions does not. Unknown flows are no link, and a
+    region without migrants is a community of its own.
+
+    Above 60,000 links, the search starts on each region's 60,000 / n strongest links, and
+    then merges the groups that it found using all flows. The modularity is always that of
+    all flows.
+
+    >>> flows = pd.DataFrame(
+    ...     {"origin": list("ABCD"), "destination": list("BCDE"), "flow": [50, 1, 40, 40]}
+    ... )
+    >>> communities(flows).membership.to_dict()
+    {'A': 2, 'B': 2, 'C': 1, 'D': 1, 'E': 1}
+    """
+    regions, values = flow_values(flows)
+    size = len(regions)
+    names = [str(label) for label in regions]
+    order = np.array(sorted(range(size), key=names.__getitem__))
+    weights = np.empty((size, size))
+    for rows in blocks(size, size):
+        both = np.fmax(values[order[rows]], 0) + np.fmax(values[:, order[rows]].T, 0)
+        weights[rows] = both[:, order]
+    links = weights > 0
+    if not links.any():
+        raise InputError("Nobody moved between regions, so there are no communities to find.")
+
+    if np.count_nonzero(links) <= 2 * _MOST_LINKS:
+        groups = _louvain(weights, links, seed)
+    else:
+        groups = _louvain(weights, links & _strongest(weights), seed)
+        merged = _between(weights, groups)
+        groups = _louvain(merged, merged > 0, seed)[groups]
+
+    between = _between(weights, groups)
+    between /= between.sum()
+    modularity = float(between.trace() - (between.sum(axis=1) ** 2).sum())
+    _, first, sizes = np.unique(groups, return_index=True, return_counts=True)
+    numbers = np.argsort(np.lexsort((first, -sizes))) + 1
+    membership = numbers[groups][np.argsort(order)]
+    return Communities(pd.Series(membership, index=regions, name="community"), modularity)
+
+
+def _louvain(weights: Floats, links: Mask, seed: int) -> Ints:
+    import networkx as nx
+
+    rows, columns = np.nonzero(np.triu(links))
+    # networkx counts a loop twice in a node's degree.
+    strength = weights[rows, columns] / np.where(rows == columns, 2, 1)
+    graph = nx.empty_graph(len(weights))
+    graph.add_weighted_edges_from(
+        zip(rows.tolist(), columns.tolist(), strength.tolist(), strict=True)
+    )
+    groups = np.empty(len(weights), dtype=np.intp)
+    for number, members in enumerate(nx.community.louvain_communities(graph, seed=int(seed))):
+        groups[list(members)] = number
+    return groups
+
+
+def _strongest(weights: Floats) -> Mask:
+    size = len(weights)
+    most = max(1, _MOST_LINKS // size)
+    keep = np.zeros(weights.shape, dtype=bool)
+    for rows in blocks(size, size):
+        best = np.argpartition(-weights[rows], most, axis=1)[:, :most]
+        np.put_along_axis(keep[rows], best, True, axis=1)
+    return keep | keep.T
+
+
+def _between(weights: Floats, groups: Ints) -> Floats:
+    count = int(groups.max()) + 1
+    sums = np.zeros((count, count))
+    for group, row in zip(groups, weights, strict=True):
+        sums[group] += np.bincount(groups, row, count)
+    return sums

@@ -1,0 +1,111 @@
+"""Indices of a whole migration system."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError
+from geodemog.migration._matrix import distance_values, flow_values, known_pairs, margins
+from geodemog.population._arrays import Floats, Mask, blocks, values_for
+
+_DISTANCE_BINS = 4096
+
+
+def system_indices(
+    flows: pd.DataFrame,
+    population: pd.Series | None = None,
+    distances: pd.DataFrame | None = None,
+) -> pd.Series:
+    """The indices that the arguments allow, by name.
+
+    M is a flow, T the total, O and D a region's out- and in-migrants, N the number of pairs
+    whose flow is known, and P the population of the regions that appear in the flows.
+
+    - migrants: T
+    - intensity: 100 T / P
+    - effectiveness: 50 Σ|D - O| / T
+    - aggregate_net_rate: 50 Σ|D - O| / P
+    - mean_distance: Σ M d / T
+    - median_distance: the shortest distance within which half of the moves fall
+    - connectivity: the share of the N pairs that have migrants
+    - inequality: ½ Σ|M/T - 1/N|
+    - coefficient_of_variation: √(Σ(M - T/N)² / N) / (T/N)
+    - flow_gini: Σ Σ|M_a - M_b| / (2 (N - 1) T)
+
+    Indices that divide by T are NaN if nobody moved, as is the Gini of a single pair.
+
+    >>> flows = pd.DataFrame({"origin": ["A", "B"], "destination": ["B", "A"], "flow": [30, 10]})
+    >>> indices = system_indices(flows, pd.Series({"A": 1000, "B": 3000}))
+    >>> indices[["migrants", "intensity", "effectiveness"]].tolist()
+    [40.0, 1.0, 50.0]
+    """
+    regions, values = flow_values(flows)
+    pairs = int(np.count_nonzero(known_pairs(values)))
+    if not pairs:
+        raise InputError("No flow between two regions is known. Give at least one.")
+    left, came = margins(values)
+    total = float(left.sum())
+    shifted = 50 * float(np.abs(came - left).sum())
+    people = None
+    if population is not None:
+        people = float(values_for(population, regions, "population").sum())
+        if not people:
+            raise InputError("The total of the population is zero. Give the regions' populations.")
+
+    indices = {"migrants": total}
+    if people:
+        indices["intensity"] = 100 * total / people
+    indices["effectiveness"] = shifted / total if total else math.nan
+    if people:
+        indices["aggregate_net_rate"] = shifted / people
+    moved = values > 0
+    if distances is not None:
+        lengths = distance_values(distances, regions, moved)
+        indices["mean_distance"], indices["median_distance"] = (
+            _typical_distances(values, lengths, moved) if total else (math.nan, math.nan)
+        )
+    indices |= _spread(values[moved], pairs)
+    return pd.Series(indices, name="value").rename_axis("index")
+
+
+def _typical_distances(values: Floats, lengths: Floats, moved: Mask) -> tuple[float, float]:
+    # A histogram finds the bin of the median, so that only that bin needs sorting.
+    scale = (_DISTANCE_BINS - 1) / (float(lengths.max(where=moved, initial=0)) or 1)
+    counts, travelled = np.zeros(_DISTANCE_BINS), 0.0
+    for rows in blocks(*values.shape):
+        people, length = values[rows][moved[rows]], lengths[rows][moved[rows]]
+        travelled += float((people * length).sum())
+        counts += np.bincount((length * scale).astype(np.intp), people, _DISTANCE_BINS)
+    within = counts.cumsum()
+    middle = int(np.searchsorted(within, within[-1] / 2))
+    found = []
+    for rows in blocks(*values.shape):
+        people, length = values[rows][moved[rows]], lengths[rows][moved[rows]]
+        inside = (length * scale).astype(np.intp) == middle
+        found.append(np.array([people[inside], length[inside]]))
+    people, length = np.hstack(found)
+    order = np.argsort(length)
+    reached = (within[middle - 1] if middle else 0) + people[order].cumsum()
+    place = min(int(np.searchsorted(reached, within[-1] / 2)), len(order) - 1)
+    return travelled / float(within[-1]), float(length[order[place]])
+
+
+def _spread(streams: Floats, pairs: int) -> dict[str, float]:
+    """Indices over all known pairs, from the positive flows alone. Sorts them in place."""
+    streams.sort()
+    total = float(streams.sum())
+    mean, zeros = total / pairs, pairs - len(streams)
+    absolute, squared, ranked = zeros * mean, zeros * mean**2, 0.0
+    for part in blocks(len(streams), 1):
+        gap = streams[part] - mean
+        absolute += float(np.abs(gap).sum())
+        squared += float((gap * gap).sum())
+        ranks = zeros + np.arange(part.start, part.stop)
+        ranked += float(((2 * ranks + 1 - pairs) * streams[part]).sum())
+    return {
+        "connectivity": len(streams) / pairs,
+        "inequality": absolute / (2 * total) if total else math.nan,
+        "coefficient_of_variation": math.sqrt(squared / pairs) / mean if total else math.nan,
+        "flow_gini": max(ranked, 0) / ((pairs - 1) * total) if total and pairs > 1 else math.nan,
+    }
