@@ -1,0 +1,219 @@
+"""Poisson maximum likelihood on a matrix, with the row and column effects profiled out.
+
+At each β the effects follow from balancing. Newton steps on β then use the terms net of their
+weighted row and column means, x̃ = x - u_i - v_j: the information is Σ μ x̃ x̃ᵀ and the score
+Σ (M - μ) x̃, whose error is only of second order in that of the balancing.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geodemog._errors import FitError, listed
+from geodemog.models._balancing import additive_effects, balance_factors
+from geodemog.models._design import Design
+from geodemog.models._support import fillable
+from geodemog.population._arrays import Floats, blocks, ratio
+
+_MOST_STEPS = 80
+_TIGHT, _LOOSE = 1e-10, 1e-2  # relative error of the margins
+_CONVERGED = 1e-7  # the last step, in standard deviations of its term
+_SINGULAR = 1e-11  # the share of a term's variance below which nothing is left to estimate it
+_LARGE = 400  # rows from which a rough fit to a few of them pays for itself
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A fit. `kernel` is Σ M log μ; `row_means` and `column_means` are u and v, a row a term."""
+
+    estimates: Floats
+    information: Floats
+    fitted: Floats
+    row_means: Floats
+    column_means: Floats
+    kernel: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Point:
+    """Balanced effects at one β. The fit is a_i work_ij b_j while `work` is not overwritten."""
+
+    beta: Floats
+    log_rows: Floats
+    log_columns: Floats
+    a: Floats
+    b: Floats
+    kernel: float
+
+
+def fit_poisson(design: Design) -> Solution:
+    """Fit the model, in one matrix of working memory, which becomes the fitted values."""
+    work = np.empty(design.flows.shape)
+    # Trial steps may overflow; they are then found not finite and are halved.
+    with np.errstate(all="ignore"):
+        if len(work) >= _LARGE:
+            # The shortcut never has the last word on failure: the plain path below does.
+            with suppress(FitError):
+                return _newton(design, work, _rough_estimates(design), quick=True)
+        return _newton(design, work, np.zeros(len(design.terms)), quick=False)
+
+
+def _rough_estimates(design: Design) -> Floats:
+    sample = design.thinned(max(8, len(design.flows) // 150))
+    if not sample.total:
+        raise FitError("The sampled regions have no migrants.")
+    if design.row_effects and design.column_effects:
+        sample = replace(sample, left_out=~fillable(~sample.left_out, sample.flows > 0)[0])
+    start = np.zeros(len(design.terms))
+    return _newton(sample, np.empty(sample.flows.shape), start, quick=True, enough=1e-2).estimates
+
+
+def _newton(
+    design: Design, work: Floats, beta: Floats, *, quick: bool, enough: float = _CONVERGED
+) -> Solution:
+    tolerance = _LOOSE if quick else _TIGHT
+    rows, columns = design.margins
+    log_rows = np.log(rows / design.total) if design.row_effects else np.zeros(len(rows))
+    log_columns = np.log(columns) if design.column_effects else np.zeros(len(columns))
+    point = _balance(design, work, beta, log_rows, log_columns, tolerance)
+    v = np.zeros((len(beta), len(columns)))
+    for count in range(_MOST_STEPS):
+        score, information, raw, u, v = _derivatives(design, work, point, v, tolerance)
+        _check_identified(design, information, raw, at_start=count == 0)
+        step = np.linalg.solve(information, score)
+        length = float(np.abs(step * design.spread).max())
+        if length < enough and tolerance <= max(enough / 10, _TIGHT):
+            work *= point.a[:, None]
+            work *= point.b
+            return Solution(point.beta + step, information, work, u, v, point.kernel)
+
+        slack = design.total * (1e-11 + tolerance**2)
+        if quick:
+            # The error left after a Newton step is about the square of its length.
+            tolerance = float(np.clip(0.1 * length**2, 10 * _TIGHT, tolerance))
+        # From afar the quadratic model overshoots, into decays that are slow to balance.
+        reach = max(1.0, float(np.abs(point.beta * design.spread).max()))
+        step *= reach / max(length, reach)
+        for _ in range(20):
+            with suppress(FitError):
+                # -u and -v are the derivatives of the effects, and so predict the new ones.
+                guess = point.log_rows - step @ u, point.log_columns - step @ v
+                trial = _balance(design, work, point.beta + step, *guess, tolerance)
+                if trial.kernel >= point.kernel - slack:
+                    break
+            step /= 2
+        else:
+            break
+        point = trial
+    raise FitError(
+        f"The fit of {listed(design.names)} did not converge: the flows may be too sparse to "
+        "bound the estimates. Merge small regions, drop a covariate or try the other decay."
+    )
+
+
+def _balance(
+    design: Design,
+    work: Floats,
+    beta: Floats,
+    log_rows: Floats,
+    log_columns: Floats,
+    tolerance: float,
+) -> _Point:
+    # The guessed effects go into the exponent, where they keep remote regions from underflow.
+    for band in blocks(*work.shape):
+        cells = work[band]
+        np.multiply(design.terms[0][band], beta[0], out=cells)
+        for coefficient, term in zip(beta[1:], design.terms[1:], strict=True):
+            cells += coefficient * term[band]
+        cells += log_rows[band, None]
+        cells += log_columns
+        np.exp(cells, out=cells)
+        np.copyto(cells, 0, where=design.left_out[band])
+
+    rows, columns = design.margins
+    a, b = np.ones(len(rows)), np.ones(len(columns))
+    if design.row_effects and design.column_effects:
+        a, b = balance_factors(work, rows, columns, tolerance=tolerance)
+    elif design.row_effects:
+        a = np.where(rows > 0, rows / (work @ b), 0.0)
+    elif design.column_effects:
+        b = np.where(columns > 0, columns / (a @ work), 0.0)
+    else:
+        a *= design.total / work.sum()
+    log_rows, log_columns = log_rows + np.log(a), log_columns + np.log(b)
+    kernel = float(
+        beta @ design.moments
+        + rows[rows > 0] @ log_rows[rows > 0]
+        + columns[columns > 0] @ log_columns[columns > 0]
+    )
+    if not np.isfinite(kernel):
+        raise FitError("The fitted flows overflow. Check the distances and the covariates.")
+    return _Point(beta, log_rows, log_columns, a, b, kernel)
+
+
+def _derivatives(
+    design: Design, work: Floats, point: _Point, start: Floats, tolerance: float
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """The score, the information, Σ μ x² for each term, and the means u and v."""
+    a, b, count = point.a, point.b, len(design.terms)
+    rows, columns = np.zeros(len(a)), np.zeros(len(b))
+    row_sums, column_sums = np.zeros((count, len(a))), np.zeros((count, len(b)))
+    products = np.zeros((count, count))
+    for band in blocks(*work.shape):
+        cells = work[band]
+        rows[band] = cells @ b
+        columns += a[band] @ cells
+        for k, term in enumerate(design.terms):
+            weighted = cells * term[band]
+            row_sums[k, band] = weighted @ b
+            column_sums[k] += a[band] @ weighted
+            for m in range(k + 1):
+                products[k, m] += a[band] @ ((weighted * design.terms[m][band]) @ b)
+    products += np.tril(products, -1).T
+    rows, columns, row_sums, column_sums = rows * a, columns * b, row_sums * a, column_sums * b
+
+    u, v = np.zeros_like(row_sums), np.zeros_like(column_sums)
+    if design.row_effects and design.column_effects:
+        for k in range(count):
+            goal = max(tolerance / 10, 1e-8) * float(np.sqrt(products[k, k]))
+            sums = row_sums[k], column_sums[k]
+            u[k], v[k] = additive_effects(work, (a, b), (rows, columns), sums, goal, start[k])
+    elif design.row_effects:
+        u = ratio(row_sums, rows, otherwise=0)
+    elif design.column_effects:
+        v = ratio(column_sums, columns, otherwise=0)
+    else:
+        u += row_sums.sum(axis=1, keepdims=True) / design.total
+
+    # Expanded in full, Σ μ x̃ x̃ᵀ errs only by the square of the error in u and v.
+    mixed = (u * a) @ (work @ (v * b).T) - u @ row_sums.T - v @ column_sums.T
+    information = products + mixed + mixed.T + (u * rows) @ u.T + (v * columns) @ v.T
+    score = (
+        design.moments
+        - row_sums.sum(axis=1)
+        - u @ (design.margins[0] - rows)
+        - v @ (design.margins[1] - columns)
+    )
+    return score, information, products.diagonal(), u, v
+
+
+def _check_identified(design: Design, information: Floats, raw: Floats, *, at_start: bool) -> None:
+    if not np.isfinite(information).all():
+        raise FitError("The fitted flows overflow. Check the distances and the covariates.")
+    scale = np.sqrt(np.maximum(raw, design.total * design.spread**2))
+    sizes, directions = np.linalg.eigh(information / np.outer(scale, scale))
+    if sizes[0] > _SINGULAR:
+        return
+    involved = np.abs(directions[:, sizes <= _SINGULAR]).max(axis=1) > 1e-3
+    names = listed(name for name, fault in zip(design.names, involved, strict=True) if fault)
+    if at_start:
+        raise FitError(
+            f"Cannot estimate {names}: constant, or collinear with other terms or with the "
+            "regions' effects, as when there are too few regions or pairs with migrants. "
+            "Drop a covariate, add regions or choose a less constrained model."
+        )
+    raise FitError(
+        f"There is no finite estimate for {names}: pairs without migrants are separated "
+        "perfectly from the others. Drop the covariate, or merge small regions."
+    )

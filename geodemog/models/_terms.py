@@ -1,0 +1,107 @@
+"""The terms of a gravity model, from labelled inputs to a design."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError, listed
+from geodemog.migration._matrix import distance_values, name_pairs, square_values
+from geodemog.population._arrays import Floats, Mask, blocks, values_for
+
+
+def gravity_terms(
+    regions: pd.Index,
+    used: Mask,
+    distances: pd.DataFrame,
+    decay: str,
+    sides: list[str],
+    population: pd.Series | None,
+    covariates: Mapping[str, pd.DataFrame | pd.Series],
+) -> list[tuple[str, Floats]]:
+    """Each term's name and values: a matrix, or a column or row of one for an attribute.
+
+    `sides` are those of origin and destination that have no effects of their own. Values are
+    checked on the used cells, and distances are not yet in logarithms.
+    """
+    terms = []
+    if sides:
+        if population is None:
+            raise InputError('This model needs a population. Give one, or use model="doubly".')
+        people = values_for(population, regions, "population")
+        for side in sides:
+            empty = (people == 0) & used.any(axis=1 if side == "origin" else 0)
+            if empty.any():
+                raise InputError(
+                    f"The population is zero for {listed(regions[empty])}, and has no "
+                    'logarithm. Drop these regions, or use model="doubly".'
+                )
+            terms.append(_attribute(side, "population", np.log(np.where(people > 0, people, 1))))
+
+    lengths = distance_values(distances, regions, used)
+    if decay == "power" and (touching := (lengths == 0) & used).any():
+        raise InputError(
+            f"Power decay cannot take a distance of zero: {name_pairs(touching, regions)}. "
+            'Give these regions distinct points or distances, or use decay="exponential".'
+        )
+    terms.append(("distance", lengths))
+
+    for name, covariate in covariates.items():
+        what = f"covariate {name!r}"
+        if isinstance(covariate, pd.DataFrame):
+            values = square_values(covariate, regions, what)
+            if (wrong := used & ~np.isfinite(values)).any():
+                raise InputError(
+                    f"The {what} is missing or infinite for {name_pairs(wrong, regions)}. "
+                    "Give a value for each of these pairs."
+                )
+            terms.append((name, values))
+        elif not isinstance(covariate, pd.Series):
+            raise InputError(f"Give the {what} as a square DataFrame or a Series by region.")
+        elif sides:
+            values = values_for(covariate, regions, what, signed=True)
+            terms += [_attribute(side, name, values) for side in sides]
+
+    names = pd.Index(["intercept", *(name for name, _ in terms)])
+    if not names.is_unique:
+        raise InputError(
+            f"The name of the term {listed(names[names.duplicated()])} is taken. "
+            "Rename the covariate."
+        )
+    return terms
+
+
+def centred(values: Floats, left_out: Mask, *, log: bool) -> tuple[Floats, float, float]:
+    """A term less its mean, in the shape of the flows; that mean; and its standard deviation.
+
+    Centring keeps the sums of squares from cancelling. Cells that are left out become zero.
+    """
+    if values.shape != left_out.shape:
+        live = values.ravel()[~left_out.all(axis=1 if values.shape[1] == 1 else 0)]
+        mean = float(live.mean())
+        return np.broadcast_to(values - mean, left_out.shape), mean, _spread(live.var(), mean)
+
+    term = np.empty(values.shape)
+    cells = left_out.size - int(np.count_nonzero(left_out))
+    total = squares = 0.0
+    for rows in blocks(*left_out.shape):
+        band = term[rows]
+        band[:] = values[rows]
+        np.copyto(band, 1 if log else 0, where=left_out[rows])
+        total += float((np.log(band, out=band) if log else band).sum())
+    mean = total / cells
+    for rows in blocks(*left_out.shape):
+        band = term[rows]
+        band -= mean
+        np.copyto(band, 0, where=left_out[rows])
+        squares += float(np.vecdot(band, band).sum())
+    return term, mean, _spread(squares / cells, mean)
+
+
+def _spread(variance: float, mean: float) -> float:
+    # The floor keeps the rounding noise of a constant term from passing for variation.
+    return max(float(np.sqrt(variance)), 1e-6 * abs(mean)) or 1.0
+
+
+def _attribute(side: str, name: str, values: Floats) -> tuple[str, Floats]:
+    return f"{side}_{name}", values[:, None] if side == "origin" else values[None, :]
