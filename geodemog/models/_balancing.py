@@ -41,8 +41,8 @@ def balance_factors(
                 break
             if error <= tolerance:
                 return a, b
-            newton = newton or error > _FAST_ENOUGH * previous
-            previous = error
+            slow = error > _FAST_ENOUGH * previous
+            newton, previous = newton or slow, error
             if newton:
                 gap = columns - reached
                 size = _norm(gap, reached)
@@ -52,9 +52,9 @@ def balance_factors(
                 moved = _descend(seed, a, b, rows, gap, reached, step)
                 if moved is not None:
                     b, reach = moved
-                    if error < 1:
+                    if not slow:
                         continue
-                    # Far from the solution, scaling mends what a damped step cannot.
+                    # Scaling mends what Newton steps miss: small regions, and large gaps.
                     reached = b * (np.where(sending, rows / reach, 0.0) @ seed)
                     misfit = np.where(wanted, np.log(columns / reached), 0.0)
             b = b * np.exp(misfit)
