@@ -1,4 +1,4 @@
-"""Rebuild provinces.parquet and countries.csv: ``python -m boundaries.build``."""
+"""Rebuild the atlas's three files: ``python -m boundaries.build``."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from collections import Counter, defaultdict
 from typing import Any
 
 import geopandas
+import pandas as pd
 import shapely
 from babel import Locale
-from babel.numbers import format_decimal
 from pyproj import Geod
 
 from boundaries.codes import assign_codes
@@ -30,7 +30,8 @@ from boundaries.sources import (
     read_units,
 )
 
-AREA_TOLERANCE = 0.10
+# The areas in checked.csv are approximate, so only a gross difference marks an outline.
+AREA_TOLERANCE = 0.25
 ROW_GROUP = 128
 # GeoNames lists these apart, while ISO 3166-2 also has them as subdivisions.
 _OVERSEAS = {
@@ -40,7 +41,6 @@ _OVERSEAS = {
     "RS": ("XK",),
     "MA": ("EH",),
 }
-_PERSIAN_DIGITS = str.maketrans("0123456789,", "۰۱۲۳۴۵۶۷۸۹٬")
 
 
 def build_units() -> list[Unit]:
@@ -80,20 +80,7 @@ def compare_area(unit: Unit, official: str) -> None:
     outline = shapely.orient_polygons(unit.geometry)
     drawn = Geod(ellps="WGS84").geometry_area_perimeter(outline)[0] / 1e6
     if official and abs(drawn / float(official) - 1) > AREA_TOLERANCE:
-        values = {
-            language: {
-                "name": unit.names[language],
-                "drawn": _rounded(drawn, language),
-                "official": _rounded(float(official), language),
-            }
-            for language in LANGUAGES
-        }
-        mark(unit, "area", values)
-
-
-def _rounded(number: float, language: str) -> str:
-    text = format_decimal(float(f"{number:.3g}"), locale="fr" if language == "fr" else "en")
-    return text.translate(_PERSIAN_DIGITS) if language == "fa" else text
+        mark(unit, "area")
 
 
 def compare_with_iso(units: list[Unit], iso: dict[str, Subdivision]) -> None:
@@ -175,12 +162,22 @@ def write_countries(units: list[Unit]) -> None:
             writer.writerow([alpha3, countries[alpha3].alpha_2, name, "|".join(sorted(aliases))])
 
 
+def write_settlements() -> None:
+    """Write the settlements that place the points of a user's own boundaries."""
+    columns = {"longitude": "float32", "latitude": "float32", "population": "int32"}
+    places = pd.DataFrame(read_settlements())[list(columns)].round(3).astype(columns)
+    places.sort_values(list(columns)).to_parquet(
+        HERE / "settlements.parquet", index=False, compression="zstd", compression_level=19
+    )
+
+
 def main() -> int:
     """Build the atlas and return the exit status."""
     try:
         units = build_units()
         write_provinces(units)
         write_countries(units)
+        write_settlements()
     except BuildError as error:
         print(error, file=sys.stderr)
         return 2

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from boundaries.sources import BuildError, Unit
+from geodemog.geo.points import weighted_point
 
 # The coast is generalised, so a port can lie this far outside its region (about 15 km).
 COAST_DEGREES = 0.15
@@ -38,7 +38,7 @@ def assign_points(units: list[Unit], places: list[dict[str, Any]], *, by_code: b
             raise BuildError(f"{unit.key}: the correction of {sorted(idle)} changes nothing")
         kept = {row_of[place] for place in own - unit.excluded} - moved
         kept |= {row_of[place] for place in unit.included}
-        unit.point = _point(unit.geometry, rows[sorted(kept)])
+        unit.point = weighted_point(unit.geometry, rows[sorted(kept)])
 
 
 def _locate(tree: Any, points: Any) -> dict[int, int]:
@@ -49,22 +49,3 @@ def _locate(tree: Any, points: Any) -> dict[int, int]:
     outside = np.setdiff1d(np.arange(len(points)), point)
     point, outline = tree.query_nearest(points[outside], COAST_DEGREES, all_matches=False)
     return found | dict(zip(outside[point].tolist(), outline.tolist(), strict=True))
-
-
-def _point(outline: Any, places: NDArray[np.float64]) -> tuple[float, float]:
-    """Return the settlements' weighted centre, or the nearest of them if it falls outside."""
-    if len(places):
-        # Averaging on the sphere is right across the 180th meridian too.
-        lon, lat = np.radians(places[:, 0]), np.radians(places[:, 1])
-        vectors = np.column_stack(
-            [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-        )
-        x, y, z = centre = places[:, 2] @ vectors
-        mean = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
-        by_nearness = places[np.argsort(-(vectors @ centre), kind="stable"), :2]
-        candidates = np.vstack([mean, by_nearness]).round(4)
-        inside = candidates[shapely.contains_xy(outline, candidates[:, 0], candidates[:, 1])]
-        best = inside[0] if len(inside) else candidates[1]
-        return float(best[0]), float(best[1])
-    point = max(shapely.get_parts(outline), key=lambda part: part.area).representative_point()
-    return round(point.x, 4), round(point.y, 4)

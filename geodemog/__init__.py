@@ -4,12 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from geodemog._errors import FitError, GeodemogError, InputError, UnavailableError
+from geodemog._version import __version__
 
 if TYPE_CHECKING:
     from geodemog import migration, models, population
     from geodemog._api import Figure, Study, load
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Figure",
@@ -18,6 +17,7 @@ __all__ = [
     "InputError",
     "Study",
     "UnavailableError",
+    "__version__",
     "load",
     "migration",
     "models",

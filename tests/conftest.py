@@ -1,8 +1,18 @@
+import os
+import shutil
+import sys
+import textwrap
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+import geodemog
+from geodemog.cli import main
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT / "data"
+SHARED = ROOT.parent / "shared"
 
 
 @pytest.fixture(scope="session")
@@ -11,3 +21,76 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("../shared is absent: it holds data that the project may not redistribute")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def egypt():
+    return geodemog.load(DATA / "egypt" / "study.toml")
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write a small input file from indented text, and return its path."""
+
+    def write(text, name="table.csv", encoding="utf-8"):
+        path = tmp_path / name
+        path.write_bytes(textwrap.dedent(text).lstrip("\n").encode(encoding))
+        return path
+
+    return write
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    """Run the command in this process. Returns its status, output and error output."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["geodemog", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=stop.value.code or 0, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import Error, sync_playwright
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        try:
+            chromium = playwright.chromium.launch(
+                executable_path=next(filter(None, map(shutil.which, names)), None)
+            )
+        except Error as error:
+            if os.environ.get("CI"):
+                raise
+            pytest.skip(f"no Chromium: {error}")
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def open_page(browser):
+    """Open a file with the network cut. Any request or script error fails the test."""
+    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 900})
+    problems = []
+
+    def open_page(path, width=1280, fragment=""):
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 900})
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("console", lambda m: m.type == "error" and problems.append(m.text))
+        page.on("dialog", lambda dialog: (problems.append("a dialog opened"), dialog.dismiss()))
+        page.on(
+            "request",
+            lambda r: r.url.startswith(("file:", "data:", "blob:")) or problems.append(r.url),
+        )
+        page.goto(path.as_uri() + fragment)
+        return page
+
+    yield open_page
+    context.close()
+    assert problems == []

@@ -242,7 +242,7 @@ def test_every_outline_far_from_its_published_area_is_marked(atlas: geopandas.Ge
             r["code"]: int(r["official_km2"]) for r in csv.DictReader(file) if r["official_km2"]
         }
     areas = atlas.loc[list(published)].to_crs("EPSG:6933").area / 1e6
-    far = [code for code, official in published.items() if abs(areas[code] / official - 1) > 0.101]
+    far = [code for code, official in published.items() if abs(areas[code] / official - 1) > 0.251]
     assert "EG-ASN" in far
     assert atlas.outline_wrong[far].all()
 

@@ -1,0 +1,180 @@
+"""The public classes. They only pass calls down to the layers that do the work."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import pandas as pd
+
+from geodemog._errors import InputError
+from geodemog._files import PathLike, choose_format, write_whole
+from geodemog.study.check import account_of
+from geodemog.study.inputs import load_inputs
+from geodemog.study.selection import Selection
+from geodemog.study.settings import make_settings
+from geodemog.study.tables import TABLES, table
+
+if TYPE_CHECKING:
+    from geodemog.figures.drawing import Drawing
+    from geodemog.figures.scene import Scene
+    from geodemog.language import Language
+
+Input: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Any]
+
+
+class Figure:
+    """One figure of a study, from `Study.figure`. A notebook displays it."""
+
+    def __init__(
+        self, name: str, drawing: "Drawing", study: Selection, say: "Language", size: str
+    ) -> None:
+        self._name, self._drawing, self._study, self._say, self._size = (
+            name,
+            drawing,
+            study,
+            say,
+            size,
+        )
+
+    @property
+    def title(self) -> str:
+        return self._drawing.title
+
+    def save(self, path: PathLike) -> Path:
+        """Write the figure as .svg, .png (300 dpi) or .pdf."""
+        kind = choose_format(path, ("svg", "png", "pdf"))
+        if kind == "svg":
+            return write_whole(path, self._svg())
+        from geodemog.figures.printing import to_pdf, to_png
+
+        scene = self._scene()
+        return write_whole(path, to_png(scene) if kind == "png" else to_pdf([scene], self.title))
+
+    def _scene(self) -> "Scene":
+        from geodemog.figures.scene import COLUMN_WIDTH, PAGE_WIDTH
+
+        return self._drawing.scene(PAGE_WIDTH if self._size == "page" else COLUMN_WIDTH, self._say)
+
+    def _svg(self) -> str:
+        from geodemog.figures.svg import to_svg
+
+        return to_svg(self._scene())
+
+    def _repr_svg_(self) -> str:
+        return self._svg()
+
+    def __repr__(self) -> str:
+        return f"<Figure {self._name!r}: {self.title}>"
+
+
+class Study:
+    """Inputs joined once, from `geodemog.load`. Results are computed when asked for, and kept.
+
+    Wherever a method takes `period` or `sex`, the default is that of the study.
+    """
+
+    def __init__(self, selection: Selection) -> None:
+        self._selection = selection
+
+    def _at(self, period: str | int | None, sex: str | None) -> Selection:
+        return self._selection.at(None if period is None else str(period), sex)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed, set aside or found wanting, in the results computed so far."""
+        inputs = self._selection.inputs
+        return [*inputs.told(warning=True), *inputs.told(warning=False)]
+
+    def check(self) -> list[dict[str, Any]]:
+        """How each input was read and joined, as `geodemog check --format json` gives it."""
+        return account_of(self._selection.inputs)
+
+    def tables(self) -> pd.DataFrame:
+        """The name, description and options of each table, and what this study lacks for it."""
+        return TABLES.listing(self._selection)
+
+    def figures(self) -> pd.DataFrame:
+        """Likewise for the figures."""
+        from geodemog.figures.entries import FIGURES
+
+        return FIGURES.listing(self._selection)
+
+    def table(
+        self, name: str, *, period: str | int | None = None, sex: str | None = None, **options: Any
+    ) -> pd.DataFrame:
+        """A table by name. Raises UnavailableError, saying what it needs, if the inputs lack it."""
+        return table(self._at(period, sex), name, **options).copy()
+
+    def figure(
+        self,
+        name: str,
+        *,
+        period: str | int | None = None,
+        sex: str | None = None,
+        lang: str | None = None,
+        size: str = "page",
+        **options: Any,
+    ) -> Figure:
+        """A figure by name, for the width of a "page" (169 mm) or a "column" (87 mm)."""
+        from geodemog.figures.entries import FIGURES
+
+        if size not in ("page", "column"):
+            raise InputError(f"size must be 'page' or 'column', not {size!r}.")
+        study = self._at(period, sex)
+        say = study.inputs.language(lang or "en")
+        name = name.replace("-", "_")
+        return Figure(name, FIGURES.make(name, study, say, **options), study, say, size)
+
+    def report(
+        self,
+        path: PathLike,
+        *,
+        period: str | int | None = None,
+        sex: str | None = None,
+        lang: str | None = None,
+    ) -> Path:
+        """Write the report as one HTML file."""
+        from geodemog.report.compose import compose
+        from geodemog.report.html import report_html
+
+        choose_format(path, ("html",))
+        study = self._at(period, sex)
+        return write_whole(path, report_html(compose(study, study.inputs.language(lang or "en"))))
+
+    def __repr__(self) -> str:
+        study = self._selection
+        parts = [f"{len(study.regions):,} regions", *study.inputs.joins, study.period]
+        return f"<Study: {', '.join(filter(None, parts))}>"
+
+
+def load(
+    study: PathLike | None = None,
+    *,
+    flows: Input | None = None,
+    population: Input | pd.Series | None = None,
+    boundaries: Input | None = None,
+    distances: Input | None = None,
+    attributes: Input | None = None,
+    rows: str | None = None,
+    diagonal: str | None = None,
+    absent: str | None = None,
+    period: str | int | None = None,
+    sex: str | None = None,
+    names: Mapping[str, str] | None = None,
+    drop_unmatched: bool | None = None,
+    merge: Mapping[str, Sequence[str]] | None = None,
+    group_by: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Study:
+    """Read and join the inputs of a study: a study.toml, arguments, or arguments over a file.
+
+    An input is a path, a data frame, or a mapping with the keys of its table in study.toml,
+    such as `{"file": "census.xlsx", "sheet": "Table 4"}`. `boundaries` may also be a country's
+    ISO code or name. Raises InputError with every fault found.
+    """
+    given = dict(locals())
+    del given["study"]
+    settings = make_settings(None if study is None else Path(study), given)
+    return Study(Selection(load_inputs(settings), settings.period, settings.sex))

@@ -1,0 +1,114 @@
+"""Years, spans of years and quarters, in the Gregorian and Solar Hijri calendars."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from geodemog._text import plain
+
+# A Solar Hijri year starts in March of the Gregorian year 621 later, and its census falls in
+# that year. The upper limit keeps out recent lunar Hijri years, which look alike.
+HIJRI_OFFSET = 621
+_HIJRI_YEARS = range(1300, 1415)
+_YEAR = r"(?<![\d.,])(1[89]\d\d|2[01]\d\d|13\d\d|140\d|141[0-4])(?:\.0)?(?![.,]?\d)"
+_TO = r"\s*(?:[-–—−/_~]|to|à|a|تا|إلى|الى)\s*"
+_DATE = re.compile(rf"{_YEAR}([-/.])\d\d?\2\d\d?(?:[ T][\d:]+)?|\b\d\d?([-/.])\d\d?\3(\d{{4}})\b")
+_SPAN = re.compile(rf"{_YEAR}{_TO}(\d{{4}}|\d\d)(?!\d)")
+_QUARTERS = (
+    re.compile(rf"{_YEAR}[\s\-_/:]*[QT]([1-4])\b", re.I),
+    re.compile(rf"\b[QT]([1-4])[\s\-_/:]*{_YEAR}", re.I),
+)
+_SINGLE = re.compile(_YEAR)
+
+
+@dataclass(frozen=True, order=True)
+class Period:
+    """A time span in decimal years. A single year or quarter starts and ends at one instant."""
+
+    end: float
+    start: float
+    label: str
+
+    @property
+    def is_quarter(self) -> bool:
+        return "Q" in self.label
+
+    @property
+    def years(self) -> float:
+        """Its length. "2012-2016" counts both ends, as five-year plans do; "2001-2006" one."""
+        span = self.end - self.start
+        if span == 0:
+            return 0.25 if self.is_quarter else 1.0
+        return span + 1 if span in (4, 9) else span
+
+    def shifted(self, years: float) -> "Period":
+        start, end = self.start + years, self.end + years
+        if self.is_quarter:
+            return _quarter(int(start), round(start % 1 * 4) + 1)
+        return _span(round(start), round(end))
+
+
+def _gregorian(year: int) -> int:
+    return year + HIJRI_OFFSET if year in _HIJRI_YEARS else year
+
+
+def _span(start: int, end: int) -> Period:
+    return Period(end, start, str(start) if start == end else f"{start}-{end}")
+
+
+def _quarter(year: int, quarter: int) -> Period:
+    instant = year + (quarter - 1) / 4
+    return Period(instant, instant, f"{year}-Q{quarter}")
+
+
+def _span_of(match: re.Match[str]) -> Period | None:
+    first, last = int(match[1]), int(match[2])
+    if last < 100:
+        last += first // 100 * 100
+        last += 100 if first - last > 70 else 0
+        if last < first:
+            return None  # a month, as in "2015-07"
+    start, end = sorted((_gregorian(first), _gregorian(last)))
+    return _span(start, end) if end - start <= 100 else None
+
+
+@lru_cache(maxsize=65536)
+def find_periods(text: str) -> tuple[tuple[Period, ...], str]:
+    """The distinct periods that a text names, and what is left of the text."""
+    found: list[Period] = []
+
+    def take(period: Period | None, match: re.Match[str]) -> str:
+        found.extend([period] if period else [])
+        return " " if period else match[0]
+
+    def take_year(match: re.Match[str]) -> str:
+        year = _gregorian(int(match[1] or match[4]))
+        return take(_span(year, year), match)
+
+    rest = _DATE.sub(take_year, plain(text))
+    rest = _QUARTERS[0].sub(lambda m: take(_quarter(_gregorian(int(m[1])), int(m[2])), m), rest)
+    rest = _QUARTERS[1].sub(lambda m: take(_quarter(_gregorian(int(m[2])), int(m[1])), m), rest)
+    rest = _SPAN.sub(lambda m: take(_span_of(m), m), rest)
+    rest = _SINGLE.sub(take_year, rest)
+    return tuple(dict.fromkeys(found)), rest.strip()
+
+
+def parse_period(text: str) -> Period | None:
+    """The period that a label is, give or take a mark such as the "Y" of "Y2020"."""
+    found, rest = find_periods(text)
+    is_bare = re.fullmatch(r"(?i)(?:y|yr|year|fy)?[\W_]*(?:[pre]|\d)?[\W_]*", rest)
+    return found[0] if len(found) == 1 and is_bare else None
+
+
+def period_label(text: str) -> str:
+    """One spelling for a period. Labels that are no dates, such as "lifetime", stay as given."""
+    period = parse_period(text)
+    return period.label if period else plain(text)
+
+
+def in_time_order(labels: list[str]) -> list[str]:
+    """Sort period labels by date. If any has no date, the order of the file is all we know."""
+    dated = [find_periods(label)[0] for label in labels]
+    if all(len(found) == 1 for found in dated):
+        return [label for _, label in sorted(zip(dated, labels, strict=True))]
+    return labels

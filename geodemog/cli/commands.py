@@ -1,0 +1,180 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` is quick."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+import geodemog
+from geodemog._errors import InputError, raise_faults
+from geodemog._files import bundled, write_whole
+from geodemog.cli import printing
+from geodemog.cli.flags import DRAWING_OPTIONS, INPUTS, LANGUAGE, METHOD_OPTIONS, with_flags
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+Flags = dict[str, Any]
+StudyFile = Annotated[
+    Path | None, typer.Argument(metavar="[STUDY]", help="A study.toml. Flags override it.")
+]
+Name = Annotated[
+    str | None, typer.Argument(metavar="[NAME]", help="Leave it out to list what there is.")
+]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")
+]
+NeededOutput = Annotated[
+    Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")
+]
+Format = Annotated[
+    Literal["text", "csv", "json"] | None,
+    typer.Option("--format", help="Default: by the file's ending, else text."),
+]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"geodemog {geodemog.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Analyse migration inside a country. Start with `geodemog demo`."""
+
+
+def _name_and_study(name: str | None, study: Path | None) -> tuple[str | None, Path | None]:
+    is_study = study is None and name is not None and name.lower().endswith(".toml")
+    return (None, Path(name or "")) if is_study else (name, study)
+
+
+@app.command()
+@with_flags(language=LANGUAGE)
+def demo(
+    example: Annotated[Literal["egypt", "iran", "australia"], typer.Argument()] = "egypt",
+    output: Output = None,
+    *,
+    language: Flags,
+) -> None:
+    """Write the report of a bundled study, to reports/ unless -o says otherwise."""
+    lang = language.get("lang", "en")
+    output = output or Path(
+        "reports", f"{example}.html" if lang == "en" else f"{example}-{lang}.html"
+    )
+    printing.wrote(geodemog.load(bundled("data", example, "study.toml")).report(output, **language))
+
+
+@app.command()
+@with_flags(inputs=INPUTS, language=LANGUAGE)
+def report(
+    study: StudyFile = None, *, output: NeededOutput, inputs: Flags, language: Flags
+) -> None:
+    """Write a report: one HTML file that works offline."""
+    loaded = geodemog.load(study, **inputs)
+    path = loaded.report(output, **language)
+    printing.notes(loaded)
+    printing.wrote(path)
+
+
+@app.command()
+@with_flags(inputs=INPUTS)
+def check(
+    study: StudyFile = None,
+    format: Annotated[Literal["text", "json"], typer.Option()] = "text",
+    *,
+    inputs: Flags,
+) -> None:
+    """Show how each file was read and joined, and every fault."""
+    from geodemog.study.check import account_of
+    from geodemog.study.inputs import gather_inputs
+    from geodemog.study.settings import make_settings
+
+    settings = make_settings(study, inputs)
+    if not settings.inputs:
+        raise InputError("There is nothing to check. Give a study.toml, --flows or --population.")
+    account = account_of(gather_inputs(settings))
+    printing.account(account, format)
+    raise_faults(account[-1]["faults"])
+
+
+@app.command()
+@with_flags(inputs=INPUTS, options=METHOD_OPTIONS)
+def table(
+    name: Name = None,
+    study: StudyFile = None,
+    format: Format = None,
+    output: Output = None,
+    *,
+    inputs: Flags,
+    options: Flags,
+) -> None:
+    """Print or write one table."""
+    name, study = _name_and_study(name, study)
+    loaded = geodemog.load(study, **inputs)
+    result = loaded.table(name.replace("-", "_"), **options) if name else loaded.tables()
+    printing.notes(loaded)
+    printing.table(result, format, output, is_listing=not name)
+
+
+@app.command()
+@with_flags(inputs=INPUTS, options=METHOD_OPTIONS | DRAWING_OPTIONS | LANGUAGE)
+def figure(
+    name: Name = None,
+    study: StudyFile = None,
+    output: Output = None,
+    *,
+    inputs: Flags,
+    options: Flags,
+) -> None:
+    """Write one figure as .svg, .png or .pdf."""
+    name, study = _name_and_study(name, study)
+    if name and output is None:
+        raise InputError(f"Say where to write the figure, as in -o {name}.png.")
+    loaded = geodemog.load(study, **inputs)
+    if name is None or output is None:
+        printing.table(loaded.figures(), None, None, is_listing=True)
+        return
+    path = loaded.figure(name, **options).save(output)
+    printing.notes(loaded)
+    printing.wrote(path)
+
+
+@app.command()
+@with_flags(inputs=INPUTS)
+def init(
+    study: StudyFile = None, output: NeededOutput = Path("study.toml"), *, inputs: Flags
+) -> None:
+    """Write a commented study.toml with the choices made in reading the inputs."""
+    from geodemog.study.check import study_toml
+    from geodemog.study.inputs import gather_inputs
+    from geodemog.study.settings import make_settings
+
+    if output.exists():
+        raise InputError(f"{output} exists already. Remove it, or choose another name with -o.")
+    gathered = gather_inputs(make_settings(study, inputs))
+    if set(gathered.settings.inputs) - {"boundaries"} - set(gathered.joins):
+        raise_faults(gathered.faults)
+    printing.wrote(write_whole(output, study_toml(gathered, output.parent)))
+    if gathered.faults:
+        print(f"{output} is not ready yet; settle these in it.", file=sys.stderr)
+    raise_faults(gathered.faults)
+
+
+@app.command()
+def boundaries(
+    country: Annotated[
+        str | None, typer.Argument(metavar="[COUNTRY]", help="An ISO code or a name.")
+    ] = None,
+    format: Format = None,
+    output: Output = None,
+) -> None:
+    """List the atlas's countries, or one country's regions."""
+    from geodemog.geo import atlas
+
+    printing.table(atlas.listing(country), format, output)

@@ -1,0 +1,132 @@
+"""The flags that several commands share, each declared once."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from geodemog._errors import InputError
+
+
+def _flag(kind: Any, panel: str, text: str, metavar: str | None = None, *names: str) -> Any:
+    return Annotated[
+        kind | None,
+        typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False),
+    ]
+
+
+def _file(text: str) -> Any:
+    return _flag(str, "Inputs", text, "FILE")
+
+
+def _reading(text: str, metavar: str) -> Any:
+    return _flag(str, "Reading and joining", text, metavar)
+
+
+INPUTS = {
+    "flows": _file("Migrants by origin and destination: a list of pairs or a matrix."),
+    "population": _file("People by region, and by year, sex and age if given."),
+    "boundaries": _flag(
+        str,
+        "Inputs",
+        "A country's ISO code or name, or a file of outlines or points.",
+        "COUNTRY|FILE",
+    ),
+    "distances": _file("Your own distances between regions, in km."),
+    "attributes": _file("Further columns by region, to map, model or group by."),
+    "period": _flag(str, "Inputs", "The period to analyse. Default: the latest.", "P"),
+    "sex": _flag(str, "Inputs", "The sex to analyse. Default: all.", "male|female|all"),
+    "rows": _reading("What the rows of a matrix are.", "origin|destination"),
+    "diagonal": _reading("What the diagonal holds.", "stayers|moves"),
+    "absent": _reading(
+        "What a pair that is not listed is. Default: zero.", "zero|suppressed|unknown"
+    ),
+    "names": _flag(
+        list[str],
+        "Reading and joining",
+        "Say which region a label is. Repeatable.",
+        "LABEL=CODE",
+        "--name",
+    ),
+    "drop_unmatched": _flag(
+        bool,
+        "Reading and joining",
+        "Leave out labels that match no region.",
+        None,
+        "--drop-unmatched",
+    ),
+    "merge": _flag(
+        list[str],
+        "Reading and joining",
+        "Make one unit of several regions. Repeatable.",
+        "UNIT=A+B",
+    ),
+    "group_by": _reading("Group regions into larger ones by this column.", "COLUMN"),
+    "sheet": _reading("The sheet to read in workbooks.", "NAME"),
+    "encoding": _reading("The encoding of text files, if it is not found.", "NAME"),
+    "decimal": _reading("The decimal mark, if it is ambiguous.", ".|,"),
+}
+
+METHOD_OPTIONS = {
+    "model": _flag(str, "Method", "The gravity model.", "NAME"),
+    "decay": _flag(str, "Method", "The form of distance decay.", "power|exponential"),
+    "coding": _flag(str, "Method", "The coding of multiplicative components.", "total|geometric"),
+    "quasi_independence": _flag(
+        bool, "Method", "Treat the diagonal as a structural zero.", None, "--quasi-independence"
+    ),
+    "indicator": _flag(str, "Method", "An indicator, or a column of your own.", "NAME"),
+    "region": _flag(str, "Method", "One region in focus.", "REGION"),
+    "top": _flag(int, "Method", "How many flows, regions or arcs to show.", "N"),
+}
+
+DRAWING_OPTIONS = {
+    "classes": _flag(
+        str, "Drawing", "quantile, equal, natural, or bounds such as -10,0,10.", "HOW"
+    ),
+    "palette": _flag(str, "Drawing", "blue, orange, green, purple or grey.", "NAME"),
+    "size": _flag(str, "Drawing", "The width to draw for. Default: page.", "page|column"),
+}
+
+LANGUAGE = {"lang": _flag(str, "Language", "The language. Default: en.", "en|ar|fa|fr")}
+
+Command = Callable[..., None]
+
+
+def with_flags(**groups: dict[str, Any]) -> Callable[[Command], Command]:
+    """Give a command groups of flags. It receives, for each group, a dict of those that were set."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def wrapper(**arguments: Any) -> None:
+            for group, flags in groups.items():
+                values = {name: arguments.pop(name) for name in flags}
+                arguments[group] = {
+                    name: _parsed(name, v) for name, v in values.items() if v not in (None, [])
+                }
+            command(**arguments)
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name not in groups]
+        added = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+            for flags in groups.values()
+            for name, kind in flags.items()
+        ]
+        wrapper.__dict__["__signature__"] = inspect.Signature([*own, *added])
+        wrapper.__annotations__ = {p.name: p.annotation for p in (*own, *added)}
+        return wrapper
+
+    return decorate
+
+
+def _parsed(name: str, value: Any) -> Any:
+    if name not in ("names", "merge"):
+        return value
+    pairs = [text.rpartition("=") if name == "names" else text.partition("=") for text in value]
+    if not all(sign and right for _, sign, right in pairs):
+        example = '--name "Kalyubla=EG-KB"' if name == "names" else '--merge "Tehran=Tehran+Alborz"'
+        raise InputError(f"{', '.join(value)}: write it as in {example}.")
+    if name == "names":
+        return {left.strip(): right.strip() for left, _, right in pairs}
+    return {left.strip(): [part.strip() for part in right.split("+")] for left, _, right in pairs}

@@ -1,0 +1,219 @@
+"""Regions on an equal-area map centred on the country, with far territories moved alongside."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from geodemog.population import centre_of_gravity
+
+Floats = NDArray[np.float64]
+Box = tuple[float, float, float, float]
+
+SIZE = 10_000  # map units along the longer side
+_EARTH_KM = 6371.0088
+
+
+@dataclass
+class Canvas:
+    """Everything in map units, y down. `moved` boxes hold territories drawn out of place."""
+
+    codes: pd.Index
+    points: Floats
+    shapes: NDArray[np.object_] | None
+    width: float
+    height: float
+    km_per_unit: float
+    centre: tuple[float, float]
+    offset: Floats
+    moved: list[Box] = field(default_factory=list)
+    islands_left_out: bool = False
+
+    def locate(self, longitude: Floats, latitude: Floats) -> Floats:
+        """Points on the main part of the map."""
+        return (
+            _project(np.column_stack([longitude, latitude]), self.centre) - self.offset
+        ) / self.km_per_unit
+
+    @cached_property
+    def paths(self) -> list[str]:
+        if self.shapes is None:
+            return []
+        parts, owner = shapely.get_parts(shapely.orient_polygons(self.shapes), return_index=True)
+        rings, part = shapely.get_rings(parts, return_index=True)
+        points, ring = shapely.get_coordinates(rings, return_index=True)
+        paths = [""] * len(self.codes)
+        pieces = np.split(points.round().astype(int), np.flatnonzero(np.diff(ring)) + 1)
+        for region, piece in zip(owner[part], pieces, strict=False):
+            steps = np.diff(piece[:-1], axis=0)
+            steps = steps[steps.any(axis=1)]
+            if len(steps) > 1:
+                numbers = " ".join(map(str, steps.ravel().tolist())).replace(" -", "-")
+                paths[region] += f"M{piece[0, 0]} {piece[0, 1]}l{numbers}Z"
+        return paths
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """The side of a square of each region's area."""
+        return (
+            np.zeros(len(self.codes)) if self.shapes is None else np.sqrt(shapely.area(self.shapes))
+        )
+
+    def anchor(self, at: int) -> tuple[float, float, float]:
+        """Where a region's label fits best, and the radius that is free there."""
+        if self.shapes is None or self.shapes[at].is_empty:
+            return (*self.points[at], 0.0)
+        radius = shapely.maximum_inscribed_circle(self.shapes[at], 15)
+        return (*shapely.get_coordinates(radius)[0], radius.length)
+
+    @cached_property
+    def crowded(self) -> Box | None:
+        """A small window that holds much of the country's points, such as the Nile Delta."""
+        points, side = self.points, 0.24 * SIZE
+        if not 8 <= len(points) <= 150:
+            return None
+        offsets = points[None] - points[:, None]
+        across, down = ((offsets[..., axis] >= 0) & (offsets[..., axis] <= side) for axis in (0, 1))
+        counts = across.astype(int) @ down.T.astype(int)
+        left, top = np.unravel_index(counts.argmax(), counts.shape)
+        inside = points[across[left] & down[top]]
+        if len(inside) < max(6, 0.42 * len(points)):
+            return None
+        low, high = inside.min(axis=0), inside.max(axis=0)
+        span = max(float((high - low).max()) * 1.3, SIZE / 50)
+        x, y = (low + high - span) / 2
+        return x, y, span, span
+
+
+def _project(degrees: Floats, centre: tuple[float, float]) -> Floats:
+    """Lambert's azimuthal equal-area projection of the sphere, in km."""
+    lon, lat = np.radians(degrees[:, 0] - centre[0]), np.radians(degrees[:, 1])
+    sin0, cos0 = np.sin(np.radians(centre[1])), np.cos(np.radians(centre[1]))
+    k = _EARTH_KM * np.sqrt(
+        2 / np.maximum(1 + sin0 * np.sin(lat) + cos0 * np.cos(lat) * np.cos(lon), 1e-9)
+    )
+    return np.column_stack(
+        [k * np.cos(lat) * np.sin(lon), k * (sin0 * np.cos(lat) * np.cos(lon) - cos0 * np.sin(lat))]
+    )
+
+
+def _middle(degrees: Floats, weights: Floats) -> tuple[float, float]:
+    centre = centre_of_gravity(
+        pd.Series(weights), pd.Series(degrees[:, 0]), pd.Series(degrees[:, 1])
+    )
+    return centre.longitude, centre.latitude
+
+
+def _projected(shapes: NDArray[np.object_], centre: tuple[float, float]) -> NDArray[np.object_]:
+    moved: NDArray[np.object_] = shapely.transform(shapes, lambda xy: _project(xy, centre))
+    return moved
+
+
+def _land_masses(
+    parts: NDArray[np.object_], owner: NDArray[np.intp], size: int
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Which mass each polygon and each region is in. Mass 0 is drawn in place."""
+    areas = shapely.area(parts)
+    reach = max(0.075 * np.sqrt(areas.sum()), 1e-6)
+    cells = shapely.bounds(parts) / reach
+    cells = np.column_stack([np.floor(cells[:, :2] - 0.5), np.ceil(cells[:, 2:] + 0.5)])
+    boxes, box_of = np.unique(cells, axis=0, return_inverse=True)
+    masses = shapely.get_parts(shapely.union_all(shapely.box(*boxes.T)))
+    inside, found = shapely.STRtree(masses).query(
+        shapely.points((boxes[:, :2] + boxes[:, 2:]) / 2), "within"
+    )
+    mass = found[np.argsort(inside)][box_of.ravel()]
+    by_area = np.argsort(areas, kind="stable")
+    home = np.zeros(size, np.intp)
+    home[owner[by_area]] = mass[by_area]  # the mass of each region's largest polygon
+    regions = np.bincount(home, minlength=len(masses))
+    order = np.lexsort((-np.bincount(mass, areas, len(masses)), -regions))
+    number = np.arange(1, len(masses) + 1)
+    frame = shapely.total_bounds(parts[mass == order[0]])
+    for candidate in order:
+        bounds = shapely.total_bounds(parts[mass == candidate])
+        joint = np.concatenate(
+            [np.minimum(frame[:2], bounds[:2]), np.maximum(frame[2:], bounds[2:])]
+        )
+        growth = np.prod(joint[2:] - joint[:2]) / np.prod(frame[2:] - frame[:2])
+        if regions[candidate] >= 0.2 * size or growth <= (1.5 if regions[candidate] else 1.12):
+            frame, number[candidate] = joint, 0
+    return number[mass], number[home]
+
+
+def make_canvas(regions: pd.DataFrame) -> Canvas:
+    degrees = regions[["longitude", "latitude"]].to_numpy(float)
+    if "outline" not in regions:
+        centre = _middle(degrees, np.ones(len(degrees)))
+        points = _project(degrees, centre)
+        margin = max(0.07 * np.ptp(points, axis=0).max(), 1.0)
+        return _fitted(
+            regions.index,
+            points,
+            None,
+            centre,
+            points.min(axis=0) - margin,
+            points.max(axis=0) + margin,
+        )
+    parts, owner = shapely.get_parts(regions["outline"].to_numpy(), return_index=True)
+    middles = shapely.get_coordinates(shapely.centroid(parts))
+    weights = shapely.area(parts) * np.cos(np.radians(middles[:, 1]))
+    mass, home = _land_masses(_projected(parts, _middle(middles, weights)), owner, len(regions))
+    centre = _middle(middles[mass == 0], weights[mass == 0])
+    placed, points = _projected(parts, centre), _project(degrees, centre)
+    low, high = shapely.total_bounds(placed[mass == 0]).reshape(2, 2)
+    span, boxes = float((high - low).max()), []
+    x, top, row_height = low[0], high[1] + 0.015 * span, 0.0
+    for far in sorted(set(home) - {0}, key=lambda far: -weights[mass == far].sum()):
+        # Specks such as Midway would shrink the rest of their frame to nothing.
+        largest = pd.Series(weights).groupby(owner).transform("max").to_numpy()
+        mass[(mass == far) & (weights < 0.004 * largest)] = -1
+        here = mass == far
+        own_centre = _middle(middles[here], weights[here])
+        shapes = _projected(parts[here], own_centre)
+        corner, opposite = shapely.total_bounds(shapes).reshape(2, 2)
+        extent = opposite - corner
+        scale = float(np.clip(1, 0.05 * span / extent.max(), 0.25 * span / extent.max()))
+        scale, pad = min(scale, 0.16 * span / extent[1]), 0.012 * span
+        width, height = extent * scale + 2 * pad
+        if x + width > high[0] and x > low[0]:
+            x, top, row_height = low[0], top + row_height + pad, 0.0
+        shift = np.array([x + pad, top + pad]) - corner * scale
+        placed[here] = shapely.transform(shapes, lambda xy, s=scale, by=shift: xy * s + by)
+        points[home == far] = _project(degrees[home == far], own_centre) * scale + shift
+        boxes.append((x, top, width, height))
+        x, row_height = x + width + pad, max(row_height, height)
+    drawn = np.isin(mass, [0, *home])
+    shapes = shapely.multipolygons(
+        placed[drawn], indices=owner[drawn], out=np.full(len(regions), shapely.MultiPolygon())
+    )
+    low, high = shapely.total_bounds(
+        [*shapes, *(shapely.box(x, y, x + w, y + h) for x, y, w, h in boxes)]
+    ).reshape(2, 2)
+    canvas = _fitted(regions.index, points, shapes, centre, low, high)
+    canvas.moved = [
+        (*((np.array(b[:2]) - low) / canvas.km_per_unit), *(np.array(b[2:]) / canvas.km_per_unit))
+        for b in boxes
+    ]
+    canvas.islands_left_out = not drawn.all()
+    return canvas
+
+
+def _fitted(
+    codes: pd.Index,
+    points: Floats,
+    shapes: NDArray[np.object_] | None,
+    centre: tuple[float, float],
+    low: Floats,
+    high: Floats,
+) -> Canvas:
+    km = float((high - low).max()) / SIZE
+    if shapes is not None:
+        shapes = shapely.transform(shapes, lambda xy: (xy - low) / km)
+        # As a coverage, so that neighbours keep a common edge. For display only.
+        shapes = shapely.coverage_simplify(shapes, 7 if len(codes) < 400 else 9)
+    width, height = (high - low) / km
+    return Canvas(codes, (points - low) / km, shapes, width, height, km, centre, low)

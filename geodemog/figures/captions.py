@@ -1,0 +1,75 @@
+"""The words that every figure shares: period, source and names."""
+
+from geodemog._ages import ALL
+from geodemog.figures.canvas import Canvas, make_canvas
+from geodemog.language import Language
+from geodemog.study.indicators import Indicator
+from geodemog.study.selection import Selection
+from geodemog.study.tables.distribution import last_two_years
+
+
+def canvas_of(study: Selection) -> Canvas:
+    study.inputs.note_defects()
+    return study.once("canvas", lambda: make_canvas(study.regions), for_study=True)
+
+
+def when(study: Selection, say: Language, basis: str = "flows", *, projected: bool = True) -> str:
+    """The period or year that a figure is for, the sex, and whether it is a projection."""
+    parts = []
+    if basis == "flows":
+        parts.append(say.period(study.period))
+        if projected and study.inputs.settings.option("flows", "projected"):
+            parts.append(say("figure.projected"))
+    elif basis == "population":
+        parts.append(say.period(study.year))
+    elif basis == "change":
+        parts.append(say.period("-".join(last_two_years(study))))
+    if study.sex != ALL and basis:
+        parts.append(say(f"sex.{study.sex}"))
+    return say.joined(parts)
+
+
+def subtitle(units: str, study: Selection, say: Language, basis: str = "flows") -> str:
+    return say.joined([units, when(study, say, basis)])
+
+
+def source_of(study: Selection, say: Language, role: str) -> str:
+    settings = study.inputs.settings
+    if given := settings.option(role, "source") or (
+        role != "boundaries" and settings.report.get("source")
+    ):
+        return say.own_text(given).rstrip(".")
+    if role == "boundaries" and study.inputs.geography and study.inputs.geography.from_atlas:
+        return say("figure.atlas")
+    return settings.source(role).short_name if settings.option(role, "file") is not None else ""
+
+
+def source(study: Selection, say: Language, *roles: str) -> str:
+    credits = [
+        source_of(study, say, role) for role in roles if role in study.inputs.settings.inputs
+    ]
+    return say(
+        "figure.source", sources=say("format.semicolon").join(dict.fromkeys(filter(None, credits)))
+    )
+
+
+def map_note(study: Selection, say: Language, *notes: str) -> str:
+    canvas = canvas_of(study)
+    extra = ["figure.moved"] * bool(canvas.moved) + ["figure.islands"] * canvas.islands_left_out
+    extra += ["figure.no_position"] * (canvas.shapes is not None)
+    return " ".join([*filter(None, notes), *map(say, extra)])
+
+
+def indicator_title(indicator: Indicator, say: Language) -> str:
+    return indicator.name if indicator.is_own else say(f"indicator.{indicator.name}.title")
+
+
+def indicator_units(indicator: Indicator, say: Language) -> str:
+    return "" if indicator.is_own else say(f"indicator.{indicator.name}.units")
+
+
+def indicator_roles(indicator: Indicator) -> tuple[str, ...]:
+    if indicator.is_own:
+        return ("attributes", "population")
+    is_rate = indicator.name.endswith("rate")
+    return ("flows", *["population"] * is_rate) if indicator.basis == "flows" else ("population",)

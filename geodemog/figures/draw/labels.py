@@ -1,0 +1,127 @@
+"""Place labels beside points so that none collide. One that finds no room is left out."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geodemog.figures.fonts import text_width, wrap
+from geodemog.figures.scene import INK, WHITE, Item, Shape, Text, circle, line
+
+Rectangle = tuple[float, float, float, float]
+_DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (0.8, -0.8), (-0.8, -0.8), (0.8, 0.8), (-0.8, 0.8))
+
+
+class Labeller:
+    def __init__(self, width: float, height: float, size: float = 10.5) -> None:
+        self.width, self.height, self.size = width, height, size
+        self.items: list[Item] = []
+        self._taken: list[Rectangle] = []
+        self._ink = np.zeros((0, 2))
+
+    def block(
+        self, x: float, y: float, half_width: float, half_height: float | None = None
+    ) -> None:
+        half_height = half_width if half_height is None else half_height
+        self._taken.append((x - half_width, y - half_height, x + half_width, y + half_height))
+
+    def prefer_clear_of(self, points: NDArray[np.float64]) -> None:
+        """Marks that a label may cover, though it would rather not."""
+        self._ink = np.concatenate([self._ink, points])
+
+    def _is_free(self, left: float, top: float, right: float, bottom: float) -> bool:
+        return (
+            left >= 0 and top >= 0 and right <= self.width and bottom <= self.height
+        ) and not any(
+            left < r and le < right and top < b and t < bottom for le, t, r, b in self._taken
+        )
+
+    def _measure(self, text: str, room: float, bold: bool) -> tuple[list[str], float, float]:
+        lines = wrap(text, max(56, 2.4 * room) if room else 90, self.size, bold) or [text]
+        half_width = max(text_width(part, self.size, bold) for part in lines) / 2 + 1
+        return lines, half_width, len(lines) * self.size * 0.58
+
+    def overhang(self, text: str, room: float) -> float:
+        """How many times wider than the room round its point a label is."""
+        return math.hypot(*self._measure(text, room, False)[1:]) / max(room, 0.1)
+
+    def place(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        *,
+        gap: float = 4,
+        room: float = 0,
+        bold: bool = False,
+        colour: str = INK,
+        halo: bool = True,
+        leader: bool = False,
+    ) -> bool:
+        """On the point if there is `room` round it; else beside it, with a leader if far."""
+        lines, half_width, half_height = self._measure(text, room, bold)
+        spots = [(x, y, 0.0, -99.0)] if room > 0 else []
+        for distance in (gap + 6, gap + 15, gap + 28) if leader else (gap, gap + 9, gap + 20):
+            for dx, dy in _DIRECTIONS:
+                cx = x + dx * distance + math.copysign(half_width, dx) * (dx != 0)
+                cy = y + dy * distance + math.copysign(half_height, dy) * (dy != 0)
+                spots.append((cx, cy, distance - gap, 0.01 + (distance - gap) / 3))
+        free = [
+            (
+                cost
+                + float(
+                    (np.abs(self._ink - (cx, cy)) < (half_width, half_height + 2)).all(axis=1).sum()
+                ),
+                cx,
+                cy,
+                far,
+            )
+            for cx, cy, far, cost in spots
+            if self._is_free(cx - half_width, cy - half_height, cx + half_width, cy + half_height)
+        ]
+        if not free:
+            return False
+        _, cx, cy, far = min(free, key=lambda spot: spot[0])
+        self.block(cx, cy, half_width, half_height)
+        is_on_point = (cx, cy) == (x, y)
+        if far:
+            end = (
+                min(max(x, cx - half_width), cx + half_width),
+                min(max(y, cy - half_height), cy + half_height),
+            )
+            self.items[:0] = [
+                Shape(line((x, y), end), None, WHITE, 1.8, 0.6),
+                Shape(line((x, y), end), None, INK, 0.6),
+            ]
+            self.items += [Shape(circle(x, y, 1.5), INK, WHITE, 0.5)] if leader else []
+        for at, part in enumerate(lines):
+            middle = cy + (at - (len(lines) - 1) / 2) * self.size * 1.12
+            fits = is_on_point and not halo and math.hypot(half_width, half_height) < 1.15 * room
+            self.items.append(
+                Text(
+                    cx,
+                    middle,
+                    part,
+                    self.size,
+                    "centre",
+                    colour if is_on_point else INK,
+                    bold,
+                    not fits,
+                )
+            )
+        return True
+
+
+def spread(wanted: Sequence[float], gap: float, low: float, high: float) -> list[float]:
+    """Positions along a line as near as may be to those wanted, at least `gap` apart."""
+    from scipy.optimize import isotonic_regression
+
+    order = np.argsort(wanted, kind="stable")
+    steps = gap * np.arange(len(wanted))
+    if not len(wanted):
+        return []
+    fitted = isotonic_regression(np.asarray(wanted)[order] - steps).x
+    placed = np.empty(len(wanted))
+    placed[order] = np.clip(fitted, low, max(low, high - steps[-1])) + steps
+    return list(map(float, placed))

@@ -1,0 +1,162 @@
+"""Charts with a row for each region: bars, dots and heat maps."""
+
+from collections.abc import Callable, Sequence
+from itertools import product
+
+import numpy as np
+
+from geodemog.figures.canvas import Floats
+from geodemog.figures.classes import Classes
+from geodemog.figures.draw.charts import Axis
+from geodemog.figures.draw.maps import label_width
+from geodemog.figures.fonts import shorten, text_width
+from geodemog.figures.scene import (
+    GRID,
+    LAND,
+    MUTED,
+    RULE,
+    WHITE,
+    Areas,
+    Item,
+    Paint,
+    Panel,
+    Shape,
+    Text,
+    box,
+    line,
+)
+from geodemog.language import Language
+
+ROW = 17.0
+
+
+class Rows:
+    """Names at the start of each line, and a number axis that runs left to right."""
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        axis: Axis,
+        width: float,
+        say: Language,
+        pad: tuple[float, float] = (14, 14),
+        *,
+        grid: bool = True,
+    ) -> None:
+        size = 11.0 if width > 480 else 10.0
+        room = min(label_width(names, size), width * 0.36)
+        self.axis, self.top = axis, 18.0 if grid else 0.0
+        self.left = pad[0] + (0 if say.rtl else room + 6)
+        self.right = width - pad[1] - (room + 6 if say.rtl else 0)
+        self.height = self.top + ROW * len(names)
+        self.items: list[Item] = []
+        latest = -np.inf
+        for value, text in axis.ticks.items() if grid else ():
+            x = self.x(value)
+            self.items.append(
+                Shape(line((x, self.top), (x, self.height)), None, RULE if value == 0 else GRID)
+            )
+            if x - latest > label_width(list(axis.ticks.values()), 10.5) + 6:
+                half = text_width(text, 10.5) / 2
+                self.items.append(
+                    Text(min(max(x, half), width - half), 8, text, 10.5, "centre", MUTED)
+                )
+                latest = x
+        for at, name in enumerate(names):
+            if at % 2 == 0:
+                self.items.insert(0, Shape(box(0, self.y(at) - ROW / 2, width, ROW), "#f6f7f8"))
+            x, align = (width - 2, "right") if say.rtl else (2, "left")
+            self.items.append(Text(x, self.y(at), shorten(name, room, size), size, align))
+
+    def x(self, value: float) -> float:
+        return self.left + float(self.axis.share(value)) * (self.right - self.left)
+
+    def y(self, at: int) -> float:
+        return self.top + (at + 0.5) * ROW
+
+    def bar(self, at: int, start: float, end: float, colour: str, thickness: float = 11) -> None:
+        low, high = sorted((self.x(start), self.x(end)))
+        self.items.append(
+            Shape(box(low, self.y(at) - thickness / 2, high - low, thickness), colour)
+        )
+
+    def panel(self) -> Panel:
+        return Panel(self.items, self.height)
+
+
+def bars(
+    names: Sequence[str],
+    values: Sequence[float],
+    colours: Sequence[str],
+    label: Callable[[float], str],
+    width: float,
+    say: Language,
+) -> Panel:
+    """Bars from zero, each with its value at its end. A NaN is a blank row."""
+    low, high = min(np.nanmin(values), 0), max(np.nanmax(values), 0)
+    texts = ["" if np.isnan(value) else label(value) for value in values]
+    room = label_width(texts, 10.5) + 6
+    axis = Axis(low, high if high > low else 1, {})
+    rows = Rows(names, axis, width, say, (room if low < 0 else 2, room), grid=False)
+    for at, (value, text) in enumerate(zip(values, texts, strict=True)):
+        if text:
+            rows.bar(at, 0, value, colours[at])
+            side = -1 if value < 0 else 1
+            rows.items.append(
+                Text(
+                    rows.x(value) + 4 * side,
+                    rows.y(at),
+                    text,
+                    10.5,
+                    "right" if value < 0 else "left",
+                    MUTED,
+                )
+            )
+    rows.items.append(Shape(line((rows.x(0), 0), (rows.x(0), rows.height)), None, MUTED, 0.8))
+    return rows.panel()
+
+
+def heat_map(
+    values: Floats, classes: Classes, names: Sequence[str], width: float, say: Language
+) -> Panel:
+    """Origins down the side and destinations across the top, mirrored right to left."""
+    count = len(names)
+    room = min(label_width(names, 10.5), width * 0.27)
+    cell = min(40.0, (width - room - 6) / count)
+    size = min(10.5, cell * 0.95)
+    names = [shorten(name, room, size) for name in names]
+    room = label_width(names, size)
+    top = room + 22
+
+    def x_of(offset: float) -> float:
+        return width - offset if say.rtl else offset
+
+    cells, paints = [], []
+    for row, column in product(range(count), repeat=2):
+        left = min(x_of(room + 5 + column * cell), x_of(room + 5 + (column + 1) * cell))
+        cells.append(box(left, top + row * cell, cell, cell))
+        paints.append(Paint(LAND) if row == column else classes.paint(values[row, column]))
+    items: list[Item] = [Areas(cells, paints, WHITE, 0.6)]
+    toward = "left" if say.rtl else "right"
+    for at, name in enumerate(names):
+        items.append(Text(x_of(room), top + (at + 0.5) * cell, name, size, toward))
+        items.append(
+            Text(x_of(room + 5 + (at + 0.5) * cell), top - 4, name, size, "left", angle=-90)
+        )
+    items.append(Text(x_of(room), top - 9, say("column.origin"), 11, toward, MUTED, True))
+    items.append(
+        Text(
+            x_of(room + 5 + count * cell / 2),
+            7,
+            say("column.destination"),
+            11,
+            "centre",
+            MUTED,
+            True,
+        )
+    )
+    for row, column in product(range(count), repeat=2) if cell >= 28 else ():
+        if row != column and np.isfinite(values[row, column]):
+            x, y = x_of(room + 5 + (column + 0.5) * cell), top + (row + 0.5) * cell
+            items.append(Text(x, y, say.number(values[row, column], 1), 10.5, "centre", halo=True))
+    return Panel(items, top + count * cell)

@@ -1,0 +1,248 @@
+"""Figures of one value a region, and of where people live."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import UnavailableError
+from geodemog.figures import captions
+from geodemog.figures.classes import MISSING, Classes, classify, ramp
+from geodemog.figures.draw import legends, maps
+from geodemog.figures.draw.charts import Chart, linear_axis
+from geodemog.figures.draw.legends import side_by_side
+from geodemog.figures.draw.rows import bars
+from geodemog.figures.drawing import Drawing
+from geodemog.figures.entries.catalogue import FIGURES, at_least_one
+from geodemog.figures.scene import (
+    BLUE,
+    INK,
+    MUTED,
+    ORANGE,
+    PALE_BLUE,
+    WHITE,
+    Item,
+    Panel,
+    Shape,
+    circle,
+    line,
+)
+from geodemog.language import Language
+from geodemog.language.catalogue import fitting_decimals
+from geodemog.study.indicators import Indicator, find_indicator, values_of
+from geodemog.study.selection import Selection
+from geodemog.study.tables import table
+
+
+def over_time(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
+    """An indicator's values at every date that has them."""
+
+    def make() -> dict[str, pd.Series]:
+        dates = {"flows": study.periods, "": [""]}.get(indicator.basis, study.years)
+        values = {}
+        for date in dates:
+            with suppress(UnavailableError):
+                values[date] = values_of(indicator, study.at(date or None))
+        return values
+
+    return study.once(("over time", indicator.name, study.sex), make, for_study=True)
+
+
+def classes_of(
+    indicator: Indicator,
+    study: Selection,
+    classes: str | Sequence[float] = "quantile",
+    palette: str | None = None,
+) -> Classes:
+    """Periods share their classes, so that their maps can be compared."""
+    values = list(over_time(indicator, study).values()) or [values_of(indicator, study)]
+    return classify(
+        np.concatenate(values), diverging=indicator.diverging, classes=classes, palette=palette
+    )
+
+
+def decimals_for(values: pd.Series) -> int:
+    typical = float(values.abs().quantile(0.75)) if values.notna().any() else 0
+    return (
+        0
+        if (values.dropna() % 1 == 0).all() or not np.isfinite(typical)
+        else min(4, fitting_decimals(typical * (3 if typical < 10 else 0.9)))
+    )
+
+
+def notable_first(values: pd.Series, diverging: bool) -> list[int]:
+    size = values.abs() if diverging else (values.rank() - values.rank().mean() + 0.1).abs()
+    return [int(at) for at in np.argsort(-size.fillna(-1).to_numpy(), kind="stable")]
+
+
+@FIGURES.add("choropleth", "places")
+def choropleth(
+    study: Selection,
+    say: Language,
+    *,
+    indicator: str | None = None,
+    classes: str | Sequence[float] | None = None,
+    palette: str | None = None,
+    region: str | None = None,
+) -> Drawing:
+    """A map of an indicator or a column of your own. Counts are circles, unless given classes."""
+    chosen = find_indicator(study, indicator)
+    values, canvas = values_of(chosen, study), captions.canvas_of(study)
+    names = [say.region(code) for code in values.index]
+    focus = int(values.index.get_loc(study.inputs.find_region(region))) if region else None
+    scheme = classes_of(chosen, study, classes or "quantile", palette)
+
+    def shaded(width: float) -> Panel:
+        paints = [scheme.paint(value) for value in values]
+        order = notable_first(values, chosen.diverging)
+        if len(values) > 400 and study.inputs.population:  # the extremes are all hamlets
+            order = notable_first(study.population, True)
+        picture = maps.choropleth(canvas, paints, names, order, width, say, focus=focus)
+        return legends.class_legend(scheme, width, say, missing=MISSING in paints).below(picture, 6)
+
+    def circles(width: float) -> Panel:
+        gain = ramp(palette, [0.67])[0] if palette else BLUE
+        colours = [ORANGE if value < 0 else gain for value in values]
+        signs = [legends.dot(gain, say("figure.gain")), legends.dot(ORANGE, say("figure.loss"))]
+        return maps.circle_map(
+            canvas, values.to_numpy(), colours, names, width, say, signs * chosen.diverging
+        )
+
+    is_partial = chosen.name == "density" and (values.isna() & study.population.notna()).any()
+    return Drawing(
+        captions.indicator_title(chosen, say),
+        captions.subtitle(captions.indicator_units(chosen, say), study, say, chosen.basis),
+        circles if chosen.is_count and classes is None else shaded,
+        captions.source(study, say, *captions.indicator_roles(chosen), "boundaries"),
+        captions.map_note(study, say, say("figure.no_density") if is_partial else ""),
+    )
+
+
+def extremes(values: pd.Series, top: int) -> tuple[pd.Series, bool]:
+    """Highest first; of a long list only both ends, with a blank between."""
+    ranked = values.dropna().sort_values(ascending=False, kind="stable")
+    if len(ranked) <= top:
+        return ranked, False
+    blank = pd.Series({"⋯": np.nan})
+    return pd.concat([ranked.head(top - top // 2), blank, ranked.tail(top // 2)]), True
+
+
+@FIGURES.add("ranking", "regions")
+def ranking(
+    study: Selection,
+    say: Language,
+    *,
+    indicator: str | None = None,
+    top: int | None = None,
+    region: str | None = None,
+) -> Drawing:
+    """The regions in order of an indicator, as bars."""
+    chosen = find_indicator(study, indicator)
+    values = values_of(chosen, study)
+    shown, is_cut = extremes(
+        values, at_least_one(top) if top is not None else 36 if values.count() <= 36 else 24
+    )
+    focus = study.inputs.find_region(region) if region else None
+    colours = [
+        INK if code == focus else ORANGE if value < 0 else BLUE for code, value in shown.items()
+    ]
+    decimals = 0 if chosen.is_count else decimals_for(values)
+
+    def label(value: float) -> str:
+        return say.number(value, decimals, signed=chosen.diverging)
+
+    return Drawing(
+        captions.indicator_title(chosen, say),
+        captions.subtitle(captions.indicator_units(chosen, say), study, say, chosen.basis),
+        lambda width: bars(
+            [say.region(c) for c in shown.index], list(shown), colours, label, width, say
+        ),
+        captions.source(study, say, *captions.indicator_roles(chosen)),
+        say("figure.extremes", count=int(values.count())) if is_cut else "",
+    )
+
+
+@FIGURES.add("lorenz", "population", "areas")
+def lorenz(study: Selection, say: Language) -> Drawing:
+    """How unevenly people are spread over the land."""
+    curve = table(study, "lorenz")
+    land, people = (
+        np.append(0, curve[column]) * 100 for column in ("area_share", "population_share")
+    )
+
+    def body(width: float) -> Panel:
+        x, y = (
+            linear_axis([100], say, say(f"figure.lorenz.{axis}"), label=say.percent)
+            for axis in "xy"
+        )
+        chart = Chart(x, y, width, say)
+        chart.band(land, people, land, PALE_BLUE, 0.5)
+        chart.line([0, 100], [0, 100], MUTED, width=1, dashed=True)
+        chart.line(land, people)
+        key = [
+            legends.stroke(BLUE, say("figure.lorenz.actual")),
+            legends.stroke(MUTED, say("figure.lorenz.even"), width=1, dashed=True),
+        ]
+        return legends.keys(key, width, say).below(chart.panel(), 4)
+
+    return Drawing(
+        say("figure.lorenz.title"),
+        captions.subtitle(say("figure.lorenz.units"), study, say, "population"),
+        body,
+        captions.source(study, say, "population", "boundaries"),
+    )
+
+
+@FIGURES.add("centres", "population", "places")
+def centres(study: Selection, say: Language) -> Drawing:
+    """The population's centre of gravity, and its path."""
+    found, canvas = table(study, "centres"), captions.canvas_of(study)
+    places = canvas.locate(found["longitude"].to_numpy(), found["latitude"].to_numpy())
+    years = [say.period(year) if pd.notna(year) else "" for year in found["year"]]
+    offsets = (places - places[0]) * canvas.km_per_unit * [1, -1]
+
+    def draw(view: maps.View) -> list[Item]:
+        points = view.pixels(places)
+        x, y = points[-1]
+        view.labels.place(x, y, years[-1], gap=8, bold=True)
+        marks = [
+            Shape(line(*map(tuple, points)), None, ORANGE, 2),
+            Shape(circle(x, y, 5), ORANGE, WHITE, 1.5),
+        ]
+        return [*view.plain_land([True] * len(canvas.codes)), *marks]
+
+    def path(width: float) -> Panel:
+        middle, half = (
+            (offsets.max(axis=0) + offsets.min(axis=0)) / 2,
+            np.ptp(offsets, axis=0).max() * 0.62,
+        )
+        x, y = (
+            linear_axis(
+                [at - half, at + half], say, say(f"figure.centres.{axis}"), zero=False, count=4
+            )
+            for at, axis in zip(middle, "xy", strict=True)
+        )
+        chart = Chart(x, y, width, say, height=min(width - 40, 230))
+        chart.line(offsets[:, 0], offsets[:, 1], ORANGE)
+        chart.dots(offsets[:, 0], offsets[:, 1], ORANGE, radius=3.5)
+        for at in dict.fromkeys([len(years) - 1, 0, *range(0, len(years), 1 + len(years) // 6)]):
+            chart.name(offsets[at, 0], offsets[at, 1], years[at])
+        return chart.panel()
+
+    def body(width: float) -> Panel:
+        if len(places) == 1 or not np.ptp(offsets, axis=0).any():
+            return maps.map_panel(canvas, min(width, 420), say, draw, inset=False)
+        return side_by_side(
+            [lambda w: maps.map_panel(canvas, w, say, draw, inset=False), path], width, say
+        )
+
+    return Drawing(
+        say("figure.centres.title"),
+        say.joined(
+            [say("figure.centres.units"), say.span([str(y) for y in found["year"].dropna()])]
+        ),
+        body,
+        captions.source(study, say, "population", "boundaries"),
+        captions.map_note(study, say),
+    )

@@ -1,0 +1,99 @@
+"""Reduce many regions to the few arcs or rows that a chord diagram or heat map can show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geodemog.figures.scene import CATEGORIES, RULE
+from geodemog.language import Language
+from geodemog.population import distance_matrix
+from geodemog.study.selection import Selection
+from geodemog.study.tables.movement import community_of
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """Groups of region codes, neighbours side by side. A group's largest member is its first."""
+
+    members: list[list[str]]
+    has_rest: bool
+
+    def names(self, say: Language) -> list[str]:
+        names = [
+            say.region(codes[0])
+            if len(codes) == 1
+            else say("figure.group", region=codes[0], count=len(codes) - 1)
+            for codes in self.members
+        ]
+        if self.has_rest:
+            names[-1] = say("figure.other_regions", count=len(self.members[-1]))
+        return names
+
+    @property
+    def colours(self) -> list[str]:
+        colours = [CATEGORIES[at % len(CATEGORIES)] for at in range(len(self.members))]
+        if self.has_rest:
+            colours[-1] = RULE
+        elif len(colours) > 2 and colours[-1] == colours[0]:
+            colours[-1] = CATEGORIES[3]
+        return colours
+
+    def summed(self, matrix: pd.DataFrame) -> np.ndarray:
+        """Flows between the groups, with those inside a group on the diagonal."""
+        belongs = np.array([matrix.index.isin(codes) for codes in self.members], float)
+        values = matrix.to_numpy()
+        return np.asarray(
+            belongs @ (np.nan_to_num(values) if np.isnan(values).any() else values) @ belongs.T
+        )
+
+
+def group_regions(
+    study: Selection, most: int, *, least_share: float = 0.0, keep: str | None = None
+) -> Grouping:
+    """The largest regions stand alone and the rest together; in a large country, by community."""
+    return study.once(
+        ("grouping", most, least_share, keep), lambda: _group(study, most, least_share, keep)
+    )
+
+
+def _group(study: Selection, most: int, least_share: float, keep: str | None) -> Grouping:
+    matrix = study.matrix
+    gross = (matrix.sum(axis=0) + matrix.sum(axis=1)).sort_values(ascending=False, kind="stable")
+    shares = gross / (gross.sum() or 1)
+    alone = [code for code in shares.index[:most] if shares[code] >= least_share]
+    groups: list[list[str]] = []
+    if shares.drop(alone).sum() > 0.25 and study.flows.hub is None:
+        membership = community_of(study).membership.reindex(shares.index)
+        largest = shares.groupby(membership).sum().nlargest(most)
+        largest = largest[largest >= least_share].index
+        alone = alone[: most - len(largest)] if len(shares) <= 100 else []
+        alone += [keep] if keep in shares.index and keep not in alone else []
+        groups = [
+            [c for c in membership.index[membership == number] if c not in alone]
+            for number in largest
+        ]
+    alone += [keep] if keep in shares.index and keep not in alone else []
+    groups = [[code] for code in alone] + [codes for codes in groups if codes]
+    grouped = {code for codes in groups for code in codes}
+    rest = [code for code in shares.index if code not in grouped]
+    if len(rest) == 1:
+        groups, rest = [*groups, rest], []
+    return Grouping(neighbours_together(study, groups) + ([rest] if rest else []), bool(rest))
+
+
+def neighbours_together(study: Selection, groups: list[list[str]]) -> list[list[str]]:
+    """A short round trip through the groups, clockwise from the north."""
+    if "longitude" not in study.regions or len(groups) < 4:
+        order = {code: at for at, code in enumerate(study.regions.index)}
+        return sorted(groups, key=lambda codes: order[codes[0]])
+    import networkx
+
+    points = study.points.loc[[codes[0] for codes in groups]].reset_index(drop=True)
+    km = distance_matrix(points["longitude"], points["latitude"]).to_numpy() + 1e-3
+    np.fill_diagonal(km, 0)
+    tour = networkx.approximation.christofides(networkx.from_numpy_array(km))[:-1]
+    x, y = points.to_numpy()[tour].T
+    tour = tour[::-1] if (x * np.roll(y, -1) - y * np.roll(x, -1)).sum() > 0 else tour
+    north = tour.index(int(points["latitude"].idxmax()))
+    return [groups[at] for at in tour[north:] + tour[:north]]

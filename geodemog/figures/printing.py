@@ -1,0 +1,204 @@
+"""Write scenes as PNG or PDF, through matplotlib."""
+
+import io
+import logging
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, lru_cache
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib import font_manager, patheffects
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.text import Text as Label
+from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
+
+from geodemog.figures.fonts import FAMILY, font_file
+from geodemog.figures.scene import WHITE, Areas, Group, Item, Scene, Shape, Text
+from geodemog.figures.svg import DOTS, HATCH, TEXTURE_STEP
+from geodemog.language.catalogue import LRM, RLM
+
+_POINTS = 72 / 96
+_FALLBACKS = (
+    *("DejaVu Sans", "Noto Sans CJK JP", "Malgun Gothic", "Microsoft YaHei", "Apple SD Gothic Neo"),
+    *("Arial Unicode MS", "Nirmala UI", "Noto Sans Devanagari", "Noto Sans Thai"),
+)
+_ALIGN: dict[str, Any] = {"left": "left", "centre": "center", "right": "right"}
+_CODES = {"M": Path.MOVETO, "L": Path.LINETO, "Q": Path.CURVE3, "C": Path.CURVE4}
+
+
+def to_png(scene: Scene, dpi: int = 300) -> bytes:
+    buffer = io.BytesIO()
+    with _settings():
+        _figure(scene).savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+    return buffer.getvalue()
+
+
+def to_pdf(pages: Sequence[Scene], title: str) -> bytes:
+    buffer = io.BytesIO()
+    metadata = {"Title": title, "Creator": "geodemog", "CreationDate": None}
+    with _settings(), PdfPages(buffer, metadata=metadata) as document:
+        for page in pages:
+            document.savefig(_figure(page), dpi=300)
+    return buffer.getvalue()
+
+
+@cache
+def _families() -> list[str]:
+    for bold in (False, True):
+        font_manager.fontManager.addfont(font_file(bold))
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return [FAMILY, *(name for name in _FALLBACKS if name in installed)]
+
+
+@contextmanager
+def _settings() -> Iterator[None]:
+    """Our own defaults, whatever the user's matplotlib style is."""
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update({"pdf.fonttype": 42, "text.hinting": "none"})
+        warnings.filterwarnings(
+            "ignore", r"Glyph (1564|82\d\d) "
+        )  # marks that only steer direction
+        yield
+
+
+@lru_cache(maxsize=32768)
+def _path(data: str) -> Path:
+    vertices, codes = [], []
+    pen = np.zeros((1, 2))
+    for command, numbers in re.findall(r"([MLQCZl])([^MLQCZl]*)", data):
+        points = np.array(re.findall(r"-?[\d.]+", numbers), float).reshape(-1, 2)
+        if command == "l":  # outlines are written as steps, to keep pages small
+            points = pen[-1] + points.cumsum(axis=0)
+        pen = points if len(points) else pen
+        vertices.append(points if len(points) else pen[-1:])
+        codes += [_CODES.get(command.upper(), Path.CLOSEPOLY)] * len(vertices[-1])
+    return Path(np.concatenate(vertices), codes) if vertices else Path(np.zeros((0, 2)))
+
+
+def _figure(scene: Scene) -> Figure:
+    figure = Figure(figsize=(scene.width / 96, scene.height / 96), facecolor=WHITE)
+    flip = Affine2D().scale(1 / scene.width, -1 / scene.height).translate(0, 1)
+    _Painter(figure, flip, scene.rtl).items(scene.items, Affine2D(), None)
+    return figure
+
+
+class _Painter:
+    def __init__(self, figure: Figure, flip: Affine2D, rtl: bool) -> None:
+        self.figure, self.rtl = figure, rtl
+        self.to_page = flip + figure.transFigure
+
+    def _add(self, artist: Artist, place: Affine2D, clip: Bbox | None) -> None:
+        artist.set(transform=place + self.to_page, zorder=1)
+        if clip is not None:
+            artist.set_clip_box(TransformedBbox(clip, self.to_page))
+        self.figure.add_artist(artist)
+
+    def items(self, items: Sequence[Item], place: Affine2D, clip: Bbox | None) -> None:
+        for item in items:
+            match item:
+                case Shape():
+                    self._add(_patch(_path(item.path), item), place, clip)
+                case Text():
+                    self._add(self._label(item, place.get_matrix()[0, 0]), place, clip)
+                case Areas():
+                    self._areas(item, place, clip)
+                case Group():
+                    inner = Affine2D().scale(item.scale).translate(item.x, item.y) + place
+                    box = clip
+                    if item.clip:
+                        x, y, width, height = item.clip
+                        box = Bbox([[x, y + height], [x + width, y]]).transformed(place)
+                    self.items(item.items, Affine2D(inner.get_matrix()), box)
+
+    def _label(self, text: Text, scale: float) -> Label:
+        turn = np.radians(text.angle)
+        drop = text.baseline - text.y
+        label = Label(
+            text.x - drop * np.sin(turn),
+            text.y + drop * np.cos(turn),
+            (RLM if self.rtl else "" if text.text.isascii() else LRM) + text.text,
+            color=text.colour,
+            fontfamily=_families(),
+            fontsize=text.size * scale * _POINTS,
+            fontweight=600 if text.bold else 400,
+            horizontalalignment=_ALIGN[text.align],
+            verticalalignment="baseline",
+            rotation=-text.angle,
+            rotation_mode="anchor",
+            parse_math=False,
+        )
+        if text.halo:
+            label.set_path_effects(
+                [
+                    patheffects.withStroke(
+                        linewidth=2.6 * _POINTS, foreground=text.halo_colour, alpha=0.9
+                    )
+                ]
+            )
+        elif any(map(unicodedata.combining, text.text)):
+            label.set_path_effects([patheffects.Normal()])  # as PDF text, vowel marks drift
+        return label
+
+    def _areas(self, areas: Areas, place: Affine2D, clip: Bbox | None) -> None:
+        for paint, members in areas.by_paint().items():
+            path = Path.make_compound_path(*(_path(areas.paths[at]) for at in members))
+            self._add(_patch(path, Shape("", paint.colour)), place, clip)
+            if paint.texture:
+                bounds = Bbox(
+                    [np.min(path.vertices, axis=0), np.max(path.vertices, axis=0)]
+                ).transformed(place)
+                shown = Bbox.intersection(bounds, clip) if clip is not None else bounds
+                if shown is not None:
+                    texture = _texture(paint.texture, shown)
+                    self._add(texture, Affine2D(), clip)
+                    texture.set_clip_path(path, place + self.to_page)
+            self._add(_patch(path, Shape("", None, areas.stroke, areas.width)), place, clip)
+
+
+def _patch(path: Path, shape: Shape) -> PathPatch:
+    width = shape.width * _POINTS if shape.stroke else 0
+    return PathPatch(
+        path,
+        fill=shape.fill is not None,
+        facecolor=shape.fill,
+        edgecolor=shape.stroke,
+        linewidth=width,
+        linestyle=(0, (4 / shape.width, 3 / shape.width)) if shape.dashed else "solid",
+        alpha=shape.opacity,
+        joinstyle="round",
+        snap=False,
+    )
+
+
+def _texture(kind: str, box: Bbox) -> PathPatch:
+    """Lines or dots over a box. matplotlib's own hatches are too coarse, and differ in PDF."""
+    step = TEXTURE_STEP * np.sqrt(2)
+    if kind == "hatch":
+        starts = np.arange(box.xmin - abs(box.height), box.xmax, step)
+        ends = [[(x, box.ymax), (x + abs(box.height), box.ymin)] for x in starts]
+        path = Path(np.reshape(ends, (-1, 2)), [Path.MOVETO, Path.LINETO] * len(starts))
+        return _patch(path, Shape("", None, HATCH, 0.9))
+    xs, ys = np.meshgrid(
+        np.arange(box.xmin, box.xmax + step, step), np.arange(box.ymin, box.ymax + step, step / 2)
+    )
+    xs[1::2] += step / 2
+    centres = np.column_stack([xs.ravel(), ys.ravel()])
+    path = Path(
+        np.stack([centres, centres + 0.01], axis=1).reshape(-1, 2),
+        [Path.MOVETO, Path.LINETO] * len(centres),
+    )
+    patch = _patch(path, Shape("", None, DOTS, 1.1, opacity=0.55))
+    patch.set_capstyle("round")
+    return patch

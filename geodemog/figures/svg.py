@@ -1,0 +1,152 @@
+"""Write a scene as SVG, alone or inside a page."""
+
+import re
+from collections.abc import Iterator, Sequence
+from html import escape
+
+from geodemog.figures.fonts import CSS_FAMILY, font_faces
+from geodemog.figures.scene import (
+    INK,
+    WHITE,
+    Areas,
+    Group,
+    Item,
+    Paint,
+    Scene,
+    Shape,
+    Text,
+    coordinates,
+)
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+HATCH, DOTS, TEXTURE_STEP = "#9aa4ad", "#4a2508", 5.0
+
+
+def _escaped(text: str) -> str:
+    return escape(_NOT_XML.sub("", text), quote=False)
+
+
+def to_svg(scene: Scene, *, page_id: str | None = None) -> str:
+    """With `page_id`, for a page that holds the font and the map's outlines already."""
+    writer = _Writer(scene.rtl, page_id)
+    body = "".join(writer.items(scene.items, 1.0))
+    size = coordinates(scene.width, scene.height)
+    common = (
+        f'xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {size}" role="img" '
+        f'aria-label="{escape(_NOT_XML.sub("", scene.description))}" font-family="{CSS_FAMILY}" '
+        f'direction="{"rtl" if scene.rtl else "ltr"}" fill="{INK}" stroke-linejoin="round"'
+    )
+    if page_id:
+        return f"<svg {common}>{body}</svg>"
+    millimetres = [f"{pixels * 25.4 / 96:.1f}mm" for pixels in (scene.width, scene.height)]
+    return (
+        f'<?xml version="1.0" encoding="UTF-8"?>\n'
+        f'<svg {common} width="{millimetres[0]}" height="{millimetres[1]}">'
+        f"<style>{font_faces(''.join(writer.texts))}</style>"
+        f'<rect width="100%" height="100%" fill="{WHITE}"/>{body}</svg>\n'
+    )
+
+
+class _Writer:
+    def __init__(self, rtl: bool, page_id: str | None) -> None:
+        self.rtl, self.page_id = rtl, page_id
+        self.texts: list[str] = []
+        self._ids = 0
+
+    def _new_id(self) -> str:
+        self._ids += 1
+        return f"{self.page_id or 'f'}-{self._ids}"
+
+    def items(self, items: Sequence[Item], scale: float) -> Iterator[str]:
+        for item in items:
+            match item:
+                case Shape():
+                    yield self._shape(item, scale)
+                case Text():
+                    yield self._text(item)
+                case Areas():
+                    yield from self._areas(item, scale)
+                case Group():
+                    yield from self._group(item, scale)
+
+    def _group(self, group: Group, scale: float) -> Iterator[str]:
+        if group.clip:
+            name = self._new_id()
+            x, y, width, height = (coordinates(value) for value in group.clip)
+            yield f'<clipPath id="{name}"><rect x="{x}" y="{y}" width="{width}" height="{height}"/></clipPath>'
+            yield f'<g clip-path="url(#{name})">'
+        scaled = f" scale({group.scale:.6g})" if group.scale != 1 else ""
+        yield f'<g transform="translate({coordinates(group.x, group.y)}){scaled}">'
+        yield from self.items(group.items, scale * group.scale)
+        yield "</g></g>" if group.clip else "</g>"
+
+    @staticmethod
+    def _shape(shape: Shape, scale: float) -> str:
+        style = f'fill="{shape.fill or "none"}"'
+        if shape.stroke:
+            style += f' stroke="{shape.stroke}" stroke-width="{shape.width / scale:.3g}"'
+        if shape.dashed:
+            style += f' stroke-dasharray="{4 / scale:.3g} {3 / scale:.3g}"'
+        if shape.opacity < 1:
+            style += f' opacity="{shape.opacity:.2g}"'
+        if shape.hint:
+            return f'<path d="{shape.path}" {style}><title>{_escaped(shape.hint)}</title></path>'
+        return f'<path d="{shape.path}" {style}/>'
+
+    def _text(self, text: Text) -> str:
+        self.texts.append(text.text)
+        style = f'font-size="{text.size:g}"'
+        anchor = {"left": "end" if self.rtl else "start", "right": "start" if self.rtl else "end"}
+        if (side := anchor.get(text.align, "middle")) != "start":
+            style += f' text-anchor="{side}"'
+        if text.colour != INK:
+            style += f' fill="{text.colour}"'
+        if text.bold:
+            style += ' font-weight="600"'
+        if text.angle:
+            style += f' transform="rotate({coordinates(text.angle, text.x, text.y)})"'
+        place = f'x="{coordinates(text.x)}" y="{coordinates(text.baseline)}"'
+        if text.halo:
+            style += f' stroke="{text.halo_colour}" stroke-width="2.6" stroke-opacity=".9" paint-order="stroke"'
+        return f"<text {place} {style}>{_escaped(text.text)}</text>"
+
+    def _areas(self, areas: Areas, scale: float) -> Iterator[str]:
+        yield f'<g stroke="{areas.stroke}" stroke-width="{areas.width / scale:.3g}" fill-rule="evenodd">'
+        for paint, members in areas.by_paint().items():
+            fill = paint.colour
+            if paint.texture:
+                name = self._new_id()
+                yield _pattern(name, paint, scale)
+                fill = f"url(#{name})"
+            if areas.shared and self.page_id:
+                # The page's script fills these in from the outlines it holds, if there are many.
+                if len(areas.paths) > MOST_REFERENCED:
+                    steps = (b - a for a, b in zip([0, *members], members, strict=False))
+                    yield f'<path fill="{fill}" data-regions="{",".join(map(str, steps))}"/>'
+                else:
+                    yield (
+                        f'<g fill="{fill}">'
+                        + "".join(f'<use href="#r{at}"/>' for at in members)
+                        + "</g>"
+                    )
+            else:
+                yield f'<path fill="{fill}" d="{"".join(areas.paths[at] for at in members)}"/>'
+        yield "</g>"
+
+
+MOST_REFERENCED = 400
+
+
+def _pattern(name: str, paint: Paint, scale: float) -> str:
+    step = f"{TEXTURE_STEP:g}"
+    mark = (
+        f'<rect width=".9" height="{step}" fill="{HATCH}"/>'
+        if paint.texture == "hatch"
+        else f'<circle cx="2.5" cy="2.5" r=".55" fill="{DOTS}" opacity=".55"/>'
+    )
+    return (
+        f'<pattern id="{name}" width="{step}" height="{step}" '
+        'patternUnits="userSpaceOnUse" stroke="none" '
+        f'patternTransform="scale({1 / scale:.5g}) rotate(45)">'
+        f'<rect width="{step}" height="{step}" fill="{paint.colour}"/>{mark}</pattern>'
+    )

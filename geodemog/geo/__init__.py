@@ -1,0 +1,1 @@
+"""Regions: their outlines, names, points, areas and neighbours. Private."""

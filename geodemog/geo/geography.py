@@ -1,0 +1,54 @@
+"""A set of regions on the map, however it was given."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from geodemog.geo.names import Gazetteer
+from geodemog.language import Note
+
+Outlines = NDArray[np.object_]
+
+
+@dataclass
+class Geography:
+    """`regions` is indexed by code: name, name_<language>, longitude, latitude, outline_wrong
+    and, unless only points were given, outline (shapely, in degrees).
+    """
+
+    regions: pd.DataFrame
+    gazetteer: Gazetteer
+    country: str | None = None
+    from_atlas: bool = False
+    attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    choices: dict[str, Any] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+
+def areas_km2(outlines: Outlines) -> NDArray[np.float64]:
+    """Areas on the WGS 84 ellipsoid, holes left out."""
+    from pyproj import Geod
+
+    geod = Geod(ellps="WGS84")
+    parts, owner = shapely.get_parts(outlines, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    pieces = np.split(points, np.flatnonzero(np.diff(ring)) + 1) if len(points) else []
+    sizes = np.array([abs(geod.polygon_area_perimeter(*piece.T)[0]) for piece in pieces])
+    is_shell = np.diff(part, prepend=-1) > 0
+    areas = np.bincount(owner[part], np.where(is_shell, sizes, -sizes), len(outlines)) / 1e6
+    return np.where(areas > 0, areas, np.nan)
+
+
+def neighbours(outlines: pd.Series) -> pd.DataFrame:
+    """Which regions share a boundary or a corner, allowing gaps of 100 m or so."""
+    shapes = outlines.to_numpy()
+    first, second = shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=1e-3)
+    touching = np.zeros((len(shapes), len(shapes)), bool)
+    touching[first, second] = True
+    np.fill_diagonal(touching, False)
+    return pd.DataFrame(touching, outlines.index, outlines.index, copy=False)

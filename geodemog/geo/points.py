@@ -1,0 +1,44 @@
+"""Place each region's point where its people live."""
+
+import numpy as np
+import pyarrow.parquet as parquet
+import shapely
+from numpy.typing import NDArray
+
+from geodemog._files import bundled
+from geodemog.geo.geography import Outlines
+
+
+def people_points(outlines: Outlines) -> NDArray[np.float64]:
+    """Longitude and latitude of each outline's population centre, by the bundled settlements."""
+    west, south, east, north = shapely.total_bounds(outlines) + np.array([-1, -1, 1, 1])
+    table = parquet.read_table(bundled("boundaries", "settlements.parquet"))
+    places = np.column_stack([column.to_numpy() for column in table.columns]).astype(float)
+    x, y = places[:, 0], places[:, 1]
+    places = places[(x > west) & (x < east) & (y > south) & (y < north)]
+    # Only those inside: beyond a user's outlines lie other people's towns, not just the sea.
+    region, place = shapely.STRtree(shapely.points(places[:, :2])).query(outlines, "intersects")
+    members = np.split(place, np.searchsorted(region, np.arange(1, len(outlines))))
+    return np.array(
+        [
+            weighted_point(outline, places[rows])
+            for outline, rows in zip(outlines, members, strict=True)
+        ]
+    )
+
+
+def weighted_point(outline: shapely.Geometry, places: NDArray[np.float64]) -> tuple[float, float]:
+    """The centre of `places` (longitude, latitude, people), or the nearest if it falls outside."""
+    if not len(places):
+        point = max(shapely.get_parts(outline), key=lambda part: part.area).representative_point()
+        return round(point.x, 4), round(point.y, 4)
+    # Averaging on the sphere is right across the 180th meridian too.
+    lon, lat = np.radians(places[:, 0]), np.radians(places[:, 1])
+    vectors = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    x, y, z = centre = places[:, 2] @ vectors
+    mean = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    by_nearness = places[np.argsort(-(vectors @ centre), kind="stable"), :2]
+    candidates = np.vstack([mean, by_nearness]).round(4)
+    inside = candidates[shapely.contains_xy(outline, candidates[:, 0], candidates[:, 1])]
+    best = inside[0] if len(inside) else candidates[1]
+    return float(best[0]), float(best[1])

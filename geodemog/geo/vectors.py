@@ -1,0 +1,152 @@
+"""Read a boundary file of any vector format, in degrees, with its polygons made valid."""
+
+import json
+import warnings
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geodemog._errors import InputError, listed
+from geodemog.geo.geography import Outlines
+
+_VECTOR_ENDINGS = (".shp", ".gpkg", ".geojson", ".json", ".topojson", ".kml", ".fgb")
+_POLYGON = shapely.GeometryType.POLYGON
+
+
+@dataclass
+class Features:
+    """Attributes as the file gave them, beside one shape a row."""
+
+    table: pd.DataFrame
+    shapes: Outlines
+    repaired: list[int] = field(default_factory=list)
+    choices: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def repairing(cls, table: pd.DataFrame, shapes: Outlines, mended: Any = False) -> "Features":
+        broken = mended | ~(shapely.is_valid(shapes) | shapely.is_missing(shapes))
+        mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+        for at in np.flatnonzero(broken | mixed):
+            shapes[at] = _polygons(shapely.make_valid(shapes[at]))
+        return cls(table, shapes, np.flatnonzero(broken).tolist())
+
+
+def read_features(
+    path: Path, *, layer: str | None, crs: str | None, encoding: str | None
+) -> Features:
+    if not path.exists():
+        raise InputError(f"{path}: no such file. Give a boundary file, or a country such as EGY.")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # GDAL warns of broken rings, which are reported below
+            table, wkb, declared, choices = _read(path, layer, encoding)
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError, KeyError, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"{path} cannot be read as boundaries ({error}). It may be empty or cut short; a "
+            "shapefile needs its .shx and .dbf beside it."
+        ) from error
+    if wkb is None or not len(table):
+        raise InputError(
+            f"{path} holds no shapes. Give polygons, or a table with id, name, lat, lon."
+        )
+    shapes = shapely.from_wkb(wkb, on_invalid="ignore")
+    collapsed = shapely.is_missing(shapes) & pd.notna(wkb)
+    shapes[collapsed] = shapely.from_wkb(wkb[collapsed], on_invalid="fix")
+    shapes = to_degrees(shapely.force_2d(shapes), crs or declared, path)
+    features = Features.repairing(table, shapes, collapsed)
+    features.choices = {**choices, "crs": str(crs or declared or "none given: degrees")[:60]}
+    return features
+
+
+def _polygons(shape: shapely.Geometry) -> shapely.Geometry:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return shapely.MultiPolygon(list(parts[shapely.get_type_id(parts) == _POLYGON]))
+
+
+def _read(
+    path: Path, layer: str | None, encoding: str | None
+) -> tuple[pd.DataFrame, Any, Any, dict[str, Any]]:
+    if path.suffix.lower() in (".parquet", ".geoparquet"):
+        import geopandas
+
+        frame = geopandas.read_parquet(path)
+        frame = frame.reset_index(drop=frame.index.name is None)
+        table = pd.DataFrame(frame.drop(columns=frame.geometry.name))
+        return table, frame.geometry.to_wkb().to_numpy(), frame.crs, {}
+    import pyogrio.raw
+
+    layers = {
+        str(name): (member, name)
+        for member in _members(path)
+        for name, kind in pyogrio.list_layers(member)
+        if kind and "Line" not in kind
+    }
+    if not layers:
+        raise InputError(f"{path} holds no polygons or points. Give the regions' outlines.")
+    if layer not in layers and (layer or len(layers) > 1):
+        raise InputError(
+            f"{path} has the layers {listed(map(repr, layers))}. "
+            'Set layer = "..." under [boundaries] in study.toml.'
+        )
+    member, name = layers[layer or next(iter(layers))]
+    meta, _, wkb, fields = pyogrio.raw.read(member, layer=name, encoding=encoding)
+    table = pd.DataFrame(dict(zip(meta["fields"], fields, strict=True)), index=range(len(wkb)))
+    if "id" not in table and path.suffix.lower() in (".json", ".geojson"):
+        table = _with_feature_ids(table, path)
+    return table, wkb, meta["crs"], {"layer": str(name)} if len(layers) > 1 else {}
+
+
+def _members(path: Path) -> list[str]:
+    if path.suffix.lower() == ".gz":
+        return [f"/vsigzip/{path}"]
+    if path.suffix.lower() != ".zip":
+        return [str(path)]
+    with zipfile.ZipFile(path) as archive:
+        names = [n for n in archive.namelist() if n.lower().endswith(_VECTOR_ENDINGS)]
+    return [f"/vsizip/{path}/{name}" for name in names if not Path(name).name.startswith(".")]
+
+
+def _with_feature_ids(table: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """GDAL takes a numeric GeoJSON `id` as its own row number and gives no column for it."""
+    features = json.loads(path.read_text(encoding="utf-8-sig", errors="replace")).get(
+        "features", []
+    )
+    ids = [feature.get("id") for feature in features]
+    return table.assign(id=ids) if len(ids) == len(table) and None not in ids else table
+
+
+def to_degrees(shapes: Outlines, crs: Any, name: object) -> Outlines:
+    from pyproj import CRS, Transformer
+    from pyproj.exceptions import ProjError
+
+    remedy = 'Set crs = "EPSG:..." under [boundaries] in study.toml to the system it is really in.'
+    west, south, east, north = shapely.total_bounds(shapes)
+    fits_degrees = west >= -360 and east <= 360 and south >= -90.001 and north <= 90.001
+    try:
+        system = CRS.from_user_input(crs or "EPSG:4326")
+        transformer = Transformer.from_crs(system, "EPSG:4326", always_xy=True)
+    except ProjError as error:
+        raise InputError(f"{name}: its coordinate system is not understood. {remedy}") from error
+    if system.is_geographic and not fits_degrees:
+        raise InputError(
+            f"{name}: its coordinates run from ({west:,.0f}, {south:,.0f}) to ({east:,.0f}, "
+            f"{north:,.0f}), which cannot be degrees of longitude and latitude; they may be "
+            f"metres, or swapped. {remedy}"
+        )
+    if system.is_projected and fits_degrees:
+        raise InputError(
+            f"{name} says it is projected, but its coordinates look like degrees. {remedy}"
+        )
+    if system.to_epsg() == 4326:
+        return shapes
+    moved: Outlines = shapely.transform(shapes, transformer.transform, interleaved=False)
+    if not np.isfinite(shapely.get_coordinates(moved)).all():
+        raise InputError(f"{name}: its coordinates lie outside {system.name}. {remedy}")
+    return moved

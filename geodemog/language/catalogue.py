@@ -1,0 +1,192 @@
+"""The message catalogue: one TOML file a language, with numbers formatted by babel."""
+
+import math
+import string
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from babel import Locale
+from babel.lists import format_list
+from babel.numbers import get_decimal_symbol, get_group_symbol
+
+from geodemog._errors import InputError
+
+LANGUAGES = tuple(sorted(path.stem for path in Path(__file__).parent.glob("*.toml")))
+PLURAL_FORMS = frozenset({"zero", "one", "two", "few", "many", "other"})
+LRM, RLM, ALM = "\u200e", "\u200f", "\u061c"
+MOST_LISTED = 8
+
+Message = str | dict[str, str]
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something that the reader should know about the data, not yet put into a language."""
+
+    key: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+    warning: bool = False
+
+
+@cache
+def messages(code: str) -> dict[str, Message]:
+    """A language's messages by dotted key. A table of plural forms counts as one message."""
+
+    def flatten(table: dict[str, Any], prefix: str) -> Iterable[tuple[str, Message]]:
+        for key, value in table.items():
+            if isinstance(value, dict) and not set(value) <= PLURAL_FORMS:
+                yield from flatten(value, f"{prefix}{key}.")
+            else:
+                yield prefix + key, value
+
+    text = Path(__file__).with_name(f"{code}.toml").read_text(encoding="utf-8")
+    return dict(flatten(tomllib.loads(text), ""))
+
+
+class Language:
+    """Call it with a key and values: `say("finding.migrants", migrants=1200)`.
+
+    Placeholders: `{x}` is text, or a number to a fitting precision; `{x:0}` has that many
+    decimals and `{x:+0}` a sign; `{x:%1}` is a percentage; `{x:period}` a year, period or age
+    group; `{x:list}` a list; `{x:term}` another message; `{x:region}` and `{x:regions}` name
+    regions by code. `count` chooses the plural form.
+    """
+
+    def __init__(
+        self, code: str, *, western_digits: bool = False, names: Mapping[str, str] | None = None
+    ) -> None:
+        if code not in LANGUAGES:
+            raise InputError(f"No language '{code}'. Choose one of {', '.join(LANGUAGES)}.")
+        self.code = code
+        self._messages = messages(code)
+        self._names = names or {}
+        self._locale = Locale.parse(code)
+        self.rtl = self._locale.text_direction == "rtl"
+        self.digits = "0123456789" if western_digits else str(self._messages["format.digits"])
+        system = {"0": "latn", "٠": "arab", "۰": "arabext"}[self.digits[0]]
+        self.decimal = get_decimal_symbol(self._locale, numbering_system=system)
+        self.group = get_group_symbol(self._locale, numbering_system=system).replace(
+            "\u202f", "\xa0"
+        )
+        # Arabic-Indic numbers carry their sign on the right, all others on the left.
+        self.sign_mark = (ALM if system == "arab" else LRM) if self.rtl else ""
+        self._to_digits = str.maketrans("0123456789", self.digits)
+        self._to_number = str.maketrans("0123456789,.", self.digits + self.group + self.decimal)
+
+    def __call__(self, key: str, /, **values: Any) -> str:
+        message = self._messages[key]
+        if isinstance(message, dict):
+            message = message.get(
+                self._locale.plural_form(round(values["count"])), message["other"]
+            )
+        return "".join(
+            literal + (self._format(values[name], spec or "") if name else "")
+            for literal, name, spec, _ in string.Formatter().parse(message)
+        )
+
+    def has(self, key: str) -> bool:
+        return key in self._messages
+
+    def section(self, prefix: str) -> dict[str, Message]:
+        """The raw messages under a prefix, for the page's script."""
+        return {
+            key.removeprefix(f"{prefix}."): message
+            for key, message in self._messages.items()
+            if key.startswith(f"{prefix}.")
+        }
+
+    def note(self, note: Note) -> str:
+        return self(note.key, **note.values)
+
+    def region(self, code: str) -> str:
+        return self._names.get(code, code)
+
+    def number(self, value: float, decimals: int | None = None, *, signed: bool = False) -> str:
+        if not math.isfinite(value):
+            return self("format.missing")
+        text = f"{abs(value):,.{fitting_decimals(value) if decimals is None else decimals}f}"
+        if decimals is None and "." in text:
+            text = text.rstrip("0").rstrip(".")
+        is_zero = not text.strip("0,.")
+        sign = "" if is_zero else "−" if value < 0 else "+" if signed else ""
+        return (self.sign_mark + sign if sign else "") + text.translate(self._to_number)
+
+    def exact(self, value: float, *, signed: bool = False) -> str:
+        """A round number such as a class bound, with as many decimals as it has."""
+        decimals = next((d for d in range(12) if math.isclose(round(value, d), value)), 12)
+        return self.number(value, decimals, signed=signed)
+
+    def short(self, value: float) -> str:
+        """A round number for an axis, with millions abbreviated."""
+        if abs(value) >= 1e6:
+            return self("format.millions", value=self.exact(value / 1e6))
+        return self.exact(value)
+
+    def joined(self, parts: Iterable[str]) -> str:
+        return self("format.comma").join(filter(None, parts))
+
+    def span(self, periods: Sequence[str]) -> str:
+        """From the start of the first period to the end of the last."""
+        if len(periods) < 2:
+            return "".join(map(self.period, periods))
+        years = f"{periods[0].split('-')[0]}-{periods[-1].split('-')[-1]}"
+        if years.replace("-", "").isdigit():
+            return self.period(years)
+        return self("format.from_to", first=periods[0], last=periods[-1])
+
+    def own_text(self, text: str | Mapping[str, str]) -> str:
+        """Text from the user or the atlas, which may come in several languages."""
+        if isinstance(text, str):
+            return text
+        return text.get(self.code) or text.get("en") or next(iter(text.values()))
+
+    def percent(self, value: float, decimals: int = 0, *, signed: bool = False) -> str:
+        text = self("format.percent", value=self.number(value, decimals, signed=signed))
+        return text.replace("٪", "%") if self.digits[0] == "0" else text
+
+    def period(self, label: object) -> str:
+        """A year, a span of years or an age group. Spans read in the language's direction."""
+        text = str(label)
+        if not text.replace("-", "").replace("+", "").replace("Q", "").isdigit():
+            return text
+        if "Q" in text:
+            year, quarter = text.split("-Q")
+            return self("format.quarter", year=self.period(year), quarter=int(quarter))
+        dash = f"{RLM}–{RLM}" if self.rtl else "–"
+        return text.translate(self._to_digits).replace("-", dash)
+
+    def listing(self, items: Iterable[str]) -> str:
+        names = list(items)
+        if len(names) > MOST_LISTED + 1:
+            names[MOST_LISTED:] = [self("format.more", count=len(names) - MOST_LISTED)]
+        return format_list(names, locale="en_GB" if self.code == "en" else self._locale)
+
+    def _format(self, value: Any, spec: str) -> str:
+        match spec:
+            case "":
+                return value if isinstance(value, str) else self.number(value)
+            case "period":
+                return self.period(value)
+            case "periods":
+                return self.listing(map(self.period, value))
+            case "list":
+                return self.listing(value)
+            case "term":
+                return self(value)
+            case "region":
+                return self.region(value)
+            case "regions":
+                return self.listing(map(self.region, value))
+            case "local":
+                return self.own_text(value)
+        formatter = self.percent if "%" in spec else self.number
+        return formatter(value, int(spec.lstrip("%+")), signed="+" in spec)
+
+
+def fitting_decimals(value: float) -> int:
+    """Decimals that show three significant digits, or all the digits of a larger number."""
+    return 0 if value == 0 else min(10, max(0, 2 - math.floor(math.log10(abs(value)))))

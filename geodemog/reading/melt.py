@@ -1,0 +1,231 @@
+"""One block to one record a count."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from geodemog._ages import ALL
+from geodemog._errors import InputError, listed
+from geodemog._periods import period_label
+from geodemog._text import fold
+from geodemog.reading import vocabulary as vocab
+from geodemog.reading.blocks import Block, Column, recode, relabel
+from geodemog.reading.columns import Roles, column_period, find_column
+from geodemog.reading.headers import DIMENSIONS, title_facets
+from geodemog.reading.numbers import Kind
+from geodemog.reading.rows import Labels, carried_down, unnest
+from geodemog.reading.source import Account
+from geodemog.reading.values import read_numbers
+
+
+@dataclass
+class Plan:
+    """How to read a block: the column for each region axis, or "across" for the headers."""
+
+    block: Block
+    roles: Roles
+    axes: dict[str, Column | None]
+    spare: list[Column] = field(default_factory=list)
+
+
+def melt(
+    plan: Plan, decimal: str, account: Account, recognise: Callable[[str], bool]
+) -> pd.DataFrame:
+    """Records, indexed by position among the cells of counts, column after column."""
+    block, values = plan.block, plan.roles.values
+    size = len(block.rows)
+    read = [read_numbers(column, decimal) for column, _ in values]
+    has_values = np.zeros(size, bool) if read else np.ones(size, bool)
+    for _, kinds in read:
+        has_values |= kinds != Kind.BLANK
+    labels, keep = _row_labels(plan, has_values, account, recognise)
+    keep &= _selected(plan, account, has_values)
+    _check_cells(plan, read, keep, account)
+
+    copies = max(len(values), 1)
+    table: dict[str, object] = {}
+    whole = title_facets([*block.titles, *block.span]) | _sheet_facets(block)
+    if period := column_period(block):
+        whole["period"] = period
+    for name in (*plan.axes, *DIMENSIONS):
+        key = "across" if name in plan.axes else name
+        if name in labels and not (name in DIMENSIONS and any(key in f for _, f in values)):
+            table[name] = _tiled(labels[name], copies)
+        elif any(key in facets for _, facets in values):
+            by_column = [
+                facets.get(key, whole.get(key, "" if key == "period" else ALL))
+                for _, facets in values
+            ]
+            table[name] = recode(np.arange(copies, dtype=np.int32), by_column).repeat(size)
+        elif name in whole:
+            table[name] = recode(np.zeros(size * copies, np.int8), [whole[name]])
+            account.took(f"{name}_from_title", whole[name])
+    if read:
+        numbers = read[0][0] if copies == 1 else np.concatenate([numbers for numbers, _ in read])
+        scale = _scale(plan, account)
+        table["value"] = numbers if scale == 1 else np.round(numbers * scale, 6)
+        table["kind"] = np.concatenate([kinds for _, kinds in read])
+    for column in plan.roles.extras:
+        table[f"extra {column.full_title}"] = np.tile(read_numbers(column, decimal)[0], copies)
+    for column in plan.spare:
+        table[f"extra {column.full_title}"] = _tiled(column.labels, copies)
+    records = pd.DataFrame(table, copy=False)
+    return records if keep.all() else records[np.tile(keep, copies)]
+
+
+def _tiled(labels: pd.Categorical, copies: int) -> pd.Categorical:
+    if copies == 1:
+        return labels
+    return pd.Categorical.from_codes(np.tile(labels.codes, copies), dtype=labels.dtype)
+
+
+def _sheet_facets(block: Block) -> dict[str, str]:
+    facets = title_facets([block.sheet])
+    if age := vocab.age_of(block.sheet) if not block.sheet.isdigit() else None:
+        facets.update({} if age == ALL else {"age": age})
+    return facets
+
+
+def _scale(plan: Plan, account: Account) -> float:
+    if account.source.scale is not None:
+        return account.source.scale
+    heads = {column.full_title for column, _ in plan.roles.values}
+    stub = [column.full_title for column in plan.axes.values() if column]
+    scales = {vocab.scale_of(text) for text in heads}
+    if len(scales) > 1:
+        raise InputError(
+            f"{account.source.name}: its columns are in different units. Use one unit."
+        )
+    scale = max([*scales, *map(vocab.scale_of, [*plan.block.titles, *stub])])
+    if scale != 1:
+        account.choices["scale"] = scale
+        account.note("scaled", scale=scale)
+    return scale
+
+
+def _row_labels(
+    plan: Plan, has_values: NDArray[np.bool_], account: Account, recognise: Callable[[str], bool]
+) -> tuple[Labels, NDArray[np.bool_]]:
+    columns = {name: c for name, c in {**plan.axes, **plan.roles.dimensions}.items() if c}
+    labels = {name: carried_down(column, has_values, account) for name, column in columns.items()}
+    keep = np.ones(len(has_values), bool)
+    first = min(columns, key=lambda name: plan.block.columns.index(columns[name]), default="")
+    nested = unnest(labels[first], first, has_values, recognise) if first in plan.axes else None
+    if nested and not set(nested[0]) & (set(labels) - {first}):
+        labels |= nested[0]
+        keep = nested[1]
+    elif first in ("age", "sex") and not has_values.all():
+        _headings_above(labels, first, plan, has_values)
+    if not has_values.all():
+        keep &= has_values | _is_record(labels, plan, has_values, recognise)
+        for label in pd.unique(labels[first][~has_values & ~keep]) if first and not nested else []:
+            account.took("rows_without_numbers", label[:60])
+    for name in plan.roles.dimensions:
+        labels[name] = _standard(name, labels[name], columns[name], keep, plan.block, account)
+    return labels, keep
+
+
+def _headings_above(labels: Labels, first: str, plan: Plan, has_values: NDArray[np.bool_]) -> None:
+    """Ages down the side, under a heading row for each sex or year."""
+    nested = unnest(labels[first], "heading", has_values, lambda _: False)
+    for name, found in nested[0].items() if nested else []:
+        if name in DIMENSIONS and name != first and name not in plan.roles.dimensions:
+            labels[name] = found
+
+
+def _is_record(
+    labels: Labels, plan: Plan, has_values: NDArray[np.bool_], recognise: Callable[[str], bool]
+) -> NDArray[np.bool_]:
+    """Rows without a number are missing counts if their labels are real, else notes."""
+    real = np.ones(len(has_values), bool)
+    for name, values in labels.items():
+        in_use = np.zeros(len(values.categories), bool)
+        in_use[values.codes[has_values]] = True
+        known = [
+            bool(label)
+            and (
+                used
+                or recognise(label)
+                or plan.block.is_frame
+                or (name == "age" and bool(vocab.age_of(label)))
+            )
+            for label, used in zip(values.categories, in_use, strict=True)
+        ]
+        if len(labels) > 1 and all(column.numeric for column in filter(None, plan.axes.values())):
+            known = [bool(label) for label in values.categories]
+        real &= np.array(known)[values.codes]
+    return real
+
+
+def _standard(
+    name: str,
+    labels: pd.Categorical,
+    column: Column,
+    keep: NDArray[np.bool_],
+    block: Block,
+    account: Account,
+) -> pd.Categorical:
+    """One spelling for each period, sex and age, with a fault for any that is none."""
+    read: dict[str, Callable[[str], str | None]] = {
+        "period": lambda label: "total" if label in vocab.TOTAL else period_label(label) or None,
+        "sex": lambda label: vocab.sex_of(label, letters=True) or vocab.SEX_CODES.get(label),
+        "age": vocab.age_of,
+    }
+    expected = {
+        "period": "a year or period, such as 2016 or 2011-2016",
+        "sex": "male, female or total",
+        "age": "an age, such as 7, 20-24, 85+, unknown or total",
+    }
+    new = {label: read[name](label) for label in labels.categories}
+    if name == "sex" and set(vocab.SEX_CODES) & set(new):
+        if "0" in new and "2" not in new:
+            new = dict.fromkeys(new)  # 0 and 1 could be either way round
+        else:
+            account.note("sex_codes")
+    if name == "sex" and {"h", "m"} <= set(map(fold, new)):
+        new |= {label: "female" for label in new if fold(label) == "m"}  # hombres, mujeres
+    for label in [label for label, standard in new.items() if standard is None][:10]:
+        for row in np.flatnonzero(np.asarray(labels == label) & keep)[:1]:
+            account.faults.append(
+                f"{block.place(account.source.name, row, column)}: '{label}' is not understood. "
+                f"Write {expected[name]}."
+            )
+    return relabel(labels, {label: standard or label for label, standard in new.items()})
+
+
+def _selected(plan: Plan, account: Account, has_values: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    keep = np.ones(len(has_values), bool)
+    for name, wanted in account.source.select.items():
+        labels = carried_down(find_column(plan.block, account, name), has_values, account)
+        choices = {fold(choice) for choice in ([wanted] if isinstance(wanted, str) else wanted)}
+        if choices - set(map(fold, labels.categories)):
+            raise InputError(
+                f"{account.source.name}: column '{name}' does not hold {wanted!r}. "
+                f"Select among {listed(map(repr, labels.categories))}."
+            )
+        keep &= np.array([fold(label) in choices for label in labels.categories])[labels.codes]
+    return keep
+
+
+def _check_cells(
+    plan: Plan,
+    read: list[tuple[NDArray[np.float64], NDArray[np.int8]]],
+    keep: NDArray[np.bool_],
+    account: Account,
+) -> None:
+    faults, total = [], 0
+    for (column, _), (numbers, kinds) in zip(plan.roles.values, read, strict=True):
+        rows = np.flatnonzero(((kinds == Kind.TEXT) | (numbers < 0)) & keep)
+        total += len(rows)
+        for row in rows[: 10 if total - len(rows) < 10 else 0]:
+            problem = (
+                "is negative, which a count cannot be" if numbers[row] < 0 else "is not a number"
+            )
+            faults.append(
+                f"{plan.block.place(account.source.name, row, column)}: '{column.cells.iloc[row]}' "
+                f"{problem}. Correct it, or write .. if the value is missing."
+            )
+    account.fault_list(faults, total)

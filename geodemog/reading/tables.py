@@ -1,0 +1,327 @@
+"""Read one input as records: find its table, its regions and its direction."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import union_categoricals
+
+from geodemog._ages import ALL
+from geodemog._errors import InputError, listed
+from geodemog._periods import period_label
+from geodemog.reading import direction
+from geodemog.reading import vocabulary as vocab
+from geodemog.reading.blocks import Block, Column, NoTableError, column_letters, recode
+from geodemog.reading.columns import Roles, best_label, choose_values, named, split_labels
+from geodemog.reading.files import open_sheets
+from geodemog.reading.headers import DIMENSIONS, title_facets
+from geodemog.reading.layout import find_blocks
+from geodemog.reading.matrix import Across, region_columns
+from geodemog.reading.melt import Plan, melt
+from geodemog.reading.source import Account, Source
+from geodemog.reading.values import find_decimal
+
+PAIR_MEASURES = ("flow", "distance")
+
+
+@dataclass
+class Records:
+    """One row a count, with labels as the file wrote them.
+
+    Columns: origin and destination, or region; any of period, sex and age; value and its kind;
+    and "extra ..." for the file's other columns. The index says where each count stood.
+    """
+
+    frame: pd.DataFrame
+    account: Account
+    plans: list[Plan]
+    starts: list[int]
+    abroad: set[str] = field(default_factory=set)
+
+    @property
+    def axes(self) -> list[str]:
+        return list(self.plans[0].axes)
+
+    @property
+    def is_matrix(self) -> bool:
+        return None in self.plans[0].axes.values()
+
+    def place(self, position: int, axis: str | None = None) -> str:
+        """The cell of a record's count, or of its label on an axis."""
+        at = bisect_right(self.starts, position) - 1
+        plan = self.plans[at]
+        column, row = divmod(position - self.starts[at], len(plan.block.rows))
+        value = plan.roles.values[column][0] if plan.roles.values else plan.block.columns[0]
+        name = self.account.source.name
+        if axis and plan.axes[axis] is None:
+            return f"{name}, head of column {column_letters(value.index)}"
+        return plan.block.place(name, row, (plan.axes[axis] if axis else None) or value)
+
+    def release(self) -> None:
+        """Let go of the cells once they have been tidied, to spare memory."""
+        self.frame = pd.DataFrame()
+        self.plans = []
+
+    def address(self, position: int) -> str:
+        """A record's place without the file: "B12" in a sheet, or its row in a frame."""
+        place = self.place(position).removeprefix(f"{self.account.source.name}, ")
+        return re.sub(
+            r"(?:sheet '(.*)', )?cell (\w+) .*", lambda m: f"{m[1]}!{m[2]}" if m[1] else m[2], place
+        )
+
+    def other_labels(self) -> dict[str, dict[str, str]]:
+        """For each spare column that goes hand in hand with a region column: label to label."""
+        others: dict[str, dict[str, str]] = {}
+        for plan in self.plans:
+            for main in filter(None, plan.axes.values()):
+                for spare in plan.spare:
+                    pairs = pd.DataFrame(
+                        {"main": main.labels, "spare": spare.labels}
+                    ).drop_duplicates()
+                    pairs = pairs[(pairs["main"] != "") & (pairs["spare"] != "")]
+                    if len(pairs) > 1 and pairs["main"].is_unique and pairs["spare"].is_unique:
+                        others.setdefault(spare.full_title, {}).update(pairs.to_numpy())
+        return others
+
+
+def read_table(
+    source: Source,
+    measure: str,
+    *,
+    recognise: Callable[[str], bool],
+    rows: str | None = None,
+    needs_region: bool = True,
+) -> Records:
+    """Read counts of `measure`. Faults in single cells gather in the account; others raise."""
+    account = Account(source)
+    abroad: set[str] = set()
+    by_sheet: dict[str, list[Plan]] = {}
+    failures: list[NoTableError] = []
+    for sheet in open_sheets(account, recognise):
+        try:
+            planner = _Planner(account, measure, recognise, rows, needs_region, abroad)
+            by_sheet[sheet.name] = [planner.plan(b) for b in find_blocks(sheet, source, recognise)]
+        except NoTableError as error:
+            failures.append(error)
+            account.took("sheets_not_used", sheet.name)
+    if not by_sheet:
+        raise failures[0] if failures else InputError(f"{source.name} is empty. Save it again.")
+    plans = _choose_sheets(by_sheet, account, recognise)
+    decimal = find_decimal(
+        [column for plan in plans for column, _ in plan.roles.values],
+        [column for plan in plans for column in plan.roles.extras],
+        account,
+        whole=measure in vocab.MEASURES and measure != "distance",
+    )
+    account.choices["decimal"] = decimal
+    frames, starts = [], [0]
+    for plan in plans:
+        frame = melt(plan, decimal, account, recognise)
+        frames.append(frame.set_axis(frame.index + starts[-1]) if starts[-1] else frame)
+        starts.append(starts[-1] + len(plan.block.rows) * max(len(plan.roles.values), 1))
+        _record_choices(plan, account)
+    frame = _stacked(frames)
+    if frame.empty:
+        raise InputError(f"{source.name} has no rows of numbers. Check that it is whole.")
+    if source.period and ("period" not in frame or "period_from_title" in account.choices):
+        frame["period"] = recode(np.zeros(len(frame), np.int8), [period_label(source.period)])
+    return Records(frame, account, plans, starts, abroad)
+
+
+def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    if len(frames) == 1:
+        return frames[0]
+    stacked = pd.concat(frames)
+    for name in ("origin", "destination", "region", *DIMENSIONS):
+        if name in stacked:
+            blank = ALL if name in ("sex", "age") else ""
+            parts = [
+                pd.Categorical(f[name]) if name in f else recode(np.zeros(len(f), np.int8), [blank])
+                for f in frames
+            ]
+            stacked[name] = union_categoricals([recode(p.codes, list(p.categories)) for p in parts])
+    return stacked
+
+
+def _choose_sheets(
+    by_sheet: dict[str, list[Plan]], account: Account, recognise: Callable[[str], bool]
+) -> list[Plan]:
+    """One sheet, or several that differ by year or sex. Anything else is the user's to choose."""
+
+    def names_regions(plans: list[Plan]) -> bool:
+        columns = filter(None, plans[0].axes.values())
+        return plans[0].axes.get("region", 0) is None or any(
+            recognise(label) for column in columns for label in column.distinct[:200]
+        )
+
+    def facets(name: str) -> tuple[object, ...]:
+        block = by_sheet[name][0].block
+        found = title_facets(block.titles) | title_facets([name])
+        return found.get("period"), found.get("sex"), None if name.isdigit() else vocab.age_of(name)
+
+    names = [name for name, plans in by_sheet.items() if names_regions(plans)] or list(by_sheet)
+    if len(names) > 1 and account.source.sheet is None:
+        dated = [name for name in names if any(facets(name))]
+        if len({facets(name) for name in names}) < len(names) or len(dated) < len(names) - 1:
+            raise InputError(
+                f"{account.source.name} has tables in the sheets {listed(map(repr, names))}. "
+                f"""Choose with --sheet, or {account.source.setting('sheet = "..."')}."""
+            )
+    for name in filter(None, by_sheet):
+        account.took("sheet" if name in names else "sheets_not_used", name)
+    return [plan for name in names for plan in by_sheet[name]]
+
+
+def _record_choices(plan: Plan, account: Account) -> None:
+    block, values = plan.block, plan.roles.values
+    columns = account.choices.setdefault("columns", {})
+    for name, column in {**plan.axes, **plan.roles.dimensions}.items():
+        columns[name] = column.full_title if column else "(the column headers)"
+    if len(values) == 1:
+        columns["value"] = values[0][0].full_title
+    if values and not block.is_frame:
+        indices = [column.index for column, _ in values]
+        account.took(
+            "cells",
+            f"{column_letters(min(indices))}{block.rows[0] + 1}:"
+            f"{column_letters(max(indices))}{block.rows[-1] + 1}",
+        )
+    for column in [*plan.roles.extras, *plan.spare]:
+        account.took("other_columns", column.full_title)
+
+
+@dataclass
+class _Planner:
+    """Plans the blocks of one sheet. A matrix continued further down keeps its direction."""
+
+    account: Account
+    measure: str
+    recognise: Callable[[str], bool]
+    rows: str | None
+    needs_region: bool
+    abroad: set[str]
+    matrix_rows: str | None = None
+
+    def plan(self, block: Block) -> Plan:
+        is_pairs = self.measure in PAIR_MEASURES
+        stub = [column for column in block.columns[:4] if not column.numeric] or block.columns[:1]
+        if (len(block.rows) > 100_000 and len(block.columns) < 20) or not is_pairs:
+            stub = []
+        across = Across.of(stub, best_label(stub, self.recognise) if stub else None, self.recognise)
+        heads = {c for c in block.columns[1:] if c.numeric and across.find(c)}
+        is_across = len(heads) > 1 or self.matrix_rows is not None
+        roles, numbers = split_labels(
+            block, self.account, self.measure, lambda c: is_across and c in heads
+        )
+        if is_pairs and len(roles.labels) == 1 and len(numbers) > 1:
+            is_across = is_across or bool(direction.side_of(roles.labels[0].full_title))
+        if is_pairs and is_across and roles.labels:
+            return self._matrix(block, roles, numbers)
+        if is_pairs:
+            return self._pairs(block, roles, numbers)
+        known = any(self.recognise(label) for c in roles.labels for label in c.distinct[:200])
+        if is_across and not known:
+            roles.values = region_columns(numbers, block, across, self.account, self.abroad)
+            return Plan(block, roles, {"region": None}, roles.labels)
+        self._rescue_codes(roles, numbers, 1 if self.needs_region else 0)
+        if not roles.labels and self.needs_region:
+            raise NoTableError(
+                f"{self.account.source.name}: no column names the regions. Add one headed 'region'."
+            )
+        choose_values(roles, numbers, block, self.account, self.measure)
+        if not roles.labels:
+            return Plan(block, roles, {})
+        main = (named(block, self.account, "region") or [best_label(roles.labels, self.recognise)])[
+            0
+        ]
+        return Plan(block, roles, {"region": main}, self._spare(roles, [main]))
+
+    @staticmethod
+    def _rescue_codes(roles: Roles, numbers: list[Column], needed: int) -> None:
+        """Numeric codes under headers that we do not know stand first, as labels do."""
+        while (
+            len(roles.labels) < needed and len(numbers) > 1 and not title_facets([numbers[0].title])
+        ):
+            roles.labels.append(numbers.pop(0))
+
+    @staticmethod
+    def _spare(roles: Roles, used: list[Column]) -> list[Column]:
+        return [c for c in roles.labels if c not in used and (c.title or not c.numeric)]
+
+    def _matrix(self, block: Block, roles: Roles, numbers: list[Column]) -> Plan:
+        main = (named(block, self.account, "region") or [best_label(roles.labels, self.recognise)])[
+            0
+        ]
+        across = Across.of(roles.labels, main, self.recognise)
+        roles.values = region_columns(numbers, block, across, self.account, self.abroad)
+        stub = [cell for column in roles.labels for cell in dict.fromkeys(column.written) if cell]
+        over = [
+            c for column, _ in roles.values for c in column.header[:-1] if not across.recognise(c)
+        ]
+        found = direction.matrix_rows(stub, list(dict.fromkeys(block.span + over)), block.titles)
+        if self.measure == "distance":
+            self.matrix_rows = found[0] if found else direction.ORIGIN
+        elif found or self.matrix_rows is None:
+            self.matrix_rows = direction.settle(
+                found, self.rows, "the rows of this matrix are", self.account
+            )
+        self._note_birthplace([*stub, *block.span])
+        self.account.choices["layout"] = "matrix"
+        axes = {self.matrix_rows: main, direction.OTHER_SIDE[self.matrix_rows]: None}
+        return Plan(
+            block, roles, dict(sorted(axes.items(), reverse=True)), self._spare(roles, [main])
+        )
+
+    def _note_birthplace(self, texts: list[str]) -> None:
+        if any(map(vocab.BIRTHPLACE.found_in, texts)):
+            self.account.choices["lifetime"] = True
+
+    def _pairs(self, block: Block, roles: Roles, numbers: list[Column]) -> Plan:
+        self._rescue_codes(roles, numbers, 2)
+        sides = {side: named(block, self.account, side) for side in direction.OTHER_SIDE}
+        for name in sides:
+            sides[name] = sides[name] or [
+                c for c in roles.labels if direction.side_of(c.full_title) == name
+            ]
+        if all(sides.values()):
+            pair = [best_label(columns, self.recognise) for columns in sides.values()]
+        else:
+            pair = self._likeliest_pair(roles, block)
+        first, second = sorted(pair, key=lambda column: column.index)
+        side = direction.first_side(first.full_title, second.full_title)
+        if all(sides.values()):
+            side = direction.ORIGIN if first is pair[0] else direction.DESTINATION
+        if side is None:
+            given = self.rows or (direction.ORIGIN if self.measure == "distance" else None)
+            side = direction.settle(
+                None, given, f"its column '{first.full_title}' holds", self.account
+            )
+        else:
+            # Named columns say more than `rows`, which is meant for matrices.
+            self.account.choices["direction_from"] = f"{first.full_title} / {second.full_title}"
+        choose_values(roles, numbers, block, self.account, self.measure)
+        self._note_birthplace([first.full_title, second.full_title])
+        self.account.choices["layout"] = "list of pairs"
+        origin, destination = (first, second) if side == direction.ORIGIN else (second, first)
+        return Plan(
+            block, roles, {"origin": origin, "destination": destination}, self._spare(roles, pair)
+        )
+
+    def _likeliest_pair(self, roles: Roles, block: Block) -> list[Column]:
+        """The two label columns that draw on the same names."""
+        columns = [c for c in roles.labels if c.title or not c.numeric]
+        if len(columns) < 2:
+            raise NoTableError(
+                f"{self.account.source.name} is neither a list of pairs nor a matrix: its columns "
+                f"are {listed(repr(c.full_title) for c in block.columns)}. Give the "
+                "columns origin, "
+                f"destination and {self.measure}, or the same regions down the side and "
+                "across the top."
+            )
+        pairs = [[a, b] for at, a in enumerate(columns) for b in columns[at + 1 :]]
+        return max(
+            pairs, key=lambda p: (len(set(p[0].distinct) & set(p[1].distinct)), not p[0].numeric)
+        )

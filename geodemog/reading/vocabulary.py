@@ -1,0 +1,213 @@
+"""The words that statistical tables use, in English, Arabic, Persian, French and Spanish."""
+
+import re
+from functools import lru_cache
+
+from geodemog._ages import ALL, UNKNOWN, parse_age
+from geodemog._text import Terms, fold, words
+
+TOTAL = Terms(
+    "total, totals, grand total, subtotal, sub total, sum, all, overall, tot, tl, ensemble, totale,"
+    "totaux, totales, todos, todas, insgesamt, gesamt, الإجمالي, إجمالي, المجموع, جملة, الكل, جمع,"
+    "کل, مجموع, جمع کل, 계, 합계, 総数, 合计"
+)
+WHOLE_COUNTRY = Terms(
+    "whole country, country, national, nation, nationwide, republic, kingdom, all regions,"
+    "all provinces, all states, all governorates, all areas, all origins, all destinations, pays,"
+    "nacional, país, الجمهورية, المملكة, القطر ككل, القطر, الدولة, العام, الكلي, کشور, 전국, 全国"
+)
+ELSEWHERE = Terms(
+    "all others, all other, other, others, other regions, other provinces, other states,"
+    "other governorates, other areas, all other regions, all other provinces, all other states,"
+    "all other governorates, rest of country, rest of the country, rest, elsewhere, autres, autre,"
+    "autres régions, reste du pays, otros, otras, resto, resto del país, otras provincias, أخرى,"
+    "محافظات أخرى, باقي المحافظات, بقية المحافظات, مناطق أخرى, سایر, سایر استان‌ها, سایر استانها"
+)
+ABROAD = Terms(
+    "abroad, overseas, foreign, international, outside the country, other countries,"
+    "other country, rest of the world, rest of world, étranger, extranjero, exterior, otro país,"
+    "ausland, الخارج, خارج, دول أخرى, 국외"
+)
+NOT_STATED = Terms(
+    "unknown, not stated, unstated, not specified, unspecified, not reported, undeclared, unk, ns,"
+    "not known, inconnu, inconnue, non déclaré, non précisé, indéterminé, desconocido, desconocida,"
+    "no especificado, no consta, ignorado, غير مبين, غير معروف, غير محدد, غير مذكور, نامشخص,"
+    "نامعلوم, اظهار نشده, اظهارنشده, 미상"
+)
+MALE = Terms(
+    "male, males, men, man, boys, homme, hommes, masculin, hombre, hombres, varones, masculino,"
+    "männlich, männer, ذكور, ذكر, رجال, مرد, مردان, 남자, 男"
+)
+FEMALE = Terms(
+    "female, females, women, woman, girls, femme, femmes, féminin, mujer, mujeres, femenino,"
+    "weiblich, frauen, إناث, أنثى, نساء, زن, زنان, 여자, 女"
+)
+BOTH_SEXES = Terms(
+    "both sexes, both, persons, all persons, all sexes, les deux sexes, deux sexes, ambos sexos,"
+    "ambos, الجنسين, كلا الجنسين, الجنسان, مرد و زن, مردوزن, مرد وزن, هر دو جنس"
+)
+ALL_AGES = Terms(
+    "all ages, tous âges, todas las edades, جميع الأعمار, كل الأعمار, تمام سنین, همه سنین"
+)
+
+PERIOD = Terms(
+    "period, year, years, time, date, quarter, census, yr, période, année, trimestre, periodo, año,"
+    "jahr, الفترة, السنة, السنوات, العام, التعداد, دوره, سال, 시점, 연도"
+)
+SEX = Terms("sex, gender, sexe, sexo, geschlecht, النوع, الجنس, جنسیت, 성별")
+AGE = Terms("age, ages, agegroup, âge, edad, alter, العمر, السن, العمرية, الأعمار, سنی, 연령")
+CODE = Terms("code, codes, id, iso, pcode, fips, geoid, código, cod, الرمز, الكود, کد, شناسه, 코드")
+SERIAL = Terms("no, nr, n°, serial, rank, row, index, unnamed, مسلسل, م, رقم, ردیف")
+REGION = Terms(
+    "region, regions, province, provinces, state, governorate, district, county, municipality,"
+    "wilaya, prefecture, canton, geographic area, geography, département, provincia, estado,"
+    "comunidad, entidad, departamento, المحافظة, المحافظات, المنطقة, الولاية, الإقليم, "
+    "استان, شهرستان"
+)
+NAME = Terms("name, nom, nombre, label, الاسم, نام")
+
+ORIGIN = Terms(
+    "origin, origins, orig, previous, prior, former, birth, birthplace, born, ago, earlier,"
+    "last residence, move out, moved from, moving from, sending, departure, origine, antérieure,"
+    "antérieur, précédente, précédent, naissance, départ, provenance, auparavant, origen,"
+    "procedencia, anterior, nacimiento, hace, herkunft, الأصل, السابق, السابقة, الميلاد, الولادة,"
+    "المغادرة, المنشأ, مبدأ, مبداء, قبلی, پیشین, تولد, 전출지, 전출지별"
+)
+DESTINATION = Terms(
+    "destination, destinations, dest, current, present, enumeration, move in, moved to, moving to,"
+    "receiving, arrival, actuelle, actuel, arrivée, accueil, destino, actual, llegada, ziel,"
+    "الوصول, الحالي, الحالية, المقصد, الوجهة, العد, مقصد, فعلی, کنونی, 전입지, 전입지별"
+)
+# These also occur in other senses, so they count only where the words above are absent.
+FROM = Terms("from, source, src, desde, von, من, از")
+TO = Terms("to, target, dst, vers, hacia, nach, إلى, به")
+RESIDENCE = Terms("residence, résidence, residencia, الإقامة, اقامت, سکونت")
+SIDE_LETTERS = {"o": "origin", "d": "destination", "de": "origin", "à": "destination"}
+BIRTHPLACE = Terms("birth, birthplace, born, lifetime, naissance, nacimiento, الميلاد, تولد")
+ROWS = Terms("row, rows, down, ligne, lignes, fila, filas, الصفوف, سطر, سطرها")
+COLUMNS = Terms("column, columns, across, colonne, colonnes, columna, columnas, الأعمدة, ستون")
+
+_ANY_COUNT = (
+    "count, counts, number, value, obs value, data, n, persons, people, estimate, estimates, est,"
+    "valeur, effectif, nombre, valor, número, personas, anzahl, عدد, القيمة, نسمة, "
+    "تعداد, نفر, مقدار"
+)
+_MIGRANTS = (
+    "flow, flows, migrants, migrant, migration, movers, moves, flux, flujo, flujos, migrantes,"
+    "migraciones, المهاجرين, المهاجرون, الهجرة, التدفق, مهاجران, مهاجر, مهاجرت, جریان"
+)
+_POPULATION = (
+    "population, pop, popn, inhabitants, residents, habitants, población, habitantes, bevölkerung,"
+    "einwohner, السكان, جمعیت, 인구, 人口"
+)
+MEASURES = {
+    "flow": Terms(_MIGRANTS),
+    "migrants": Terms(_MIGRANTS),
+    "population": Terms(_POPULATION),
+    "births": Terms("births, birth, live births, naissances, nacimientos, المواليد, موالید, تولد"),
+    "deaths": Terms("deaths, death, décès, defunciones, muertes, الوفيات, فوت, متوفیات, مرگ"),
+    "distance": Terms("distance, distances, dist, dij, km, distancia, المسافة, فاصله, مسافت"),
+}
+COUNT = Terms(_ANY_COUNT)
+AREA = Terms("area, superficie, surface, sqkm, km2, km², fläche, المساحة, مساحت")
+ERROR_MARGIN = Terms(
+    "moe, margin of error, standard error, se, cv, confidence, marge d'erreur, margen de error,"
+    "هامش الخطأ"
+)
+DERIVED = Terms(
+    "percent, per cent, percentage, pct, share, rate, ratio, density, change, growth, net, taux,"
+    "densité, pourcentage, tasa, densidad, porcentaje, نسبة, معدل, الكثافة, صافي, درصد, نرخ, تراکم,"
+    "نسبت, خالص"
+)
+_THOUSANDS = Terms(
+    "thousands, in thousand, milliers, en miles, miles de, بالألف, بالآلاف, ألف نسمة, "
+    "هزار نفر, به هزار"
+)
+_MILLIONS = Terms("millions, in million, millones, بالمليون, مليون نسمة, میلیون نفر")
+
+_LETTERS = {"m": "male", "f": "female", "h": "male", "t": ALL, "b": ALL, "mf": ALL}
+
+
+def scale_of(text: str) -> float:
+    """The unit that a title or header gives its counts in."""
+    if _THOUSANDS.found_in(text) or re.search(r"[(\['’]000s?\b|\b000s\b|[x×] ?1[ ,.]?000\b", text):
+        return 1e3
+    return 1e6 if _MILLIONS.found_in(text) else 1.0
+
+
+def without_scale(text: str) -> str:
+    return _MILLIONS.removed_from(_THOUSANDS.removed_from(text))
+
+
+@lru_cache(maxsize=65536)
+def is_total(label: str) -> bool:
+    """True for "Total", "TOTAL (13)", "Total Egypt" or "کل کشور"; false for "All others"."""
+    if label in ELSEWHERE or ABROAD.found_in(label) or ELSEWHERE.found_in(label):
+        return False
+    rest = [word for word in words(label) if not word.isdigit()]
+    return " ".join(rest) in WHOLE_COUNTRY or (TOTAL.found_in(label) and len(rest) <= 4)
+
+
+def sex_of(label: str, *, letters: bool = False) -> str | None:
+    """male, female, all or unknown, if that is all the label says."""
+    for terms, sex in ((MALE, "male"), (FEMALE, "female"), (BOTH_SEXES, ALL), (TOTAL, ALL)):
+        if terms.found_in(label) and not SEX.removed_from(
+            TOTAL.removed_from(terms.removed_from(label))
+        ):
+            return sex
+    if label in NOT_STATED:
+        return UNKNOWN
+    return _LETTERS.get(fold(label)) if letters else None
+
+
+def age_of(label: str) -> str | None:
+    """One spelling for an age label, with "all" for totals and "unknown"."""
+    if group := parse_age(label):
+        return group.label
+    if label in ALL_AGES or label in TOTAL:
+        return ALL
+    return UNKNOWN if NOT_STATED.found_in(label) else None
+
+
+def is_known(text: str) -> bool:
+    """Whether a cell is a word of this vocabulary, as evidence for an encoding."""
+    lists = (TOTAL, MALE, FEMALE, PERIOD, REGION, ORIGIN, DESTINATION, *MEASURES.values())
+    return any(text in terms for terms in lists)
+
+
+def is_footnote(text: str) -> bool:
+    first = words(text)[:1]
+    return bool(first) and first[0] in _FOOTNOTES
+
+
+_FOOTNOTES = Terms(
+    "source, sources, note, notes, footnotes, fuente, nota, notas, quelle, المصدر, "
+    "ملاحظة, مأخذ, منبع"
+)
+STAYERS = Terms("same, stayers, non movers, nonmovers, non migrants, même, mismo, misma, نفس")
+_DATELINES = Terms(
+    "exported, generated, created, printed, downloaded, extracted, updated, released, release,"
+    "published, retrieved, accessed, copyright, as of, source"
+)
+
+
+def is_dateline(text: str) -> bool:
+    """Whether a line dates the file rather than the data in it."""
+    return "©" in text or _DATELINES.found_in(text)
+
+
+COORDINATES = Terms("lat, lon, lng, long, latitude, longitude")
+_FOOTNOTE_MARK = re.compile(
+    r"(?<=\S)(?:\s*[(\[](?:\d{1,2}|[a-z*])[)\]]|\s*[*†‡¹²³⁴⁵⁶⁷⁸⁹]+|\s+\d/)+$"
+)
+
+
+def without_footnote(label: str) -> str:
+    return _FOOTNOTE_MARK.sub("", label)
+
+
+SEX_CODES = {"0": ALL, "1": "male", "2": "female", "9": UNKNOWN}  # ISO 5218, with 0 for both
+HECTARES = Terms("ha, hectare, hectares, hectáreas, هكتار")
+FEDDANS = Terms("feddan, feddans, فدان")
+MILES = Terms("mi, mile, miles, sqmi")
+METRES = Terms("m, metre, metres, meter, meters, متر")

@@ -1,0 +1,148 @@
+"""What a report is made of, whatever it is written as."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from geodemog._errors import FitError, InputError, UnavailableError
+from geodemog.figures import captions
+from geodemog.figures.drawing import Drawing
+from geodemog.figures.entries import FIGURES
+from geodemog.language import Language
+from geodemog.study.selection import Selection
+
+# How a column is shown: decimals such as "0" or "+1", or "region", "period", "text", or a prefix
+# of messages such as "model." that its values complete.
+Formats = Mapping[str, str]
+MOST_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    value: float | None = None
+    code: str | None = None
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table with its cells formatted."""
+
+    name: str
+    title: str
+    headers: list[str]
+    numeric: list[bool]
+    rows: list[list[Cell]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    drawing: Drawing
+
+
+Block = str | Listing | Picture
+
+
+@dataclass
+class Section:
+    """`lead` tells the story and goes into briefs; `detail` is there on demand."""
+
+    key: str
+    study: Selection
+    say: Language
+    heading: str = ""
+    findings: list[str] = field(default_factory=list)
+    lead: list[Block] = field(default_factory=list)
+    detail: list[Block] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.say(f"section.{self.key}")
+
+    @contextmanager
+    def optional(self) -> Iterator[None]:
+        """A part that the inputs may not allow. If a method fails, the data notes say why."""
+        try:
+            yield
+        except UnavailableError:
+            pass
+        except (FitError, InputError) as error:
+            self.study.inputs.note("left_out", section=f"section.{self.key}", reason=str(error))
+
+    def figure(self, name: str, **options: Any) -> list[Block]:
+        """The figure, or nothing if the inputs do not allow it."""
+        with self.optional():
+            label = "-".join([name, *(str(value) for value in options.values())])
+            return [Picture(label, FIGURES.make(name, self.study, self.say, **options))]
+        return []
+
+    def map_or_ranking(self, indicator: str) -> list[Block]:
+        return self.figure("choropleth", indicator=indicator) or self.figure(
+            "ranking", indicator=indicator
+        )
+
+    def listing(
+        self, title: str, frame: pd.DataFrame, formats: Formats, basis: str = "flows"
+    ) -> Listing:
+        """Of a long table, the first and last rows; so sort it first."""
+        say, note = self.say, ""
+        formats = {name: spec for name, spec in formats.items() if frame[name].notna().any()}
+        if len(frame) > MOST_ROWS:
+            note = say("table.extremes", count=len(frame))
+            frame = pd.concat([frame.head(15), frame.tail(15)])
+        columns = [
+            list(map(_formatter(spec, say), frame[name].tolist())) for name, spec in formats.items()
+        ]
+        return Listing(
+            say(f"table.{title}"),
+            say.joined([say(f"table.{title}"), captions.when(self.study, say, basis)]),
+            [say(f"column.{name}") if say.has(f"column.{name}") else name for name in formats],
+            [spec[-1].isdigit() or spec == "number" for spec in formats.values()],
+            [list(row) for row in zip(*columns, strict=True)],
+            note,
+        )
+
+    def during(self) -> str:
+        """Words such as " in 2016", to end a clause with, or nothing if there is no date."""
+        when = captions.when(self.study, self.say, "flows", projected=False)
+        if not when:
+            return ""
+        is_date = self.study.period[:1].isdigit() and not self.study.is_lifetime
+        return " " + self.say("format.in_period" if is_date else "format.aside", when=when)
+
+
+def _formatter(spec: str, say: Language) -> Callable[[Any], Cell]:
+    def cell(value: Any) -> Cell:
+        if pd.isna(value):
+            return Cell(say("format.missing"))
+        if spec == "region":
+            return Cell(say.region(value), code=value)
+        if spec == "period":
+            return Cell(say.period(value))
+        if spec.endswith("."):
+            return Cell(say(spec + value) if say.has(spec + value) else str(value))
+        if spec == "text":
+            return Cell(str(value))
+        decimals = None if spec == "number" else int(spec)
+        return Cell(say.number(value, decimals, signed=spec.startswith("+")), float(value))
+
+    return cell
+
+
+@dataclass(frozen=True)
+class Report:
+    study: Selection
+    say: Language
+    title: str
+    subtitle: str
+    findings: list[str]
+    sections: Sequence[Section]
+    alerts: list[str]
+    notes: list[str]
+    sources: list[str]
+    methods: list[str]

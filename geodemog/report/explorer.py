@@ -1,0 +1,145 @@
+"""The data behind the page's linked map, chord diagram and table."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geodemog.figures import captions
+from geodemog.figures.entries.flows import CHORD_ARCS, CHORD_LEAST_SHARE
+from geodemog.figures.entries.regions import classes_of, decimals_for, over_time
+from geodemog.figures.grouping import group_regions
+from geodemog.language import Language
+from geodemog.study.indicators import Indicator, available, values_of
+from geodemog.study.selection import Selection
+from geodemog.study.tables.movement import balance
+
+# More pairs than this, over all periods and sexes, would make the page too heavy to send.
+_MOST_PAIRS = 200_000
+_LEAST_PARTNERS = 5
+
+
+def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
+    regions = study.regions
+    data: dict[str, Any] = {
+        "codes": list(regions.index),
+        "names": [say.region(code) for code in regions.index],
+        "period": study.period,
+        "sex": study.sex,
+        "sexes": {sex: say(f"sex.{sex}") for sex in study.sexes},
+        "periods": study.periods,
+        "dates": {date: say.period(date) for date in [*study.periods, *study.years]},
+        "projected": bool(study.inputs.settings.option("flows", "projected")),
+        "text": say.section("explorer")
+        | {"missing": say("figure.no_data"), "comma": say("format.comma")},
+        "number": {
+            "digits": say.digits,
+            "decimal": say.decimal,
+            "group": say.group,
+            "mark": say.sign_mark,
+        },
+    }
+    if "longitude" in regions:
+        canvas = captions.canvas_of(study)
+        data["frame"] = [round(canvas.width), round(canvas.height)]
+        data["points"] = canvas.points.round().astype(int).tolist()
+        data["tiny"] = np.flatnonzero(canvas.sizes < (130 if len(regions) <= 150 else 1)).tolist()
+        data["moved"] = [[round(value) for value in box] for box in canvas.moved]
+    by_sex = {sex: study.at(None, sex) for sex in study.sexes}
+    if study.period in study.periods:
+        data["flows"] = {
+            sex: {period: _flows(selection.at(period), len(by_sex)) for period in study.periods}
+            for sex, selection in by_sex.items()
+        }
+        grouping = group_regions(study, CHORD_ARCS, least_share=CHORD_LEAST_SHARE)
+        members = [regions.index.get_indexer(codes).tolist() for codes in grouping.members]
+        data["groups"] = {
+            "members": members,
+            "names": grouping.names(say),
+            "colours": grouping.colours,
+        }
+    data["indicators"] = [
+        _indicator(indicator, study, by_sex, say) for indicator in available(study)
+    ]
+    return data
+
+
+def numbers(values: "pd.Series | np.ndarray", decimals: int = 0) -> list[float | None]:
+    """Short numbers for JSON, with null for missing."""
+    rounded = np.asarray(values, float).round(decimals).tolist()
+    return [
+        None if value != value else int(value) if value.is_integer() else value for value in rounded
+    ]
+
+
+def _indicator(
+    indicator: Indicator, study: Selection, by_sex: dict[str, Selection], say: Language
+) -> dict[str, Any]:
+    decimals = 0 if indicator.is_count else decimals_for(values_of(indicator, study))
+    series = {}
+    for sex, selection in by_sex.items():
+        if dated := over_time(indicator, selection):
+            classes = classes_of(indicator, selection)
+            series[sex] = {
+                "dates": list(dated),
+                "values": [numbers(values, decimals) for values in dated.values()],
+                # Classed here, so that rounding cannot move a region across a bound.
+                "classes": [
+                    "".join(map(str, np.searchsorted(classes.bounds, v, side="right")))
+                    for v in dated.values()
+                ],
+                "bounds": [
+                    say.exact(bound, signed=indicator.diverging) for bound in classes.bounds
+                ],
+                "colours": [paint.colour for paint in classes.paints],
+            }
+    return {
+        "name": indicator.name,
+        "title": captions.indicator_title(indicator, say),
+        "units": captions.indicator_units(indicator, say),
+        "basis": indicator.basis,
+        "date": study.period
+        if indicator.basis == "flows"
+        else study.year
+        if indicator.basis
+        else "",
+        "decimals": decimals,
+        "signed": indicator.diverging,
+        "series": series,
+    }
+
+
+def _flows(study: Selection, sexes: int) -> dict[str, Any]:
+    """Sparse rows: how many pairs each origin has, the steps between destinations, the flows."""
+    matrix, codes = study.matrix, study.regions.index
+    values = matrix.to_numpy()
+    origins, destinations = np.nonzero(values > 0)
+    budget = _MOST_PAIRS // (len(study.periods) * sexes)
+    is_cut = len(origins) > max(budget, 2 * _LEAST_PARTNERS * len(values))
+    if is_cut:
+        origins, destinations = np.nonzero(
+            _largest_partners(values, max(_LEAST_PARTNERS, budget // (2 * len(values))))
+        )
+    places = codes.get_indexer(matrix.index)
+    totals = balance(study).reindex(codes)
+    unknown = (
+        np.argwhere(np.isnan(values)) if study.flows.absent == "zero" else np.zeros((0, 2), int)
+    )
+    return {
+        "counts": np.bincount(places[origins], minlength=len(codes)).tolist(),
+        "steps": np.diff(places[destinations], prepend=0).tolist(),
+        "values": numbers(values[origins, destinations], 1),
+        "in": numbers(totals["in_migrants"]),
+        "out": numbers(totals["out_migrants"]),
+        "unknown": places[unknown[:budget]].tolist(),
+        "absentIsZero": study.flows.absent == "zero" and not is_cut and len(unknown) <= budget,
+        "cut": bool(is_cut),
+    }
+
+
+def _largest_partners(values: np.ndarray, most: int) -> np.ndarray:
+    kept = np.zeros(values.shape, bool)
+    for lines, marks in ((values, kept), (values.T, kept.T)):
+        for line, mark in zip(lines, marks, strict=True):
+            mark[np.argpartition(np.nan_to_num(line), -most)[-most:]] = True
+    return kept & (values > 0)

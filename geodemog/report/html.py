@@ -1,0 +1,121 @@
+"""Write a report as one HTML file that needs no network."""
+
+import json
+import re
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from geodemog._version import __version__
+from geodemog.figures import captions
+from geodemog.figures.drawing import Drawing
+from geodemog.figures.fonts import font_faces
+from geodemog.figures.scene import COLUMN_WIDTH, PAGE_WIDTH
+from geodemog.figures.svg import to_svg
+from geodemog.language import Language
+from geodemog.report.content import Block, Listing, Picture, Report
+from geodemog.report.explorer import explorer_data
+from geodemog.study.selection import Selection
+
+_PAGE = Path(__file__).with_name("page")
+_SCRIPTS = ("common", "figures", "tables", "explorer-map", "explorer-chord", "explorer")
+_FONTS = "/*fonts*/"
+
+
+def report_html(report: Report) -> str:
+    return _render(
+        "report.html",
+        report.study,
+        report.say,
+        explorer_data(report.study, report.say),
+        report=report,
+    )
+
+
+def _render(
+    template: str, study: Selection, say: Language, data: dict[str, Any], **values: Any
+) -> str:
+    ids = count(1)
+
+    def svg(drawing: Drawing, narrow: bool = False) -> Markup:
+        scene = drawing.scene(COLUMN_WIDTH if narrow else PAGE_WIDTH, say)
+        return Markup(to_svg(scene, page_id=f"f{next(ids)}"))
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_PAGE),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(say=say, svg=svg, version=__version__)
+    environment.tests.update(
+        picture=lambda b: isinstance(b, Picture), listing=lambda b: isinstance(b, Listing)
+    )
+    environment.filters["titles"] = lambda blocks: " · ".join(filter(None, map(_title, blocks)))
+    has_map = "longitude" in study.regions
+    page = environment.get_template(template).render(
+        data=data,
+        json=Markup(_json(data)),
+        outlines=captions.canvas_of(study).paths if has_map else [],
+        map=_leaflet(len(study.regions)) if has_map and data.get("indicators") else None,
+        fonts=_FONTS,
+        style=Markup(_read("style.css")),
+        script=Markup("\n".join(_read(f"{name}.js") for name in _SCRIPTS)),
+        **values,
+    )
+    return page.replace(
+        _FONTS, font_faces(f"{''.join(set(page))}{say.digits}{say.decimal}{say.group}−+▲▼"), 1
+    )
+
+
+def _title(block: Block) -> str:
+    return (
+        block.drawing.title
+        if isinstance(block, Picture)
+        else ""
+        if isinstance(block, str)
+        else block.name
+    )
+
+
+def _read(name: str) -> str:
+    return (_PAGE / name).read_text(encoding="utf-8")
+
+
+def _json(data: dict[str, Any]) -> str:
+    """JSON that no text in it can break out of a script element."""
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+    return text.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")
+
+
+def _leaflet(regions: int) -> dict[str, Markup]:
+    """folium's map, with Leaflet inlined in place of its links to other sites."""
+    import folium
+    from xstatic.pkg import leaflet
+
+    # Outlines are projected already, as in print, so the map is a plain plane.
+    chart = folium.Map(
+        crs="Simple",
+        tiles=None,
+        zoom_control=False,
+        prefer_canvas=regions > 400,
+        attribution_control=False,
+        scroll_wheel_zoom=False,
+        zoom_snap=0,
+        zoom_animation=False,
+    )
+    chart._name, chart._id = "explorer", "map"  # folium's own id is random, and pages must not be
+    macros: Any = chart._template.module
+    folder = Path(leaflet.BASE_DIR)
+    library = (folder / "leaflet.js").read_text(encoding="utf-8")
+    style = (folder / "leaflet.css").read_text(encoding="utf-8")
+    return {
+        "element": Markup(macros.html(chart, {})),
+        "start": Markup(macros.script(chart, {})),
+        "library": Markup(re.sub(r"//# sourceMappingURL=\S*", "", library)),
+        "style": Markup(re.sub(r"[\w-]+: url\([^)]*\);", "", style)),
+    }

@@ -1,0 +1,81 @@
+// The explorer's chord diagram. A chosen region that lay inside a group gets an arc of its own.
+function chordGroups(region) {
+  const { members, names, colours } = data.groups;
+  const groups = members.map((regions, at) => ({ regions, name: names[at], colour: colours[at] }));
+  const home = groups.findIndex(({ regions }) => regions.includes(region));
+  if (region !== null && groups[home]?.regions.length !== 1) {
+    groups.splice(Math.max(home, 0), 0, { regions: [region], name: data.names[region], colour: INK });
+  }
+  const groupOf = new Array(data.codes.length).fill(-1);
+  groups.forEach(({ regions }, at) => regions.forEach((member) => (groupOf[member] = groupOf[member] < 0 ? at : groupOf[member])));
+  data.codes.forEach((_, member) => {
+    if (groupOf[member] < 0) groupOf[member] = groups.push({ regions: [member], name: data.names[member], colour: MUTED }) - 1;
+  });
+  return { groups, groupOf };
+}
+
+function spreadLabels(labels, gap, limit) {
+  labels.sort((a, b) => a.y - b.y);
+  labels.forEach((label, at) => (label.y = Math.max(label.y, at ? labels[at - 1].y + gap : -limit)));
+  labels.reverse().forEach((label, at) => (label.y = Math.min(label.y, at ? labels[at - 1].y - gap : limit)));
+}
+
+function drawChord(node, flows, region, choose) {
+  const { groups, groupOf } = chordGroups(region), size = groups.length, focus = groupOf[region];
+  const matrix = groups.map(() => new Array(size).fill(0));
+  let total = 0;
+  flows.values.forEach((value, at) => {
+    const i = groupOf[flows.origins[at]], j = groupOf[flows.destinations[at]];
+    if (i !== j) { matrix[i][j] += value; total += value; }
+  });
+  const width = Math.max(300, Math.min(600, node.parentNode.clientWidth)), font = width < 450 ? 10 : 12;
+  const radius = width * (width < 450 ? 0.27 : 0.3), reach = Math.max(radius + 30, size * font * 0.4), GAP = 0.035;
+  const turn = (2 * Math.PI - size * GAP) / (2 * total || 1);
+  const xy = (angle, r) => [r * Math.sin(angle), -r * Math.cos(angle)];
+  const point = (angle, r) => xy(angle, r).map((value) => value.toFixed(1)).join(" ");
+  const arc = (from, to, r) => `A${r} ${r} 0 ${+(Math.abs(to - from) > Math.PI)} ${+(to > from)} ${point(to, r)}`;
+
+  const leaves = groups.map(() => []), arrives = groups.map(() => []);
+  let angle = GAP / 2;
+  groups.forEach((group, i) => {
+    const others = groups.slice(1).map((_, step) => (i - step - 1 + size) % size);
+    group.start = angle;
+    for (const j of others) { leaves[i][j] = angle; angle += matrix[i][j] * turn; }
+    for (const j of others) { arrives[j][i] = angle; angle += matrix[j][i] * turn; }
+    group.end = angle;
+    group.middle = (group.start + angle) / 2;
+    group.y = xy(group.middle, radius + 12)[1];
+    angle += GAP;
+  });
+
+  const inner = radius - 10, shoulder = radius - 20;
+  const ribbons = matrix.flatMap((row, i) => row.map((value, j) => ({ value, i, j, on: i === focus || j === focus })))
+    .filter(({ value }) => value > 0).sort((a, b) => a.on - b.on || b.value - a.value)
+    .map(({ value, i, j, on }) => {
+      const sweep = value * turn, a = leaves[i][j], b = arrives[i][j];
+      const d = `M${point(a, inner)}${arc(a, a + sweep, inner)}Q0 0 ${point(b, shoulder)}L${point(b + sweep / 2, inner - 1)}L${point(b + sweep, shoulder)}Q0 0 ${point(a, inner)}Z`;
+      const colour = region === null ? groups[i].colour : !on ? "#aab3bb" : j === focus ? BLUE : ORANGE;
+      const hint = say("flow", { origin: groups[i].name, destination: groups[j].name, flow: number(value) });
+      const kind = !on ? null : j === focus ? "inflow" : "outflow";
+      return svg("path", { d, fill: colour, opacity: on ? 0.85 : region === null ? 0.65 : 0.18, class: kind }, svg("title", {}, hint));
+    });
+
+  const present = groups.filter(({ start, end }) => end > start);
+  for (const right of [true, false]) spreadLabels(present.filter(({ middle }) => middle < Math.PI === right), font * 1.25, reach - font);
+  const arcs = present.map((group) => {
+    const { start, end, middle, y, name, regions } = group, side = middle < Math.PI ? 1 : -1;
+    const x = side * Math.max(Math.sqrt(Math.max((radius + 13) ** 2 - y * y, 0)), Math.abs(xy(middle, radius)[0]) + 5);
+    const room = Math.floor((width / 2 - Math.abs(x)) / (font * 0.5));
+    const label = (isRtl ? "\u202b" : "") + (name.length > room ? `${name.slice(0, room - 1)}…` : name);
+    const pick = () => choose(regions[0]);
+    return svg("g", {
+      class: groups[focus] === group ? "group chosen" : "group", role: "button", tabindex: 0, "aria-label": name, "data-code": data.codes[regions[0]],
+      onclick: pick, onkeydown: (event) => ["Enter", " "].includes(event.key) && (event.preventDefault(), pick()),
+    },
+      svg("path", { d: `M${point(start, radius)}${arc(start, end, radius)}L${point(end, radius - 9)}${arc(end, start, radius - 9)}Z`, fill: group.colour }),
+      svg("path", { d: `M${point(middle, radius + 1)}L${x - 2 * side} ${y}`, stroke: "#aab3bb", "stroke-width": 0.7 }),
+      svg("text", { x, y: y + font / 3, "font-size": font, fill: INK, "text-anchor": side > 0 ? "start" : "end" }, label));
+  });
+  node.setAttribute("viewBox", `${-width / 2} ${-reach} ${width} ${2 * reach}`);
+  node.replaceChildren(...ribbons, ...arcs);
+}

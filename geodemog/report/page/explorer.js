@@ -1,0 +1,174 @@
+// The explorer: one choice of indicator, period, sex and region drives the map, chord and table.
+const MOST_ARROWS = 24, MOST_TABLE_ROWS = 100;
+const state = { indicator: data.indicators?.[0], dates: {}, sex: data.sex, region: null, search: "", sort: null };
+for (const { basis, date } of data.indicators ?? []) state.dates[basis] = date;
+
+function sliceOf(indicator) {
+  const series = indicator.series[state.sex], at = series?.dates.indexOf(state.dates[indicator.basis]);
+  return { series, values: series?.values[at] ?? [], classes: series?.classes[at] };
+}
+const valueText = (indicator, value) => number(value, indicator.decimals, indicator.signed);
+
+function when(basis) {
+  const sex = basis && state.sex !== "all" ? data.sexes[state.sex] : "";
+  return joined(data.dates[state.dates[basis]], basis === "flows" && data.projected ? say("projected") : "", sex);
+}
+
+function currentFlows() {
+  const flows = data.flows?.[state.sex]?.[state.dates.flows];
+  if (flows && !flows.origins) {
+    let destination = 0;
+    flows.origins = flows.counts.flatMap((count, origin) => new Array(count).fill(origin));
+    flows.destinations = flows.steps.map((step) => (destination += step));
+  }
+  return flows;
+}
+
+// A region's flows, largest first.
+function flowsOf(region) {
+  const flows = currentFlows(), found = [];
+  flows?.values.forEach((value, at) => {
+    const origin = flows.origins[at], destination = flows.destinations[at];
+    if (origin === region || destination === region) found.push({ origin, destination, value });
+  });
+  return found.sort((a, b) => b.value - a.value);
+}
+
+function partnerTable(region, own) {
+  const flows = currentFlows(), partners = new Map(), absent = flows.absentIsZero ? 0 : null;
+  const set = (origin, destination, value) => {
+    const other = origin === region ? destination : origin;
+    if (!partners.has(other)) partners.set(other, [absent, absent]);
+    partners.get(other)[+(origin === region)] = value;
+  };
+  own.forEach(({ origin, destination, value }) => set(origin, destination, value));
+  flows.unknown.forEach((pair) => pair.includes(region) && set(...pair, null));
+  const name = { region: data.names[region] }, count = (value) => number(value);
+  return {
+    title: joined(say("partners", name), when("flows")),
+    columns: [[say("to", name), count], [say("from", name), count], [say("net", name), (value) => number(value, 0, true)]],
+    rows: [...partners].map(([other, [came, left]]) => [other, came, left, came === null || left === null ? null : came - left]),
+    sortBy: 1,
+    note: flows.cut ? say("largest_only") : flows.absentIsZero ? "" : say("unknown_flows"),
+  };
+}
+
+function regionTable() {
+  const slices = data.indicators.map((indicator) => sliceOf(indicator).values);
+  const isMixed = new Set(data.indicators.map(({ basis }) => when(basis))).size > 1;
+  const heading = ({ title, basis }) => (isMixed ? joined(title, data.dates[state.dates[basis]]) : title);
+  return {
+    title: joined(say("all_regions"), isMixed ? "" : when(state.indicator.basis)),
+    columns: data.indicators.map((indicator) => [heading(indicator), (value) => valueText(indicator, value)]),
+    rows: data.codes.map((_, region) => [region, ...slices.map((values) => values[region] ?? null)]),
+    sortBy: data.indicators.indexOf(state.indicator) + 1,
+    note: "",
+  };
+}
+
+const searchable = (text) => text.normalize("NFKD").replace(/[\p{M}\u200c ]/gu, "").replace(/[يى]/g, "ی").replace(/ك/g, "ک").replace(/ة/g, "ه").toLowerCase();
+const searchKeys = data.names?.map((name, region) => searchable(`${name}|${data.codes[region]}`));
+
+function drawTable(own) {
+  const { title, columns, rows, sortBy, note } = own.length ? partnerTable(state.region, own) : regionTable();
+  const { column, descending } = state.sort ?? { column: sortBy, descending: true };
+  const key = (row) => (column ? row[column] : data.names[row[0]]);
+  const found = rows.filter(([region]) => searchKeys[region].includes(state.search)).sort((a, b) => compare(key(a), key(b), descending));
+  const sortOn = (at) => {
+    state.sort = { column: at, descending: at === column ? !descending : at > 0 };
+    drawTable(own);
+    table.tHead.querySelectorAll("button")[at].focus();
+  };
+  const table = byId("regions");
+  table.tHead.replaceChildren(html("tr", {}, ...[say("region"), ...columns.map(([label]) => label)].map((label, at) =>
+    html("th", { scope: "col", class: at ? "number" : null, "aria-sort": at !== column ? null : descending ? "descending" : "ascending" },
+      html("button", { type: "button", onclick: () => sortOn(at) }, label)))));
+  table.tBodies[0].replaceChildren(...found.slice(0, MOST_TABLE_ROWS).map(([region, ...values]) =>
+    html("tr", { class: region === state.region ? "chosen" : null },
+      html("td", {}, html("button", { type: "button", "data-code": data.codes[region], onclick: () => choose(region) }, html("bdi", {}, data.names[region]))),
+      ...values.map((value, at) => html("td", { class: "number" }, columns[at][1](value))))));
+  byId("table-title").textContent = title;
+  const cut = found.length > MOST_TABLE_ROWS ? say("first_rows", { shown: number(MOST_TABLE_ROWS), all: number(found.length) }) : "";
+  byId("table-note").textContent = `${cut} ${note}`;
+}
+
+function drawLegend(own) {
+  const { series, values } = sliceOf(state.indicator);
+  const key = (label, attributes) => html("span", {}, html("i", attributes), label);
+  const strip = html("div", { class: "strip" }, ...(series?.colours ?? []).map((colour, at) =>
+    html("span", { style: `background:${colour}` }, html("bdi", { dir: document.dir }, series.bounds[at] ?? ""))));
+  byId("legend").replaceChildren(...(own.length
+    ? [key(say("inflows"), { style: `background:${BLUE}` }), key(say("outflows"), { style: `background:${ORANGE}` }), say("widest", { flow: number(own[0].value) })]
+    : [strip, !values.length || values.includes(null) ? key(data.text.missing, { class: "hatched" }) : ""]));
+  const { title, units, basis } = state.indicator;
+  byId("map-title").textContent = own.length ? joined(say("arrows", { region: data.names[state.region] }), when("flows")) : joined(title, units, when(basis));
+}
+
+function describe(region) {
+  const value = sliceOf(state.indicator).values[region] ?? null;
+  return `${data.names[region]}: ${value === null ? data.text.missing : valueText(state.indicator, value)}`;
+}
+
+function drawSelection() {
+  const { region } = state, flows = currentFlows(), own = region === null ? [] : flowsOf(region);
+  const [came, left] = [flows?.in[region] ?? null, flows?.out[region] ?? null];
+  byId("status").textContent = region === null ? say(flows ? "prompt" : "prompt_no_flows")
+    : came === null || left === null ? describe(region)
+    : say("summary", { region: data.names[region], in: number(came), out: number(left), net: number(came - left, 0, true) });
+  byId("clear").hidden = region === null;
+  if (explorerMap) {
+    explorerMap.showFlows(region, own.slice(0, MOST_ARROWS));
+    drawLegend(own);
+  }
+  if (flows) {
+    drawChord(byId("chord"), flows, region, choose);
+    byId("chord-title").textContent = joined(say("chord"), when("flows"));
+    byId("chord-note").textContent = `${say(region === null ? "chord_all" : "chord_one")} ${flows.cut ? say("largest_only") : ""}`;
+  }
+  drawTable(own);
+}
+
+function choose(region) {
+  const view = document.activeElement.closest("#chord, #regions");
+  Object.assign(state, { region: region === state.region ? null : region, search: "", sort: null });
+  byId("search").value = "";
+  byId("regions").parentNode.scrollTop = 0;
+  drawSelection();
+  // Redrawing removed the focused control; keep the keyboard's place.
+  if (view) (view.querySelector(".chosen.group") ?? view.querySelector("button, .group")).focus({ preventScroll: true });
+}
+
+function setOptions(id, entries, chosen) {
+  byId(id).replaceChildren(...entries.map(([value, label]) => new Option(label, value, false, value === chosen)));
+  byId(id).parentNode.hidden = entries.length < 2;
+}
+
+function drawAll() {
+  const { indicator } = state, { series, values, classes } = sliceOf(indicator);
+  setOptions("period", (series?.dates ?? []).map((date) => [date, data.dates[date]]), state.dates[indicator.basis]);
+  explorerMap?.shade((region) => ((values[region] ?? null) === null ? null : series.colours[classes[region]]));
+  drawSelection();
+}
+
+let explorerMap = null;
+if (byId("explorer") && state.indicator) {
+  byId("explorer").hidden = false;
+  if (window.explorer_map?.getPane) explorerMap = makeMap(window.explorer_map, { choose, describe });
+  setOptions("indicator", data.indicators.map(({ title }, at) => [at, title]), 0);
+  setOptions("sex", Object.entries(data.sexes), state.sex);
+  byId("names").append(...data.names.map((name) => new Option(name)));
+  const onChange = (id, apply) => byId(id).addEventListener("change", ({ target }) => { apply(target.value); drawAll(); });
+  onChange("indicator", (at) => Object.assign(state, { indicator: data.indicators[at], sort: null, region: null }));
+  onChange("period", (date) => (state.dates[state.indicator.basis] = date));
+  onChange("sex", (sex) => (state.sex = sex));
+  byId("clear").addEventListener("click", () => { choose(null); byId("search").focus(); });
+  const search = ({ target, type, inputType }) => {
+    const region = data.names.indexOf(target.value), isTyping = type === "input" && inputType && inputType !== "insertReplacementText";
+    if (region >= 0 && !isTyping) return region !== state.region && choose(region);
+    if (type !== "input") return;
+    state.search = searchable(target.value);
+    drawTable(state.region === null ? [] : flowsOf(state.region));
+  };
+  for (const type of ["input", "change"]) byId("search").addEventListener(type, search);
+  drawAll();
+}

@@ -1,0 +1,14 @@
+"""One function a section. Each fills in what the study allows; an empty section is left out."""
+
+from collections.abc import Callable
+
+from geodemog.report.content import Section
+from geodemog.report.sections import distance, movement, people, structure
+
+SECTIONS: dict[str, Callable[[Section], None]] = {
+    "people": people.people,
+    "balance": movement.gains_and_losses,
+    "flows": movement.main_flows,
+    "structure": structure.structure,
+    "distance": distance.distance,
+}

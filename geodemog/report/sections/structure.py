@@ -1,0 +1,42 @@
+"""The ties between regions, once their sizes are allowed for."""
+
+import numpy as np
+
+from geodemog.report.content import Section
+from geodemog.study.tables.movement import by_pair, community_of
+from geodemog.study.tables.structure import components_of
+
+# Among tiny flows a large ratio is chance, so the strongest tie is sought among the larger ones.
+_LEAST_SHARE_OF_LARGEST = 0.02
+
+
+def structure(section: Section) -> None:
+    study, say = section.study, section.say
+    flows = study.whole_matrix.to_numpy()
+    if len(flows) < 3 or not np.nansum(flows) > 0:
+        return
+    parts = components_of(study)
+    least = _LEAST_SHARE_OF_LARGEST * np.nanmax(flows)
+    ties = by_pair(
+        flows >= least, flow=study.matrix, expected=parts.expected, interaction=parts.interaction
+    )
+    ties = ties.nlargest(15, "interaction")
+    strongest = ties.iloc[0].to_dict()
+    section.heading = say("structure.heading", **strongest)
+    section.lead += [
+        say("structure.tie", least=np.ceil(least), **strongest),
+        *section.figure("heat_map"),
+    ]
+    membership = community_of(study).membership.reindex(study.matrix.index).to_numpy()
+    if (count := int((np.bincount(membership) > 1).sum())) > 1:
+        inside = np.nansum(flows, where=membership[:, None] == membership) / np.nansum(flows)
+        section.lead.append(say("structure.communities", count=count, share=100 * inside))
+        section.detail += section.figure("communities")
+    formats = {
+        "origin": "region",
+        "destination": "region",
+        "flow": "0",
+        "expected": "0",
+        "interaction": "1",
+    }
+    section.detail.append(section.listing("ties", ties, formats))

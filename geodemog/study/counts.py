@@ -1,0 +1,98 @@
+"""Counts by region, such as populations: by year, sex and age where the file gives them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from geodemog._ages import ALL, in_age_order
+from geodemog._periods import in_time_order
+from geodemog.study.flows import offered_sexes
+
+KEYS = ["region", "period", "sex", "age"]
+
+
+@dataclass
+class Counts:
+    """`values` is indexed by KEYS and holds "all" for sex and age, stated or summed."""
+
+    values: pd.Series
+
+    @cached_property
+    def periods(self) -> list[str]:
+        return in_time_order(list(self.values.dropna().index.unique("period")))
+
+    @cached_property
+    def sexes(self) -> list[str]:
+        return offered_sexes(list(self.values.index.unique("sex")))
+
+    @cached_property
+    def has_ages(self) -> bool:
+        return len(self.values.index.unique("age")) > 1
+
+    def totals(self, sex: str = ALL) -> pd.DataFrame:
+        """Regions by periods, NaN where there is no figure."""
+        wide = self.values.xs((sex, ALL), level=("sex", "age")).unstack("period", sort=False)
+        return wide.reindex(columns=self.periods).dropna(axis=1, how="all")
+
+    def by_age(self, period: str, sex: str = ALL) -> pd.DataFrame:
+        """Regions by age groups, youngest first, with any "unknown" last."""
+        index = self.values.index
+        rows = self.values[
+            (index.get_level_values("period") == period) & (index.get_level_values("sex") == sex)
+        ]
+        wide = (
+            rows.droplevel(["period", "sex"])
+            .unstack("age", sort=False)
+            .drop(columns=ALL, errors="ignore")
+        )
+        if "unknown" in wide:
+            wide["unknown"] = wide["unknown"].fillna(0)
+        return wide[in_age_order(list(wide.columns))].dropna(how="all")
+
+
+def counts_on(
+    frame: pd.DataFrame, units: dict[str, str], column: str = "value"
+) -> tuple[Counts, list[str]]:
+    """Complete the totals and merge the regions. Also returns the regions left without a total."""
+    table = frame.assign(region=frame.get("region", ""))[[*KEYS, column]].astype(
+        dict.fromkeys(KEYS, object)
+    )
+    values = _strict_sum(table.set_index(KEYS)[column], KEYS)
+    for name in ("age", "sex"):
+        values = _with_total(values, name)
+    totals = values[values.index.get_level_values("age") == ALL]
+    incomplete = list(totals[totals.isna()].index.unique("region"))
+    if units:
+        values = _strict_sum(values.rename(units, level="region"), KEYS)
+    return Counts(values), incomplete
+
+
+def _strict_sum(values: pd.Series, keys: list[str]) -> pd.Series:
+    """A sum with a missing part is missing."""
+    if keys == KEYS and values.index.is_unique:
+        return values
+    groups = values.groupby(level=keys, sort=False)
+    return groups.sum().where(groups.count() == groups.size())
+
+
+def _with_total(values: pd.Series, name: str) -> pd.Series:
+    level = values.index.get_level_values(name)
+    parts = values[(level != ALL) & ~((level == "unknown") & values.isna())]
+    if parts.empty or (name == "sex" and not {"male", "female"} <= set(level)):
+        return values
+    keys = [key for key in KEYS if key != name]
+    sums = _strict_sum(parts, keys)
+    if name == "sex":
+        # One sex alone is no total, except among people of unknown age, where a row may be absent.
+        named = (
+            parts[parts.index.get_level_values("sex") != "unknown"]
+            .groupby(level=keys, sort=False)
+            .size()
+        )
+        sums = sums.where(
+            (named.reindex(sums.index) == 2) | (sums.index.get_level_values("age") == "unknown")
+        )
+    sums = pd.concat({ALL: sums}, names=[name]).reorder_levels(KEYS)
+    stated = values[level == ALL]
+    return pd.concat([values[level != ALL], stated.combine_first(sums) if len(stated) else sums])

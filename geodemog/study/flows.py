@@ -1,0 +1,153 @@
+"""The flows of a study, held sparse and made into a matrix on demand."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from geodemog._ages import ALL, in_age_order
+from geodemog._periods import in_time_order
+from geodemog.study.labels import ELSEWHERE
+
+_CHUNK = 1 << 20
+
+
+@dataclass
+class Flows:
+    """`frame` has origin and destination as positions in `nodes`; period, sex, age and value.
+
+    `nodes` is the study's regions and then ELSEWHERE, the unlisted rest of the country.
+    """
+
+    frame: pd.DataFrame
+    nodes: pd.Index
+    absent: str
+
+    def _present(self, name: str) -> list[str]:
+        labels = self.frame[name].array
+        return [str(label) for label in labels.categories[pd.unique(labels.codes)]]
+
+    @cached_property
+    def periods(self) -> list[str]:
+        return in_time_order(self._present("period"))
+
+    @cached_property
+    def sexes(self) -> list[str]:
+        return offered_sexes(self._present("sex"))
+
+    @cached_property
+    def ages(self) -> list[str]:
+        return in_age_order([age for age in self._present("age") if age != ALL])
+
+    @cached_property
+    def _by_period(self) -> dict[str, pd.DataFrame]:
+        if len(self.periods) == 1:
+            return {self.periods[0]: self.frame}
+        return {str(period): rows for period, rows in self.frame.groupby("period", observed=True)}
+
+    def rows(self, period: str, sex: str = ALL, age: str = ALL) -> pd.DataFrame:
+        """The records that add up to a slice: the file's own total if it has one, else the parts."""
+        rows = self._by_period[period]
+        for name, wanted in (("sex", sex), ("age", age)):
+            is_wanted = np.asarray(rows[name] == wanted)
+            if is_wanted.all():
+                continue
+            if wanted != ALL:
+                rows = rows[is_wanted]
+            elif is_wanted.any():
+                stated = is_wanted & rows["value"].notna().to_numpy()
+                keys = pd.MultiIndex.from_frame(
+                    rows[["origin", "destination", "age"][: 3 if name == "sex" else 2]]
+                )
+                has_parts = keys.isin(keys[~is_wanted])
+                rows = rows[
+                    stated | (is_wanted & ~has_parts) | (~is_wanted & ~keys.isin(keys[stated]))
+                ]
+        return rows
+
+    def nodes_in(self, period: str) -> NDArray[np.intp]:
+        """The regions that have any figure in a period. The others are missing, not zero."""
+        rows = self._by_period[period]
+        known = rows["value"].notna().to_numpy()
+        present = np.zeros(len(self.nodes), bool)
+        for axis in ("origin", "destination"):
+            present[rows[axis].to_numpy()[known]] = True
+        return np.flatnonzero(present)
+
+    def matrix(self, period: str, sex: str = ALL, age: str = ALL) -> tuple[pd.DataFrame, pd.Series]:
+        """The flows between regions (NaN where unknown, zero diagonal), and the diagonal."""
+        used = self.nodes_in(period)
+        size = len(used)
+        position = np.full(len(self.nodes), -1, np.int64)
+        position[used] = np.arange(size)
+        cells = np.zeros(size * size)
+        known = np.zeros(size * size, bool)
+        unknown = (
+            np.zeros(size * size, bool) if self.absent == "zero" else np.ones(size * size, bool)
+        )
+        rows = self.rows(period, sex, age)
+        for start in range(
+            0, len(rows), _CHUNK
+        ):  # in pieces, to spare memory at thousands of regions
+            part = rows.iloc[start : start + _CHUNK]
+            origin, destination = (
+                position[part["origin"].to_numpy()],
+                position[part["destination"].to_numpy()],
+            )
+            inside = (origin >= 0) & (destination >= 0)
+            flat, values = (origin * size + destination)[inside], part["value"].to_numpy()[inside]
+            has_value = ~np.isnan(values)
+            np.add.at(cells, flat[has_value], values[has_value])
+            known[flat[has_value]] = True
+            unknown[flat[~has_value]] = True
+        cells[unknown & ~known] = np.nan
+        square = cells.reshape(size, size)
+        labels = self.nodes[used]
+        diagonal = pd.Series(np.where(known[:: size + 1], square.diagonal(), np.nan), labels)
+        np.fill_diagonal(square, 0)
+        return pd.DataFrame(
+            square, labels.rename("origin"), labels.rename("destination"), copy=False
+        ), diagonal
+
+    def pair_values(self, column: str, regions: pd.Index) -> pd.DataFrame:
+        """Another column of the file, such as distance, as a matrix."""
+        square = np.full((len(self.nodes), len(self.nodes)), np.nan)
+        values = self.frame[column].to_numpy(float)
+        rows = ~np.isnan(values) if np.isnan(values).any() else slice(None)
+        square[
+            self.frame["origin"].to_numpy()[rows], self.frame["destination"].to_numpy()[rows]
+        ] = values[rows]
+        at = self.nodes.get_indexer(regions)
+        is_leading = np.array_equal(at, np.arange(len(at)))
+        square = square[: len(at), : len(at)] if is_leading else square[np.ix_(at, at)]
+        return pd.DataFrame(square, regions, regions, copy=False)
+
+    @cached_property
+    def hub(self) -> str | None:
+        """The one region that every listed pair touches, as in a table of one city's streams."""
+        if len(self.frame) > 400 * len(self.nodes):
+            return None
+        pairs = self.frame[self.frame["value"].notna()][["origin", "destination"]].drop_duplicates()
+        pairs = pairs[pairs["origin"] != pairs["destination"]]
+        counts = pd.concat([pairs["origin"], pairs["destination"]]).value_counts()
+        is_star = len(counts) >= 6 and counts.iloc[0] == len(pairs)
+        return str(self.nodes[counts.index[0]]) if is_star else None
+
+
+def offered_sexes(present: list[str]) -> list[str]:
+    """ "all" is on offer if the file gives it or both sexes."""
+    parts: list[str] = [sex for sex in ("male", "female") if sex in present]
+    return [ALL, *parts] if ALL in present or len(parts) != 1 else parts
+
+
+def pairs_on(frame: pd.DataFrame, units: dict[str, str], regions: pd.Index, absent: str) -> Flows:
+    """Tidy records with their codes replaced by positions among the study's regions."""
+    nodes = regions.append(pd.Index([ELSEWHERE]))
+    frame = frame.copy(deep=False)
+    for axis in ("origin", "destination"):
+        labels = frame[axis].array
+        positions = nodes.get_indexer([units.get(code, code) for code in labels.categories])
+        frame[axis] = positions.astype(np.int16)[labels.codes]
+    return Flows(frame, nodes, absent)

@@ -1,0 +1,331 @@
+"""One period and sex of a study: the matrices and vectors that the methods take."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from geodemog._ages import ALL
+from geodemog._errors import InputError, UnavailableError, listed
+from geodemog._periods import Period, find_periods, period_label
+from geodemog.population import distance_matrix
+from geodemog.reading import vocabulary as vocab
+from geodemog.study.flows import Flows
+from geodemog.study.inputs import Inputs
+from geodemog.study.labels import ELSEWHERE
+
+T = TypeVar("T")
+
+# Moves within a region reach about 85% of all moves in real tables; stayers exceed 90%.
+_STAYERS_SHARE = 0.9
+_STALE_YEARS = 5
+
+
+def dated(label: str) -> Period | None:
+    found = find_periods(label)[0]
+    return found[0] if len(found) == 1 else None
+
+
+def middle(label: str) -> float:
+    period = dated(label)
+    return (period.start + period.end) / 2 if period else np.nan
+
+
+class Selection:
+    """Computes each thing once. `at` gives the same study at another period or sex."""
+
+    def __init__(
+        self,
+        inputs: Inputs,
+        period: str | None,
+        sex: str | None,
+        shared: dict[Hashable, Any] | None = None,
+    ) -> None:
+        self.inputs = inputs
+        self.regions = inputs.regions
+        self.periods = inputs.flows.periods if inputs.flows else []
+        self.years = inputs.population.periods if inputs.population else []
+        self.asked_period = period
+        self.period = self._period(period)
+        self.sex = self._sex(sex)
+        self._shared = {} if shared is None else shared
+        self._own: dict[Hashable, Any] = {}
+        self._other: Selection | None = None
+
+    @property
+    def sexes(self) -> list[str]:
+        tables = [self.inputs.flows, *self.inputs.counts.values()]
+        return next((table.sexes for table in tables if table), [ALL])
+
+    def _period(self, asked: str | None) -> str:
+        known = [
+            *self.periods,
+            *(p for counts in self.inputs.counts.values() for p in counts.periods),
+        ]
+        if asked is None:
+            return (self.periods or self.years or known or [""])[-1]
+        label = period_label(asked)
+        alike = [
+            period for period in self.periods if dated(period) and dated(period) == dated(label)
+        ]
+        if label in known or alike:
+            return label if label in known else alike[0]
+        raise InputError(
+            f"The study has no period '{asked}'. It has: "
+            f"{listed(filter(None, dict.fromkeys(known)), 60) or 'no dates'}."
+        )
+
+    def _sex(self, asked: str | None) -> str:
+        if asked is None:
+            if self.sexes[0] != ALL:
+                self.inputs.note("one_sex", sex=f"sex.{self.sexes[0]}", warning=True)
+            return self.sexes[0]
+        sex = vocab.sex_of(asked, letters=True)
+        offered = {
+            s
+            for table in (self.inputs.flows, *self.inputs.counts.values())
+            if table
+            for s in table.sexes
+        }
+        if sex not in offered:
+            raise InputError(f"The study has no sex '{asked}'. It has: {listed(sorted(offered))}.")
+        return str(sex)
+
+    def at(self, period: str | None = None, sex: str | None = None) -> "Selection":
+        period, sex = self.asked_period if period is None else period, sex or self.sex
+        if (period, sex) == (self.asked_period, self.sex):
+            return self
+        # The last other selection is kept, since its callers tend to ask again at once.
+        if self._other is None or (self._other.asked_period, self._other.sex) != (period, sex):
+            self._other = Selection(self.inputs, period, sex, self._shared)
+            if (self._other.period, sex) == (
+                self.period,
+                self.sex,
+            ) and "_matrix_and_diagonal" in vars(self):
+                self._other._matrix_and_diagonal = self._matrix_and_diagonal
+        return self._other
+
+    def once(self, key: Hashable, make: Callable[[], T], *, for_study: bool = False) -> T:
+        """Remember a result, for this selection or, if it depends on neither, for the study."""
+        store = self._shared if for_study else self._own
+        if key not in store:
+            store[key] = make()
+        result: T = store[key]
+        return result
+
+    def named(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table indexed by region, with code and name as its first columns."""
+        table = table.rename_axis("code").reset_index()
+        table.insert(1, "name", self.regions["name"].reindex(table["code"]).to_numpy())
+        return table
+
+    @property
+    def flows(self) -> Flows:
+        flows = self.inputs.flows
+        if flows is None:
+            raise UnavailableError("flows between regions (--flows)")
+        if self.period not in flows.periods:
+            raise UnavailableError(f"flows for {self.period}; they are for {listed(flows.periods)}")
+        if self.sex not in flows.sexes:
+            raise UnavailableError(f"flows for the sex '{self.sex}'")
+        return flows
+
+    @cached_property
+    def _matrix_and_diagonal(self) -> tuple[pd.DataFrame, pd.Series]:
+        matrix, diagonal = self.flows.matrix(self.period, self.sex)
+        if len(matrix) < 2:
+            raise UnavailableError("flows between at least two regions")
+        return matrix, diagonal
+
+    @property
+    def all_flows(self) -> pd.DataFrame:
+        """With the unlisted rest of the country, if there is one, as a last row and column."""
+        return self._matrix_and_diagonal[0]
+
+    @property
+    def matrix(self) -> pd.DataFrame:
+        """Flows between the regions that have data."""
+        flows = self.all_flows
+        return flows.iloc[:-1, :-1] if flows.index[-1] == ELSEWHERE else flows
+
+    @property
+    def whole_matrix(self) -> pd.DataFrame:
+        """The matrix, for methods that describe a whole system."""
+        if self.flows.hub and self.flows.absent != "zero":
+            raise UnavailableError("flows between all regions, where only one region's are known")
+        return self.matrix
+
+    @cached_property
+    def stayers(self) -> pd.Series | None:
+        """The diagonal, if it holds the people who did not move."""
+        flows, diagonal = self._matrix_and_diagonal
+        said = self.inputs.settings.option("flows", "diagonal")
+        if said == "moves" or not diagonal.sum() > 0:
+            return None
+        if said is None:
+            share = diagonal.sum() / (diagonal.sum() + np.nansum(flows.to_numpy()))
+            if share < _STAYERS_SHARE and not self.is_lifetime:
+                self.inputs.note("diagonal_unknown")
+                return None
+            self.inputs.note("diagonal_stayers")
+        return diagonal
+
+    @property
+    def is_lifetime(self) -> bool:
+        choices = self.inputs.joins["flows"].records.account.choices
+        return bool(choices.get("lifetime")) or vocab.BIRTHPLACE.found_in(self.period)
+
+    @cached_property
+    def populations(self) -> pd.DataFrame:
+        """Regions by years."""
+        counts = self.inputs.population
+        if counts is None:
+            raise UnavailableError("populations (--population)")
+        if self.sex not in counts.sexes:
+            raise UnavailableError(f"populations for the sex '{self.sex}'")
+        totals = self.once(
+            ("populations", self.sex),
+            lambda: counts.totals(self.sex).reindex(self.regions.index),
+            for_study=True,
+        )
+        if totals.empty:
+            raise UnavailableError("a population for at least one region")
+        return totals
+
+    @cached_property
+    def year(self) -> str:
+        """The population year shown: the latest, or the nearest to the period asked for."""
+        years = list(self.populations.columns)
+        period = dated(self.period)
+        if self.period in years and self.asked_period:
+            return self.period
+        if self.asked_period is None or period is None or not all(map(dated, years)):
+            return str(years[-1])
+        return str(min(reversed(years), key=lambda year: abs(middle(year) - period.end)))
+
+    @property
+    def population(self) -> pd.Series:
+        return self.populations[self.year].rename("population")
+
+    def population_at(self, instant: float) -> pd.Series:
+        """Interpolated in a straight line between the two nearest dates that bracket it."""
+        dates = {middle(year): year for year in self.populations.columns}
+        before, after = max(d for d in dates if d <= instant), min(d for d in dates if d >= instant)
+        first, last = self.populations[dates[before]], self.populations[dates[after]]
+        return (
+            first
+            if before == after
+            else first + (last - first) * (instant - before) / (after - before)
+        )
+
+    @cached_property
+    def rate_base(self) -> tuple[pd.Series | None, str, dict[str, Any]]:
+        """The population that rates are per 1,000 of, and the message that says which it is."""
+        counts, period = self.inputs.population, dated(self.period)
+        if counts is None or self.sex not in counts.sexes:
+            stayers = self.stayers
+            if stayers is None:
+                return None, "base.none", {}
+            return (
+                stayers + (self.all_flows.sum(axis=0) + self.all_flows.sum(axis=1)) / 2,
+                "base.margins",
+                {},
+            )
+        years = list(self.populations.columns)
+        dates = [middle(year) for year in years]
+        if period is None or np.isnan(dates).any():
+            year = self.period if self.period in years else years[-1]
+            return self.populations[year], "base.year" if year else "base.undated", {"year": year}
+        if (
+            min(dates) <= period.start
+            and period.end <= max(dates)
+            and not (period.start == period.end and period.end in dates)
+        ):
+            base = (self.population_at(period.start) + self.population_at(period.end)) / 2
+            return base, "base.mean", {}
+        year = min(reversed(years), key=lambda year: abs(middle(year) - middle(self.period)))
+        gap = max(period.start - middle(year), middle(year) - period.end)
+        return (
+            self.populations[year],
+            "base.stale" if gap > _STALE_YEARS else "base.year",
+            {"year": year},
+        )
+
+    @property
+    def base(self) -> pd.Series | None:
+        base = self.rate_base[0]
+        return None if base is None else base.reindex(self.all_flows.index)
+
+    @property
+    def full_base(self) -> pd.Series:
+        """The rate base of the regions with flows, for methods that need every one."""
+        base = self.base
+        if base is None:
+            raise UnavailableError("populations (--population)")
+        base = base.reindex(self.matrix.index)
+        if base.isna().any():
+            raise UnavailableError(f"the population of {listed(base.index[base.isna()])}")
+        return base
+
+    @property
+    def points(self) -> pd.DataFrame:
+        if "longitude" not in self.regions:
+            raise UnavailableError("boundaries or points (--boundaries)")
+        return self.regions[["longitude", "latitude"]]
+
+    @property
+    def distances(self) -> pd.DataFrame:
+        """Kilometres between the regions with flows."""
+        return self.distances_among(self.matrix.index)
+
+    def distances_among(self, regions: pd.Index) -> pd.DataFrame:
+        return self.once(("distances", *regions), lambda: self._distances(regions), for_study=True)
+
+    def _distances(self, regions: pd.Index) -> pd.DataFrame:
+        """From the user's table, else a column of the flows, else the regions' points."""
+        inputs = self.inputs
+        table, column = inputs.distances, "value"
+        title = (
+            str(inputs.joins["distances"].records.account.choices["columns"].get("value", ""))
+            if table
+            else ""
+        )
+        if table is None and inputs.flows:
+            titles = [c for c in inputs.flows.frame if vocab.MEASURES["distance"].found_in(c)]
+            table, column, title = (
+                (inputs.flows, titles[0], titles[0]) if titles else (None, "", "")
+            )
+        if table is not None:
+            given = _in_km(table.pair_values(column, regions), title, inputs)
+            # A list of flows has no row, and so no distance, for the pairs that nobody moved on.
+            if (
+                table is inputs.distances
+                or "longitude" not in self.regions
+                or not given.isna().any(axis=None)
+            ):
+                inputs.note("distances_given")
+                return given
+            inputs.note("distances_incomplete", warning=True)
+        if "longitude" not in self.regions:
+            raise UnavailableError("distances (--boundaries or --distances)")
+        inputs.note("distances_points")
+        points = self.points.loc[regions]
+        return distance_matrix(points["longitude"], points["latitude"])
+
+
+def _in_km(distances: pd.DataFrame, title: str, inputs: Inputs) -> pd.DataFrame:
+    values = distances.to_numpy(copy=False)
+    values.flags.writeable = True
+    np.fill_diagonal(values, 0)
+    if (unknown := np.isnan(values)).any():
+        values[unknown] = values.T[unknown]  # one direction serves for both
+    if vocab.METRES.found_in(title):
+        values /= 1000
+    elif vocab.MILES.found_in(title):
+        values *= 1.609344
+    elif np.nanmax(values) > 40_000:
+        inputs.note("distances_metres", warning=True)
+        values /= 1000
+    return distances

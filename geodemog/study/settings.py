@@ -1,0 +1,218 @@
+"""What the user asked for: a study.toml, with flags or arguments laid over it."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from geodemog._errors import InputError, raise_faults
+from geodemog.reading.archives import read_bytes
+from geodemog.reading.source import Source
+
+FORMAT = 1
+TABLES = ("flows", "population", "distances", "attributes")
+
+# A rule is a tuple of allowed words, a type or types, a list of one rule, or a table of rules,
+# where "*" stands for any key.
+_TEXT = str
+_LABEL = (str, int)
+_NUMBER = (int, float)
+_LOCAL = "text or a table of text by language"
+_ONE_OR_MORE = "text or a list of text"
+_ROWS, _DIAGONAL = ("origin", "destination"), ("stayers", "moves")
+_ABSENT = ("zero", "suppressed", "unknown")
+_TABLE_RULES: dict[str, Any] = {
+    "file": object,
+    "source": _LOCAL,
+    "sheet": _ONE_OR_MORE,
+    "cells": _TEXT,
+    "encoding": _TEXT,
+    "separator": (",", ";", "\t", "|", " ", ":", "،", "؛"),
+    "decimal": (".", ","),
+    "dash": ("zero", "missing"),
+    "scale": _NUMBER,
+    "period": _LABEL,
+    "columns": dict.fromkeys(
+        ("region", "origin", "destination", "value", "period", "sex", "age"), _ONE_OR_MORE
+    ),
+    "select": {"*": _ONE_OR_MORE},
+}
+_FLOW_RULES = {"rows": _ROWS, "diagonal": _DIAGONAL, "absent": _ABSENT}
+RULES: dict[str, Any] = {
+    "format": int,
+    **dict.fromkeys(TABLES, _TABLE_RULES),
+    "flows": {**_TABLE_RULES, **_FLOW_RULES, "projected": bool},
+    "boundaries": {
+        "file": object,
+        "source": _LOCAL,
+        **dict.fromkeys(("country", "key", "name", "layer", "crs", "encoding"), _TEXT),
+    },
+    **_FLOW_RULES,
+    "period": _LABEL,
+    "sex": _TEXT,
+    "drop_unmatched": bool,
+    "names": {"*": _LABEL},
+    "merge": {"*": [_LABEL]},
+    "group_by": _TEXT,
+    "report": {"title": _LOCAL, "notes": [_LOCAL]},
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`inputs` holds one table of options for each input given, its file under "file"."""
+
+    inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
+    period: str | None = None
+    sex: str | None = None
+    drop_unmatched: bool = False
+    names: dict[str, str] = field(default_factory=dict)
+    merge: dict[str, list[str]] = field(default_factory=dict)
+    group_by: str | None = None
+    report: dict[str, Any] = field(default_factory=dict)
+
+    def option(self, role: str, name: str) -> Any:
+        return self.inputs.get(role, {}).get(name)
+
+    def source(self, role: str) -> Source:
+        options = self.inputs[role]
+        known = {name: options[name] for name in Source.__dataclass_fields__ if name in options}
+        if "period" in known:
+            known["period"] = str(known["period"])
+        return Source(role=role, **known)
+
+
+def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
+    """Lay the arguments that are not None over a study.toml."""
+    stored = _read(study) if study else {}
+    given = _with_tables({key: value for key, value in given.items() if value is not None}, Path())
+    for_every_file = {
+        key: given.pop(key) for key in ("sheet", "encoding", "decimal") if key in given
+    }
+    raise_faults(_faults(given, RULES, "the arguments", ""))
+    raise_faults(_faults(for_every_file, _TABLE_RULES, "the arguments", ""))
+    merged = {**stored, **given}
+    for key in ("names", "merge", "report"):
+        merged[key] = {**stored.get(key, {}), **given.get(key, {})}
+    # A file given by flag takes none of the options that described the file it replaces.
+    inputs = {role: dict(merged[role]) for role in (*TABLES, "boundaries") if role in merged}
+    for role in set(inputs) & set(TABLES):
+        inputs[role] |= for_every_file
+    for key in _FLOW_RULES:
+        if "flows" in inputs and key in merged and (key in given or key not in inputs["flows"]):
+            inputs["flows"][key] = merged[key]
+    raise_faults(
+        f'{study or "the arguments"}: [{role}] names no file. Add file = "...".'
+        for role, options in inputs.items()
+        if "file" not in options and "country" not in options
+    )
+    return Settings(
+        inputs=inputs,
+        period=str(merged["period"]) if "period" in merged else None,
+        sex=merged.get("sex"),
+        drop_unmatched=merged.get("drop_unmatched", False),
+        names={str(label): str(code) for label, code in merged["names"].items()},
+        merge={str(unit): list(map(str, parts)) for unit, parts in merged["merge"].items()},
+        group_by=merged.get("group_by"),
+        report=merged["report"],
+    )
+
+
+def _read(path: Path) -> dict[str, Any]:
+    content = read_bytes(path)
+    try:
+        is_utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+        stored = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
+    except UnicodeError as error:
+        raise InputError(f"{path} is not a study.toml in UTF-8. Save it again as UTF-8.") from error
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Put text in quotation marks, and write Windows "
+            "paths with / or in 'single quotes'. To give a table, use --flows or --population."
+        ) from error
+    version = stored.get("format", FORMAT)
+    if isinstance(version, int) and version != FORMAT:
+        raise InputError(
+            f"{path} is in format {version}, and this geodemog reads format {FORMAT}. "
+            "Upgrade geodemog, or correct the line."
+        )
+    stored = _with_tables(stored, path.parent)
+    raise_faults(_faults(stored, RULES, str(path), ""))
+    return stored
+
+
+def _with_tables(settings: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Turn `flows = "x.csv"` into its long form, and find files from the study's folder."""
+    settings = dict(settings)
+    for role in (*TABLES, "boundaries"):
+        if role not in settings:
+            continue
+        value = settings[role]
+        options = dict(value) if isinstance(value, Mapping) else {"file": value}
+        file = options.get("file")
+        if isinstance(file, str) and role == "boundaries" and _is_country(file, folder):
+            options["country"] = options.pop("file")
+        elif isinstance(file, str) or hasattr(file, "__fspath__"):
+            options["file"] = folder / Path(options["file"]).expanduser()
+        elif isinstance(file, pd.Series):
+            options["file"] = file.rename(role if file.name is None else file.name).to_frame()
+        elif "file" in options and not isinstance(file, pd.DataFrame):
+            raise InputError(f"{role} must be a file's name or a data frame, not {file!r}.")
+        settings[role] = options
+    return settings
+
+
+def _is_country(text: str, folder: Path) -> bool:
+    looks_like_file = (
+        Path(text).suffix[1:].isalnum() and len(Path(text).suffix) > 2
+    ) or "/" in text
+    return not looks_like_file and "\0" not in text and not (folder / text[:200]).is_file()
+
+
+def _faults(value: Any, rule: Any, where: str, key: str) -> list[str]:
+    def wrong(expected: str) -> list[str]:
+        return [f"{where}: {key} must be {expected}, not {value!r}."]
+
+    if isinstance(rule, dict):
+        if not isinstance(value, Mapping):
+            return wrong("a table")
+        faults = []
+        for name, inner in value.items():
+            path = f"{key}.{name}".lstrip(".")
+            if name in rule or "*" in rule:
+                faults += _faults(inner, rule.get(name, rule.get("*")), where, path)
+            else:
+                near = get_close_matches(str(name), list(rule), 1)
+                hint = (
+                    f"Did you mean '{near[0]}'?"
+                    if near
+                    else f"The keys here are {', '.join(rule)}."
+                )
+                faults.append(f"{where}: '{path}' is no known key. {hint}")
+        return faults
+    if isinstance(rule, list):
+        if not isinstance(value, list | tuple):
+            return wrong("a list")
+        return [fault for item in value for fault in _faults(item, rule[0], where, key)]
+    if isinstance(rule, str):
+        holder = Mapping if rule == _LOCAL else list
+        items = (
+            (value.values() if holder is Mapping else value)
+            if isinstance(value, holder)
+            else [value]
+        )
+        return [] if items and all(isinstance(item, str) for item in items) else wrong(rule)
+    if isinstance(rule, tuple) and isinstance(rule[0], str):
+        return (
+            [] if isinstance(value, str) and value in rule else wrong(" or ".join(map(repr, rule)))
+        )
+    names = {str: "text", int: "a whole number", float: "a number", bool: "true or false"}
+    if not isinstance(value, rule) or (isinstance(value, bool) and rule not in (bool, object)):
+        return wrong(names.get(rule[-1] if rule is _NUMBER else rule, "text"))
+    if rule is _NUMBER and not 0 < value < 1e15:
+        return wrong("a number above zero")
+    return []

@@ -1,0 +1,81 @@
+"""Who moved where."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from geodemog import migration
+from geodemog.study.catalogue import TABLES
+from geodemog.study.labels import ELSEWHERE
+from geodemog.study.selection import Selection
+
+# Beyond this many regions most pairs are empty, and lists of flows leave the zeros out.
+MOST_REGIONS_WITH_ZEROS = 500
+
+
+def by_pair(where: NDArray[np.bool_] | None = None, **matrices: pd.DataFrame) -> pd.DataFrame:
+    """Square frames as the columns of a long one: every pair, or those `where` marks."""
+    codes = next(iter(matrices.values())).index
+    where = np.ones((len(codes), len(codes)), bool) if where is None else where
+    np.fill_diagonal(where, False)
+    origins, destinations = np.nonzero(where)
+    columns = {name: matrix.to_numpy()[origins, destinations] for name, matrix in matrices.items()}
+    labels = pd.Index(list(codes))
+    return pd.DataFrame(
+        {"origin": labels[origins], "destination": labels[destinations], **columns}, copy=False
+    )
+
+
+def listed_pairs(study: Selection) -> NDArray[np.bool_]:
+    """The pairs that a long table shows."""
+    values = study.matrix.to_numpy()
+    shown = np.ones(values.shape, bool) if len(values) <= MOST_REGIONS_WITH_ZEROS else values != 0
+    return shown if study.flows.absent == "zero" else shown & ~np.isnan(values)
+
+
+def largest_flows(matrix: pd.DataFrame, most: int) -> pd.DataFrame:
+    values = matrix.to_numpy()
+    positive = values[values > 0]
+    least = np.partition(positive, -most)[-most] if len(positive) > most else 0
+    pairs = by_pair((values >= least) & (values > 0), flow=matrix)
+    return (
+        pairs.sort_values("flow", ascending=False, kind="stable").head(most).reset_index(drop=True)
+    )
+
+
+@TABLES.add("flows", "flows")
+def flows(study: Selection) -> pd.DataFrame:
+    """Migrants from each region to each other one."""
+    return by_pair(listed_pairs(study), flow=study.matrix)
+
+
+def balance(study: Selection) -> pd.DataFrame:
+    """Indexed by region. Moves to and from the unlisted rest of the country count."""
+
+    def make() -> pd.DataFrame:
+        table = migration.balance(study.all_flows, study.base).drop(ELSEWHERE, errors="ignore")
+        hub = study.flows.hub
+        if hub and study.flows.absent != "zero":
+            table.loc[table.index != hub] = np.nan  # their other streams are unknown
+        return table
+
+    return study.once(("balance", study.period, study.sex), make, for_study=True)
+
+
+@TABLES.add("migration", "flows")
+def migration_table(study: Selection) -> pd.DataFrame:
+    """In, out, net and gross migration of each region, with rates per 1,000 and effectiveness."""
+    table = balance(study).dropna(how="all")
+    last = ["effectiveness", "gross_rate"]
+    table = table[[column for column in table if column not in last] + last]
+    return study.named(table.assign(rate_base=np.nan if study.base is None else study.base))
+
+
+def community_of(study: Selection) -> migration.Communities:
+    return study.once("communities", lambda: migration.communities(study.whole_matrix))
+
+
+@TABLES.add("communities", "flows")
+def communities(study: Selection) -> pd.DataFrame:
+    """Groups of regions that exchange more migrants with each other than with the rest."""
+    return study.named(community_of(study).membership.to_frame("community"))

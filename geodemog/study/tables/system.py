@@ -1,0 +1,65 @@
+"""Indices of the whole country."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from geodemog import migration
+from geodemog._errors import FitError, InputError, UnavailableError
+from geodemog.study.catalogue import TABLES
+from geodemog.study.selection import Selection
+from geodemog.study.tables.distribution import distribution_indices
+from geodemog.study.tables.gravity import fit
+from geodemog.study.tables.movement import community_of
+
+_OF_TOTALS = ["migrants", "intensity", "effectiveness", "aggregate_net_rate"]
+
+
+def flow_indices(study: Selection) -> dict[str, float]:
+    """The indices that need no model."""
+
+    def make() -> dict[str, float]:
+        if study.flows.hub and study.flows.absent != "zero":
+            return {"migrants": float(np.nansum(study.all_flows.to_numpy()))}
+        base = study.base
+        if base is not None and base.isna().any():
+            study.inputs.note("no_intensity")
+            base = None
+        distances = None
+        with suppress(UnavailableError):
+            distances = study.distances
+        has_rest = len(study.all_flows) > len(study.matrix)
+        indices = dict(
+            migration.system_indices(study.matrix, None if has_rest else base, distances)
+        )
+        if has_rest:
+            totals = migration.system_indices(study.all_flows, base)
+            indices = {
+                **dict(totals.reindex(_OF_TOTALS).dropna()),
+                **{k: v for k, v in indices.items() if k not in _OF_TOTALS},
+            }
+        return {name: float(value) for name, value in indices.items() if not np.isnan(value)}
+
+    return study.once("flow indices", make)
+
+
+@TABLES.add("indices", "regions")
+def indices(study: Selection) -> pd.DataFrame:
+    """Intensity, effectiveness, distance, concentration and other indices of the whole country."""
+    values: dict[str, float] = {}
+    with suppress(UnavailableError):
+        values |= flow_indices(study)
+        if values["migrants"] > 0:
+            values["modularity"] = community_of(study).modularity
+        try:
+            values["distance_decay"] = float(fit(study).coefficients.at["distance", "estimate"])
+        except (FitError, InputError) as error:
+            study.inputs.note("no_gravity", reason=str(error))
+    with suppress(UnavailableError):
+        values |= distribution_indices(study)
+    if not values:
+        raise UnavailableError(
+            "flows (--flows) or populations (--population) for this period and sex"
+        )
+    return pd.DataFrame({"index": list(values), "value": list(values.values())})

@@ -1,0 +1,75 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from geodemog._files import replacing
+
+ROOT = Path(__file__).parents[1]
+EGYPT = ROOT / "data" / "egypt" / "study.toml"
+
+
+def test_table_as_json_is_a_list_of_records(run):
+    result = run("table", "migration", EGYPT, "--format", "json")
+    cairo = next(row for row in json.loads(result.out) if row["code"] == "EG-C")
+    assert (result.status, cairo["name"], cairo["net_migration"]) == (0, "Cairo", -31_868)
+
+
+def test_flags_override_the_study_file(run, write):
+    flows = write("origin,destination,flow\nCairo,Giza,7\n")
+    assert run("table", "flows", EGYPT, "--flows", flows, "--format", "csv").out.count(",7\n") == 1
+
+
+def test_table_and_figure_list_what_there_is(run):
+    assert "migration" in run("table", EGYPT).out
+    assert "needs flows" in run("figure").out
+
+
+def test_boundaries_lists_countries_and_regions(run):
+    assert "EGY" in run("boundaries").out
+    assert len(json.loads(run("boundaries", "Iran", "--format", "json").out)) == 31
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("table", "migraton", EGYPT), "Did you mean 'migration'"),
+        (("table", "flows", EGYPT, "--model", "doubly"), "no option 'model'"),
+        (("table", "flows", EGYPT, "--period", "1990"), "2012-2016"),
+        (("table", "flows", "--boundaries", "Egpyt"), "EGY"),
+        (("report", EGYPT, "-o", "report.txt"), ".html"),
+        (("figure", "chord", EGYPT), "-o chord.png"),
+    ],
+)
+def test_bad_input_exits_with_2(run, arguments, message):
+    result = run(*arguments)
+    assert (result.status, result.out) == (2, "")
+    assert message in result.err
+
+
+def test_a_failed_write_leaves_the_earlier_output(tmp_path):
+    target = tmp_path / "report.html"
+    target.write_text("earlier")
+    with pytest.raises(KeyboardInterrupt), replacing(target) as draft:
+        draft.write_text("half")
+        raise KeyboardInterrupt
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, geodemog.cli.commands; print({'numpy', 'pandas'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_wheel_runs_the_demo_outside_the_checkout(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True)
+    subprocess.run(
+        [sys.executable, "-m", "zipfile", "-e", *tmp_path.glob("*.whl"), tmp_path], check=True
+    )
+    where = [sys.executable, "-c", "import geodemog; print(geodemog.__file__)"]
+    assert subprocess.check_output(where, cwd=tmp_path, text=True).startswith(str(tmp_path))
+    subprocess.run([sys.executable, "-m", "geodemog", "demo"], cwd=tmp_path, check=True)
+    assert 0 < (tmp_path / "reports" / "egypt.html").stat().st_size < 2_500_000

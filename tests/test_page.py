@@ -1,0 +1,104 @@
+"""Reports in a real browser, with the network cut."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import geodemog
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+@pytest.fixture(scope="module")
+def report(egypt, tmp_path_factory):
+    return egypt.report(tmp_path_factory.mktemp("page") / "egypt.html")
+
+
+@pytest.mark.parametrize(
+    "where",
+    [
+        '#explorer_map [data-code="EG-C"]',
+        '#chord [data-code="EG-C"] text',
+        '#regions [data-code="EG-C"]',
+    ],
+)
+def test_clicking_cairo_shows_its_flows_in_map_chord_and_table(open_page, report, where):
+    page = open_page(report)
+    page.locator(where).first.click()
+    assert (
+        page.inner_text("#status")
+        == "Cairo: 212,498 in-migrants, 244,366 out-migrants, net migration −31,868."
+    )
+    assert page.locator('#explorer_map .outflow[data-flow="113861"]').count() == 1
+    assert page.locator("#explorer_map .inflow").count() > 5
+    assert (
+        "From Cairo to Qalyubia: 113,861"
+        in page.locator("#chord .outflow title").all_text_contents()
+    )
+    rows = [row.split("\t") for row in page.locator("#regions tbody tr").all_inner_texts()]
+    assert sum(int(row[1].replace(",", "")) for row in rows) == 212_498
+    assert sum(int(row[2].replace(",", "")) for row in rows) == 244_366
+
+
+def test_the_explorer_works_by_keyboard_and_by_sex(open_page, report, egypt):
+    page = open_page(report)
+    page.select_option("#sex", "female")
+    page.focus('#chord [data-code="EG-GZ"]')
+    page.keyboard.press("Enter")
+    women = egypt.table("migration", sex="female").set_index("code").at["EG-GZ", "in_migrants"]
+    assert f"Giza: {women:,.0f} in-migrants" in page.inner_text("#status")
+    page.click("#clear")
+    page.fill("#search", "sinai")
+    assert page.locator("#regions tbody tr").count() == 2
+
+
+def test_tables_sort(open_page, report):
+    page = open_page(report)
+    page.click("#balance summary")
+    table = page.locator("#balance table").first
+    table.get_by_text("Out-migrants").click()
+    assert table.locator("td").first.inner_text() == "Cairo"
+
+
+def test_a_downloaded_map_holds_its_own_outlines(open_page, report):
+    page = open_page(report)
+    with page.expect_download() as download:
+        page.locator('#balance [data-format="svg"]').first.click()
+    tags = [
+        element.tag.split("}")[1] for element in ElementTree.parse(download.value.path()).iter()
+    ]
+    assert "use" not in tags
+    assert tags.count("path") > 27
+    with page.expect_download() as download:
+        page.locator('#balance [data-format="png"]').first.click()
+    assert download.value.path().read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_page_fits_a_phone(open_page, report):
+    page = open_page(report, width=360)
+    page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_the_report_says_that_egypts_flows_are_projected(open_page, report):
+    assert "projection" in open_page(report).inner_text("#findings")
+
+
+@pytest.mark.parametrize(("example", "has_flows"), [("iran", False), ("australia", True)])
+def test_sections_without_data_are_left_out(open_page, tmp_path, example, has_flows):
+    page = open_page(geodemog.load(DATA / example / "study.toml").report(tmp_path / "r.html"))
+    assert page.locator("section#flows").count() == has_flows
+    assert page.locator("section#people").count() != has_flows
+    assert page.locator("#regions tbody tr").count() == (8 if has_flows else 31)
+
+
+def test_the_period_can_be_changed(open_page, shared, tmp_path):
+    folder = shared / "real" / "us-states"
+    study = geodemog.load(
+        flows=folder / "flows.csv", population=folder / "population_2010_2019.csv", boundaries="USA"
+    )
+    page = open_page(study.report(tmp_path / "us.html"))
+    page.select_option("#period", "2019")
+    page.click('#regions [data-code="US-CA"]')
+    assert "480,204 in-migrants, 653,551 out-migrants" in page.inner_text("#status")
