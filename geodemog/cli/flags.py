@@ -95,7 +95,7 @@ Command = Callable[..., None]
 
 
 def with_flags(**groups: dict[str, Any]) -> Callable[[Command], Command]:
-    """Give a command groups of flags. It receives, for each group, a dict of those that were set."""
+    """Give a command groups of flags. For each group it receives those that were set."""
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)

@@ -44,9 +44,7 @@ def ramp(palette: str, positions: ArrayLike) -> list[str]:
     return ["#" + bytes(row.round().astype(np.uint8)).hex() for row in channels]
 
 
-def round_number(
-    value: float, steps: Sequence[float] = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
-) -> float:
+def round_number(value: float, steps: Sequence[float] = (1, 1.5, 2, 2.5, *range(3, 11))) -> float:
     if value == 0:
         return 0.0
     power = 10.0 ** math.floor(math.log10(abs(value)))

@@ -73,7 +73,8 @@ class _Writer:
         if group.clip:
             name = self._new_id()
             x, y, width, height = (coordinates(value) for value in group.clip)
-            yield f'<clipPath id="{name}"><rect x="{x}" y="{y}" width="{width}" height="{height}"/></clipPath>'
+            yield f'<clipPath id="{name}"><rect x="{x}" y="{y}" '
+            yield f'width="{width}" height="{height}"/></clipPath>'
             yield f'<g clip-path="url(#{name})">'
         scaled = f" scale({group.scale:.6g})" if group.scale != 1 else ""
         yield f'<g transform="translate({coordinates(group.x, group.y)}){scaled}">'
@@ -107,11 +108,11 @@ class _Writer:
             style += f' transform="rotate({coordinates(text.angle, text.x, text.y)})"'
         place = f'x="{coordinates(text.x)}" y="{coordinates(text.baseline)}"'
         if text.halo:
-            style += f' stroke="{text.halo_colour}" stroke-width="2.6" stroke-opacity=".9" paint-order="stroke"'
+            style += f' stroke="{text.halo_colour}" stroke-width="2.6" paint-order="stroke"'
         return f"<text {place} {style}>{_escaped(text.text)}</text>"
 
     def _areas(self, areas: Areas, scale: float) -> Iterator[str]:
-        yield f'<g stroke="{areas.stroke}" stroke-width="{areas.width / scale:.3g}" fill-rule="evenodd">'
+        yield f'<g stroke="{areas.stroke}" stroke-width="{areas.width / scale:.3g}">'
         for paint, members in areas.by_paint().items():
             fill = paint.colour
             if paint.texture:

@@ -113,7 +113,7 @@ def kinds_of(cells: pd.Series) -> NDArray[np.int8]:
     if is_typed(cells):
         return np.where(cells.isna(), np.int8(Kind.BLANK), np.int8(Kind.NUMBER))
     codes, distinct = factorize(cells)
-    return np.array([kind_of(cell) for cell in distinct], dtype=np.int8)[codes]
+    return np.array([kind_of(cell) for cell in distinct], dtype=np.int8).take(codes)
 
 
 def is_typed(cells: pd.Series) -> bool:

@@ -36,10 +36,10 @@ def named(block: Block, account: Account, role: str) -> list[Column]:
 
 
 def find_column(block: Block, account: Account, name: str) -> Column:
-    for titles in (lambda c: [c.full_title], lambda c: c.header):
-        for column in block.columns:
-            if fold(name) in map(fold, titles(column)):  # type: ignore[no-untyped-call]
-                return column
+    whole = [column for column in block.columns if fold(column.full_title) == fold(name)]
+    partly = [column for column in block.columns if fold(name) in map(fold, column.header)]
+    if whole or partly:
+        return (whole or partly)[0]
     raise InputError(
         f"{account.source.name} has no column '{name}'. "
         f"Its columns are {listed((repr(c.full_title) for c in block.columns), 20)}."

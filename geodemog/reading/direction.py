@@ -4,6 +4,7 @@ import re
 
 from geodemog._errors import InputError
 from geodemog._periods import find_periods
+from geodemog._text import Terms
 from geodemog.reading import vocabulary as vocab
 from geodemog.reading.source import Account
 
@@ -15,7 +16,7 @@ _DOWN = re.compile("[↓▼⬇]")
 
 def side_of(text: str, *, weak: bool = True) -> str | None:
     """The side that a header names, if it names one only."""
-    lists = [(vocab.ORIGIN, vocab.DESTINATION)]
+    lists: list[tuple[Terms | None, Terms]] = [(vocab.ORIGIN, vocab.DESTINATION)]
     if weak:
         lists += [(vocab.FROM, vocab.TO), (None, vocab.RESIDENCE)]
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)

@@ -48,7 +48,7 @@ class Flows:
         return {str(period): rows for period, rows in self.frame.groupby("period", observed=True)}
 
     def rows(self, period: str, sex: str = ALL, age: str = ALL) -> pd.DataFrame:
-        """The records that add up to a slice: the file's own total if it has one, else the parts."""
+        """The records that add up to a slice: the file's own totals, else the parts."""
         rows = self._by_period[period]
         for name, wanted in (("sex", sex), ("age", age)):
             is_wanted = np.asarray(rows[name] == wanted)

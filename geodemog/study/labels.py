@@ -1,9 +1,8 @@
 """Decide what each label of a table is: a region, a total, abroad, or a fault."""
 
-import functools
-import operator
 import shlex
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -96,11 +95,7 @@ class Joiner:
         axes = [
             [a for a in amounts.index if a and not self._special(a)] for amounts in by_axis.values()
         ]
-        labels = [
-            x
-            for x in dict.fromkeys(functools.reduce(operator.iadd, axes, []))
-            if name_key(x) not in self._given
-        ]
+        labels = [x for x in dict.fromkeys(chain(*axes)) if name_key(x) not in self._given]
         suspects: list[str] = []
         if len(axes) == 1 and "region" in by_axis:
             suspects = sums_within(by_axis["region"][labels])

@@ -201,7 +201,7 @@ def _faults(value: Any, rule: Any, where: str, key: str) -> list[str]:
     if isinstance(rule, str):
         holder = Mapping if rule == _LOCAL else list
         items = (
-            (value.values() if holder is Mapping else value)
+            (value.values() if isinstance(value, Mapping) else value)
             if isinstance(value, holder)
             else [value]
         )

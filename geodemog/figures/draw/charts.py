@@ -138,7 +138,9 @@ class Chart:
         ]
         path = "".join(line(*map(tuple, run)) for run in runs if len(run) > 1)
         self.marks += [Shape(path, None, colour, width, dashed=dashed)] if path else []
-        self.marks += [Shape(circle(*run[0], 2.4), colour) for run in runs if len(run) == 1]
+        self.marks += [
+            Shape(circle(run[0, 0], run[0, 1], 2.4), colour) for run in runs if len(run) == 1
+        ]
         if label and known.any():
             self._ends.append((points[known][-1, 1], label, colour))
 

@@ -9,7 +9,7 @@ import numpy as np
 from geodemog.figures.canvas import Floats
 from geodemog.figures.draw.labels import spread
 from geodemog.figures.draw.maps import label_width
-from geodemog.figures.fonts import shorten
+from geodemog.figures.fonts import shorten, wrap
 from geodemog.figures.scene import (
     INK,
     MUTED,
@@ -49,8 +49,13 @@ def chord(
     focus: int | None = None,
 ) -> Panel:
     size = 11.0 if width > 480 else 9.5
-    names = [shorten(name, width * 0.22, size) for name in names]
-    radius = min(215.0, width / 2 - label_width(names, size) - 16)
+    room, can_wrap = width * 0.22, len(names) <= 12
+    labels = [wrap(name, room, size) if can_wrap else [name] for name in names]
+    labels = [[shorten(part, room, size) for part in label] for label in labels]
+    lines = max(map(len, labels))
+    radius = min(
+        215.0, width / 2 - label_width([part for label in labels for part in label], size) - 16
+    )
     count = len(names)
     turn = (2 * math.pi - count * _GAP) / (2 * flows.sum())
     outflow, inflow = flows.sum(axis=1) * turn, flows.sum(axis=0) * turn
@@ -70,7 +75,8 @@ def chord(
         path = (
             f"M{coordinates(*_at(a, inner))}{_arc(a, a + sweep, inner)}Q0 0 "
             f"{coordinates(*_at(b, shoulder))}"
-            f"L{coordinates(*_at(b + sweep / 2, inner - 1))}L{coordinates(*_at(b + sweep, shoulder))}"
+            f"L{coordinates(*_at(b + sweep / 2, inner - 1))}"
+            f"L{coordinates(*_at(b + sweep, shoulder))}"
             f"Q0 0 {coordinates(*_at(a, inner))}Z"
         )
         is_slight = sweep * radius < 1
@@ -90,11 +96,15 @@ def chord(
             f"L{coordinates(*_at(end, radius - band))}{_arc(end, start, radius - band)}Z"
         )
         items.append(Shape(ring, colours[at]))
-    reach = max(radius + 18, count * size * 0.36)
+    reach = max(radius + 12 + 6 * lines, count * size * 0.36)
     for side in (1, -1):
         members = [at for at in range(count) if (middles[at] < math.pi) == (side == 1)]
         wanted = [_at(middles[at], radius + 12)[1] for at in members]
-        for at, y in zip(members, spread(wanted, size * 1.25, -reach + 6, reach - 6), strict=True):
+        for at, y in zip(
+            members,
+            spread(wanted, size * 1.25 * min(lines, 2.4), -reach + 6 * lines, reach - 6 * lines),
+            strict=True,
+        ):
             x = side * max(
                 math.sqrt(max((radius + 13) ** 2 - y * y, 0)), abs(_at(middles[at], radius)[0]) + 5
             )
@@ -102,7 +112,11 @@ def chord(
                 Shape(line(_at(middles[at], radius + 1), (x - side * 2, y)), None, RULE, 0.7)
             )
             colour = MUTED if focus not in (None, at) else INK
-            items.append(
-                Text(x, y, names[at], size, "left" if side == 1 else "right", colour, at == focus)
-            )
+            for row, part in enumerate(labels[at]):
+                middle = y + (row - (len(labels[at]) - 1) / 2) * size * 1.1
+                items.append(
+                    Text(
+                        x, middle, part, size, "left" if side == 1 else "right", colour, at == focus
+                    )
+                )
     return Panel([Group(items, width / 2, reach)], 2 * reach)

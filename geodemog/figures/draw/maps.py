@@ -45,7 +45,7 @@ class View:
     labels: Labeller
 
     def pixels(self, points: Floats) -> Floats:
-        return (points - np.array(self.window[:2])) * self.scale
+        return np.asarray((points - np.array(self.window[:2])) * self.scale)
 
     @property
     def points(self) -> Floats:
@@ -165,7 +165,7 @@ def _name_areas(
     inside = [at for at in ranked if overhang[at] < (2.3 if at in notable else 1.9)]
     outside = [at for at in notable if at not in inside]
     for at in outside:
-        labels.block(*spots[at][:2], 1.5)
+        labels.block(spots[at][0], spots[at][1], 1.5)
     labels.prefer_clear_of(view.points)
     for at in sorted(inside, key=overhang.__getitem__) + outside:
         x, y, room = spots[at]

@@ -99,7 +99,7 @@ def flow_map(
         if top is not None
         else 20
         if region
-        else 30
+        else min(30, 2 * len(study.matrix))
         if len(study.matrix) <= 400
         else 120
     )

@@ -94,9 +94,9 @@ function makeMap(map, { choose, describe }) {
     }
   }
 
-  // Close in on the ends of three quarters of the moves: in a crowded delta they would be one blot.
+  // Close in on the ends of most of the moves: in a crowded delta they would be one blot.
   function frameFlows(flows) {
-    let left = 0.75 * flows.reduce((sum, { value }) => sum + value, 0);
+    let left = 0.6 * flows.reduce((sum, { value }) => sum + value, 0);
     const ends = flows.filter(({ value }) => (left -= value) + value > 0).flatMap(({ origin, destination }) => [origin, destination]);
     const bounds = ends.length ? L.latLngBounds(ends.map((region) => place(data.points[region]))).pad(0.2) : frame;
     const isClose = ends.length && map.getBoundsZoom(bounds) > map.getMinZoom() + 0.6;
