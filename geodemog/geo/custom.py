@@ -120,7 +120,29 @@ class BoundaryFile:
                 not self._is_numbers(title),
             )
 
-        return max(self._by_column, key=merit)
+        ranked = sorted(
+            self._by_column or self.columns, key=merit if self._by_column else len, reverse=True
+        )
+        if (
+            len(ranked) > 1
+            and all(map(self._is_numbers, ranked[:2]))
+            and merit(ranked[0])[0] == merit(ranked[1])[0] > 0
+        ):
+            first, second = (
+                [cell.lstrip("0") for cell in self.columns[title]] for title in ranked[:2]
+            )
+            is_exact = [
+                all(label in self.columns[title] for label in labels) for title in ranked[:2]
+            ]
+            if first != second and not (
+                is_exact[0] and any(label.startswith("0") for label in labels)
+            ):
+                raise InputError(
+                    f"{self.name}: the data's numbers fit both '{ranked[0]}' and "
+                    f"'{ranked[1]}', which "
+                    'differ. Set key = "..." under [boundaries] in study.toml, or use names.'
+                )
+        return ranked[0]
 
     def geography(self, labels: list[str], key: str | None, name: str | None) -> Geography:
         for title in filter(None, (key, name)):
@@ -155,6 +177,8 @@ class BoundaryFile:
                 notes.append(Note(f"note.{what}", values))
 
         note("repaired", [codes[at] for at in self.features.repaired if codes[at]])
+        note("no_area", [codes[at] for at in self.features.without_area if codes[at]])
+        regions["outline_wrong"] = np.isin(np.arange(len(codes)), self.features.without_area)
         regions = self._placed(regions, note)
         attributes = self.features.table.set_axis(codes)
         attributes = attributes[~attributes.index.duplicated()].reindex(regions.index)

@@ -48,7 +48,8 @@ def name_key(name: str) -> str:
 
 def _core_key(name: str) -> str:
     """The name without "Governorate", articles and their kin."""
-    core = _SMALL_WORDS.removed_from(_KINDS_OF_REGION.removed_from(name.translate(_SUPERSCRIPTS)))
+    name = re.sub(r"(?i)\b[dl]['’]|, [ao]$", " ", name.translate(_SUPERSCRIPTS))
+    core = _SMALL_WORDS.removed_from(_KINDS_OF_REGION.removed_from(name))
     return (
         name_key(core) if re.search(r"[^\W\d]{2}", core) and not set(name) & set("$=+<>{}") else ""
     )
@@ -64,6 +65,10 @@ def unglued(label: str) -> Iterator[str]:
         if match := pattern.fullmatch(label):
             yield match["name"]
             yield from unglued(match["name"])
+
+
+def bare_name(label: str) -> str:
+    return min([label, *unglued(label)], key=len)
 
 
 def _halves(label: str) -> tuple[list[str], bool]:
@@ -90,9 +95,11 @@ class Gazetteer:
         self._full: dict[str, set[str]] = defaultdict(set)
         self._core: dict[str, set[str]] = defaultdict(set)
         self._matches: dict[str, Match | None] = {}
+        self._searchable: tuple[list[tuple[str, str]], list[str]] | None = None
 
     def add(self, code: str, names: Iterable[str], *, is_iso: bool = False) -> None:
         self._matches.clear()
+        self._searchable = None
         known = self.names.setdefault(code, [])
         self._codes[code_key(code)].add(code)
         if is_iso and "-" in code:
@@ -120,7 +127,8 @@ class Gazetteer:
         if len(codes := self._codes.get(code_key(label), set())) == 1:
             return Match(next(iter(codes)), "code")
         for form in (label, *unglued(label)):
-            if found := self._by_name(form):
+            turned = " ".join(reversed(form.split(", ", 1)))  # "Balears, Illes"
+            if found := self._by_name(form) or self._by_name(turned):
                 return found
         if len(codes := self._suffixes.get(code_key(label), set())) == 1:
             return Match(next(iter(codes)), "number" if label.isdigit() else "code")
@@ -152,9 +160,11 @@ class Gazetteer:
         """The nearest regions, as (code, its nearest name, a score out of 100)."""
         from rapidfuzz import fuzz, process
 
-        pairs = [(code, name) for code, names in self.names.items() for name in names or [code]]
-        keys = [" ".join(words(name)) for _, name in pairs]
-        query = _KINDS_OF_REGION.removed_from(label) or " ".join(words(label))
+        if self._searchable is None:
+            pairs = [(code, name) for code, names in self.names.items() for name in names or [code]]
+            self._searchable = pairs, [_KINDS_OF_REGION.removed_from(name) for _, name in pairs]
+        pairs, keys = self._searchable
+        query = _KINDS_OF_REGION.removed_from(bare_name(label)) or " ".join(words(label))
         nearest: dict[str, tuple[str, str, float]] = {}
         for _, score, at in process.extract(query, keys, scorer=fuzz.ratio, limit=40):
             nearest.setdefault(pairs[at][0], (*pairs[at], score))

@@ -1,6 +1,8 @@
 """Read a boundary file of any vector format, in degrees, with its polygons made valid."""
 
+import io
 import json
+import struct
 import warnings
 import zipfile
 from dataclasses import dataclass, field
@@ -25,15 +27,21 @@ class Features:
     table: pd.DataFrame
     shapes: Outlines
     repaired: list[int] = field(default_factory=list)
+    without_area: list[int] = field(default_factory=list)
     choices: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def repairing(cls, table: pd.DataFrame, shapes: Outlines, mended: Any = False) -> "Features":
         broken = mended | ~(shapely.is_valid(shapes) | shapely.is_missing(shapes))
         mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+        flat = []
         for at in np.flatnonzero(broken | mixed):
-            shapes[at] = _polygons(shapely.make_valid(shapes[at]))
-        return cls(table, shapes, np.flatnonzero(broken).tolist())
+            valid = _polygons(shapely.make_valid(shapes[at]))
+            if valid.is_empty and not shapes[at].is_empty:
+                valid = shapes[at].centroid.buffer(0.002, 2)  # a speck keeps its place on the map
+                flat.append(int(at))
+            shapes[at] = valid
+        return cls(table, shapes, np.flatnonzero(broken).tolist(), flat)
 
 
 def read_features(
@@ -58,11 +66,34 @@ def read_features(
         )
     shapes = shapely.from_wkb(wkb, on_invalid="ignore")
     collapsed = shapely.is_missing(shapes) & pd.notna(wkb)
-    shapes[collapsed] = shapely.from_wkb(wkb[collapsed], on_invalid="fix")
+    shapes[collapsed] = [_without_collapsed_rings(blob) for blob in wkb[collapsed]]
     shapes = to_degrees(shapely.force_2d(shapes), crs or declared, path)
     features = Features.repairing(table, shapes, collapsed)
     features.choices = {**choices, "crs": str(crs or declared or "none given: degrees")[:60]}
     return features
+
+
+def _without_collapsed_rings(wkb: bytes) -> shapely.Geometry | None:
+    """GEOS refuses a whole shape for one ring that is open or has under three points."""
+    stream = io.BytesIO(wkb)
+
+    def polygons() -> list[list[np.ndarray]]:
+        order = "<" if stream.read(1) == b"\x01" else ">"
+        kind, count = struct.unpack(f"{order}II", stream.read(8))
+        if kind != _POLYGON:
+            return [rings for _ in range(count if kind == 6 else 0) for rings in polygons()]
+        sizes = (struct.unpack(f"{order}I", stream.read(4))[0] for _ in range(count))
+        return [[np.frombuffer(stream.read(16 * n), f"{order}f8").reshape(-1, 2) for n in sizes]]
+
+    parts = [rings for rings in polygons() if rings and len(rings[0])]
+    whole = [
+        shapely.Polygon(shell, [hole for hole in holes if len(hole) > 2])
+        for shell, *holes in parts
+        if len(shell) > 2
+    ]
+    if whole or not parts:
+        return shapely.MultiPolygon(whole)
+    return shapely.MultiPoint(parts[0][0])
 
 
 def _polygons(shape: shapely.Geometry) -> shapely.Geometry:
@@ -96,7 +127,7 @@ def _read(
             'Set layer = "..." under [boundaries] in study.toml.'
         )
     member, name = layers[layer or next(iter(layers))]
-    meta, _, wkb, fields = pyogrio.raw.read(member, layer=name, encoding=encoding)
+    meta, _, wkb, fields = pyogrio.raw.read(member, layer=name, encoding=encoding, force_2d=True)
     table = pd.DataFrame(dict(zip(meta["fields"], fields, strict=True)), index=range(len(wkb)))
     if "id" not in table and path.suffix.lower() in (".json", ".geojson"):
         table = _with_feature_ids(table, path)

@@ -16,6 +16,7 @@ from geodemog.reading.blocks import label_of
 from geodemog.reading.files import open_sheets
 from geodemog.reading.numbers import parse_number
 from geodemog.reading.source import Account, Source
+from geodemog.study.joining import check_size
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 
@@ -31,6 +32,7 @@ def open_boundaries(options: dict[str, Any]) -> Geography | BoundaryFile:
         features = _points(source, options.get("crs"))
     else:
         features = read_features(file, **{k: options.get(k) for k in ("layer", "crs", "encoding")})
+    check_size(len(features.table), source.name)
     return BoundaryFile(features, source.name, source.short_name)
 
 

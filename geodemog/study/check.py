@@ -9,10 +9,11 @@ import numpy as np
 
 from geodemog._errors import GeodemogError
 from geodemog.study.inputs import Inputs
-from geodemog.study.labels import SET_ASIDE, UNMATCHED, Join, toml_text
+from geodemog.study.labels import SET_ASIDE, UNMATCHED, Join
 from geodemog.study.selection import Selection
 from geodemog.study.settings import FORMAT
 from geodemog.study.tables.movement import largest_flows
+from geodemog.study.unmatched import likely_code, toml_text
 
 
 def account_of(inputs: Inputs) -> list[dict[str, Any]]:
@@ -102,7 +103,7 @@ def _totals(study: Selection) -> dict[str, dict[str, Any]]:
             back = study.matrix.at[destination, origin]
             totals["flows"]["largest_flow"] = (
                 f"{flow:,.0f} people moved from {names[origin]} to {names[destination]}"
-                + (f" in {study.period}" if study.period else "")
+                + (f" ({study.period})" if study.period else "")
                 + ("." if np.isnan(back) else f", and {back:,.0f} the other way.")
             )
     return totals
@@ -211,11 +212,8 @@ def study_toml(inputs: Inputs, folder: Path) -> str:
     for label in dict.fromkeys(
         x for join in inputs.joins.values() for x in join.labelled(UNMATCHED)
     ):
-        for code, name, _ in inputs.joiner.gazetteer.suggest(label, 1) if inputs.joiner else []:
-            lines.append(
-                f"# {toml_text(label)} = {toml_text(code)}  # unmatched; the nearest is "
-                f"{toml_text(name)}"
-            )
+        code = likely_code(label, inputs.joiner.gazetteer) if inputs.joiner else None
+        lines.append(f"# {toml_text(label)} = {toml_text(code or 'ignore')}  # unmatched: check")
     lines += ["", "# Regions that split or merged between dates, as constant units.", "[merge]"]
     lines += [f"{toml_text(u)} = {_toml(p)}" for u, p in settings.merge.items()] or [
         '# "Tehran" = ["Tehran", "Alborz"]'

@@ -8,8 +8,9 @@ import pandas as pd
 
 from geodemog._errors import InputError, raise_faults
 from geodemog._periods import period_label
-from geodemog.geo.custom import BoundaryFile
+from geodemog.geo.custom import LATITUDE, LONGITUDE, BoundaryFile
 from geodemog.geo.geography import Geography
+from geodemog.geo.names import bare_name
 from geodemog.language import Language, Note
 from geodemog.reading import vocabulary as vocab
 from geodemog.reading.numbers import Kind
@@ -18,7 +19,8 @@ from geodemog.study import regions as region_tools
 from geodemog.study.boundaries import open_boundaries
 from geodemog.study.counts import Counts, counts_on
 from geodemog.study.flows import Flows, pairs_on
-from geodemog.study.labels import MOST_REGIONS, SET_ASIDE, Join, Joiner
+from geodemog.study.joining import Joiner
+from geodemog.study.labels import SET_ASIDE, Join
 from geodemog.study.settings import TABLES, Settings
 from geodemog.study.tidy import tidy
 
@@ -115,7 +117,8 @@ def _collect(inputs: Inputs) -> list[str]:
     for join in inputs.joins.values():
         account = join.records.account
         inputs.faults += [f for f in (*account.faults, *join.faults) if f not in inputs.faults]
-        inputs.notes += [note for note in account.notes if note not in inputs.notes]
+        told = [n for n in account.notes if not (join.faults and n.key == "note.aside.unmatched")]
+        inputs.notes += [note for note in told if note not in inputs.notes]
     return inputs.faults
 
 
@@ -130,7 +133,7 @@ def _read_and_join(inputs: Inputs) -> None:
     roles = [role for role in TABLES if role in settings.inputs]
     tables: dict[str, Records | None] = {}
     if isinstance(boundaries, BoundaryFile):
-        given = Joiner(settings, None, None).recognise
+        given = Joiner(settings).recognise
         for role in roles:
             tables[role] = _read(inputs, role, lambda x: boundaries.recognise(x) or given(x))
         labels = [
@@ -144,11 +147,8 @@ def _read_and_join(inputs: Inputs) -> None:
     else:
         inputs.geography = boundaries
     geography = inputs.geography
-    if geography and len(geography.regions) > MOST_REGIONS:
-        raise InputError(
-            f"The boundaries hold {len(geography.regions):,} regions, and the limit is "
-            f"{MOST_REGIONS:,}. Dissolve them into larger ones."
-        )
+    if geography:
+        inputs.regions = geography.regions
     joiner = inputs.joiner = Joiner(
         settings,
         geography.gazetteer if geography else None,
@@ -208,21 +208,24 @@ def _assemble(inputs: Inputs, frames: dict[str, pd.DataFrame]) -> None:
 
 def _named_by_labels(inputs: Inputs) -> pd.DataFrame:
     codes = list(inputs.joiner.gazetteer.names) if inputs.joiner else []
-    regions = pd.DataFrame({"name": codes}, index=pd.Index(codes, name="code", dtype=object))
+    # "11 Seoul" is shown as "Seoul", unless that would leave two regions with one name.
+    names = [name if len(name := bare_name(code)) > 3 else code for code in codes]
+    regions = pd.DataFrame(
+        {"name": names if len(set(names)) == len(codes) else codes},
+        index=pd.Index(codes, name="code", dtype=object),
+    )
     for join in inputs.joins.values():
         for title, other in join.other_labels.items():
             if vocab.NAME.found_in(title):
-                names = {
+                beside = {
                     join.matches[x].code: name for x, name in other.items() if x in join.matches
                 }
-                regions["name"] = [names.get(code, name) for code, name in regions["name"].items()]
+                regions["name"] = [beside.get(code, name) for code, name in regions["name"].items()]
     return regions
 
 
 def _with_own_points(regions: pd.DataFrame, attributes: pd.DataFrame) -> pd.DataFrame:
     """Points in the user's tables win over ours."""
-    from geodemog.geo.custom import LATITUDE, LONGITUDE
-
     numbers = attributes.select_dtypes("number")
     titles = [
         next((t for t in numbers if t in terms and len(t) > 1), None)
