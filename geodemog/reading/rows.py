@@ -73,7 +73,7 @@ def unnest(
         if not said and label in vocab.NOT_STATED and above in ("age", "sex"):
             said = {above: "unknown"}
         elif not said and label in vocab.TOTAL and not has_values[at]:
-            said = {"sex": ALL} if "sex" in order or (at == 0 and not names[:0]) else {}
+            said = {"sex": ALL} if "sex" in order or at == 0 else {}
         elif not said and label in vocab.TOTAL and current.get(name) and counts[label] > 1:
             inner = order[order.index(name) + 1 :]
             said = {inner[-1] if inner else "total": ALL} if inner or len(order) == 1 else {}

@@ -90,8 +90,9 @@ def _check_totals(frame: pd.DataFrame, records: Records) -> None:
             continue
         keys = [other for other in records.axes if other != axis] + list(DIMENSIONS)
         is_total = frame[axis] == kinds.TOTAL
-        is_corner = frame[keys[0]] == kinds.TOTAL if len(records.axes) == 2 else False
-        stated = frame[is_total & frame["value"].notna() & ~np.asarray(is_corner)]
+        # Several labels may share a kind, such as "abroad", so their lines cannot be told apart.
+        is_aside = frame[keys[0]].isin(kinds.SET_ASIDE) if len(records.axes) == 2 else False
+        stated = frame[is_total & frame["value"].notna() & ~np.asarray(is_aside)]
         gaps = []
         outside = frame[axis].isin([kinds.ABROAD, kinds.UNKNOWN, kinds.IGNORED])
         for left_out in (is_total, is_total | outside, is_total | (frame[axis] == kinds.ABROAD)):
