@@ -187,6 +187,8 @@ FLOW_LAYOUTS = {
         Aswan,Cairo,70
         ,Giza,8
         """,
+    "a rule under the header, and a closing total": LONG.replace("\n", "\n,,-\n", 1)
+    + "Total,,1758",
     "ages with their total": """
         from,to,age,migrants
         Cairo,Giza,Total,1200
@@ -358,3 +360,14 @@ def test_a_file_cut_short(tmp_path, name):
     file.write_bytes(file.read_bytes()[:-40])
     with pytest.raises(InputError, match="truncated"):
         flows(file)
+
+
+def test_text_among_attributes_is_told_and_wide_digits_are_numbers(write):
+    file = write(
+        "region,year,population,area\nCairo,2017,90,４．５\nGiza,2017,8,ca. "
+        "9\nAswan,2017,1,2\nTotal,,99,"
+    )
+    study = geodemog.load(population=file, boundaries="EGY")
+    assert study.table("regions").set_index("code").at["EG-C", "density"] == 20
+    assert "“ca. 9” in row 3" in study.notes[0]
+    assert "No area is given for Giza" in " ".join(study.notes)

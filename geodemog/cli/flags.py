@@ -70,7 +70,16 @@ INPUTS = {
 }
 
 METHOD_OPTIONS = {
-    "model": _flag(str, "Method", "The gravity model.", "NAME"),
+    "model": _flag(str, "Method", "unconstrained, production, attraction or doubly.", "NAME"),
+    "covariates": _flag(str, "Method", "contiguity, or columns of your own.", "A,B"),
+    "errors": _flag(str, "Method", "robust, plain, or by origin, destination or pair.", "KIND"),
+    "year": _flag(str, "Method", "The year of the populations to predict for.", "YEAR"),
+    "total": _flag(float, "Method", "The number of migrants to share out.", "N"),
+    "base": _flag(str, "Method", "The earlier period to compare with.", "P"),
+    "by": _flag(str, "Method", "The third variable of the flows.", "age|sex"),
+    "level": _flag(float, "Method", "The significance level. Default: 0.05.", "P"),
+    "repeats": _flag(int, "Method", "Random mergers at each level. Default: 20.", "N"),
+    "seed": _flag(int, "Method", "The seed of random draws. Default: 0.", "N"),
     "decay": _flag(str, "Method", "The form of distance decay.", "power|exponential"),
     "coding": _flag(str, "Method", "The coding of multiplicative components.", "total|geometric"),
     "quasi_independence": _flag(

@@ -16,8 +16,8 @@ def canvas_of(study: Selection) -> Canvas:
 def when(study: Selection, say: Language, basis: str = "flows", *, projected: bool = True) -> str:
     """The period or year that a figure is for, the sex, and whether it is a projection."""
     parts = []
-    if basis == "flows":
-        parts.append(say.period(study.period))
+    if basis in ("flows", "periods"):
+        parts.append(say.span(study.periods if basis == "periods" else [study.period]))
         if projected and study.inputs.settings.option("flows", "projected"):
             parts.append(say("figure.projected"))
     elif basis == "population":

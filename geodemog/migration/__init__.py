@@ -9,5 +9,18 @@ from geodemog.migration._balance import balance
 from geodemog.migration._communities import Communities, communities
 from geodemog.migration._indices import system_indices
 from geodemog.migration._matrix import flow_matrix
+from geodemog.migration._network import backbone, network
+from geodemog.migration._streams import field_ginis, streams, typology
 
-__all__ = ["Communities", "balance", "communities", "flow_matrix", "system_indices"]
+__all__ = [
+    "Communities",
+    "backbone",
+    "balance",
+    "communities",
+    "field_ginis",
+    "flow_matrix",
+    "network",
+    "streams",
+    "system_indices",
+    "typology",
+]

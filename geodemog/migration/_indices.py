@@ -7,6 +7,7 @@ import pandas as pd
 
 from geodemog._errors import InputError
 from geodemog.migration._matrix import distance_values, flow_values, known_pairs, margins
+from geodemog.migration._streams import row_ginis
 from geodemog.population._arrays import Floats, Mask, blocks, values_for
 
 _DISTANCE_BINS = 4096
@@ -32,6 +33,7 @@ def system_indices(
     - inequality: ½ Σ|M/T - 1/N|
     - coefficient_of_variation: √(Σ(M - T/N)² / N) / (T/N)
     - flow_gini: Σ Σ|M_a - M_b| / (2 (N - 1) T)
+    - out_field_gini, in_field_gini: the means of `field_ginis`, weighted by O and by D
 
     Indices that divide by T are NaN if nobody moved, as is the Gini of a single pair.
 
@@ -66,6 +68,10 @@ def system_indices(
             _typical_distances(values, lengths, moved) if total else (math.nan, math.nan)
         )
     indices |= _spread(values[moved], pairs)
+    for name, lines, weights in (("out", values, left), ("in", values.T, came)):
+        ginis = row_ginis(lines)
+        weight = weights[~np.isnan(ginis)].sum()
+        indices[f"{name}_field_gini"] = np.nansum(ginis * weights) / weight if weight else math.nan
     return pd.Series(indices, name="value").rename_axis("index")
 
 

@@ -112,3 +112,22 @@ def _geometric(values: Floats, known: Mask) -> tuple[float, Floats, Floats]:
     u, v = additive_effects(weights, (ones, ones), counts, (row_sums, column_sums), goal)
     row_level, column_level = u[counts[0] > 0].mean(), v[counts[1] > 0].mean()
     return float(np.exp(row_level + column_level)), np.exp(u - row_level), np.exp(v - column_level)
+
+
+def long_components(parts: Components) -> pd.DataFrame:
+    """One row a component: total, origin, destination or interaction."""
+    regions = parts.origin.index
+    origins, destinations = np.nonzero(~np.eye(len(regions), dtype=bool))
+    ties = {
+        "origin": regions[origins],
+        "destination": regions[destinations],
+        "value": parts.interaction.to_numpy()[origins, destinations],
+    }
+    tables = [
+        {"component": ["total"], "value": parts.total},
+        {"component": "origin", "origin": regions, "value": parts.origin.to_numpy()},
+        {"component": "destination", "destination": regions, "value": parts.destination.to_numpy()},
+        {"component": "interaction", **ties},
+    ]
+    table = pd.concat(map(pd.DataFrame, tables), ignore_index=True)
+    return table[["component", "origin", "destination", "value"]]

@@ -1,7 +1,8 @@
 """Poisson gravity models."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,17 +12,10 @@ from geodemog.migration._matrix import flow_values, known_pairs, square_frame
 from geodemog.models._design import Design
 from geodemog.models._inference import covariance, goodness
 from geodemog.models._poisson import Solution, fit_poisson
+from geodemog.models._prediction import Specification, predict
 from geodemog.models._support import fillable
-from geodemog.models._terms import centred, gravity_terms
+from geodemog.models._terms import FREE_SIDES, centred, gravity_terms
 from geodemog.population._arrays import Floats, Mask, check_choice
-
-# The sides that a model explains by attributes, having no effects for them.
-_FREE_SIDES = {
-    "unconstrained": ["origin", "destination"],
-    "production": ["destination"],
-    "attraction": ["origin"],
-    "doubly": [],
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +39,26 @@ class GravityFit:
     srmse: float
     pairs: int
     fitted: pd.DataFrame = field(repr=False)
+    _specification: Specification = field(repr=False)
+
+    def predict(
+        self,
+        *,
+        population: pd.Series | None = None,
+        distances: pd.DataFrame | None = None,
+        covariates: Mapping[str, pd.DataFrame | pd.Series] | None = None,
+    ) -> pd.DataFrame:
+        """Flows for every pair, the unknown ones too, with any of the inputs changed.
+
+        The unconstrained model takes any regions, also those with no known flow. In the others,
+        each margin that the model meets grows with its region's population; where both are
+        met, the in-migrants are then scaled to the total of the out-migrants.
+        """
+        given = {"population": population, "distances": distances, "covariates": covariates}
+        changes: dict[str, Any] = {k: value for k, value in given.items() if value is not None}
+        old = self._specification
+        new = replace(old, **changes) if changes else old
+        return predict(self.fitted, self.coefficients["estimate"], old, new)
 
 
 def gravity(
@@ -72,7 +86,8 @@ def gravity(
     `distances` is square, or long with a `distance` column, where one direction serves for
     both unless both are given. `covariates` enter as they are, not in logarithms: a square
     frame is a term of pairs, and a Series gives origin_NAME and destination_NAME on the sides
-    that have no effects (so on neither side in the doubly constrained model).
+    that have no effects. In the doubly constrained model it gives NAME_gap, the absolute
+    difference between the two regions.
 
     `errors` is "robust" (the sandwich), "plain" (far too small for most migration data), or
     clustered by "origin", "destination" or "pair" (both directions together). None has a
@@ -84,11 +99,11 @@ def gravity(
     >>> round(float(fit.coefficients.loc["distance", "estimate"]), 6), round(fit.cpc, 6)
     (-2.0, 1.0)
     """
-    check_choice("model", model, _FREE_SIDES)
+    check_choice("model", model, FREE_SIDES)
     check_choice("decay", decay, ("power", "exponential"))
     check_choice("kind of errors", errors, ("robust", "plain", "origin", "destination", "pair"))
     regions, values = flow_values(flows)
-    known, sides = known_pairs(values), _FREE_SIDES[model]
+    known, sides = known_pairs(values), FREE_SIDES[model]
     used, effects = _used_cells(values, known, model)
     terms = gravity_terms(regions, used, distances, decay, sides, population, covariates or {})
     cells, pairs = int(np.count_nonzero(used)), int(np.count_nonzero(known))
@@ -111,7 +126,13 @@ def gravity(
     fitted = solution.fitted.T if flipped else solution.fitted
     np.copyto(fitted, np.nan, where=~known)
     return GravityFit(
-        model, decay, coefficients, pairs=pairs, fitted=square_frame(fitted, regions), **measures
+        model,
+        decay,
+        coefficients,
+        pairs=pairs,
+        fitted=square_frame(fitted, regions),
+        _specification=Specification(model, decay, distances, population, covariates or {}),
+        **measures,
     )
 
 

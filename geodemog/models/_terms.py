@@ -9,6 +9,14 @@ from geodemog._errors import InputError, listed
 from geodemog.migration._matrix import distance_values, name_pairs, square_values
 from geodemog.population._arrays import Floats, Mask, blocks, values_for
 
+# The sides that a model explains by attributes, having no effects for them.
+FREE_SIDES = {
+    "unconstrained": ["origin", "destination"],
+    "production": ["destination"],
+    "attraction": ["origin"],
+    "doubly": [],
+}
+
 
 def gravity_terms(
     regions: pd.Index,
@@ -58,9 +66,11 @@ def gravity_terms(
             terms.append((name, values))
         elif not isinstance(covariate, pd.Series):
             raise InputError(f"Give the {what} as a square DataFrame or a Series by region.")
-        elif sides:
+        else:
             values = values_for(covariate, regions, what, signed=True)
             terms += [_attribute(side, name, values) for side in sides]
+            if not sides:  # the effects absorb a region's own value, and any signed difference
+                terms.append((f"{name}_gap", np.abs(values[:, None] - values)))
 
     names = pd.Index(["intercept", *(name for name, _ in terms)])
     if not names.is_unique:

@@ -8,9 +8,11 @@ from geodemog.population._centres import (
     distance_matrix,
 )
 from geodemog.population._distribution import concentration, density, gini, lorenz, redistribution
+from geodemog.population._moran import Moran, moran
 
 __all__ = [
     "Centre",
+    "Moran",
     "Shift",
     "centre_of_gravity",
     "centre_shift",
@@ -19,5 +21,6 @@ __all__ = [
     "distance_matrix",
     "gini",
     "lorenz",
+    "moran",
     "redistribution",
 ]

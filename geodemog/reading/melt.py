@@ -15,7 +15,7 @@ from geodemog.reading import vocabulary as vocab
 from geodemog.reading.blocks import Block, Column, recode, relabel
 from geodemog.reading.columns import Roles, column_period, find_column
 from geodemog.reading.headers import DIMENSIONS, title_facets
-from geodemog.reading.numbers import Kind
+from geodemog.reading.numbers import Kind, kind_of
 from geodemog.reading.rows import Labels, carried_down, unnest
 from geodemog.reading.source import Account
 from geodemog.reading.values import read_numbers
@@ -69,7 +69,11 @@ def melt(
         table["value"] = numbers if scale == 1 else np.round(numbers * scale, 6)
         table["kind"] = np.concatenate([kinds for _, kinds in read])
     for column in plan.roles.extras:
-        table[f"extra {column.full_title}"] = np.tile(read_numbers(column, decimal)[0], copies)
+        extras, kinds = read_numbers(column, decimal)
+        table[f"extra {column.full_title}"] = np.tile(extras, copies)
+        if len(wrong := np.flatnonzero((kinds == Kind.TEXT) & keep)):
+            cell = {"row": int(block.rows[wrong[0]]) + 1, "text": str(column.cells.iloc[wrong[0]])}
+            account.note("not_numbers", column=column.full_title, warning=True, **cell)
     for column in plan.spare:
         table[f"extra {column.full_title}"] = _tiled(column.labels, copies)
     records = pd.DataFrame(table, copy=False)
@@ -119,6 +123,7 @@ def _row_labels(
         keep = nested[1]
     elif first in ("age", "sex") and not has_values.all():
         _headings_above(labels, first, plan, has_values)
+    keep &= ~_is_rule_or_grand_total(labels, plan, account)
     if not has_values.all():
         keep &= has_values | _is_record(labels, plan, has_values, recognise)
         for label in pd.unique(labels[first][~has_values & ~keep]) if first and not nested else []:
@@ -126,6 +131,22 @@ def _row_labels(
     for name in plan.roles.dimensions:
         labels[name] = _standard(name, labels[name], columns[name], keep, plan.block, account)
     return labels, keep
+
+
+def _is_rule_or_grand_total(labels: Labels, plan: Plan, account: Account) -> NDArray[np.bool_]:
+    """Rows that lack labels: a line of dashes, or a list's closing "Total"."""
+    rows = np.zeros(len(plan.block.rows), bool)
+    blank = [values == "" for values in labels.values() if "" in values.categories]
+    for row in np.flatnonzero(np.any(blank, axis=0))[:50] if blank else ():
+        said = [label for values in labels.values() if (label := values[row])]
+        cells = [kind_of(column.cells.iloc[row]) for column, _ in plan.roles.values]
+        is_rule = (
+            not said and Kind.DASH in cells and max(cells) == Kind.DASH and Kind.NUMBER not in cells
+        )
+        rows[row] = is_rule or (len(said) == 1 and said[0] in vocab.TOTAL)
+        if rows[row]:
+            account.took("rows_not_used", str(plan.block.rows[row] + 1))
+    return rows
 
 
 def _headings_above(labels: Labels, first: str, plan: Plan, has_values: NDArray[np.bool_]) -> None:

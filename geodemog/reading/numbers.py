@@ -17,6 +17,7 @@ class Kind(enum.IntEnum):
     TEXT = 5
 
 
+_MARKS = str.maketrans("−－،，．", "--,,.")
 _DASHES = re.compile("[-–—−‒_ـ]{1,3}")
 _MISSING = re.compile(r"(?i)[.…:?]{1,4}|#?n[./]?[ad]\.?|\(na\)|nan|null|none|\[[xz]\]|\(x\)|غ\.?م")
 _SUPPRESSED = re.compile(r"(?i)\*{1,3}|[xcs]|\([dsc]\)|\[c\]|n\.?p\.?|suppressed|[<≤] ?\d+")
@@ -29,7 +30,7 @@ _COMMA = re.compile(r"[-+]?(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)?(?:,\d+)?(?:[eE][-+]
 
 
 def _bare(text: str) -> str:
-    text = _FOOTNOTE.sub("", plain(text)).replace("−", "-").replace("،", ",").lstrip("'")
+    text = _FOOTNOTE.sub("", plain(text)).translate(_MARKS).lstrip("'")
     text = re.sub(r'^="(.*)"$', r"\1", text)
     text = re.sub(r"^\(([\d.,]{4,})\)$|^([\d.,]+)-$", lambda m: f"-{m[1] or m[2]}", text)
     return _SPACED.sub("", text)

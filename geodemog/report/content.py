@@ -13,6 +13,7 @@ from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries import FIGURES
 from geodemog.language import Language
 from geodemog.study.selection import Selection
+from geodemog.study.tables.movement import MOST_REGIONS_WITH_ZEROS
 
 # How a column is shown: decimals such as "0" or "+1", or "region", "period", "text", or a prefix
 # of messages such as "model." that its values complete.
@@ -64,6 +65,11 @@ class Section:
     def name(self) -> str:
         return self.say(f"section.{self.key}")
 
+    @property
+    def is_small(self) -> bool:
+        """With more regions, the details that take long are left to `geodemog table`."""
+        return len(self.study.regions) <= MOST_REGIONS_WITH_ZEROS
+
     @contextmanager
     def optional(self) -> Iterator[None]:
         """A part that the inputs may not allow. If a method fails, the data notes say why."""
@@ -91,7 +97,11 @@ class Section:
     ) -> Listing:
         """Of a long table, the first and last rows; so sort it first."""
         say, note = self.say, ""
-        formats = {name: spec for name, spec in formats.items() if frame[name].notna().any()}
+        formats = {
+            name: spec
+            for name, spec in formats.items()
+            if name in frame and frame[name].notna().any()
+        }
         if len(frame) > MOST_ROWS:
             note = say("table.extremes", count=len(frame))
             frame = pd.concat([frame.head(15), frame.tail(15)])

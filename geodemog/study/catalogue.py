@@ -32,6 +32,14 @@ NEEDS: dict[str, tuple[Callable[[Selection], bool], str]] = {
     "regions": (lambda s: len(s.regions) > 0, "any input"),
     "flows": (lambda s: s.inputs.flows is not None, "flows (--flows)"),
     "periods": (lambda s: len(s.periods) > 1, "flows for two or more periods"),
+    "attributes": (
+        lambda s: not s.inputs.attributes.select_dtypes("number").empty,
+        "a column of numbers by region (--attributes)",
+    ),
+    "flow groups": (
+        lambda s: bool(s.inputs.flows and (s.inputs.flows.ages or len(s.inputs.flows.sexes) > 2)),
+        "flows by age or sex",
+    ),
     "population": (_has_counts("population"), "populations (--population)"),
     "years": (lambda s: len(s.years) > 1, "populations at two or more dates"),
     "places": (lambda s: "longitude" in s.regions, "boundaries or points (--boundaries)"),
@@ -128,3 +136,9 @@ def choose(option: str, value: str | None, choices: tuple[str, ...]) -> tuple[st
     if wanted not in choices:
         raise InputError(f"No {option} '{value}'. Choose one of {', '.join(choices)}.")
     return (wanted,)
+
+
+def at_least_one(top: int, option: str = "top") -> int:
+    if not isinstance(top, int) or top < 1:
+        raise InputError(f"{option} must be a whole number of 1 or more, not {top!r}.")
+    return top

@@ -111,14 +111,17 @@ class Flows:
             square, labels.rename("origin"), labels.rename("destination"), copy=False
         ), diagonal
 
-    def pair_values(self, column: str, regions: pd.Index) -> pd.DataFrame:
+    def pair_values(
+        self, column: str, regions: pd.Index, period: str | None = None
+    ) -> pd.DataFrame:
         """Another column of the file, such as distance, as a matrix."""
         square = np.full((len(self.nodes), len(self.nodes)), np.nan)
-        values = self.frame[column].to_numpy(float)
+        frame = self.frame if period is None else self._by_period[period]
+        values = frame[column].to_numpy(float)
         rows = ~np.isnan(values) if np.isnan(values).any() else slice(None)
-        square[
-            self.frame["origin"].to_numpy()[rows], self.frame["destination"].to_numpy()[rows]
-        ] = values[rows]
+        square[frame["origin"].to_numpy()[rows], frame["destination"].to_numpy()[rows]] = values[
+            rows
+        ]
         at = self.nodes.get_indexer(regions)
         is_leading = np.array_equal(at, np.arange(len(at)))
         square = square[: len(at), : len(at)] if is_leading else square[np.ix_(at, at)]

@@ -191,6 +191,13 @@ def _assemble(inputs: Inputs, frames: dict[str, pd.DataFrame]) -> None:
     inputs.regions = region_tools.with_areas(_with_own_points(regions, attributes), attributes)
     if geography:
         inputs.notes += [note for note in geography.notes if note.key != "note.defect"]
+        lacking = (
+            attributes["area"][used].isna()
+            if "area" in attributes and set(used) <= set(regions.index)
+            else pd.Series()
+        )
+        if "outline" in regions and lacking.any():
+            inputs.note("areas_mixed", regions=list(lacking.index[lacking]))
     if settings.merge or settings.group_by:
         _merge(inputs, frames, used)
     for role, frame in frames.items():

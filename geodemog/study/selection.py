@@ -209,6 +209,26 @@ class Selection:
     def population(self) -> pd.Series:
         return self.populations[self.year].rename("population")
 
+    def in_year(self, year: str | int) -> pd.Series:
+        """The population of a year that the user names."""
+        label = period_label(str(year))
+        if label not in self.populations:
+            raise InputError(f"No population for '{year}'. There is: {listed(self.years, 60)}.")
+        return self.populations[label]
+
+    def earlier(self, period: str | int | None = None) -> "Selection":
+        """A period with the same regions to compare this one with; by default the one before."""
+        before = self.periods[: self.periods.index(self.period)] if self.flows else []
+        if period is None and not before:
+            raise UnavailableError(f"flows for a period before {self.period}")
+        other = self.at(str(period or before[-1]))
+        if len(odd := other.whole_matrix.index.symmetric_difference(self.matrix.index)):
+            raise UnavailableError(
+                f"the same regions in {other.period} and {self.period}, and {listed(odd)} is in "
+                "only one. Merge it with the region it split from (--merge)"
+            )
+        return other
+
     def population_at(self, instant: float) -> pd.Series:
         """Interpolated in a straight line between the two nearest dates that bracket it."""
         dates = {middle(year): year for year in self.populations.columns}

@@ -67,6 +67,8 @@ def test_against_statsmodels(model, errors, order):
     terms = {"distance": np.log(km.to_numpy()[i, j]), "tie": tie[i, j]}
     if model == "unconstrained":
         terms["intercept"] = np.ones(len(i))
+    if model == "doubly":
+        terms["income_gap"] = abs(income[i] - income[j])
     dummies = {}
     for side, places, absorbed in (("origin", i, "production"), ("destination", j, "attraction")):
         if model in (absorbed, "doubly"):

@@ -49,6 +49,8 @@ def test_korea(shared):
         "inequality": 0.5409676,
         "coefficient_of_variation": 3.1378535,
         "flow_gini": 0.7090337,
+        "out_field_gini": 0.6618892,
+        "in_field_gini": 0.6318539,
     }
     indices = system_indices(flows, people, flows).drop("median_distance")
     assert indices.to_dict() == pytest.approx(expected, rel=2e-7)
@@ -75,7 +77,7 @@ def test_indices_with_zeros_and_unknown_pairs(size):
         "flow_gini": gaps / (2 * (len(cells) - 1) * cells.sum()),
     }
     indices = system_indices(pd.DataFrame(values), distances=pd.DataFrame(km)[::-1])
-    assert indices.drop("effectiveness").to_dict() == pytest.approx(expected)
+    assert indices[list(expected)].to_dict() == pytest.approx(expected)
 
 
 def test_one_direction_of_a_long_distance_serves_both():

@@ -75,11 +75,9 @@ def time_axis(dates: Sequence[float], labels: Sequence[str]) -> Axis:
     margin = (max(dates) - min(dates)) * 0.03 or 1
     ticks = dict(zip(dates, labels, strict=True))
     if len(ticks) > 12:
-        ticks = (
-            {d: t for d, t in ticks.items() if d % 5 == 0}
-            if sum(d % 5 == 0 for d in ticks) > 2
-            else ticks
-        )
+        fifths = {d: text for d, text in ticks.items() if d % 5 == 0}
+        if len(fifths) > 2:
+            ticks = fifths | ({dates[-1]: labels[-1]} if dates[-1] - max(fifths) > 3 else {})
     return Axis(min(dates) - margin, max(dates) + margin, ticks)
 
 

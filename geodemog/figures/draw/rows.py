@@ -1,16 +1,19 @@
 """Charts with a row for each region: bars, dots and heat maps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geodemog.figures.canvas import Floats
 from geodemog.figures.classes import Classes
-from geodemog.figures.draw.charts import Axis
+from geodemog.figures.draw import legends
+from geodemog.figures.draw.charts import Axis, linear_axis
 from geodemog.figures.draw.maps import label_width
 from geodemog.figures.fonts import shorten, text_width
 from geodemog.figures.scene import (
+    BLUE,
     GRID,
     LAND,
     MUTED,
@@ -28,6 +31,7 @@ from geodemog.figures.scene import (
 from geodemog.language import Language
 
 ROW = 17.0
+_PAIR = (BLUE, "#f0a860")
 
 
 class Rows:
@@ -44,7 +48,7 @@ class Rows:
         grid: bool = True,
     ) -> None:
         size = 11.0 if width > 480 else 10.0
-        room = min(label_width(names, size), width * 0.36)
+        room = min(label_width(names, size), width * 0.42)
         self.axis, self.top = axis, 18.0 if grid else 0.0
         self.left = pad[0] + (0 if say.rtl else room + 6)
         self.right = width - pad[1] - (room + 6 if say.rtl else 0)
@@ -114,6 +118,24 @@ def bars(
             )
     rows.items.append(Shape(line((rows.x(0), 0), (rows.x(0), rows.height)), None, MUTED, 0.8))
     return rows.panel()
+
+
+def paired_bars(
+    names: Sequence[str], series: Mapping[str, ArrayLike], width: float, say: Language
+) -> Panel:
+    """Two thin bars a row, dark and light, so that they differ in greyscale too."""
+    values = np.array(list(series.values()), float)
+    rows = Rows(names, linear_axis(values, say, count=4), width, say, (4, 14))
+    for (side, at), value in np.ndenumerate(values):
+        if np.isfinite(value):
+            low, high = sorted((rows.x(0), rows.x(value)))
+            rows.items.append(
+                Shape(box(low, rows.y(at) + 6 * (side - 1), high - low, 6), _PAIR[side])
+            )
+    key = [
+        legends.swatch(Paint(colour), label) for colour, label in zip(_PAIR, series, strict=True)
+    ]
+    return legends.keys(key, width, say).below(rows.panel(), 4)
 
 
 def heat_map(

@@ -1,6 +1,10 @@
 """The figures. Importing a module here declares its entries in the catalogue."""
 
-from geodemog.figures.entries import distance, flows, regions, structure
+from importlib import import_module
+
 from geodemog.figures.entries.catalogue import FIGURES
 
-__all__ = ["FIGURES", "distance", "flows", "regions", "structure"]
+for _module in ("regions", "flows", "categories", "structure", "distance", "trends"):
+    import_module(f"{__name__}.{_module}")
+
+__all__ = ["FIGURES"]

@@ -5,18 +5,20 @@ import pandas as pd
 
 from geodemog._errors import UnavailableError
 from geodemog.figures import captions
-from geodemog.figures.classes import MISSING
-from geodemog.figures.draw import legends, maps
+from geodemog.figures.draw import legends
 from geodemog.figures.draw.chord import chord as draw_chord
 from geodemog.figures.draw.flow_map import Arrow
 from geodemog.figures.draw.flow_map import flow_map as draw_flow_map
+from geodemog.figures.draw.rows import paired_bars
 from geodemog.figures.drawing import Drawing
-from geodemog.figures.entries.catalogue import FIGURES, at_least_one
+from geodemog.figures.entries.catalogue import FIGURES
 from geodemog.figures.grouping import group_regions
-from geodemog.figures.scene import BLUE, CATEGORIES, LAND, ORANGE, Paint, Panel
+from geodemog.figures.scene import BLUE, ORANGE, Panel
 from geodemog.language import Language
+from geodemog.study.catalogue import at_least_one
 from geodemog.study.selection import Selection
-from geodemog.study.tables.movement import community_of, largest_flows
+from geodemog.study.tables import table
+from geodemog.study.tables.movement import largest_flows, region_with_flows
 
 CHORD_ARCS, CHORD_LEAST_SHARE = 20, 0.008
 
@@ -26,13 +28,6 @@ def migrants(study: Selection) -> float:
     if not total > 0:
         raise UnavailableError("at least one migrant between regions")
     return total
-
-
-def region_with_flows(study: Selection, region: str) -> str:
-    code = study.inputs.find_region(region)
-    if code not in study.matrix.index:
-        raise UnavailableError(f"flows for {region}")
-    return code
 
 
 def flows_of(study: Selection, code: str, most: int) -> pd.DataFrame:
@@ -152,53 +147,53 @@ def chord(
     )
 
 
-def community_leaders(study: Selection) -> pd.Series:
-    """Each community's busiest region, busiest community first."""
-    gross = study.matrix.sum(axis=0) + study.matrix.sum(axis=1)
-    groups = gross.groupby(community_of(study).membership)
-    return groups.idxmax()[groups.sum().sort_values(ascending=False, kind="stable").index]
-
-
-@FIGURES.add("communities", "flows", "places")
-def communities(study: Selection, say: Language) -> Drawing:
-    """Groups of regions that exchange migrants mostly with each other."""
-    migrants(study)
-    membership, leaders = community_of(study).membership, community_leaders(study)
-    sizes, codes = membership.value_counts(), study.regions.index
-    shown = list(leaders.index[: 2 * len(CATEGORIES)])
-    paint = {
-        number: Paint(_lighter(CATEGORIES[at % len(CATEGORIES)]), "dots" * (at >= len(CATEGORIES)))
-        for at, number in enumerate(shown)
-    }
-    paints = [paint.get(membership[c], Paint(LAND)) if c in membership else MISSING for c in codes]
-    keys = [
-        legends.swatch(
-            paint[n],
-            say("figure.group", region=leaders[n], count=sizes[n] - 1)
-            if sizes[n] > 1
-            else say.region(leaders[n]),
-        )
-        for n in shown
-    ]
-    keys += [legends.swatch(Paint(LAND), say("figure.communities.smaller"))] * (
-        len(leaders) > len(shown)
+@FIGURES.add("backbone", "flows", "places")
+def backbone(study: Selection, say: Language, *, level: float = 0.05, top: int = 60) -> Drawing:
+    """The flows that stand out among those of their origin or destination."""
+    found = table(study, "backbone", level=level)
+    if found.empty:
+        raise UnavailableError(f"a flow that stands out at the level {level}")
+    pairs = found.head(at_least_one(top))[["origin", "destination", "flow"]]
+    share = say(
+        "figure.flow_map.share", count=len(pairs), share=100 * pairs["flow"].sum() / migrants(study)
     )
-    keys += [legends.swatch(MISSING, say("figure.no_data"))] * (MISSING in paints)
-    order = list(dict.fromkeys([*codes.get_indexer(leaders), *range(len(codes))]))
-    names = [say.region(code) for code in codes]
     return Drawing(
-        say("figure.communities.title"),
-        captions.subtitle(say("figure.communities.units"), study, say),
-        lambda width: legends.keys(keys, width, say).below(
-            maps.choropleth(captions.canvas_of(study), paints, names, order, width, say), 6
-        ),
+        say("figure.backbone.title"),
+        captions.subtitle(say("figure.migrants"), study, say),
+        lambda width: arrow_map(study, say, pairs, [BLUE] * len(pairs), [], width),
         captions.source(study, say, "flows", "boundaries"),
-        captions.map_note(study, say),
+        captions.map_note(
+            study, say, say("figure.backbone.note", count=len(found), level=level), share
+        ),
     )
 
 
-def _lighter(colour: str) -> str:
-    return (
-        "#"
-        + bytes(round(0.62 * channel + 0.38 * 255) for channel in bytes.fromhex(colour[1:])).hex()
+@FIGURES.add("streams", "flows")
+def streams(
+    study: Selection, say: Language, *, region: str | None = None, top: int = 15
+) -> Drawing:
+    """The largest flows beside their counterflows, for the country or for one region."""
+    migrants(study)
+    pairs = table(study, "streams", region=region).dropna()
+    if not region:
+        is_first = (pairs["net_flow"] == 0) & (pairs["origin"] < pairs["destination"])
+        pairs = pairs[(pairs["net_flow"] > 0) | is_first]
+    pairs = pairs.nlargest(at_least_one(top), "gross_flow")
+    if pairs.empty:
+        raise UnavailableError("a pair of regions whose flows are known both ways")
+    names = [
+        say.region(origin) if region else say("figure.pair", origin=origin, destination=destination)
+        for origin, destination in zip(pairs["origin"], pairs["destination"], strict=True)
+    ]
+    ways = (
+        ("figure.inflows", "figure.outflows") if region else ("column.flow", "column.counterflow")
+    )
+    series = {say(ways[0]): pairs["flow"], say(ways[1]): pairs["counterflow"]}
+    return Drawing(
+        say("figure.flow_map.of_region", region=pairs["destination"].iloc[0])
+        if region
+        else say("table.flows"),
+        captions.subtitle(say("figure.migrants"), study, say),
+        lambda width: paired_bars(names, series, width, say),
+        captions.source(study, say, "flows"),
     )

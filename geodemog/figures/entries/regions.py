@@ -14,7 +14,7 @@ from geodemog.figures.draw.charts import Chart, linear_axis
 from geodemog.figures.draw.legends import side_by_side
 from geodemog.figures.draw.rows import bars
 from geodemog.figures.drawing import Drawing
-from geodemog.figures.entries.catalogue import FIGURES, at_least_one
+from geodemog.figures.entries.catalogue import FIGURES
 from geodemog.figures.scene import (
     BLUE,
     INK,
@@ -30,6 +30,7 @@ from geodemog.figures.scene import (
 )
 from geodemog.language import Language
 from geodemog.language.catalogue import fitting_decimals
+from geodemog.study.catalogue import at_least_one
 from geodemog.study.indicators import Indicator, find_indicator, values_of
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table

@@ -1,19 +1,24 @@
 """Figures of the multiplicative components."""
 
 import numpy as np
+import pandas as pd
 
+from geodemog._errors import UnavailableError
 from geodemog.figures import captions
 from geodemog.figures.classes import Classes, ramp
 from geodemog.figures.draw import legends
-from geodemog.figures.draw.rows import heat_map
+from geodemog.figures.draw.rows import bars, heat_map, paired_bars
 from geodemog.figures.drawing import Drawing
-from geodemog.figures.entries.catalogue import FIGURES, at_least_one
+from geodemog.figures.entries.catalogue import FIGURES
 from geodemog.figures.entries.flows import migrants
 from geodemog.figures.grouping import neighbours_together
-from geodemog.figures.scene import Paint, Panel
+from geodemog.figures.scene import BLUE, RULE, Paint, Panel
 from geodemog.language import Language
+from geodemog.study.catalogue import at_least_one
+from geodemog.study.indicators import find_indicator
 from geodemog.study.selection import Selection
-from geodemog.study.tables.structure import components_of
+from geodemog.study.tables.movement import region_with_flows
+from geodemog.study.tables.structure import beside_attribute, components_of
 
 _RATIOS = (0.25, 0.5, 1.0, 2.0, 4.0)
 
@@ -25,10 +30,8 @@ def interaction(
     """The interaction component: observed over expected flows, for each pair."""
     migrants(study)
     ratios = components_of(study).interaction
-    gross = (study.matrix.sum(axis=0) + study.matrix.sum(axis=1)).nlargest(
-        max(2, at_least_one(top))
-    )
-    codes = [group[0] for group in neighbours_together(study, [[code] for code in gross.index])]
+    shown, busiest = _busiest(study, say, top)
+    codes = [group[0] for group in neighbours_together(study, [[code] for code in shown])]
     values = ratios.loc[codes, codes].to_numpy()
     # Most ties are weak, so these are pale and leave the eye to the strong ones.
     weak = [Paint(colour, "dots") for colour in ramp("orange", [0.3, 0.14, 0.0])]
@@ -41,11 +44,93 @@ def interaction(
             heat_map(values, scheme, [say.region(code) for code in codes], width, say), 4
         )
 
-    busiest = say("figure.heat_map.busiest", count=len(codes)) if len(codes) < len(ratios) else ""
     return Drawing(
         say("figure.heat_map.title"),
         captions.subtitle(say("figure.heat_map.units"), study, say),
         body,
         captions.source(study, say, "flows"),
         f"{say('figure.heat_map.note')} {busiest}".strip(),
+    )
+
+
+@FIGURES.add("interaction_profile", "flows")
+def interaction_profile(
+    study: Selection, say: Language, *, region: str | None = None, top: int = 30
+) -> Drawing:
+    """One origin's ties with each destination; by default the origin with most migrants."""
+    migrants(study)
+    origin = region_with_flows(study, region) if region else study.matrix.sum(axis=1).idxmax()
+    ties = components_of(study).interaction.loc[origin].dropna().nlargest(at_least_one(top))
+    if ties.empty:
+        raise UnavailableError(f"migrants from {region}")
+    names, colours = list(map(say.region, ties.index)), [BLUE if t > 1 else RULE for t in ties]
+    return Drawing(
+        say("figure.interaction_profile.title", region=origin),
+        captions.subtitle(say("figure.heat_map.units"), study, say),
+        lambda width: bars(names, list(ties), colours, lambda v: say.number(v, 2), width, say),
+        captions.source(study, say, "flows"),
+        say("figure.heat_map.note"),
+    )
+
+
+def _components_drawing(
+    study: Selection,
+    say: Language,
+    title: str,
+    units: str,
+    rows: pd.DataFrame,
+    names: list[str],
+    note: str,
+) -> Drawing:
+    """`rows` has a value for each region as an origin and as a destination."""
+    series = {say(f"figure.as_{side}"): rows[side] for side in ("destination", "origin")}
+    return Drawing(
+        title,
+        captions.subtitle(units, study, say),
+        lambda width: paired_bars(names, series, width, say),
+        captions.source(study, say, "flows"),
+        note,
+    )
+
+
+def _busiest(study: Selection, say: Language, top: int) -> tuple[pd.Index, str]:
+    gross = study.matrix.sum(axis=0) + study.matrix.sum(axis=1)
+    codes = gross.nlargest(max(2, at_least_one(top))).index
+    return codes, say("figure.heat_map.busiest", count=len(codes)) * (len(codes) < len(gross))
+
+
+@FIGURES.add("attribute_components", "flows", "attributes")
+def attribute_components(
+    study: Selection, say: Language, *, indicator: str | None = None, top: int = 36
+) -> Drawing:
+    """Each region's share of arrivals and departures, in order of an attribute."""
+    name, result = beside_attribute(study, indicator)
+    codes, note = _busiest(study, say, top)
+    rows = result.regions[result.regions.index.isin(codes)]
+    shares = 100 * rows.filter(like="_component").set_axis(["origin", "destination"], axis=1)
+    names = [
+        f"{say.region(code)} {say('format.aside', when=v)}" for code, v in rows["value"].items()
+    ]
+    attribute = captions.indicator_title(find_indicator(study, name), say)
+    title = say("figure.attribute_components.title", attribute=attribute)
+    units = say("figure.attribute_components.units")
+    return _components_drawing(study, say, title, units, shares, names, note)
+
+
+@FIGURES.add("component_ratios", "periods")
+def component_ratios(
+    study: Selection, say: Language, *, base: str | int | None = None, top: int = 24
+) -> Drawing:
+    """How each region's share of arrivals and departures changed since an earlier period."""
+    earlier = study.earlier(base)
+    old, new = components_of(earlier), components_of(study)
+    codes, note = _busiest(study, say, top)
+    ratios = {"origin": new.origin / old.origin, "destination": new.destination / old.destination}
+    change = (100 * pd.DataFrame(ratios).loc[codes] - 100).sort_values(
+        "destination", ascending=False
+    )
+    title = say("figure.component_ratios.title", base=earlier.period)
+    units = say("figure.component_ratios.units")
+    return _components_drawing(
+        study, say, title, units, change, list(map(say.region, change.index)), note
     )

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from geodemog.report.content import Section
-from geodemog.report.sections import distance, movement, people, structure
+from geodemog.report.sections import distance, movement, people, structure, trends
 
 SECTIONS: dict[str, Callable[[Section], None]] = {
     "people": people.people,
@@ -11,4 +11,5 @@ SECTIONS: dict[str, Callable[[Section], None]] = {
     "flows": movement.main_flows,
     "structure": structure.structure,
     "distance": distance.distance,
+    "trends": trends.trends,
 }

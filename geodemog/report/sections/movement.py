@@ -5,6 +5,7 @@ import numpy as np
 from geodemog.report.content import Section
 from geodemog.study.tables import table
 from geodemog.study.tables.movement import balance, largest_flows
+from geodemog.study.tables.spatial import moran_of
 from geodemog.study.tables.system import flow_indices
 
 
@@ -66,6 +67,11 @@ def gains_and_losses(section: Section) -> None:
         section.lead += section.figure("ranking", indicator="net_migration")
         for indicator in ("in_rate", "out_rate") if has_rates else ():
             section.detail += section.map_or_ranking(indicator)
+        section.detail += section.figure("typology")
+        with section.optional():
+            shown = "net_rate" if has_rates else "effectiveness"
+            if len(net) >= 15 and (moran_of(study, shown).local["cluster"] != "none").any():
+                section.detail += section.figure("clusters", indicator=shown)
     formats = {"code": "region", "in_migrants": "0", "out_migrants": "0", "net_migration": "+0"}
     formats |= {"in_rate": "1", "out_rate": "1", "net_rate": "+1", "effectiveness": "+1"}
     rows = table(study, "migration").sort_values("net_migration", ascending=False, kind="stable")
@@ -105,3 +111,11 @@ def main_flows(section: Section) -> None:
         "share": "1",
     }
     section.detail.append(section.listing("flows", largest, formats))
+    section.detail += section.figure("streams")
+    with section.optional():
+        hubs = table(study, "network").merge(table(study, "field_ginis"))
+        hubs = hubs.assign(pagerank=100 * hubs["pagerank"]).sort_values("pagerank", ascending=False)
+        formats = {"code": "region", "pagerank": "2", "dominant_destination": "region"}
+        formats |= {"dominant_share": "0", "out_field_gini": "2", "in_field_gini": "2"}
+        section.detail += section.figure("backbone")
+        section.detail.append(section.listing("network", hubs, formats))

@@ -4,7 +4,7 @@ import numpy as np
 
 from geodemog.report.content import Section
 from geodemog.study.tables.movement import by_pair, community_of
-from geodemog.study.tables.structure import components_of
+from geodemog.study.tables.structure import components_of, log_linear_of
 
 # Among tiny flows a large ratio is chance, so the strongest tie is sought among the larger ones.
 _LEAST_SHARE_OF_LARGEST = 0.02
@@ -40,3 +40,12 @@ def structure(section: Section) -> None:
         "interaction": "1",
     }
     section.detail.append(section.listing("ties", ties, formats))
+    section.detail += section.figure("interaction_profile")
+    section.detail += section.figure("attribute_components")
+    with section.optional():
+        by, models = log_linear_of(study, None)
+        formats = {"model": "text", "df": "0", "deviance": "0", "dissimilarity": "1"}
+        section.detail.append(
+            section.listing(f"log_linear_{by}", models.comparison.reset_index(), formats)
+        )
+        section.detail.append(say("structure.log_linear"))

@@ -1,6 +1,13 @@
 """The tables. Importing a module here declares its entries in the catalogue."""
 
-from geodemog.study.catalogue import TABLES, table
-from geodemog.study.tables import distribution, gravity, movement, structure, system
+from importlib import import_module
 
-__all__ = ["TABLES", "distribution", "gravity", "movement", "structure", "system", "table"]
+from geodemog.study.catalogue import TABLES, table
+
+for _module in (
+    *("distribution", "movement", "structure", "gravity", "prediction", "system", "trends"),
+    *("spatial",),
+):
+    import_module(f"{__name__}.{_module}")
+
+__all__ = ["TABLES", "table"]

@@ -1,28 +1,156 @@
 """Distance models."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
 import pandas as pd
 
 from geodemog import models
+from geodemog._errors import FitError, GeodemogError, InputError, UnavailableError
 from geodemog.study.catalogue import TABLES, choose
+from geodemog.study.pairs import covariate_names, covariates_of
 from geodemog.study.selection import Selection
+from geodemog.study.tables.movement import MOST_REGIONS_WITH_ZEROS
+
+MODELS = ("unconstrained", "production", "attraction", "doubly")
+DECAYS = ("power", "exponential")
+BASELINES = ("zipf", "radiation")
+Covariates = str | Sequence[str] | None
 
 
-def fit(study: Selection, model: str = "doubly", decay: str = "power") -> models.GravityFit:
-    return study.once(
-        ("gravity", model, decay),
-        lambda: models.gravity(study.whole_matrix, study.distances, model=model, decay=decay),
+def fit(
+    study: Selection,
+    model: str = "doubly",
+    decay: str = "power",
+    covariates: Covariates = None,
+    errors: str = "robust",
+) -> models.GravityFit:
+    names = covariate_names(covariates)
+    (model,), (decay,) = choose("model", model, MODELS), choose("decay", decay, DECAYS)
+
+    def make() -> models.GravityFit:
+        matrix = study.whole_matrix
+        return models.gravity(
+            matrix,
+            study.distances,
+            model=model,
+            decay=decay,
+            population=study.base if model == "doubly" else study.full_base,
+            covariates=covariates_of(study, names, matrix.index) if names else None,
+            errors=errors,
+        )
+
+    key = (model, decay, names, errors)
+    # Each fit holds a matrix, so of a large study only the usual one is kept.
+    is_kept = len(study.matrix) <= MOST_REGIONS_WITH_ZEROS or key == (
+        "doubly",
+        "power",
+        (),
+        "robust",
     )
+    return study.once(("gravity", key), make) if is_kept else make()
+
+
+def _fits(
+    study: Selection, model: str | None, decay: str | None, covariates: Covariates, errors: str
+) -> Iterator[models.GravityFit]:
+    """The models asked for. One that fails is noted, unless none is left."""
+    failures: list[GeodemogError] = []
+    wanted = list(product(choose("model", model, MODELS), choose("decay", decay, DECAYS)))
+    for kind, form in wanted:
+        try:
+            yield fit(study, kind, form, covariates, errors)
+        except GeodemogError as error:
+            failures.append(error)
+            if len(failures) == len(wanted):
+                raise next(
+                    (e for e in failures if not isinstance(e, UnavailableError)), error
+                ) from None
+            if isinstance(error, UnavailableError):
+                study.inputs.note("models_need_population")
+            else:
+                terms = {"model": f"model.{kind}", "decay": f"decay.{form}"}
+                study.inputs.note("model_failed", warning=False, reason=str(error), **terms)
 
 
 @TABLES.add("gravity", "flows", "distances")
 def gravity(
-    study: Selection, *, model: str | None = None, decay: str | None = None
+    study: Selection,
+    *,
+    model: str | None = None,
+    decay: str | None = None,
+    covariates: Covariates = None,
+    errors: str = "robust",
 ) -> pd.DataFrame:
     """Coefficients of the Poisson gravity models, with standard errors and fit."""
-    tables = []
-    for kind in choose("model", model, ("doubly",)):
-        for form in choose("decay", decay, ("power", "exponential")):
-            result = fit(study, kind, form)
-            table = result.coefficients.reset_index().assign(model=kind, decay=form, cpc=result.cpc)
-            tables.append(table[["model", "decay", "term", "estimate", "std_error", "cpc"]])
-    return pd.concat(tables, ignore_index=True)
+    tables = [
+        result.coefficients.reset_index().assign(
+            model=result.model, decay=result.decay, cpc=result.cpc
+        )
+        for result in _fits(study, model, decay, covariates, errors)
+    ]
+    table = pd.concat(tables, ignore_index=True)
+    return table[["model", "decay", "term", "estimate", "std_error", "cpc"]]
+
+
+def baseline(study: Selection, model: str, people: pd.Series, left: pd.Series) -> pd.DataFrame:
+    km = study.distances_among(people.index)
+    if model == "zipf":
+        return models.zipf(people, km, total=left.sum())
+    return models.radiation(people, km, left)
+
+
+def on_known_pairs(study: Selection, model: str, flows: pd.DataFrame) -> pd.DataFrame:
+    """Scale a baseline so that its totals hold on the pairs whose flow is known."""
+    observed = study.whole_matrix
+    known = flows.where(observed.notna())
+    if not known.sum(axis=1).sum() > 0:
+        raise FitError("Nobody moved between regions, so there is nothing to fit.")
+    if model == "zipf":
+        return flows * (observed.sum(axis=1).sum() / known.sum(axis=1).sum())
+    return flows.mul((observed.sum(axis=1) / known.sum(axis=1)).fillna(0), axis=0)
+
+
+@TABLES.add("model_comparison", "flows", "distances")
+def model_comparison(study: Selection, *, covariates: Covariates = None) -> pd.DataFrame:
+    """How well Zipf's, the radiation and each gravity model fit the flows."""
+    measures = ["cpc", "deviance", "pseudo_r2", "srmse"]
+    rows = []
+    for model in BASELINES:
+        with suppress(UnavailableError):
+            try:
+                flows = baseline(study, model, study.full_base, study.whole_matrix.sum(axis=1))
+                quality = models.goodness_of_fit(study.matrix, on_known_pairs(study, model, flows))
+                rows.append([model, None, *quality[measures].replace(np.inf, np.nan)])
+            except (FitError, InputError) as error:
+                study.inputs.note("no_gravity", reason=str(error))
+    for result in _fits(study, None, None, covariates, "robust"):
+        rows.append([result.model, result.decay, *(getattr(result, name) for name in measures)])
+    return pd.DataFrame(rows, columns=["model", "decay", *measures])
+
+
+@TABLES.add("distance_decay", "flows", "distances")
+def distance_decay(study: Selection, *, decay: str | None = None) -> pd.DataFrame:
+    """Migrants by band of distance, over what the regions' effects alone would give."""
+    forms = choose("decay", decay, DECAYS)
+    fitted = {f"{form}_ratio": fit(study, decay=form).fitted.to_numpy() for form in forms}
+    known = ~np.isnan(next(iter(fitted.values())))
+    km = study.distances.to_numpy()[known]
+    # A band ends at every so many pairs, fewer at short range, where the curve is steep.
+    edges = np.quantile(km[:: 1 + len(km) // 200_000], np.linspace(0, 1, 13)[1:-1] ** 2.5)
+    band = np.searchsorted(np.unique(edges), km).astype(np.uint8)
+    cells = {"migrants": study.matrix.to_numpy(), **fitted}
+    sums = pd.DataFrame({name: np.bincount(band, values[known]) for name, values in cells.items()})
+    first = fit(study, decay=forms[0])
+    slope = first.coefficients.at["distance", "estimate"]
+    fade = slope * (np.log(km) if first.decay == "power" else km)
+    effects = np.bincount(band, first.fitted.to_numpy()[known] * np.exp(fade.min() - fade))
+    sums.insert(1, "expected", effects * sums["migrants"].sum() / effects.sum())
+    sums.insert(0, "pairs", np.bincount(band))
+    sums.insert(0, "distance_km", np.bincount(band, km) / sums["pairs"].clip(lower=1))
+    sums = sums[sums["expected"] > 0].reset_index(drop=True)
+    sums.insert(4, "observed_ratio", sums["migrants"])
+    ratios = ["observed_ratio", *fitted]
+    return sums.assign(**sums[ratios].div(sums["expected"], axis=0))

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from geodemog import migration
+from geodemog._errors import UnavailableError
 from geodemog.study.catalogue import TABLES
 from geodemog.study.labels import ELSEWHERE
 from geodemog.study.selection import Selection
@@ -43,6 +44,13 @@ def largest_flows(matrix: pd.DataFrame, most: int) -> pd.DataFrame:
     )
 
 
+def region_with_flows(study: Selection, region: str) -> str:
+    code = study.inputs.find_region(region)
+    if code not in study.matrix.index:
+        raise UnavailableError(f"flows for {region}")
+    return code
+
+
 @TABLES.add("flows", "flows")
 def flows(study: Selection) -> pd.DataFrame:
     """Migrants from each region to each other one."""
@@ -79,3 +87,38 @@ def community_of(study: Selection) -> migration.Communities:
 def communities(study: Selection) -> pd.DataFrame:
     """Groups of regions that exchange more migrants with each other than with the rest."""
     return study.named(community_of(study).membership.to_frame("community"))
+
+
+@TABLES.add("streams", "flows")
+def streams(study: Selection, *, region: str | None = None) -> pd.DataFrame:
+    """Each flow beside its counterflow, with their net and gross; or only those into a region."""
+    table = migration.streams(study.matrix)
+    if region:
+        table = table[table["destination"] == region_with_flows(study, region)]
+    return table.sort_values("flow", ascending=False, kind="stable", ignore_index=True)
+
+
+@TABLES.add("typology", "flows")
+def typology(study: Selection) -> pd.DataFrame:
+    """Regions by high or low in-migration and out-migration, against the country's."""
+    regions = study.whole_matrix.index
+    types = migration.typology(study.all_flows, study.base)[regions]
+    return study.named(balance(study)[["in_rate", "out_rate"]].assign(type=types))
+
+
+@TABLES.add("field_ginis", "flows")
+def field_ginis(study: Selection) -> pd.DataFrame:
+    """How far each region's outflows and inflows focus on few partners, from 0 to 1."""
+    return study.named(migration.field_ginis(study.whole_matrix))
+
+
+@TABLES.add("network", "flows")
+def network(study: Selection) -> pd.DataFrame:
+    """Each region's strength, partners, PageRank and dominant destination."""
+    return study.named(migration.network(study.whole_matrix))
+
+
+@TABLES.add("backbone", "flows")
+def backbone(study: Selection, *, level: float = 0.05) -> pd.DataFrame:
+    """The flows that stand out among those of their origin or destination."""
+    return migration.backbone(study.whole_matrix, level=level)

@@ -3,9 +3,12 @@
 import pandas as pd
 
 from geodemog import models
-from geodemog.study.catalogue import TABLES
+from geodemog._ages import ALL
+from geodemog._errors import UnavailableError
+from geodemog.study import indicators
+from geodemog.study.catalogue import TABLES, choose, table
 from geodemog.study.selection import Selection
-from geodemog.study.tables.movement import by_pair, listed_pairs
+from geodemog.study.tables.movement import by_pair, listed_pairs, region_with_flows
 
 
 def components_of(
@@ -34,3 +37,111 @@ def components(
         expected=parts.expected,
         interaction=parts.interaction,
     )
+
+
+@TABLES.add("main_effects", "flows")
+def main_effects(study: Selection, *, coding: str = "total") -> pd.DataFrame:
+    """The overall, origin and destination components."""
+    parts = components_of(study, coding)
+    effects = {"origin_component": parts.origin, "destination_component": parts.destination}
+    return study.named(pd.DataFrame({"total_component": parts.total, **effects}))
+
+
+@TABLES.add("interaction_profile", "flows")
+def interaction_profile(
+    study: Selection, *, region: str | None = None, quasi_independence: bool = False
+) -> pd.DataFrame:
+    """Each origin's destinations, from its strongest tie to its weakest."""
+    ties = table(study, "components", quasi_independence=quasi_independence)
+    if region:
+        ties = ties[ties["origin"] == region_with_flows(study, region)]
+    ties = ties.dropna(subset="interaction")
+    rank = ties.groupby("origin")["interaction"].rank(ascending=False, method="min").astype(int)
+    return ties.assign(rank=rank).sort_values(["origin", "rank"], kind="stable", ignore_index=True)
+
+
+@TABLES.add("component_ratios", "periods")
+def component_ratios(
+    study: Selection, *, base: str | int | None = None, coding: str = "total"
+) -> pd.DataFrame:
+    """Each component over its value in an earlier period, by default the one before."""
+    earlier = study.earlier(base)
+    ratios = models.component_ratios(earlier.whole_matrix, study.whole_matrix, coding=coding)
+    return ratios.assign(base=earlier.period)
+
+
+def beside_attribute(study: Selection, name: str | None) -> tuple[str, models.AttributeComponents]:
+    """The attribute's name, by default the user's first, and the components beside it."""
+    own = [indicator.name for indicator in indicators.available(study) if indicator.is_own]
+    if not (name or own):
+        raise UnavailableError("a column of numbers by region (--attributes)")
+    chosen = indicators.find_indicator(study, name or own[0])
+    values, matrix = indicators.values_of(chosen, study), study.whole_matrix
+    return chosen.name, models.components_by_attribute(matrix, values, groups=min(3, len(matrix)))
+
+
+@TABLES.add("attribute_components", "flows", "attributes")
+def attribute_components(study: Selection, *, indicator: str | None = None) -> pd.DataFrame:
+    """Origin and destination components, ranked and grouped by a regional attribute."""
+    return study.named(beside_attribute(study, indicator)[1].regions)
+
+
+@TABLES.add("attribute_flows", "flows", "attributes")
+def attribute_flows(study: Selection, *, indicator: str | None = None) -> pd.DataFrame:
+    """Flows between the top, middle and bottom thirds of the regions by an attribute."""
+    return beside_attribute(study, indicator)[1].groups.reset_index()
+
+
+def log_linear_of(study: Selection, by: str | None) -> tuple[str, models.LogLinear]:
+    flows = study.flows
+    (by,) = choose("variable", by or ("age" if flows.ages else "sex"), ("age", "sex"))
+    slices = (
+        {age: (study.sex, age) for age in flows.ages}
+        if by == "age"
+        else {sex: (sex, ALL) for sex in flows.sexes[1:]}
+    )
+    if len(slices) < 2:
+        raise UnavailableError(f"flows by {by}")
+    regions = study.whole_matrix.index
+    if len(regions) > 1000:
+        raise UnavailableError("1,000 regions or fewer (--group-by)")
+
+    def make() -> models.LogLinear:
+        layers = [
+            by_pair(flow=flows.matrix(study.period, *key)[0].loc[regions, regions]).assign(
+                **{by: label}
+            )
+            for label, key in slices.items()
+            if len(flows.rows(study.period, *key))
+        ]
+        if len(layers) < 2:
+            raise UnavailableError(f"flows by {by} in {study.period}")
+        return models.log_linear(pd.concat(layers, ignore_index=True), by)
+
+    return by, study.once(("log-linear", by), make)
+
+
+@TABLES.add("log_linear", "flow groups")
+def log_linear(study: Selection, *, by: str | None = None) -> pd.DataFrame:
+    """Models of origin (O) by destination (D) by age or sex (G), compared by deviance."""
+    return log_linear_of(study, by)[1].comparison.reset_index()
+
+
+@TABLES.add("group_components", "flow groups")
+def group_components(study: Selection, *, by: str | None = None) -> pd.DataFrame:
+    """Main effects and two-way terms of origin by destination by age or sex."""
+    return log_linear_of(study, by)[1].components
+
+
+@TABLES.add("proportional_fit", "flows")
+def proportional_fit(study: Selection, *, base: str | int | None = None) -> pd.DataFrame:
+    """The flows scaled to attributes out_migrants and in_migrants; else earlier flows to these."""
+    seed, given = study.whole_matrix, study.inputs.attributes
+    if base is None and {"out_migrants", "in_migrants"} <= set(given):
+        margins = given["out_migrants"].dropna(), given["in_migrants"].dropna()
+    elif len(study.periods) > 1:
+        margins, seed = (seed.sum(axis=1), seed.sum(axis=0)), study.earlier(base).whole_matrix
+    else:
+        raise UnavailableError("the attributes out_migrants and in_migrants, or a second period")
+    fitted = models.proportional_fit(seed, *margins).where(seed.notna())
+    return by_pair(seed=seed, fitted=fitted)

@@ -1,0 +1,54 @@
+"""Run each contestant in its own process, and record its time and peak memory."""
+
+import json
+import os
+import platform
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+
+@contextmanager
+def timed(results, name="seconds"):
+    start = time.perf_counter()
+    yield
+    results[name] = time.perf_counter() - start
+
+
+def peak_megabytes():
+    """Of this process alone. getrusage would also count the parent's before it started us."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+
+
+def measure(contestant, *arguments, repeats=1):
+    """Call a function of the running script in a new process. The median run is returned."""
+    command = [sys.executable, sys.argv[0], "--child", contestant.__name__, json.dumps(arguments)]
+    runs = []
+    for _ in range(repeats):
+        output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+        runs.append(json.loads(output.splitlines()[-1]))
+    return sorted(runs, key=lambda run: run["seconds"])[repeats // 2]
+
+
+def main(run, *packages):
+    """Run the benchmark or, in a child, one contestant, which fills in a dict of results."""
+    if sys.argv[1:2] == ["--child"]:
+        results = {}
+        getattr(sys.modules["__main__"], sys.argv[2])(results, *json.loads(sys.argv[3]))
+        print(json.dumps({"megabytes": peak_megabytes(), **results}))
+        return
+    versions = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pandas", *packages))
+    print(
+        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, "
+        f"{versions}"
+    )
+    run()
+
+
+def show(label, result, **more):
+    cells = [f"{key} {value:.7g}" for key, value in {**result, **more}.items()]
+    print(f"{label:34}{', '.join(cells)}", flush=True)

@@ -1,0 +1,128 @@
+"""Maps that put each region in a category."""
+
+from collections.abc import Hashable, Mapping, Sequence
+
+import pandas as pd
+
+from geodemog.figures import captions
+from geodemog.figures.classes import MISSING
+from geodemog.figures.draw import legends, maps
+from geodemog.figures.drawing import Drawing
+from geodemog.figures.entries.catalogue import FIGURES
+from geodemog.figures.entries.flows import migrants
+from geodemog.figures.scene import BLUE, CATEGORIES, LAND, PALE_BLUE, Paint, Panel
+from geodemog.language import Language
+from geodemog.study.indicators import find_indicator
+from geodemog.study.selection import Selection
+from geodemog.study.tables import table
+from geodemog.study.tables.movement import community_of
+from geodemog.study.tables.spatial import moran_of
+
+Styles = Mapping[Hashable, tuple[Paint, str]]
+_LOW, _PLAIN = Paint("#e08a3c", "dots"), Paint("#dde2e6")
+
+
+def _category_map(
+    study: Selection,
+    say: Language,
+    categories: pd.Series,
+    styles: Styles,
+    first: Sequence[str],
+    width: float,
+) -> Panel:
+    """`first` are the regions that most deserve a label."""
+    codes = study.regions.index
+    paints = [styles[c][0] if c in styles else MISSING for c in categories.reindex(codes)]
+    keys = [legends.swatch(paint, label) for paint, label in styles.values() if paint in paints]
+    keys += [legends.swatch(MISSING, say("figure.no_data"))] * (MISSING in paints)
+    order = list(dict.fromkeys([*codes.get_indexer(first), *range(len(codes))]))
+    names = [say.region(code) for code in codes]
+    picture = maps.choropleth(captions.canvas_of(study), paints, names, order, width, say)
+    return legends.keys(keys, width, say).below(picture, 6)
+
+
+def _busiest_first(study: Selection) -> pd.Series:
+    gross = study.matrix.sum(axis=0) + study.matrix.sum(axis=1)
+    return gross.sort_values(ascending=False, kind="stable")
+
+
+def _lighter(colour: str) -> str:
+    return "#" + bytes(round(0.62 * part + 0.38 * 255) for part in bytes.fromhex(colour[1:])).hex()
+
+
+@FIGURES.add("communities", "flows", "places")
+def communities(study: Selection, say: Language) -> Drawing:
+    """Groups of regions that exchange migrants mostly with each other."""
+    migrants(study)
+    membership = community_of(study).membership
+    groups = _busiest_first(study).groupby(membership)
+    leaders = groups.idxmax()[groups.sum().nlargest(2 * len(CATEGORIES)).index]
+    others = groups.size() - 1
+    styles: dict[Hashable, tuple[Paint, str]] = {
+        number: (
+            Paint(_lighter(CATEGORIES[at % len(CATEGORIES)]), "dots" * (at >= len(CATEGORIES))),
+            say("figure.group", region=code, count=others[number])
+            if others[number]
+            else say.region(code),
+        )
+        for at, (number, code) in enumerate(leaders.items())
+    }
+    styles[0] = Paint(LAND), say("figure.communities.smaller")
+    shown = membership.where(membership.isin(leaders.index), 0)
+    return Drawing(
+        say("figure.communities.title"),
+        captions.subtitle(say("figure.communities.units"), study, say),
+        lambda width: _category_map(study, say, shown, styles, list(leaders), width),
+        captions.source(study, say, "flows", "boundaries"),
+        captions.map_note(study, say),
+    )
+
+
+@FIGURES.add("typology", "flows", "places")
+def typology(study: Selection, say: Language) -> Drawing:
+    """Regions by high or low in-migration and out-migration."""
+    types = table(study, "typology").set_index("code")["type"]
+    paints = {
+        "high_in_low_out": Paint(BLUE),
+        "high_in_high_out": Paint("#b4a3d3"),
+        "low_in_low_out": _PLAIN,
+        "low_in_high_out": _LOW,
+    }
+    styles: Styles = {kind: (paint, say(f"type.{kind}")) for kind, paint in paints.items()}
+    first = list(_busiest_first(study).index)
+    return Drawing(
+        say("figure.typology.title"),
+        captions.subtitle(
+            say(f"figure.typology.{'counts' if study.base is None else 'rates'}"), study, say
+        ),
+        lambda width: _category_map(study, say, types, styles, first, width),
+        captions.source(study, say, "flows", "population", "boundaries"),
+        captions.map_note(study, say),
+    )
+
+
+@FIGURES.add("clusters", "places")
+def clusters(
+    study: Selection, say: Language, *, indicator: str | None = None, seed: int = 0
+) -> Drawing:
+    """Regions that are high or low together with their neighbours (local Moran's I)."""
+    chosen, result = find_indicator(study, indicator), moran_of(study, indicator, seed)
+    paints = {
+        "high_high": Paint(BLUE),
+        "high_low": Paint(PALE_BLUE),
+        "low_high": Paint("#fbdcb6", "dots"),
+        "low_low": _LOW,
+        "none": _PLAIN,
+    }
+    styles: Styles = {kind: (paint, say(f"cluster.{kind}")) for kind, paint in paints.items()}
+    first = list(result.local.sort_values("p_value", kind="stable").index)
+    note = say(
+        "figure.clusters.note", moran=result.statistic, expected=result.expected, p=result.p_value
+    )
+    return Drawing(
+        say("figure.clusters.title", indicator=captions.indicator_title(chosen, say)),
+        captions.subtitle(say("figure.clusters.units"), study, say, chosen.basis),
+        lambda width: _category_map(study, say, result.local["cluster"], styles, first, width),
+        captions.source(study, say, *captions.indicator_roles(chosen), "boundaries"),
+        captions.map_note(study, say, note),
+    )

@@ -1,0 +1,82 @@
+"""The flows as a weighted, directed network. Unknown flows are no link."""
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError
+from geodemog.migration._matrix import flow_values, margins
+from geodemog.population._arrays import ratio
+
+_DAMPING = 0.85
+
+
+def network(flows: pd.DataFrame) -> pd.DataFrame:
+    """Each region's strength, number of partners, PageRank and dominant destination.
+
+    PageRank (damping 0.85) sums to 1. The dominant destination takes most of a region's
+    out-migrants, `dominant_share` per cent of them; of equals, the first by label. It is
+    missing for a region that nobody left.
+
+    >>> flows = pd.DataFrame([[0, 30, 10], [5, 0, 0], [0, 8, 0]], list("ABC"), list("ABC"))
+    >>> network(flows)["dominant_destination"].tolist()
+    ['B', 'A', 'B']
+    """
+    from scipy import sparse
+
+    regions, values = flow_values(flows)
+    left, came = margins(values)
+    origins, destinations = np.nonzero(values > 0)
+    weights, size = values[origins, destinations], len(regions)
+    steps = sparse.csr_array((weights / left[origins], (destinations, origins)), shape=values.shape)
+    rank = np.full(size, 1 / size)
+    for _ in range(200):  # 0.85 to this power is below rounding error
+        rank = _DAMPING * (steps @ rank)
+        rank += (1 - rank.sum()) / size
+    largest = np.fmax.reduce(values, axis=1)
+    dominant = [
+        min(regions[row == most], key=str) if most > 0 else None
+        for row, most in zip(values, largest, strict=True)
+    ]
+    return pd.DataFrame(
+        {
+            "in_strength": came,
+            "out_strength": left,
+            "in_degree": np.bincount(destinations, minlength=size),
+            "out_degree": np.bincount(origins, minlength=size),
+            "pagerank": rank,
+            "dominant_destination": pd.Series(dominant, regions, object),
+            "dominant_share": ratio(100 * largest, left),
+        },
+        regions,
+    )
+
+
+def backbone(flows: pd.DataFrame, *, level: float = 0.05) -> pd.DataFrame:
+    """The flows that stand out among their origin's or their destination's, largest first.
+
+    By the disparity filter (Serrano, Boguñá and Vespignani 2009), a flow that is the share s
+    of a region's k flows has p = (1 - s)^(k - 1). The lower p of its two ends must be below
+    `level`.
+
+    >>> backbone(pd.DataFrame([[0, 99, 1], [1, 0, 1], [1, 9, 0]])).round(6).to_numpy().tolist()
+    [[0.0, 1.0, 99.0, 0.01]]
+    """
+    if not 0 < level <= 1:
+        raise InputError(f"The level must lie between 0 and 1, as 0.05 does; not {level}.")
+    regions, values = flow_values(flows)
+    ends = np.nonzero(values > 0)
+    weights = values[ends]
+    chances = [
+        np.maximum(1 - weights / totals[end], 0) ** (np.bincount(end)[end] - 1)
+        for totals, end in zip(margins(values), ends, strict=True)
+    ]
+    table = pd.DataFrame(
+        {
+            "origin": regions[ends[0]],
+            "destination": regions[ends[1]],
+            "flow": weights,
+            "p_value": np.minimum(*chances),
+        }
+    )
+    kept = table[table["p_value"] < level]
+    return kept.sort_values("flow", ascending=False, kind="stable", ignore_index=True)

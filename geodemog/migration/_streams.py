@@ -1,0 +1,81 @@
+"""Streams between pairs of regions, and how each region's moves are spread over them."""
+
+import numpy as np
+import pandas as pd
+
+from geodemog.migration._balance import balance
+from geodemog.migration._matrix import flow_values
+from geodemog.population._arrays import Floats, blocks, ratio
+
+
+def streams(flows: pd.DataFrame) -> pd.DataFrame:
+    """Each flow beside its counterflow, for the pairs with migrants in either direction.
+
+    Net is flow less counterflow, gross their sum, and effectiveness 100 net / gross.
+
+    >>> flows = pd.DataFrame({"origin": ["A"], "destination": ["B"], "flow": [30]})
+    >>> streams(flows)[["origin", "net_flow", "effectiveness"]].to_numpy().tolist()
+    [['A', 30.0, 100.0], ['B', -30.0, -100.0]]
+    """
+    regions, values = flow_values(flows)
+    origins, destinations = np.nonzero((values > 0) | (values.T > 0))
+    there, back = values[origins, destinations], values[destinations, origins]
+    return pd.DataFrame(
+        {
+            "origin": regions[origins],
+            "destination": regions[destinations],
+            "flow": there,
+            "counterflow": back,
+            "net_flow": there - back,
+            "gross_flow": there + back,
+            "effectiveness": 100 * (there - back) / (there + back),
+        }
+    )
+
+
+def field_ginis(flows: pd.DataFrame) -> pd.DataFrame:
+    """How far a region's moves focus on few partners, from 0 to 1 (Plane and Mulligan 1997).
+
+    The out-field Gini is Σ Σ|M_ia - M_ib| / (2 (k - 1) O_i) over its k known flows, and the
+    in-field Gini likewise. It is NaN for a region with no migrants or only one known flow.
+
+    >>> field_ginis(pd.DataFrame([[0, 9, 0], [4, 0, 4], [1, 3, 0]]))["out_field_gini"].tolist()
+    [1.0, 0.0, 0.5]
+    """
+    regions, values = flow_values(flows)
+    return pd.DataFrame(
+        {"out_field_gini": row_ginis(values), "in_field_gini": row_ginis(values.T)}, regions
+    )
+
+
+def row_ginis(values: Floats) -> Floats:
+    ginis = np.empty(len(values))
+    for rows in blocks(*values.shape):
+        band = np.array(values[rows], order="C")
+        np.fill_diagonal(band[:, rows], np.nan)
+        band.sort(axis=1)  # unknown flows go last, where they weigh nothing
+        known = np.count_nonzero(band == band, axis=1)
+        np.fmax(band, 0, out=band)
+        total = band.sum(axis=1)
+        ranked = 2 * (band @ np.arange(1.0, len(values) + 1)) - (known + 1) * total
+        ginis[rows] = ratio(np.maximum(ranked, 0), (known - 1) * total)
+    return ginis
+
+
+def typology(flows: pd.DataFrame, population: pd.Series | None = None) -> pd.Series:
+    """Each region's type, from high_in_high_out to low_in_low_out; None if it is unknown.
+
+    High is above the rate of all the regions together or, with no population, above the mean
+    number of migrants of a region.
+
+    >>> typology(pd.DataFrame([[0, 30], [10, 0]])).tolist()
+    ['low_in_high_out', 'high_in_low_out']
+    """
+    table = balance(flows, population)
+    size = pd.Series(1.0, table.index) if population is None else population.reindex(table.index)
+    counts = table.loc[size > 0, ["in_migrants", "out_migrants"]].dropna()
+    size = size[counts.index]
+    is_high = counts.div(size, axis=0) > counts.sum() / size.sum() * (1 + 1e-12)
+    words = np.where(is_high, "high", "low")
+    types = pd.Series([f"{came}_in_{left}_out" for came, left in words], counts.index, object)
+    return types.reindex(table.index).rename("type")

@@ -1,0 +1,114 @@
+"""Flows by origin, destination and a third variable, such as age or sex."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import FitError, InputError, listed
+from geodemog.migration._matrix import flow_matrix, known_pairs
+from geodemog.models._components import components, long_components
+from geodemog.models._proportional import scale_cells
+from geodemog.population._arrays import Floats, ratio
+
+MOST_CELLS = 2_000_000
+# O is the origin, D the destination and G the group. A term implies its parts.
+_MODELS = ("O+D+G", "OD+G", "OG+D", "DG+O", "OG+DG", "OD+OG", "OD+DG", "OD+OG+DG")
+_TOLERANCE, _NEARLY = 1e-9, 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class LogLinear:
+    """Hierarchical log-linear models of flows by origin (O), destination (D) and group (G).
+
+    - comparison: by model, its parameters, residual df, deviance, and the dissimilarity
+      50 Σ|M - μ| / T, the per cent of migrants that it misplaces
+    - components: the main effects and two-way terms, in total-sum coding
+    - fitted: the flow and each model's fit, by origin, destination and group
+    """
+
+    comparison: pd.DataFrame
+    components: pd.DataFrame = field(repr=False)
+    fitted: pd.DataFrame = field(repr=False)
+
+
+def log_linear(flows: pd.DataFrame, by: str) -> LogLinear:
+    """Compare the models from independence up to all two-way terms.
+
+    `flows` is long, with origin, destination, flow and the column `by`. The diagonal and
+    unknown flows are left out; an absent row is zero. Degrees of freedom are not reduced for
+    empty margins. A main effect is a share of all migrants, and a two-way term is observed
+    over expected in that margin (Raymer, Bonaguidi and Valentini 2006).
+    """
+    cube, regions, groups = _cube(flows, by)
+    o, d, g = np.nonzero(np.stack([known_pairs(cube[..., at]) for at in range(len(groups))], -1))
+    observed, size = cube[o, d, g], len(groups)
+    if not observed.sum():
+        raise InputError("Nobody moved between regions, so there is nothing to fit.")
+    keys = {
+        "O": o,
+        "D": d,
+        "G": g,
+        "OD": o * len(regions) + d,
+        "OG": o * size + g,
+        "DG": d * size + g,
+    }
+    free = {term: len(np.unique(key)) - 1 for term, key in keys.items()}
+    free |= {term: free[term] - free[term[0]] - free[term[1]] for term in ("OD", "OG", "DG")}
+    index = pd.MultiIndex.from_arrays(
+        [regions[o], regions[d], groups[g]], names=["origin", "destination", by]
+    )
+    fitted, rows = pd.DataFrame({"flow": observed}, index), []
+    for model in _MODELS:
+        terms = [keys[term] for term in model.split("+")]
+        targets = [np.asarray(np.bincount(term, observed), float) for term in terms]
+        fit, errors = scale_cells(np.ones(len(observed)), terms, targets, _TOLERANCE)
+        # Where zeros put the optimum on the boundary, scaling nears it only slowly.
+        if max(error.max() for error in errors) > _NEARLY:
+            raise FitError(f"The model {model} did not converge. Merge small regions or groups.")
+        fitted[model] = fit
+        moved = observed > 0
+        deviance = 2 * observed[moved] @ np.log(observed[moved] / fit[moved])
+        parameters = 1 + sum(free[term] for term in {*"ODG", *model.split("+")})
+        misplaced = 50 * np.abs(observed - fit).sum() / observed.sum()
+        rows.append((model, parameters, max(len(fit) - parameters, 0), max(deviance, 0), misplaced))
+    columns = ["model", "parameters", "df", "deviance", "dissimilarity"]
+    comparison = pd.DataFrame(rows, columns=columns).set_index("model")
+    return LogLinear(comparison, _components(cube, regions, groups, by), fitted)
+
+
+def _cube(flows: pd.DataFrame, by: str) -> tuple[Floats, pd.Index, pd.Index]:
+    if lacking := [name for name in ("origin", "destination", "flow", by) if name not in flows]:
+        raise InputError(f"The flows have no column {listed(lacking)}. Give them as a long frame.")
+    if flows[by].isna().any():
+        raise InputError(f"Some flows have no {by}. Fill it in, or drop these rows.")
+    regions = pd.Index(list(dict.fromkeys([*flows["origin"], *flows["destination"]])))
+    groups = pd.Index(list(dict.fromkeys(flows[by])))
+    if len(regions) < 3 or len(groups) < 2:
+        raise InputError(f"These models need three regions or more, and two values of {by}.")
+    if (cells := len(regions) ** 2 * len(groups)) > MOST_CELLS:
+        raise InputError(
+            f"Flows by {by} make {cells:,} cells, and the limit is {MOST_CELLS:,}. "
+            "Group the regions into larger ones."
+        )
+    layers = [
+        flow_matrix(flows[flows[by] == group]).reindex(index=regions, columns=regions, fill_value=0)
+        for group in groups
+    ]
+    return np.stack(layers, axis=-1), regions, groups
+
+
+def _components(cube: Floats, regions: pd.Index, groups: pd.Index, by: str) -> pd.DataFrame:
+    summed = np.where(np.isnan(cube).all(axis=2), np.nan, np.nansum(cube, axis=2))
+    shares = np.nansum(cube, axis=(0, 1)) / np.nansum(cube)
+    parts = [
+        long_components(components(pd.DataFrame(summed, regions, regions))),
+        pd.DataFrame({"component": by, by: groups, "value": shares}),
+    ]
+    for side, other in (("origin", 1), ("destination", 0)):
+        margin = np.nansum(cube, axis=other)
+        terms = ratio(margin, np.outer(margin.sum(axis=1), shares))
+        index = pd.MultiIndex.from_product([regions, groups], names=[side, by])
+        part = pd.DataFrame({"component": f"{side}_{by}", "value": terms.ravel()}, index)
+        parts.append(part.reset_index())
+    return pd.concat(parts, ignore_index=True)[["component", "origin", "destination", by, "value"]]

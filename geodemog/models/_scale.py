@@ -1,0 +1,97 @@
+"""How indices depend on the number of regions that a country is cut into."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import FitError, InputError, listed
+from geodemog.migration._matrix import distance_values, flow_values, square_values
+from geodemog.models._gravity import gravity
+from geodemog.population._arrays import Floats, ratio, values_for
+
+_LEVELS, _FEWEST = 7, 4
+
+
+@dataclass(frozen=True, eq=False)
+class ScaleSensitivity:
+    """`trials` has regions, repeat, intensity, effectiveness and distance_decay.
+
+    `courgeau_k` is the slope of the mean intensity at each level on ln(regions²), through the
+    origin. It and the intensities are NaN without populations; a decay is NaN where the
+    model has no solution.
+    """
+
+    trials: pd.DataFrame = field(repr=False)
+    courgeau_k: float
+
+
+def scale_sensitivity(
+    flows: pd.DataFrame,
+    neighbours: pd.DataFrame,
+    *,
+    population: pd.Series | None = None,
+    distances: pd.DataFrame | None = None,
+    repeats: int = 20,
+    seed: int = 0,
+) -> ScaleSensitivity:
+    """Merge neighbours at random into fewer contiguous regions, `repeats` times at each level.
+
+    Merged regions grow outwards from randomly chosen ones. `neighbours` is a square frame, true
+    where regions touch, and must connect them all. The distance between two merged regions is
+    the population-weighted mean of those between their parts. Unknown flows count as zero once
+    regions are merged.
+    """
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components, dijkstra
+
+    regions, values = flow_values(flows)
+    size = len(regions)
+    if size <= _FEWEST or repeats < 1 or not np.nansum(values):
+        raise InputError(f"Merging needs migrants, over {_FEWEST} regions and at least one repeat.")
+    touching = square_values(neighbours, regions, "neighbours") > 0
+    links = sparse.csr_array(np.triu(touching | touching.T, 1), dtype=float)
+    count, part = connected_components(links, directed=False)
+    if count > 1:
+        cut_off = regions[part != np.bincount(part).argmax()]
+        raise InputError(
+            f"No chain of neighbours reaches {listed(cut_off)}. Link them to the rest."
+        )
+    people = np.ones(size) if population is None else values_for(population, regions, "population")
+    total = math.nan if population is None else float(people.sum()) or math.nan
+    km = None
+    if distances is not None:
+        km = np.array(distance_values(distances, regions, ~np.eye(size, dtype=bool)))
+        np.fill_diagonal(km, 0)
+    rows = [(size, 1, *_indices(values, km, total))]
+    values, random = np.nan_to_num(values), np.random.default_rng(seed)
+    for level in np.unique(np.geomspace(_FEWEST, size, _LEVELS).round().astype(int))[-2::-1]:
+        for repeat in range(1, repeats + 1):
+            links.data = random.uniform(0.5, 1.5, len(links.data))
+            cores = random.choice(size, level, replace=False)
+            nearest = dijkstra(links, False, cores, True, min_only=True)[2]
+            unit = np.unique(nearest, return_inverse=True)[1]
+            member = sparse.csr_array((np.ones(size), (unit, np.arange(size))))
+            between = None
+            if km is not None:
+                weights = member * ratio(people + 1e-9, (member @ (people + 1e-9))[unit])
+                between = weights @ (weights @ km.T).T
+            rows.append((level, repeat, *_indices(member @ (member @ values.T).T, between, total)))
+    columns = ["regions", "repeat", "intensity", "effectiveness", "distance_decay"]
+    trials = pd.DataFrame(rows, columns=columns)
+    means = trials.groupby("regions")["intensity"].mean()
+    x = np.log(means.index.to_numpy(float) ** 2)
+    return ScaleSensitivity(trials, float(x @ means.to_numpy() / (x @ x)))
+
+
+def _indices(flows: Floats, km: Floats | None, people: float) -> tuple[float, float, float]:
+    moved = float(np.nansum(flows) - np.trace(flows))
+    shifted = np.abs(np.nansum(flows, axis=0) - np.nansum(flows, axis=1)).sum()
+    decay = math.nan
+    if km is not None:
+        with suppress(FitError):
+            fit = gravity(pd.DataFrame(flows), pd.DataFrame(km), errors="plain")
+            decay = fit.coefficients.at["distance", "estimate"]
+    return 100 * moved / people, 50 * shifted / moved if moved > 0 else math.nan, decay

@@ -1,0 +1,77 @@
+"""Whether neighbouring regions are alike."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError, listed
+from geodemog.population._arrays import Floats, regions_of, values_for
+
+_LEVEL = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Moran:
+    """Moran's I, its expectation -1/(n-1) without any pattern, and its p-value.
+
+    `local` has each region's local_i, p_value and cluster: high_high, low_low, high_low or
+    low_high (the region, then its neighbours) if p is 0.05 or less, else none.
+    """
+
+    statistic: float
+    expected: float
+    p_value: float
+    local: pd.DataFrame = field(repr=False)
+
+
+def moran(
+    values: pd.Series, neighbours: pd.DataFrame, *, permutations: int = 999, seed: int = 0
+) -> Moran:
+    """Global and local Moran's I (Anselin 1995), with row-standardised weights.
+
+    With z the standardised values, local I is z_i times the mean z of its neighbours, and the
+    global I their mean. P-values are two-sided, by permutation (conditional for the local
+    ones), and not corrected for the many tests.
+
+    >>> chain = pd.DataFrame(np.eye(4, k=1) + np.eye(4, k=-1))
+    >>> round(moran(pd.Series([1, 2, 3, 4]), chain).statistic, 6)
+    0.4
+    """
+    from scipy import sparse
+
+    # In order of label, so that the order of the regions does not change the p-values.
+    regions = pd.Index(sorted(regions_of(values, "values"), key=str))
+    data, size = values_for(values, regions, "value", signed=True), len(regions)
+    if size < 4 or not np.ptp(data) or permutations < 1:
+        raise InputError("Moran's I needs four regions or more, and values that differ.")
+    touching = neighbours.reindex(index=regions, columns=regions, fill_value=False).to_numpy() > 0
+    np.fill_diagonal(touching, False)
+    counts = touching.sum(axis=1)
+    if not counts.all():
+        raise InputError(
+            f"{listed(regions[counts == 0])} has no neighbour. Link it to its nearest, or drop it."
+        )
+    weights = sparse.csr_array(touching, dtype=float) / counts[:, None]
+    z = (data - data.mean()) / data.std()
+    lag, random = weights @ z, np.random.default_rng(seed)
+    shuffled = random.permuted(np.tile(z, (permutations, 1)), axis=1).T
+    statistic = float(z @ lag / size)
+    by_chance = (shuffled * (weights @ shuffled)).mean(axis=0)
+    draws = np.array([random.choice(size - 1, counts.max(), False) for _ in range(permutations)])
+    chances = np.empty(size)
+    for at, count in enumerate(counts):
+        others = draws[:, :count]
+        chances[at] = _p_value(z[others + (others >= at)].mean(axis=1), lag[at])
+    quadrant = np.char.add(np.where(z > 0, "high_", "low_"), np.where(lag > 0, "high", "low"))
+    cluster = np.where(chances <= _LEVEL, quadrant, "none")
+    local = pd.DataFrame({"local_i": z * lag, "p_value": chances, "cluster": cluster}, regions)
+    return Moran(
+        statistic, -1 / (size - 1), _p_value(by_chance, statistic), local.reindex(values.index)
+    )
+
+
+def _p_value(by_chance: Floats, observed: float) -> float:
+    # Ties count on both sides, so that equal values never look significant.
+    above, below = (int(np.sum(sign * (by_chance - observed) >= -1e-12)) for sign in (1, -1))
+    return min(1.0, 2 * (min(above, below) + 1) / (len(by_chance) + 1))

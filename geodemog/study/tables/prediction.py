@@ -1,0 +1,95 @@
+"""What the distance models give, and where the flows depart from it."""
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError, UnavailableError
+from geodemog.study.catalogue import TABLES, at_least_one, choose
+from geodemog.study.pairs import covariate_names, covariates_of
+from geodemog.study.selection import Selection
+from geodemog.study.tables.gravity import (
+    BASELINES,
+    MODELS,
+    Covariates,
+    baseline,
+    fit,
+    on_known_pairs,
+)
+from geodemog.study.tables.movement import by_pair, largest_flows
+
+
+@TABLES.add("predicted", "distances")
+def predicted(
+    study: Selection,
+    *,
+    model: str | None = None,
+    decay: str = "power",
+    covariates: Covariates = None,
+    year: str | int | None = None,
+    total: float | None = None,
+) -> pd.DataFrame:
+    """Flows by a model, for another year's populations too; with no flows, by populations alone."""
+    (model,) = choose(
+        "model", model or ("doubly" if study.inputs.flows else "radiation"), (*MODELS, *BASELINES)
+    )
+    people = None if year is None else study.in_year(year)
+    if total is not None and not total > 0:
+        raise InputError(f"total must be a number of migrants, not {total!r}.")
+    if study.inputs.flows is None and model in BASELINES:
+        people = (study.population if people is None else people).dropna()
+        study.inputs.note("predicted_without_flows", warning=True)
+        flows = baseline(study, model, people, people)
+    elif model in BASELINES:
+        left, base = study.whole_matrix.sum(axis=1), study.full_base
+        flows = on_known_pairs(study, model, baseline(study, model, base, left))
+        if people is not None:
+            people = people.reindex(base.index)
+            flows = baseline(study, model, people, flows.sum(axis=1) * people / base)
+    else:
+        flows = _by_gravity(study, model, decay, covariates, people)
+    table = by_pair(predicted=flows)
+    table["share"] = 100 * table["predicted"] / table["predicted"].sum()
+    if total is not None:
+        table["predicted"] = table["share"] * total / 100
+    if study.inputs.flows:
+        observed = study.matrix.reindex(index=flows.index, columns=flows.index)
+        table.insert(2, "flow", by_pair(flow=observed)["flow"])
+    return table if study.inputs.flows or total else table.drop(columns="predicted")
+
+
+def _by_gravity(
+    study: Selection, model: str, decay: str, covariates: Covariates, people: pd.Series | None
+) -> pd.DataFrame:
+    result, base = fit(study, model, decay, covariates), study.rate_base[0]
+    if model != "unconstrained" or base is None or "longitude" not in study.regions:
+        return result.predict(population=people)
+    # This model needs no region's margins, so it also serves those that have no flows.
+    people = (base if people is None else people).dropna()
+    return result.predict(
+        population=people,
+        distances=study.distances_among(people.index),
+        covariates=covariates_of(study, covariate_names(covariates), people.index),
+    )
+
+
+@TABLES.add("corridors", "flows", "distances")
+def corridors(
+    study: Selection,
+    *,
+    model: str = "doubly",
+    decay: str = "power",
+    covariates: Covariates = None,
+    top: int = 20,
+) -> pd.DataFrame:
+    """The flows that exceed the gravity model by the most migrants."""
+    fitted = fit(study, model, decay, covariates).fitted
+    table = largest_flows(study.matrix - fitted, at_least_one(top)).rename(
+        columns={"flow": "excess"}
+    )
+    table = table[table["excess"] > 1e-6 * np.nanmax(fitted.to_numpy())]
+    if table.empty:
+        raise UnavailableError("a flow that exceeds the model")
+    cells = tuple(fitted.index.get_indexer(table[side]) for side in ("origin", "destination"))
+    table.insert(2, "flow", study.matrix.to_numpy()[cells])
+    table.insert(3, "fitted", fitted.to_numpy()[cells])
+    return table.assign(ratio=table["flow"] / table["fitted"])
