@@ -29,8 +29,10 @@ def measure(contestant, *arguments, repeats=1):
     command = [sys.executable, sys.argv[0], "--child", contestant.__name__, json.dumps(arguments)]
     runs = []
     for _ in range(repeats):
-        output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-        runs.append(json.loads(output.splitlines()[-1]))
+        child = subprocess.run(command, capture_output=True, text=True)
+        if child.returncode:
+            raise ChildProcessError(f"{contestant.__name__} failed: {child.stderr.strip()[-200:]}")
+        runs.append(json.loads(child.stdout.splitlines()[-1]))
     return sorted(runs, key=lambda run: run["seconds"])[repeats // 2]
 
 

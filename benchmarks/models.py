@@ -36,7 +36,11 @@ def with_pyfixest(results, folder, decay):
         return pyfixest.fepois("flow ~ x | origin + destination", data, "hetero", ssc=correction)
 
     pairs = peer_input(folder, decay)
-    fit(pairs.sample(20_000, random_state=0))  # compile first
+    fit(
+        pairs[(pairs["origin"].cat.codes < 50) & (pairs["destination"].cat.codes < 50)].eval(
+            "flow = flow + 1"
+        )
+    )  # its first call is slower
     with timed(results):
         model = fit(pairs)
     results |= {"estimate": model.coef().iloc[0], "std_error": model.se().iloc[0]}
@@ -96,10 +100,14 @@ def compare(label, size, decay, per_km, peers):
         np.save(f"{folder}/km.npy", pairs.pop("km"))
         pairs.to_parquet(f"{folder}/flows.parquet")
         places[["id", "lat", "lon"]].to_csv(f"{folder}/places.csv", index=False)
-        own = measure(ours, folder, decay, repeats=3)
+        own = measure(ours, folder, decay, repeats=5)
         show(f"{label} {size} geodemog", own)
         for peer in peers:
-            theirs = measure(peer, folder, decay)
+            try:
+                theirs = measure(peer, folder, decay, repeats=3 if size <= 1000 else 1)
+            except ChildProcessError as error:
+                print(error)
+                continue
             ratios = {f"{key}_ratio": theirs[key] / own[key] for key in ("seconds", "megabytes")}
             show(f"{label} {size} {peer.__name__[5:]}", theirs, **ratios)
 

@@ -59,6 +59,8 @@ class BoundaryFile:
         country = atlas.country_at(shapely.get_x(centres), shapely.get_y(centres))
         if country is None:
             return None, pd.DataFrame(), {}
+        if len(centres) > 500:  # no country has half as many provinces
+            return country, pd.DataFrame(), {}
         rows = atlas.provinces(country, ["code", *atlas.NAME_COLUMNS, "aliases"])
         same: dict[int, str] = {}
         if len(centres) <= 2 * len(rows):
@@ -117,6 +119,7 @@ class BoundaryFile:
                     label[:1].isascii() == match.code[:1].isascii()
                     for label, match in zip(labels, matches, strict=False)
                 ),
+                not labels and title.casefold() in ("id", "code"),
                 not self._is_numbers(title),
             )
 

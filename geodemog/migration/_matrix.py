@@ -44,10 +44,13 @@ def flow_matrix(flows: pd.DataFrame) -> pd.DataFrame:
             shared = False
     if len(regions) < 2:
         raise InputError("Migration needs at least two regions. Give flows between regions.")
-    if np.fmin.reduce(values, axis=None) < 0 or np.fmax.reduce(values, axis=None) == np.inf:
-        wrong = name_pairs((values < 0) | np.isinf(values), regions)
+    if (
+        not (values.min() >= 0 and values.max() < np.inf)
+        and (wrong := (values < 0) | np.isinf(values)).any()
+    ):
         raise InputError(
-            f"Negative or infinite flows: {wrong}. Give counts of migrants, not net migration, "
+            f"Negative or infinite flows: {name_pairs(wrong, regions)}. Give counts of migrants, "
+            "not net migration, "
             "and NaN for what is unknown."
         )
     if not shared:

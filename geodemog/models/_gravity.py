@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geodemog._errors import FitError
-from geodemog.migration._matrix import flow_values, known_pairs, square_frame
+from geodemog.migration._matrix import flow_matrix, known_pairs, square_frame
+from geodemog.models._baselines import goodness_of_fit
 from geodemog.models._design import Design
-from geodemog.models._inference import covariance, goodness
+from geodemog.models._inference import common_part, covariance
 from geodemog.models._poisson import Solution, fit_poisson
 from geodemog.models._prediction import Specification, predict
 from geodemog.models._support import fillable
@@ -34,12 +36,26 @@ class GravityFit:
     decay: str
     coefficients: pd.DataFrame
     cpc: float
-    deviance: float
-    pseudo_r2: float
-    srmse: float
     pairs: int
     fitted: pd.DataFrame = field(repr=False)
     _specification: Specification = field(repr=False)
+    _flows: pd.DataFrame = field(repr=False)
+
+    @cached_property
+    def _goodness(self) -> pd.Series:
+        return goodness_of_fit(self._flows, self.fitted)
+
+    @property
+    def deviance(self) -> float:
+        return float(self._goodness["deviance"])
+
+    @property
+    def pseudo_r2(self) -> float:
+        return float(self._goodness["pseudo_r2"])
+
+    @property
+    def srmse(self) -> float:
+        return float(self._goodness["srmse"])
 
     def predict(
         self,
@@ -102,7 +118,8 @@ def gravity(
     check_choice("model", model, FREE_SIDES)
     check_choice("decay", decay, ("power", "exponential"))
     check_choice("kind of errors", errors, ("robust", "plain", "origin", "destination", "pair"))
-    regions, values = flow_values(flows)
+    matrix = flow_matrix(flows)
+    regions, values = matrix.index, matrix.to_numpy()
     known, sides = known_pairs(values), FREE_SIDES[model]
     used, effects = _used_cells(values, known, model)
     terms = gravity_terms(regions, used, distances, decay, sides, population, covariates or {})
@@ -122,7 +139,7 @@ def gravity(
     axes = ("columns", "rows") if flipped else ("rows", "columns")
     clusters = dict(zip(("origin", "destination"), axes, strict=True)).get(errors, errors)
     coefficients = _coefficients(design, solution, means, clusters)
-    measures = goodness(design, solution, pairs)
+    cpc = common_part(design, solution)
     fitted = solution.fitted.T if flipped else solution.fitted
     np.copyto(fitted, np.nan, where=~known)
     return GravityFit(
@@ -132,7 +149,8 @@ def gravity(
         pairs=pairs,
         fitted=square_frame(fitted, regions),
         _specification=Specification(model, decay, distances, population, covariates or {}),
-        **measures,
+        cpc=cpc,
+        _flows=matrix,
     )
 
 

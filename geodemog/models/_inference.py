@@ -1,4 +1,4 @@
-"""Standard errors and measures of fit of a Poisson model on a matrix."""
+"""Standard errors and the common part of a Poisson model on a matrix."""
 
 import math
 
@@ -52,27 +52,13 @@ def covariance(design: Design, solution: Solution, errors: str) -> Floats:
     return bread @ (meat + by_column @ by_column.T) @ bread
 
 
-def goodness(design: Design, solution: Solution, pairs: int) -> dict[str, float]:
-    """The common part, deviance, pseudo-R² and SRMSE over the known pairs."""
-    common = squares = saturated = 0.0
-    for band in blocks(*design.flows.shape):
-        flows, fitted = np.fmax(design.flows[band], 0), solution.fitted[band]
-        spare = np.minimum(flows, fitted)
-        common += float(spare.sum())
-        np.subtract(flows, fitted, out=spare)
-        squares += float(np.vecdot(spare, spare).sum())
-        np.log(np.maximum(flows, 1e-300, out=spare), out=spare)
-        saturated += float(np.vecdot(flows, spare).sum())
-    # Every model reproduces the total, so Σ (M - μ) drops out of the deviance.
-    mean = design.total / pairs
-    deviance = max(0.0, 2 * (saturated - solution.kernel))
-    null = 2 * (saturated - design.total * math.log(mean))
-    return {
-        "cpc": common / design.total,
-        "deviance": deviance,
-        "pseudo_r2": 1 - deviance / null if null > 1e-12 * design.total else math.nan,
-        "srmse": math.sqrt(squares / pairs) / mean,
-    }
+def common_part(design: Design, solution: Solution) -> float:
+    """2 Σ min(M, μ) / (Σ M + Σ μ). Every model reproduces the total."""
+    common = sum(
+        np.fmin(design.flows[band], solution.fitted[band]).sum()
+        for band in blocks(*design.flows.shape)
+    )
+    return float(common / design.total)
 
 
 def _check_clusters(design: Design, errors: str, terms: int) -> None:

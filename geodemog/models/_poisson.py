@@ -17,8 +17,9 @@ from geodemog.models._support import fillable
 from geodemog.population._arrays import Floats, blocks, ratio
 
 _MOST_STEPS = 80
-_TIGHT, _LOOSE = 1e-10, 1e-2  # relative error of the margins
+_TIGHT, _NEARLY_TIGHT, _LOOSE = 1e-10, 1e-8, 1e-2  # relative error of the margins
 _CONVERGED = 1e-7  # the last step, in standard deviations of its term
+_NEARLY = 3e-4  # a last step so short that it errs by its square, 1e-7, and needs no check
 _SINGULAR = 1e-11  # the share of a term's variance below which nothing is left to estimate it
 _LARGE = 400  # rows from which a rough fit to a few of them pays for itself
 
@@ -55,18 +56,18 @@ def fit_poisson(design: Design) -> Solution:
         if len(work) >= _LARGE:
             # The shortcut never has the last word on failure: the plain path below does.
             with suppress(FitError):
-                return _newton(design, work, _rough_estimates(design), quick=True)
+                return _newton(design, work, _rough_estimates(design), quick=True, enough=_NEARLY)
         return _newton(design, work, np.zeros(len(design.terms)), quick=False)
 
 
 def _rough_estimates(design: Design) -> Floats:
-    sample = design.thinned(max(8, len(design.flows) // 150))
+    sample = design.thinned(max(8, len(design.flows) // 100))
     if not sample.total:
         raise FitError("The sampled regions have no migrants.")
     if design.row_effects and design.column_effects:
         sample = replace(sample, left_out=~fillable(~sample.left_out, sample.flows > 0)[0])
     start = np.zeros(len(design.terms))
-    return _newton(sample, np.empty(sample.flows.shape), start, quick=True, enough=1e-2).estimates
+    return _newton(sample, np.empty(sample.flows.shape), start, quick=True, enough=0.1).estimates
 
 
 def _newton(
@@ -81,17 +82,15 @@ def _newton(
     for count in range(_MOST_STEPS):
         score, information, raw, u, v = _derivatives(design, work, point, v, tolerance)
         _check_identified(design, information, raw, at_start=count == 0)
-        step = np.linalg.solve(information, score)
+        step: Floats = np.linalg.solve(information, score).astype(np.float64)
         length = float(np.abs(step * design.spread).max())
-        if length < enough and tolerance <= max(enough / 10, _TIGHT):
-            work *= point.a[:, None]
-            work *= point.b
-            return Solution(point.beta + step, information, work, u, v, point.kernel)
+        if length < enough and tolerance <= max(enough**2, _TIGHT):
+            return _finish(design, work, point, step, u, v)
 
         slack = design.total * (1e-11 + tolerance**2)
         if quick:
             # The error left after a Newton step is about the square of its length.
-            tolerance = float(np.clip(0.1 * length**2, 10 * _TIGHT, tolerance))
+            tolerance = _NEARLY_TIGHT if length < 0.05 else min(0.1 * length**2, tolerance)
         # From afar the quadratic model overshoots, into decays that are slow to balance.
         reach = max(1.0, float(np.abs(point.beta * design.spread).max()))
         step *= reach / max(length, reach)
@@ -112,6 +111,26 @@ def _newton(
     )
 
 
+def _finish(
+    design: Design, work: Floats, point: _Point, step: Floats, u: Floats, v: Floats
+) -> Solution:
+    """Make `work` the fit. The last step enters to first order, which keeps the margins."""
+    information = np.zeros((len(step), len(step)))
+    for band in blocks(*work.shape):
+        cells = work[band]
+        cells *= point.a[band, None]
+        cells *= point.b
+        net = [term[band] - u[k, band, None] for k, term in enumerate(design.terms)]
+        for k, term in enumerate(net):
+            term -= v[k]
+            cells += step[k] * term * cells
+        for k, term in enumerate(net):
+            weighted = term * cells
+            information[k] += [np.vecdot(weighted, other).sum() for other in net]
+    kernel = point.kernel + float(step @ information @ step) / 2
+    return Solution(point.beta + step, information, work, u, v, kernel)
+
+
 def _balance(
     design: Design,
     work: Floats,
@@ -121,6 +140,7 @@ def _balance(
     tolerance: float,
 ) -> _Point:
     # The guessed effects go into the exponent, where they keep remote regions from underflow.
+    # Single precision is several times faster, and enough while the margins are loose.
     for band in blocks(*work.shape):
         cells = work[band]
         np.multiply(design.terms[0][band], beta[0], out=cells)
@@ -128,7 +148,7 @@ def _balance(
             cells += coefficient * term[band]
         cells += log_rows[band, None]
         cells += log_columns
-        np.exp(cells, out=cells)
+        np.exp(cells, out=cells, dtype=np.float32 if tolerance >= 1e-3 else np.float64)
         np.copyto(cells, 0, where=design.left_out[band])
 
     rows, columns = design.margins
@@ -176,7 +196,9 @@ def _derivatives(
     u, v = np.zeros_like(row_sums), np.zeros_like(column_sums)
     if design.row_effects and design.column_effects:
         for k in range(count):
-            goal = max(tolerance / 10, 1e-8) * float(np.sqrt(products[k, k]))
+            goal = max(tolerance, 1e-8 if tolerance == _TIGHT else 1e-5) * float(
+                np.sqrt(products[k, k])
+            )
             sums = row_sums[k], column_sums[k]
             u[k], v[k] = additive_effects(work, (a, b), (rows, columns), sums, goal, start[k])
     elif design.row_effects:

@@ -82,7 +82,7 @@ def gravity_terms(
 
 
 def centred(values: Floats, left_out: Mask, *, log: bool) -> tuple[Floats, float, float]:
-    """A term less its mean, in the shape of the flows; that mean; and its standard deviation.
+    """A term less its rough mean, shaped like the flows; that mean; and its standard deviation.
 
     Centring keeps the sums of squares from cancelling. Cells that are left out become zero.
     """
@@ -93,19 +93,18 @@ def centred(values: Floats, left_out: Mask, *, log: bool) -> tuple[Floats, float
 
     term = np.empty(values.shape)
     cells = left_out.size - int(np.count_nonzero(left_out))
+    stride = 1 + len(values) // 50
+    sample = values[::stride][~left_out[::stride]]
+    middle = float((np.log(sample) if log else sample).mean()) if sample.size else 0.0
     total = squares = 0.0
-    for rows in blocks(*left_out.shape):
-        band = term[rows]
-        band[:] = values[rows]
-        np.copyto(band, 1 if log else 0, where=left_out[rows])
-        total += float((np.log(band, out=band) if log else band).sum())
-    mean = total / cells
-    for rows in blocks(*left_out.shape):
-        band = term[rows]
-        band -= mean
-        np.copyto(band, 0, where=left_out[rows])
-        squares += float(np.vecdot(band, band).sum())
-    return term, mean, _spread(squares / cells, mean)
+    with np.errstate(divide="ignore", invalid="ignore"):  # cells left out may hold anything
+        for rows in blocks(*left_out.shape):
+            band = term[rows]
+            np.subtract(np.log(values[rows], out=band) if log else values[rows], middle, out=band)
+            np.copyto(band, 0, where=left_out[rows])
+            total += float(band.sum())
+            squares += float(np.vecdot(band, band).sum())
+    return term, middle, _spread(max(squares / cells - (total / cells) ** 2, 0), middle)
 
 
 def _spread(variance: float, mean: float) -> float:

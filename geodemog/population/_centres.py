@@ -7,7 +7,14 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
-from geodemog.population._arrays import Floats, blocks, regions_of, same_regions, shares, values_for
+from geodemog.population._arrays import (
+    Floats,
+    blocks,
+    regions_of,
+    same_regions,
+    shares,
+    values_for,
+)
 
 _EARTH_RADIUS_KM = 6371.0088  # the mean radius of the WGS 84 ellipsoid
 
@@ -108,7 +115,8 @@ def distance_matrix(longitude: pd.Series, latitude: pd.Series) -> pd.DataFrame:
     size = len(regions)
     distances = np.empty((size, size))
     for rows in blocks(size, size):
-        distances[rows] = _kilometres(points[:, rows], points)
+        upper = _kilometres(points[:, rows], points[:, rows.start :])
+        distances[rows, rows.start :], distances[rows.start :, rows] = upper, upper.T
     return pd.DataFrame(
         distances, index=regions.rename("origin"), columns=regions.rename("destination"), copy=False
     )
@@ -134,8 +142,9 @@ def _unit_vectors(east: Floats, north: Floats) -> Floats:
 def _kilometres(starts: Floats, ends: Floats) -> Floats:
     # Differences keep their precision at short range, where a dot product loses it.
     arc = np.zeros((starts.shape[1], ends.shape[1]))
+    gap = np.empty_like(arc)
     for start, end in zip(starts / 2, ends / 2, strict=True):
-        gap = start[:, None] - end
+        np.subtract(start[:, None], end, out=gap)
         gap *= gap
         arc += gap
     np.arcsin(np.sqrt(np.minimum(arc, 1, out=arc), out=arc), out=arc)

@@ -101,11 +101,14 @@ def recode(codes: NDArray[np.integer], labels: list[str]) -> pd.Categorical:
     position = {label: at for at, label in enumerate(categories)}
     width = np.int8 if len(categories) < 127 else np.int16 if len(categories) < 32767 else np.int32
     new = np.array([position.get(label, 0) for label in labels], dtype=width)
-    return pd.Categorical.from_codes(new[codes], pd.Index(categories, dtype=object), validate=False)
+    if codes.dtype != width or (new[used] != np.flatnonzero(used)).any():
+        codes = new[codes]  # else shared, which spares a copy of ten million codes
+    return pd.Categorical.from_codes(codes, pd.Index(categories, dtype=object), validate=False)
 
 
 def relabel(labels: "pd.Categorical | pd.Series", new: dict[str, str]) -> pd.Categorical:
-    values = pd.Categorical(labels)
+    values = labels.array if isinstance(labels, pd.Series) else labels
+    values = values if isinstance(values, pd.Categorical) else pd.Categorical(values)
     return recode(values.codes, [new.get(label, label) for label in values.categories])
 
 

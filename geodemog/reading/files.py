@@ -62,7 +62,7 @@ def _sheets(content: bytes, account: Account, recognise: Callable[[str], bool]) 
     if content.startswith(b"PAR1"):
         account.choices["format"] = "Parquet"
         try:
-            return [Sheet("", pd.read_parquet(io.BytesIO(content)), has_header=True)]
+            return [Sheet("", _parquet(content), has_header=True)]
         except (OSError, ValueError, NotImplementedError) as error:
             raise InputError(f"{name} is truncated or damaged ({error}). Save it again.") from error
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -79,6 +79,16 @@ def _sheets(content: bytes, account: Account, recognise: Callable[[str], bool]) 
         )
     account.choices["format"] = "text"
     return [Sheet("", _delimited(decode(content, account, recognise), account))]
+
+
+def _parquet(content: bytes) -> pd.DataFrame:
+    import pyarrow
+    from pyarrow import parquet
+
+    # Column by column, and handing memory back, for lists of ten million pairs.
+    table = parquet.ParquetFile(pyarrow.BufferReader(content)).read(use_threads=False)
+    pyarrow.default_memory_pool().release_unused()
+    return table.to_pandas(split_blocks=True, self_destruct=True, use_threads=False)
 
 
 def _workbook(content: bytes, name: str) -> list[Sheet]:

@@ -1,7 +1,9 @@
 """The flows of a study, held sparse and made into a matrix on demand."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,14 @@ from geodemog._ages import ALL, in_age_order
 from geodemog._periods import in_time_order
 from geodemog.study.labels import ELSEWHERE
 
-_CHUNK = 1 << 20
+_PIECE = 1 << 15
+
+
+def _pieces(rows: pd.DataFrame) -> Iterator[tuple[NDArray[Any], ...]]:
+    """Origins, destinations and values, in pieces that stay in the processor's cache."""
+    columns = [rows[name].to_numpy() for name in ("origin", "destination", "value")]
+    for start in range(0, len(rows), _PIECE):
+        yield tuple(column[start : start + _PIECE] for column in columns)
 
 
 @dataclass
@@ -24,6 +33,7 @@ class Flows:
     frame: pd.DataFrame
     nodes: pd.Index
     absent: str
+    _nodes_by_period: dict[str, NDArray[np.intp]] = field(default_factory=dict)
 
     def _present(self, name: str) -> list[str]:
         labels = self.frame[name].array
@@ -69,40 +79,38 @@ class Flows:
 
     def nodes_in(self, period: str) -> NDArray[np.intp]:
         """The regions that have any figure in a period. The others are missing, not zero."""
-        rows = self._by_period[period]
-        known = rows["value"].notna().to_numpy()
-        present = np.zeros(len(self.nodes), bool)
-        for axis in ("origin", "destination"):
-            present[rows[axis].to_numpy()[known]] = True
-        return np.flatnonzero(present)
+        if period not in self._nodes_by_period:
+            present = np.zeros(len(self.nodes), bool)
+            for origin, destination, values in _pieces(self._by_period[period]):
+                known = ~np.isnan(values)
+                present[origin[known]] = present[destination[known]] = True
+            self._nodes_by_period[period] = np.flatnonzero(present)
+        return self._nodes_by_period[period]
 
     def matrix(self, period: str, sex: str = ALL, age: str = ALL) -> tuple[pd.DataFrame, pd.Series]:
         """The flows between regions (NaN where unknown, zero diagonal), and the diagonal."""
         used = self.nodes_in(period)
         size = len(used)
-        position = np.full(len(self.nodes), -1, np.int64)
+        # Regions without data point past the end, where one spare cell takes their records.
+        position = np.full(len(self.nodes), size * size)
         position[used] = np.arange(size)
-        cells = np.zeros(size * size)
-        known = np.zeros(size * size, bool)
-        unknown = (
-            np.zeros(size * size, bool) if self.absent == "zero" else np.ones(size * size, bool)
-        )
-        rows = self.rows(period, sex, age)
-        for start in range(
-            0, len(rows), _CHUNK
-        ):  # in pieces, to spare memory at thousands of regions
-            part = rows.iloc[start : start + _CHUNK]
-            origin, destination = (
-                position[part["origin"].to_numpy()],
-                position[part["destination"].to_numpy()],
-            )
-            inside = (origin >= 0) & (destination >= 0)
-            flat, values = (origin * size + destination)[inside], part["value"].to_numpy()[inside]
-            has_value = ~np.isnan(values)
-            np.add.at(cells, flat[has_value], values[has_value])
-            known[flat[has_value]] = True
-            unknown[flat[~has_value]] = True
-        cells[unknown & ~known] = np.nan
+        cells, known = np.zeros(size * size + 1), np.zeros(size * size + 1, bool)
+        unknown, is_in_place = [], np.array_equal(used, np.arange(size))
+        for origin, destination, values in _pieces(self.rows(period, sex, age)):
+            if is_in_place and max(origin.max(), destination.max()) < size:
+                flat = origin * np.intp(size) + destination
+            else:
+                flat = np.minimum(position[origin] * size + position[destination], size * size)
+            if (lacking := np.isnan(values)).any():
+                unknown.append(flat[lacking])
+                flat, values = flat[~lacking], values[~lacking]
+            np.add.at(cells, flat, values.astype(np.float64, copy=False))
+            known[flat] = True
+        for flat in unknown:
+            cells[flat[~known[flat]]] = np.nan
+        if self.absent != "zero":
+            cells[~known] = np.nan
+        cells, known = cells[:-1], known[:-1]
         square = cells.reshape(size, size)
         labels = self.nodes[used]
         diagonal = pd.Series(np.where(known[:: size + 1], square.diagonal(), np.nan), labels)
@@ -152,5 +160,10 @@ def pairs_on(frame: pd.DataFrame, units: dict[str, str], regions: pd.Index, abse
     for axis in ("origin", "destination"):
         labels = frame[axis].array
         positions = nodes.get_indexer([units.get(code, code) for code in labels.categories])
-        frame[axis] = positions.astype(np.int16)[labels.codes]
+        is_same = np.array_equal(positions, np.arange(len(positions)))
+        codes = labels.codes if is_same else positions.astype(np.int16)[labels.codes]
+        frame[axis] = pd.Series(codes, frame.index, copy=False)
+    # Whole counts lose nothing in single precision, which halves a long list.
+    if len(frame) > 1e6 and all(((v < 2**24) & (v == v.round())).all() for *_, v in _pieces(frame)):
+        frame["value"] = frame["value"].astype(np.float32)
     return Flows(frame, nodes, absent)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+import pyarrow
 
 from geodemog._errors import InputError, raise_faults
 from geodemog._periods import period_label
@@ -110,6 +111,7 @@ def gather_inputs(settings: Settings) -> Inputs:
     except InputError as error:
         inputs.faults.append(str(error))
     _collect(inputs)
+    pyarrow.default_memory_pool().release_unused()  # it would keep the cells that were read
     return inputs
 
 

@@ -301,7 +301,9 @@ class Selection:
         return self.distances_among(self.matrix.index)
 
     def distances_among(self, regions: pd.Index) -> pd.DataFrame:
-        return self.once(("distances", *regions), lambda: self._distances(regions), for_study=True)
+        return self.once(
+            ("distances", *regions.tolist()), lambda: self._distances(regions), for_study=True
+        )
 
     def _distances(self, regions: pd.Index) -> pd.DataFrame:
         """From the user's table, else a column of the flows, else the regions' points."""

@@ -21,13 +21,14 @@ def tidy(join: Join) -> pd.DataFrame:
     frame = records.frame.copy(deep=False)
     for name in DIMENSIONS:
         if name not in frame:
-            frame[name] = recode(np.zeros(len(frame), np.int8), ["" if name == "period" else ALL])
+            only = recode(np.zeros(len(frame), np.int8), ["" if name == "period" else ALL])
+            frame[name] = pd.Series(only, frame.index, copy=False)
     if len(frame["period"].cat.categories) > 1:
         frame = _without(frame, frame["period"].isin(["total", ""]), "undated", records)
     codes = {label: match.code for label, match in join.matches.items()}
     written = frame[records.axes]
     for axis in records.axes:
-        frame[axis] = relabel(frame[axis], codes)
+        frame[axis] = pd.Series(relabel(frame[axis], codes), frame.index, copy=False)
     if "value" in frame:
         frame = _settle_dashes(frame, records)
         if records.axes and account.source.role != "distances":
@@ -159,6 +160,14 @@ def _note_set_aside(join: Join) -> None:
         )
 
 
+def _has_repeats(keys: np.ndarray, size: int) -> bool:
+    if size > 4 * len(keys):
+        return len(pd.unique(keys)) < len(keys)
+    seen = np.zeros(size, bool)
+    seen[keys] = True
+    return int(np.count_nonzero(seen)) < len(keys)
+
+
 def _check_repeats(frame: pd.DataFrame, written: pd.DataFrame, join: Join) -> None:
     """Labels that the user sent to one region, or that mean "elsewhere", may share a cell."""
     records = join.records
@@ -181,8 +190,7 @@ def _check_repeats(frame: pd.DataFrame, written: pd.DataFrame, join: Join) -> No
     for part in parts:
         keys *= len(part.categories)
         keys += part.codes
-    ordered = np.sort(keys)
-    if not (ordered[1:] == ordered[:-1]).any():
+    if not _has_repeats(keys, size):
         return
     series = pd.Series(keys, frame.index)
     again = series.index[series.duplicated()]

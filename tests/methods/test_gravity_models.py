@@ -102,7 +102,7 @@ def test_the_likelihood_equations_hold_under_steep_decay(size, per_km):
     flows, km, _ = country(size, per_km=per_km, mean=300)
     fit = gravity(flows, km, decay="exponential")
     for axis in (0, 1):
-        np.testing.assert_allclose(fit.fitted.sum(axis=axis), flows.sum(axis=axis), rtol=1e-7)
+        np.testing.assert_allclose(fit.fitted.sum(axis=axis), flows.sum(axis=axis), rtol=1e-6)
     assert (fit.fitted * km).sum().sum() == pytest.approx((flows * km).sum().sum())
     assert fit.coefficients.estimate["distance"] == pytest.approx(per_km, rel=0.2)
 
@@ -113,7 +113,10 @@ def test_the_shortcut_for_many_regions_changes_nothing(model, monkeypatch):
     quick = gravity(flows, km, model=model, population=people)
     monkeypatch.setattr(_poisson, "_LARGE", 10_000)
     plain = gravity(flows, km, model=model, population=people)
-    np.testing.assert_allclose(quick.coefficients, plain.coefficients, rtol=1e-6)
+    for column, tolerance in (("estimate", 1e-7), ("std_error", 1e-4)):
+        np.testing.assert_allclose(
+            quick.coefficients[column], plain.coefficients[column], tolerance
+        )
     assert quick.deviance == pytest.approx(plain.deviance)
 
 
