@@ -13,15 +13,18 @@ from pathlib import Path
 
 @contextmanager
 def timed(results, name="seconds"):
-    start = time.perf_counter()
+    """Also records how much memory the block added at its peak. Linux only."""
+    results["megabytes"] = peak_megabytes(results)
+    Path("/proc/self/clear_refs").write_text("5")  # starts the peak afresh
+    before, start = peak_megabytes({}), time.perf_counter()
     yield
     results[name] = time.perf_counter() - start
+    results["added_megabytes"] = peak_megabytes({}) - before
 
 
-def peak_megabytes():
-    """Of this process alone. getrusage would also count the parent's before it started us."""
+def peak_megabytes(results):
     status = Path("/proc/self/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+    return max(results.get("megabytes", 0), int(status.partition("VmHWM:")[2].split()[0]) / 1024)
 
 
 def measure(contestant, *arguments, repeats=1):
@@ -41,7 +44,7 @@ def main(run, *packages):
     if sys.argv[1:2] == ["--child"]:
         results = {}
         getattr(sys.modules["__main__"], sys.argv[2])(results, *json.loads(sys.argv[3]))
-        print(json.dumps({"megabytes": peak_megabytes(), **results}))
+        print(json.dumps(results | {"megabytes": peak_megabytes(results)}))
         return
     versions = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pandas", *packages))
     print(

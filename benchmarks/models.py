@@ -108,7 +108,10 @@ def compare(label, size, decay, per_km, peers):
             except ChildProcessError as error:
                 print(error)
                 continue
-            ratios = {f"{key}_ratio": theirs[key] / own[key] for key in ("seconds", "megabytes")}
+            ratios = {
+                f"{key}_ratio": theirs[key] / own[key]
+                for key in ("seconds", "megabytes", "added_megabytes")
+            }
             show(f"{label} {size} {peer.__name__[5:]}", theirs, **ratios)
 
 

@@ -1,5 +1,6 @@
 """Models of the flows between regions. `flows` is as in `geodemog.migration`."""
 
+from geodemog.models._backtest import Backtest, backtest
 from geodemog.models._baselines import goodness_of_fit, radiation, zipf
 from geodemog.models._comparisons import (
     AttributeComponents,
@@ -7,25 +8,42 @@ from geodemog.models._comparisons import (
     components_by_attribute,
 )
 from geodemog.models._components import Components, components
+from geodemog.models._forecast import forecast, project
 from geodemog.models._gravity import GravityFit, gravity
 from geodemog.models._log_linear import LogLinear, log_linear
 from geodemog.models._proportional import proportional_fit
 from geodemog.models._scale import ScaleSensitivity, scale_sensitivity
+from geodemog.models._schedules import (
+    ScheduleFit,
+    fit_schedule,
+    fit_schedules,
+    schedule_curve,
+    schedule_measures,
+)
 
 __all__ = [
     "AttributeComponents",
+    "Backtest",
     "Components",
     "GravityFit",
     "LogLinear",
     "ScaleSensitivity",
+    "ScheduleFit",
+    "backtest",
     "component_ratios",
     "components",
     "components_by_attribute",
+    "fit_schedule",
+    "fit_schedules",
+    "forecast",
     "goodness_of_fit",
     "gravity",
     "log_linear",
+    "project",
     "proportional_fit",
     "radiation",
     "scale_sensitivity",
+    "schedule_curve",
+    "schedule_measures",
     "zipf",
 ]

@@ -64,7 +64,7 @@ def _rough_estimates(design: Design) -> Floats:
     sample = design.thinned(max(8, len(design.flows) // 100))
     if not sample.total:
         raise FitError("The sampled regions have no migrants.")
-    if design.row_effects and design.column_effects:
+    if design.row_effects and design.column_effects and not sample.margins[1].all():
         sample = replace(sample, left_out=~fillable(~sample.left_out, sample.flows > 0)[0])
     start = np.zeros(len(design.terms))
     return _newton(sample, np.empty(sample.flows.shape), start, quick=True, enough=0.1).estimates
@@ -85,6 +85,8 @@ def _newton(
         step: Floats = np.linalg.solve(information, score).astype(np.float64)
         length = float(np.abs(step * design.spread).max())
         if length < enough and tolerance <= max(enough**2, _TIGHT):
+            if enough > _NEARLY:  # a rough fit, of which only the estimates are used
+                return Solution(point.beta + step, information, work, u, v, point.kernel)
             return _finish(design, work, point, step, u, v)
 
         slack = design.total * (1e-11 + tolerance**2)

@@ -8,6 +8,7 @@ from geodemog.population._centres import (
     distance_matrix,
 )
 from geodemog.population._distribution import concentration, density, gini, lorenz, redistribution
+from geodemog.population._growth import population_at
 from geodemog.population._moran import Moran, moran
 
 __all__ = [
@@ -22,5 +23,6 @@ __all__ = [
     "gini",
     "lorenz",
     "moran",
+    "population_at",
     "redistribution",
 ]

@@ -13,7 +13,7 @@ Mask = NDArray[np.bool_]
 Ints = NDArray[np.intp]
 
 # A few temporaries of this many cells fit in the processor's cache.
-_BLOCK_CELLS = 32_768
+_BLOCK_CELLS = 65_536
 
 
 def blocks(rows: int, columns: int) -> Iterator[slice]:

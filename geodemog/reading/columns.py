@@ -180,7 +180,7 @@ def choose_values(
 def _likeliest(
     readings: dict[Column, Reading], block: Block, account: Account, measure: str
 ) -> list[Column]:
-    others = [terms for name, terms in vocab.MEASURES.items() if name != measure]
+    others = [t for t in vocab.MEASURES.values() if t is not vocab.MEASURES[measure]]
     groups: dict[str, list[Column]] = {}
     for column, reading in readings.items():
         excluded = [vocab.DERIVED, vocab.ERROR_MARGIN, vocab.AREA, *others, vocab.COORDINATES]
@@ -193,6 +193,10 @@ def _likeliest(
         distinct = len({tuple(readings[column].facets.items()) for column in columns})
         return not rest or (names_measure and distinct > 2), names_measure, distinct
 
+    shares = [column for column, reading in readings.items() if reading.rest in vocab.SHARE]
+    if measure == "migrants" and shares and not groups:
+        account.choices["shares"] = True
+        return shares
     ranked = sorted(groups, key=merit, reverse=True)
     remedy = account.source.setting('columns.value = "..."')
     if not ranked:

@@ -49,8 +49,10 @@ class Planner:
         if is_across and not known:
             roles.values = region_columns(numbers, block, across, self.account, self.abroad)
             return Plan(block, roles, {"region": None}, roles.labels)
-        self._rescue_codes(roles, numbers, 1 if self.needs_region else 0)
-        if not roles.labels and self.needs_region:
+        # A table down the ages may be for one place, and so may a series of vital events.
+        needs_region = "age" not in roles.dimensions and (self.needs_region or not roles.dimensions)
+        self._rescue_codes(roles, numbers, int(needs_region))
+        if not roles.labels and needs_region:
             raise NoTableError(
                 f"{self.account.source.name}: no column names the regions. Add one headed 'region'."
             )

@@ -101,14 +101,14 @@ _POPULATION = (
     "einwohner, السكان, جمعیت, 인구, 人口"
 )
 MEASURES = {
-    "flow": Terms(_MIGRANTS),
-    "migrants": Terms(_MIGRANTS),
+    **dict.fromkeys(("flow", "migrants"), Terms(_MIGRANTS)),
     "population": Terms(_POPULATION),
     "births": Terms("births, birth, live births, naissances, nacimientos, المواليد, موالید, تولد"),
     "deaths": Terms("deaths, death, décès, defunciones, muertes, الوفيات, فوت, متوفیات, مرگ"),
     "distance": Terms("distance, distances, dist, dij, km, distancia, المسافة, فاصله, مسافت"),
 }
 COUNT = Terms(_ANY_COUNT)
+SHARE = Terms("percent, per cent, percentage, pct, share, pourcentage, porcentaje, نسبة, درصد")
 AREA = Terms("area, superficie, surface, sqkm, km2, km², fläche, المساحة, مساحت")
 ERROR_MARGIN = Terms(
     "moe, margin of error, standard error, se, cv, confidence, marge d'erreur, margen de error,"
@@ -211,3 +211,6 @@ HECTARES = Terms("ha, hectare, hectares, hectáreas, هكتار")
 FEDDANS = Terms("feddan, feddans, فدان")
 MILES = Terms("mi, mile, miles, sqmi")
 METRES = Terms("m, metre, metres, meter, meters, متر")
+BESIDE = {
+    "population": Terms(f"{_POPULATION}, exposure, person years, women, femmes, النساء, زنان")
+}

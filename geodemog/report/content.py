@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from geodemog._errors import FitError, InputError, UnavailableError
+from geodemog._text import fold
 from geodemog.figures import captions
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries import FIGURES
@@ -83,7 +84,9 @@ class Section:
     def figure(self, name: str, **options: Any) -> list[Block]:
         """The figure, or nothing if the inputs do not allow it."""
         with self.optional():
-            label = "-".join([name, *(str(value) for value in options.values())])
+            label = "-".join(
+                [name, *(fold(str(value)).replace(" ", "_") for value in options.values())]
+            )
             return [Picture(label, FIGURES.make(name, self.study, self.say, **options))]
         return []
 
@@ -93,7 +96,13 @@ class Section:
         )
 
     def listing(
-        self, title: str, frame: pd.DataFrame, formats: Formats, basis: str = "flows"
+        self,
+        title: str,
+        frame: pd.DataFrame,
+        formats: Formats,
+        basis: str = "flows",
+        *,
+        when: str | None = None,
     ) -> Listing:
         """Of a long table, the first and last rows; so sort it first."""
         say, note = self.say, ""
@@ -110,8 +119,13 @@ class Section:
         ]
         return Listing(
             say(f"table.{title}"),
-            say.joined([say(f"table.{title}"), captions.when(self.study, say, basis)]),
-            [say(f"column.{name}") if say.has(f"column.{name}") else name for name in formats],
+            say.joined(
+                [
+                    say(f"table.{title}"),
+                    captions.when(self.study, say, basis) if when is None else when,
+                ]
+            ),
+            [_header(name, say) for name in formats],
             [spec[-1].isdigit() or spec == "number" for spec in formats.values()],
             [list(row) for row in zip(*columns, strict=True)],
             note,
@@ -124,6 +138,12 @@ class Section:
             return ""
         is_date = self.study.period[:1].isdigit() and not self.study.is_lifetime
         return " " + self.say("format.in_period" if is_date else "format.aside", when=when)
+
+
+def _header(name: str, say: Language) -> str:
+    keys = [f"{prefix}.{name}" for prefix in ("column", "sex", "forecast", "indirect")]
+    text = next((say(key) for key in keys if say.has(key)), name)
+    return text[:1].upper() + text[1:]
 
 
 def _formatter(spec: str, say: Language) -> Callable[[Any], Cell]:

@@ -41,6 +41,11 @@ NEEDS: dict[str, tuple[Callable[[Selection], bool], str]] = {
         "flows by age or sex",
     ),
     "population": (_has_counts("population"), "populations (--population)"),
+    "migrant ages": (
+        lambda s: bool(s.inputs.flows and s.inputs.flows.ages) or "migrants" in s.inputs.counts,
+        "flows by age, or migrants by age (--migrants)",
+    ),
+    "scenarios": (lambda s: bool(s.inputs.settings.scenarios), "[[scenarios]] in study.toml"),
     "years": (lambda s: len(s.years) > 1, "populations at two or more dates"),
     "places": (lambda s: "longitude" in s.regions, "boundaries or points (--boundaries)"),
     "areas": (

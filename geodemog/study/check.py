@@ -218,6 +218,9 @@ def study_toml(inputs: Inputs, folder: Path) -> str:
     lines += [f"{toml_text(u)} = {_toml(p)}" for u, p in settings.merge.items()] or [
         '# "Tehran" = ["Tehran", "Alborz"]'
     ]
+    for name in ("scenarios", "schedules"):
+        for entry in getattr(settings, name):
+            lines += ["", f"[[{name}]]", *(f"{k} = {_toml(v)}" for k, v in entry.items())]
     lines += ["", "[report]"]
     lines += [
         f"{k} = {_toml(_relative(v, folder) if isinstance(v, Path) else v)}"

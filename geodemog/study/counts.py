@@ -7,14 +7,16 @@ import pandas as pd
 
 from geodemog._ages import ALL, in_age_order
 from geodemog._periods import in_time_order
-from geodemog.study.flows import offered_sexes
 
 KEYS = ["region", "period", "sex", "age"]
 
 
 @dataclass
 class Counts:
-    """`values` is indexed by KEYS and holds "all" for sex and age, stated or summed."""
+    """`values` is indexed by KEYS and holds "all" for sex and age, stated or summed.
+
+    The region is "" in a table that has none, which is then for the whole country.
+    """
 
     values: pd.Series
 
@@ -24,7 +26,7 @@ class Counts:
 
     @cached_property
     def sexes(self) -> list[str]:
-        return offered_sexes(list(self.values.index.unique("sex")))
+        return [sex for sex in (ALL, "male", "female") if sex in self.values.index.unique("sex")]
 
     @cached_property
     def has_ages(self) -> bool:
@@ -52,17 +54,20 @@ class Counts:
 
 
 def counts_on(
-    frame: pd.DataFrame, units: dict[str, str], column: str = "value"
+    frame: pd.DataFrame,
+    units: dict[str, str],
+    column: str = "value",
+    totals: tuple[str, ...] = ("age", "sex"),
 ) -> tuple[Counts, list[str]]:
     """Complete the totals and merge the regions. Also returns the regions left without a total."""
     table = frame.assign(region=frame.get("region", ""))[[*KEYS, column]].astype(
         dict.fromkeys(KEYS, object)
     )
     values = _strict_sum(table.set_index(KEYS)[column], KEYS)
-    for name in ("age", "sex"):
+    for name in totals:
         values = _with_total(values, name)
-    totals = values[values.index.get_level_values("age") == ALL]
-    incomplete = list(totals[totals.isna()].index.unique("region"))
+    whole = values[values.index.get_level_values("age") == ALL]
+    incomplete = list(filter(None, whole[whole.isna()].index.unique("region")))
     if units:
         values = _strict_sum(values.rename(units, level="region"), KEYS)
     return Counts(values), incomplete

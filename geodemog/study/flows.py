@@ -34,6 +34,7 @@ class Flows:
     nodes: pd.Index
     absent: str
     _nodes_by_period: dict[str, NDArray[np.intp]] = field(default_factory=dict)
+    _whole: tuple[pd.DataFrame, pd.Series] | None = None
 
     def _present(self, name: str) -> list[str]:
         labels = self.frame[name].array
@@ -61,6 +62,8 @@ class Flows:
         """The records that add up to a slice: the file's own totals, else the parts."""
         rows = self._by_period[period]
         for name, wanted in (("sex", sex), ("age", age)):
+            if list(rows[name].cat.categories) == [wanted]:
+                continue
             is_wanted = np.asarray(rows[name] == wanted)
             if is_wanted.all():
                 continue
@@ -89,6 +92,20 @@ class Flows:
 
     def matrix(self, period: str, sex: str = ALL, age: str = ALL) -> tuple[pd.DataFrame, pd.Series]:
         """The flows between regions (NaN where unknown, zero diagonal), and the diagonal."""
+        return self._whole or self._matrix(period, sex, age)
+
+    def condense(self) -> None:
+        """Hold one long, dense list as its matrix, which takes less room than its columns."""
+        is_single = len(self.periods) == len(self.sexes) == 1 and not self.ages
+        if is_single and self.hub is None and len(self.frame) > max(1e5, len(self.nodes) ** 2 / 2):
+            self._whole = self._matrix(self.periods[0], self.sexes[0], ALL)
+            has_extras = any(name.startswith("extra ") for name in self.frame)
+            self.frame = (
+                self.frame.drop(columns=["value", "kind"]) if has_extras else self.frame[:0].copy()
+            )
+            self._by_period = {self.periods[0]: self.frame}
+
+    def _matrix(self, period: str, sex: str, age: str) -> tuple[pd.DataFrame, pd.Series]:
         used = self.nodes_in(period)
         size = len(used)
         # Regions without data point past the end, where one spare cell takes their records.
@@ -104,7 +121,7 @@ class Flows:
             if (lacking := np.isnan(values)).any():
                 unknown.append(flat[lacking])
                 flat, values = flat[~lacking], values[~lacking]
-            np.add.at(cells, flat, values.astype(np.float64, copy=False))
+            np.add.at(cells, flat, values)
             known[flat] = True
         for flat in unknown:
             cells[flat[~known[flat]]] = np.nan
@@ -163,7 +180,4 @@ def pairs_on(frame: pd.DataFrame, units: dict[str, str], regions: pd.Index, abse
         is_same = np.array_equal(positions, np.arange(len(positions)))
         codes = labels.codes if is_same else positions.astype(np.int16)[labels.codes]
         frame[axis] = pd.Series(codes, frame.index, copy=False)
-    # Whole counts lose nothing in single precision, which halves a long list.
-    if len(frame) > 1e6 and all(((v < 2**24) & (v == v.round())).all() for *_, v in _pieces(frame)):
-        frame["value"] = frame["value"].astype(np.float32)
     return Flows(frame, nodes, absent)

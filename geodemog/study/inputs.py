@@ -39,6 +39,8 @@ class Inputs:
     flows: Flows | None = None
     distances: Flows | None = None
     counts: dict[str, Counts] = field(default_factory=dict)
+    # Further columns of a table of counts, such as the women beside the births: by role and title.
+    beside: dict[str, dict[str, Counts]] = field(default_factory=dict)
     joiner: Joiner | None = None
     joins: dict[str, Join] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
@@ -48,6 +50,11 @@ class Inputs:
     @property
     def population(self) -> Counts | None:
         return self.counts.get("population")
+
+    def column_beside(self, role: str, kind: str) -> Counts | None:
+        """A further column of a table of counts, by what its title says."""
+        columns = self.beside.get(role, {})
+        return next((columns[title] for title in columns if title in vocab.BESIDE[kind]), None)
 
     def note(self, key: str, *, warning: bool = False, **values: object) -> None:
         note = Note(f"note.{key}", values, warning)
@@ -111,6 +118,9 @@ def gather_inputs(settings: Settings) -> Inputs:
     except InputError as error:
         inputs.faults.append(str(error))
     _collect(inputs)
+    frames.clear()
+    if inputs.flows:
+        inputs.flows.condense()
     pyarrow.default_memory_pool().release_unused()  # it would keep the cells that were read
     return inputs
 
@@ -170,6 +180,7 @@ def _read(inputs: Inputs, role: str, recognise: Callable[[str], bool]) -> Record
             _MEASURES.get(role, role),
             recognise=recognise,
             rows=settings.option(role, "rows"),
+            needs_region=role in ("population", "attributes"),
         )
     except InputError as error:
         inputs.faults.append(str(error))
@@ -206,13 +217,28 @@ def _assemble(inputs: Inputs, frames: dict[str, pd.DataFrame]) -> None:
         if role in _MEASURES:
             absent = settings.option(role, "absent") or ("zero" if role == "flows" else "unknown")
             setattr(inputs, role, pairs_on(frame, inputs.units, inputs.regions.index, absent))
-        elif "value" in frame:
-            inputs.counts[role], incomplete = counts_on(frame, inputs.units)
-            if incomplete:
-                file = inputs.joins[role].records.account.source.short_name
-                inputs.note("incomplete", file=file, regions=incomplete, warning=True)
+        elif role != "attributes":
+            _take_counts(inputs, role, frame)
     if inputs.flows:
         _describe_flows(inputs, inputs.flows)
+
+
+def _take_counts(inputs: Inputs, role: str, frame: pd.DataFrame) -> None:
+    account = inputs.joins[role].records.account
+    # Each sex's shares add up to 100, so the two cannot be added.
+    totals = ("age",) if account.choices.get("shares") else ("age", "sex")
+    if "value" in frame:
+        inputs.counts[role], incomplete = counts_on(frame, inputs.units, totals=totals)
+        if incomplete:
+            inputs.note(
+                "incomplete", file=account.source.short_name, regions=incomplete, warning=True
+            )
+    if role != "population":
+        inputs.beside[role] = {
+            column.removeprefix("extra "): counts_on(frame, inputs.units, column)[0]
+            for column in frame.select_dtypes("float")
+            if column.startswith("extra ")
+        }
 
 
 def _named_by_labels(inputs: Inputs) -> pd.DataFrame:

@@ -57,7 +57,7 @@ class Selection:
     @property
     def sexes(self) -> list[str]:
         tables = [self.inputs.flows, *self.inputs.counts.values()]
-        return next((table.sexes for table in tables if table), [ALL])
+        return next((table.sexes for table in tables if table and table.sexes), [ALL])
 
     def _period(self, asked: str | None) -> str:
         known = [
@@ -333,8 +333,9 @@ class Selection:
         if "longitude" not in self.regions:
             raise UnavailableError("distances (--boundaries or --distances)")
         inputs.note("distances_points")
-        points = self.points.loc[regions]
-        return distance_matrix(points["longitude"], points["latitude"])
+        return distance_matrix(
+            *(self.regions[c].reindex(regions) for c in ("longitude", "latitude"))
+        )
 
 
 def _in_km(distances: pd.DataFrame, title: str, inputs: Inputs) -> pd.DataFrame:

@@ -14,13 +14,14 @@ from geodemog.reading.archives import read_bytes
 from geodemog.reading.source import Source
 
 FORMAT = 1
-TABLES = ("flows", "population", "distances", "attributes")
+TABLES = ("flows", "population", "distances", "attributes", "migrants")
 
 # A rule is a tuple of allowed words, a type or types, a list of one rule, or a table of rules,
 # where "*" stands for any key.
 _TEXT = str
 _LABEL = (str, int)
-_NUMBER = (int, float)
+_NUMBER, _SIGNED = (int, float), (float, int)
+_NEEDED_KEYS = {"scenarios": ("name", "change"), "schedules": ("schedule", "parameters")}
 _LOCAL = "text or a table of text by language"
 _ONE_OR_MORE = "text or a list of text"
 _ROWS, _DIAGONAL = ("origin", "destination"), ("stayers", "moves")
@@ -58,6 +59,18 @@ RULES: dict[str, Any] = {
     "names": {"*": _LABEL},
     "merge": {"*": [_LABEL]},
     "group_by": _TEXT,
+    "scenarios": [
+        {"name": _LOCAL, "origin": _ONE_OR_MORE, "destination": _ONE_OR_MORE, "change": _SIGNED}
+    ],
+    "schedules": [
+        {
+            "schedule": _TEXT,
+            "sex": ("all", "male", "female"),
+            "position": ("midpoint", "lower"),
+            "parameters": {"*": _SIGNED},
+            "source": _LOCAL,
+        }
+    ],
     "report": {"title": _LOCAL, "notes": [_LOCAL]},
 }
 
@@ -73,6 +86,8 @@ class Settings:
     names: dict[str, str] = field(default_factory=dict)
     merge: dict[str, list[str]] = field(default_factory=dict)
     group_by: str | None = None
+    scenarios: list[dict[str, Any]] = field(default_factory=list)
+    schedules: list[dict[str, Any]] = field(default_factory=list)
     report: dict[str, Any] = field(default_factory=dict)
 
     def option(self, role: str, name: str) -> Any:
@@ -118,6 +133,8 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
         names={str(label): str(code) for label, code in merged["names"].items()},
         merge={str(unit): list(map(str, parts)) for unit, parts in merged["merge"].items()},
         group_by=merged.get("group_by"),
+        scenarios=list(merged.get("scenarios", [])),
+        schedules=list(merged.get("schedules", [])),
         report=merged["report"],
     )
 
@@ -180,7 +197,11 @@ def _faults(value: Any, rule: Any, where: str, key: str) -> list[str]:
     if isinstance(rule, dict):
         if not isinstance(value, Mapping):
             return wrong("a table")
-        faults = []
+        faults = [
+            f"{where}: each of {key} needs '{k}'."
+            for k in _NEEDED_KEYS.get(key, ())
+            if k not in value
+        ]
         for name, inner in value.items():
             path = f"{key}.{name}".lstrip(".")
             if name in rule or "*" in rule:
@@ -212,7 +233,9 @@ def _faults(value: Any, rule: Any, where: str, key: str) -> list[str]:
         )
     names = {str: "text", int: "a whole number", float: "a number", bool: "true or false"}
     if not isinstance(value, rule) or (isinstance(value, bool) and rule not in (bool, object)):
-        return wrong(names.get(rule[-1] if rule is _NUMBER else rule, "text"))
+        return wrong(names.get(float if rule in (_NUMBER, _SIGNED) else rule, "text"))
     if rule is _NUMBER and not 0 < value < 1e15:
         return wrong("a number above zero")
+    if rule is _SIGNED and not abs(value) < 1e15:
+        return wrong("a finite number")
     return []

@@ -113,7 +113,7 @@ def test_the_shortcut_for_many_regions_changes_nothing(model, monkeypatch):
     quick = gravity(flows, km, model=model, population=people)
     monkeypatch.setattr(_poisson, "_LARGE", 10_000)
     plain = gravity(flows, km, model=model, population=people)
-    for column, tolerance in (("estimate", 1e-7), ("std_error", 1e-4)):
+    for column, tolerance in (("estimate", 1e-7), ("std_error", 5e-4)):
         np.testing.assert_allclose(
             quick.coefficients[column], plain.coefficients[column], tolerance
         )

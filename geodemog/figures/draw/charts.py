@@ -81,6 +81,16 @@ def time_axis(dates: Sequence[float], labels: Sequence[str]) -> Axis:
     return Axis(min(dates) - margin, max(dates) + margin, ticks)
 
 
+def age_axis(ages: ArrayLike, say: Language) -> Axis:
+    low, high = (
+        5 * math.floor(_finite(ages).min() / 5),
+        5 * math.ceil(_finite(ages).max() / 5 + 1e-9),
+    )
+    step = 10 if high - low > 45 else 5
+    ticks = {float(age): say.number(age, 0) for age in range(0, high + 1, step) if age >= low}
+    return Axis(low, high, ticks, say("column.age"))
+
+
 class Chart:
     """Add marks in data units, then take `panel()`. Lines are named at their ends."""
 

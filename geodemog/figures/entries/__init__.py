@@ -4,7 +4,16 @@ from importlib import import_module
 
 from geodemog.figures.entries.catalogue import FIGURES
 
-for _module in ("regions", "flows", "categories", "structure", "distance", "trends"):
+for _module in (
+    "regions",
+    "flows",
+    "categories",
+    "structure",
+    "distance",
+    "trends",
+    "outlook",
+    "ages",
+):
     import_module(f"{__name__}.{_module}")
 
 __all__ = ["FIGURES"]

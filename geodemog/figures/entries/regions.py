@@ -1,7 +1,8 @@
 """Figures of one value a region, and of where people live."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -77,6 +78,24 @@ def notable_first(values: pd.Series, diverging: bool) -> list[int]:
     return [int(at) for at in np.argsort(-size.fillna(-1).to_numpy(), kind="stable")]
 
 
+def _shaded(
+    study: Selection,
+    say: Language,
+    values: pd.Series,
+    scheme: Classes,
+    order: list[int],
+    focus: int | None,
+    width: float,
+) -> Panel:
+    paints, names = list(map(scheme.paint, values)), list(map(say.region, values.index))
+    if len(values) > 400 and study.inputs.population:  # the extremes are all hamlets
+        order = notable_first(study.population, True)
+    picture = maps.choropleth(
+        captions.canvas_of(study), paints, names, order, width, say, focus=focus
+    )
+    return legends.class_legend(scheme, width, say, missing=MISSING in paints).below(picture, 6)
+
+
 @FIGURES.add("choropleth", "places")
 def choropleth(
     study: Selection,
@@ -94,13 +113,9 @@ def choropleth(
     focus = int(values.index.get_loc(study.inputs.find_region(region))) if region else None
     scheme = classes_of(chosen, study, classes or "quantile", palette)
 
-    def shaded(width: float) -> Panel:
-        paints = [scheme.paint(value) for value in values]
-        order = notable_first(values, chosen.diverging)
-        if len(values) > 400 and study.inputs.population:  # the extremes are all hamlets
-            order = notable_first(study.population, True)
-        picture = maps.choropleth(canvas, paints, names, order, width, say, focus=focus)
-        return legends.class_legend(scheme, width, say, missing=MISSING in paints).below(picture, 6)
+    shaded = partial(
+        _shaded, study, say, values, scheme, notable_first(values, chosen.diverging), focus
+    )
 
     def circles(width: float) -> Panel:
         gain = ramp(palette, [0.67])[0] if palette else BLUE
@@ -127,6 +142,27 @@ def extremes(values: pd.Series, top: int) -> tuple[pd.Series, bool]:
         return ranked, False
     blank = pd.Series({"⋯": np.nan})
     return pd.concat([ranked.head(top - top // 2), blank, ranked.tail(top // 2)]), True
+
+
+def shaded_or_ranked(
+    study: Selection, say: Language, values: pd.Series, scheme: Classes
+) -> tuple[Callable[[float], Panel], str]:
+    """Signed values as a map or, with no places, as bars; and the note to go under it."""
+    if "longitude" in study.regions:
+        values = values.reindex(study.regions.index)
+        order = notable_first(values, True)
+        return partial(_shaded, study, say, values, scheme, order, None), captions.map_note(
+            study, say
+        )
+    shown, is_cut = extremes(values, 36)
+    colours = [ORANGE if value < 0 else BLUE for value in shown]
+    label = partial(say.number, decimals=decimals_for(values), signed=True)
+    return (
+        lambda width: bars(
+            list(map(say.region, shown.index)), list(shown), colours, label, width, say
+        ),
+        say("figure.extremes", count=int(values.count())) * is_cut,
+    )
 
 
 @FIGURES.add("ranking", "regions")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from geodemog.report.content import Section
-from geodemog.report.sections import distance, movement, people, structure, trends
+from geodemog.report.sections import ages, distance, movement, outlook, people, structure, trends
 
 SECTIONS: dict[str, Callable[[Section], None]] = {
     "people": people.people,
@@ -11,5 +11,7 @@ SECTIONS: dict[str, Callable[[Section], None]] = {
     "flows": movement.main_flows,
     "structure": structure.structure,
     "distance": distance.distance,
+    "age": ages.migrant_ages,
     "trends": trends.trends,
+    "outlook": outlook.outlook,
 }

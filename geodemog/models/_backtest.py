@@ -1,0 +1,160 @@
+"""How each forecast would have done in the past, and the intervals that follow from it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import FitError, InputError
+from geodemog.migration._matrix import margins
+from geodemog.models._forecast import METHODS, forecast_of
+from geodemog.models._history import History
+from geodemog.population._arrays import Floats
+
+FEWEST_PERIODS = 3
+_COVERAGE = 0.8
+_FEWEST_ERRORS, _FEWEST_ORIGINS = 10, 2
+_SIZE_POWER = (
+    0.75  # errors grow with size: as its root if they are noise, in step if they are shocks
+)
+_PRIOR = 2  # how many periods' worth of weight the country's errors have in a region's
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """`errors` has a row for each method and horizon.
+
+    - error: 100 Σ|forecast - observed| / Σ observed, over pairs and pooled over origins
+    - coverage: the per cent of regions' net migration that fell in the 80% intervals, each made
+      from earlier errors only; NaN while there were too few
+    - forecasts: the number of origins
+
+    `margins` has a column for each (method, horizon) with enough past errors: how far each
+    region's 80% interval reaches to either side of its next forecast of net migration.
+    `failures` says why a method is absent.
+    """
+
+    errors: pd.DataFrame
+    margins: pd.DataFrame = field(repr=False)
+    failures: dict[str, str]
+
+
+class _Trial(NamedTuple):
+    origin: int
+    target: int
+    missed: float
+    observed: float
+    net_error: Floats
+
+
+def backtest(
+    flows: Mapping[float, pd.DataFrame],
+    *,
+    population: pd.DataFrame | None = None,
+    methods: Sequence[str] = METHODS,
+    horizon: int = 5,
+) -> Backtest:
+    """Forecast from each period, from the third on, up to `horizon` periods ahead.
+
+    The arguments are as for `forecast`. No forecast sees a later flow or population.
+    """
+    return backtest_of([History.of(flows, population)], methods, horizon)
+
+
+def backtest_of(
+    layers: Sequence[History],
+    methods: Sequence[str],
+    horizon: int,
+    rates: str = "last",
+    lag: float = 0,
+) -> Backtest:
+    """The layers, such as the sexes, are forecast apart and added up."""
+    times = layers[0].times
+    if len(times) <= FEWEST_PERIODS:
+        raise InputError(f"A backtest needs more than {FEWEST_PERIODS} periods, not {len(times)}.")
+    observed = [
+        sum(stack[1:], stack[0]) for stack in zip(*(x.observed for x in layers), strict=True)
+    ]
+    sizes = [np.maximum(np.add(*margins(values)), 1) ** _SIZE_POWER for values in observed]
+    rows, reaches, failures = [], {}, {}
+    for method in methods:
+        try:
+            trials = _trials(layers, observed, method, horizon, rates, lag)
+        except FitError as error:
+            failures[method] = str(error)
+            continue
+        for ahead, tried in sorted(trials.items()):
+            coverage, reach = _intervals(tried, sizes)
+            total = sum(trial.observed for trial in tried) or math.nan
+            rows.append(
+                (method, ahead, 100 * sum(t.missed for t in tried) / total, coverage, len(tried))
+            )
+            if reach is not None:
+                reaches[method, ahead] = reach
+    errors = pd.DataFrame(rows, columns=["method", "horizon", "error", "coverage", "forecasts"])
+    return Backtest(errors, pd.DataFrame(reaches, layers[0].regions), failures)
+
+
+def _trials(
+    layers: Sequence[History],
+    observed: list[Floats],
+    method: str,
+    horizon: int,
+    rates: str,
+    lag: float,
+) -> dict[int, list[_Trial]]:
+    times, trials = layers[0].times, dict[int, list[_Trial]]()
+    for origin in range(FEWEST_PERIODS - 1, len(times) - 1):
+        pasts, expected = [layer.until(origin + 1, lag) for layer in layers], None
+        for target in range(origin + 1, len(times)):
+            ahead = max(1, round((times[target] - times[origin]) / layers[0].step))
+            if ahead > horizon:
+                break
+            if expected is None or method != "smoothed":  # which is the same at every horizon
+                expected = sum(forecast_of(past, times[target], method, rates) for past in pasts)
+            gap = observed[target] - expected
+            known = ~np.isnan(gap)
+            gap[~known] = 0
+            net_error = gap.sum(axis=0) - gap.sum(axis=1)
+            trial = _Trial(
+                origin, target, np.abs(gap).sum(), observed[target][known].sum(), net_error
+            )
+            trials.setdefault(ahead, []).append(trial)
+    return trials
+
+
+def _intervals(trials: list[_Trial], sizes: list[Floats]) -> tuple[float, Floats | None]:
+    """The measured coverage, and the reach of the next interval.
+
+    Each error is divided by a scale that was known when it was made: the region's size, and its
+    earlier errors against the country's. An interval is the 80th percentile of those, rescaled.
+    """
+
+    def scale(origin: int) -> Floats:
+        past = np.array(
+            [np.abs(t.net_error) / sizes[t.origin] for t in trials if t.target <= origin]
+        )
+        if not past.any():
+            return sizes[origin]
+        return np.asarray(
+            sizes[origin] * (past.sum(axis=0) / past.mean() + _PRIOR) / (len(past) + _PRIOR)
+        )
+
+    scores = [np.abs(trial.net_error) / scale(trial.origin) for trial in trials]
+
+    def quantile(origin: int) -> float | None:
+        past = [score for score, t in zip(scores, trials, strict=True) if t.target <= origin]
+        if len(past) < _FEWEST_ORIGINS or np.size(past) < _FEWEST_ERRORS:
+            return None
+        return float(np.sort(past, axis=None)[math.ceil(_COVERAGE * (np.size(past) + 1)) - 1])
+
+    limits = [quantile(trial.origin) for trial in trials]
+    inside = [
+        score <= limit for score, limit in zip(scores, limits, strict=True) if limit is not None
+    ]
+    latest = quantile(len(sizes) - 1)
+    coverage = 100 * float(np.mean(inside)) if inside else math.nan
+    return coverage, None if latest is None else latest * scale(len(sizes) - 1)

@@ -1,0 +1,82 @@
+"""Flows at several dates, checked and aligned for forecasting."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError, listed
+from geodemog.migration._matrix import flow_matrix
+from geodemog.population._arrays import Floats, ratio
+from geodemog.population._growth import population_at
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """`observed` has NaN where a flow is unknown. `population` has a column for each date."""
+
+    regions: pd.Index
+    times: Floats
+    observed: list[Floats]
+    population: pd.DataFrame | None
+    # Errors of the smoothing candidates by the period predicted; shared with `until`.
+    trials: dict[int, Floats] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, flows: Mapping[float, pd.DataFrame], population: pd.DataFrame | None) -> "History":
+        if not isinstance(flows, Mapping) or not flows or not np.isreal(list(flows)).all():
+            raise InputError("Give the flows by date, as in {2011: earlier, 2016: later}.")
+        matrices = {time: flow_matrix(flows[time]) for time in sorted(flows)}
+        regions = matrices[max(matrices)].index.rename("region")
+        for time, matrix in matrices.items():
+            if len(odd := matrix.index.symmetric_difference(regions)):
+                raise InputError(
+                    f"The regions of {time:g} differ from the latest in {listed(odd)}. "
+                    "Merge them into constant units, or leave that date out."
+                )
+        observed = [
+            (m if m.index.equals(regions) else m.loc[regions, regions]).to_numpy()
+            for m in matrices.values()
+        ]
+        return cls(regions, np.array(list(matrices), float), observed, population)
+
+    @property
+    def step(self) -> float:
+        """The usual time from one period to the next."""
+        return (
+            float(np.quantile(np.diff(self.times), 0.5, method="lower"))
+            if self.times[1:].size
+            else 1
+        )
+
+    def until(self, count: int, lag: float = 0) -> "History":
+        """What was known after the first periods: no population from over `lag` years later."""
+        known = self.population
+        if known is not None:
+            known = known.loc[:, known.columns <= self.times[count - 1] + lag]
+        return replace(
+            self, times=self.times[:count], observed=self.observed[:count], population=known
+        )
+
+    def filled(self) -> list[Floats]:
+        """The flows, with an unknown cell taken from the next period, or as zero in the last."""
+        filled: list[Floats] = []
+        for values in reversed(self.observed):
+            unknown = np.isnan(values)
+            filled.append(
+                np.where(unknown, filled[-1] if filled else 0, values) if unknown.any() else values
+            )
+        return filled[::-1]
+
+    def growth(self, start: float, end: float) -> Floats:
+        """Each region's population at one date over that at another; 1 if it is not known."""
+        if self.population is None or self.population.shape[1] < 2:
+            return np.ones(len(self.regions))
+        people = self.population.reindex(self.regions)
+        before, after = (population_at(people, time).to_numpy() for time in (start, end))
+        if (lacking := np.isnan(before + after)).any():
+            raise InputError(
+                f"The population of {listed(self.regions[lacking])} is missing. Add it."
+            )
+        return ratio(after, before, otherwise=1)

@@ -1,0 +1,79 @@
+"""The default forecast: smoothed structure on smoothed margins, tuned on the flows' own past.
+
+A candidate has three settings: how slowly the structure forgets past periods, how slowly the
+margins do, and how much each flow borrows from its counterflow, which tames sampling noise.
+One candidate is "no change". Each is scored on the periods before the one to be predicted.
+"""
+
+from itertools import product
+
+import numpy as np
+
+from geodemog.models._history import History
+from geodemog.population._arrays import Floats, ratio
+
+_MEMORIES = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)  # the weight of a period against the next one
+_CANDIDATES = np.array(list(product(_MEMORIES, _MEMORIES[:4], (0.0, 0.15, 0.3, 0.45))))
+_MOST_TUNED_REGIONS, _SWEEPS = 100, 20
+
+
+def smoothed(history: History) -> Floats:
+    ages = (history.times[-1] - history.times) / history.step
+    return np.asarray(_forecasts(history.filled(), ages, _CANDIDATES[[_chosen(history)]])[0])
+
+
+def _chosen(history: History) -> int:
+    """The best candidate among those that smooth the margins least, and lose nothing by it.
+
+    Margins move in real shocks that smoothing trails behind, and a short past flatters it by
+    chance. So more of it must win by two standard errors, taken over the periods.
+    """
+    targets = range(1, len(history.times))
+    if len(targets) < 2:
+        return 0
+    for target in targets:
+        if target not in history.trials:
+            history.trials[target] = _errors(history, target)
+    errors = np.array([history.trials[target] for target in targets])
+    errors = ratio(errors, errors.mean(axis=1, keepdims=True), otherwise=1)
+    # Settings that the past cannot tell apart tie; rounding lets the plainest of them win.
+    means = errors.mean(axis=0).round(9)
+    losses = errors - errors[:, [means.argmin()]]
+    is_as_good = losses.mean(axis=0) <= 2 * losses.std(axis=0, ddof=1) / len(errors) ** 0.5 + 1e-9
+    return int(np.lexsort((means, _CANDIDATES[:, 1], ~is_as_good))[0])
+
+
+def _errors(history: History, target: int) -> Floats:
+    """Each candidate's error on one period, among the regions that were busiest before it."""
+    past = history.until(target)
+    flows = past.filled()
+    gross = flows[-1].sum(axis=0) + flows[-1].sum(axis=1)
+    kept = np.ix_(*[np.argsort(-gross, kind="stable")[:_MOST_TUNED_REGIONS]] * 2)
+    ages = (past.times[-1] - past.times) / past.step
+    forecasts = _forecasts([values[kept] for values in flows], ages, _CANDIDATES)
+    return np.asarray(np.nansum(np.abs(forecasts - history.observed[target][kept]), axis=(1, 2)))
+
+
+def _forecasts(flows: list[Floats], ages: Floats, candidates: Floats) -> Floats:
+    """One matrix for each candidate."""
+    memories, which = np.unique(candidates[:, :2], return_inverse=True)
+    weights = memories[:, None] ** ages
+    weights /= weights.sum(axis=1, keepdims=True)
+    means = np.zeros((len(memories), *flows[0].shape))
+    for weight, values in zip(weights.T, flows, strict=True):
+        means += weight[:, None, None] * values
+    left, came = means.sum(axis=2), means.sum(axis=1)
+    mirrored = _scaled(means.transpose(0, 2, 1), left, came)
+    structure, margins = which.reshape(-1, 2).T
+    borrowed = candidates[:, 2, None, None]
+    seeds = (1 - borrowed) * means[structure] + borrowed * mirrored[structure]
+    return _scaled(seeds, left[margins], came[margins])
+
+
+def _scaled(seeds: Floats, rows: Floats, columns: Floats) -> Floats:
+    """A fixed number of sweeps of proportional fitting, on a stack of matrices. It cannot fail."""
+    b = np.ones(columns.shape)
+    for _ in range(_SWEEPS):
+        a = ratio(rows, (seeds @ b[..., None])[..., 0], otherwise=0)
+        b = ratio(columns, (a[:, None] @ seeds)[:, 0], otherwise=0)
+    return seeds * a[..., None] * b[:, None]

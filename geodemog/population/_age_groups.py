@@ -1,0 +1,99 @@
+"""Age labels as intervals that follow one another, and counts moved to broader ones."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from geodemog._ages import AgeGroup, parse_age
+from geodemog._errors import InputError, listed
+from geodemog.population._arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class AgeGroups:
+    """Youngest first. `order` is where each stood among the labels that were given."""
+
+    starts: Floats
+    stops: Floats
+    order: list[int]
+
+    @classmethod
+    def of(cls, labels: Iterable[object]) -> "AgeGroups":
+        """Labels are such as "20-24" and "85+". A bare number may start a group, as in 0, 5, 10."""
+        names = [str(label) for label in labels]
+        groups = list(map(parse_age, names))
+        if not names or None in groups:
+            odd = [name for name, group in zip(names, groups, strict=True) if group is None]
+            raise InputError(
+                f"Not an age group: {listed(odd) or 'none is given'}. Write ages such as 7, 20-24 "
+                "or 85+, and drop or share out totals and unknown ages."
+            )
+        order = sorted(range(len(names)), key=lambda at: groups[at] or ())
+        found = sorted(filter(None, groups))
+        widths = np.diff([group.start for group in found])
+        is_bare = all(name.rstrip("+").removesuffix(".0").isdigit() for name in names)
+        # 0, 5, 10 and 0, 1, 5, 10 are groups; 0, 1, 2, 4 has a gap.
+        if is_bare and len(widths) > 1 and widths[-1] > 1 and (widths[2:] == widths[-1]).all():
+            stops = [*(group.start for group in found[1:]), found[-1].stop + widths[-1] - 1]
+            found = [AgeGroup(group.start, stop) for group, stop in zip(found, stops, strict=True)]
+        for younger, older in pairwise(found):
+            if younger.stop != older.start:
+                fault = "overlap" if younger.stop > older.start else "leave a gap"
+                raise InputError(
+                    f"The ages {younger.label} and {older.label} {fault}. "
+                    "Make the groups follow one another."
+                )
+        starts, ends = np.array(found, float).T
+        return cls(starts, ends, order)
+
+    @property
+    def labels(self) -> list[str]:
+        return [AgeGroup(int(a), b).label for a, b in zip(self.starts, self.stops, strict=True)]
+
+    @property
+    def is_open(self) -> bool:
+        return bool(np.isinf(self.stops[-1]))
+
+    @property
+    def widths(self) -> Floats:
+        """An open group counts as wide as the one before it."""
+        widths = self.stops - self.starts
+        if self.is_open:
+            widths[-1] = widths[-2] if len(widths) > 1 else 1
+        return widths
+
+    @property
+    def edges(self) -> Floats:
+        return np.append(self.starts, self.stops[-1])
+
+
+def regrouped(counts: pd.DataFrame, edges: Iterable[float]) -> pd.DataFrame:
+    """Columns of ages summed into the groups between these edges. A missing part gives NaN."""
+    groups = AgeGroups.of(counts.columns)
+    values, places = (
+        counts.to_numpy(float)[:, groups.order],
+        {e: at for at, e in enumerate(groups.edges)},
+    )
+    edges = list(edges)
+    if inside := [f"{edge:g}" for edge in edges if edge not in places]:
+        raise InputError(
+            f"The age groups ({listed(groups.labels, 4)}) do not divide at {listed(inside)}. "
+            "Give groups that do."
+        )
+    sums = {
+        AgeGroup(int(start), stop).label: values[:, places[start] : places[stop]].sum(axis=1)
+        for start, stop in pairwise(edges)
+    }
+    return pd.DataFrame(sums, counts.index).rename_axis(columns="age")
+
+
+def on_common_ages(*tables: pd.DataFrame) -> list[pd.DataFrame]:
+    """The tables on the finest age groups that all of them can give."""
+    edges = sorted(set.intersection(*(set(AgeGroups.of(t.columns).edges) for t in tables)))
+    if len(edges) < 2:
+        spans = (listed(AgeGroups.of(table.columns).labels, 3) for table in tables)
+        raise InputError(f"The age groups have no ages in common: {' against '.join(spans)}.")
+    return [regrouped(table, edges) for table in tables]

@@ -1,0 +1,77 @@
+"""What lies ahead, and how far such forecasts have been off."""
+
+from geodemog.report.content import Section
+from geodemog.study.outlook import outlook_of
+from geodemog.study.scenarios import scenario_titles
+from geodemog.study.tables import table
+
+_PUBLISHED = ("two_stage", "multiregional", "log_linear", "component_trend")
+
+
+def outlook(section: Section) -> None:
+    study, say = section.study, section.say
+    ahead = outlook_of(study)
+    method, period = ahead.default_method, ahead.label(1)
+    # With one period and no growth, every method would only repeat the last flows.
+    if len(ahead.periods) > 1 or ahead.layers[0].population is not None:
+        _forecast(section, method, period)
+    (section.detail if section.lead else section.lead).extend(section.figure("projection"))
+    section.heading = section.heading or say("figure.projection.title")
+    for name, title in scenario_titles(study).items():
+        with section.optional():
+            found = table(study, "scenarios", scenario=name)
+            most = found.loc[found["difference"].abs().idxmax()]
+            key = "outlook.scenario_more" if most["difference"] > 0 else "outlook.scenario_fewer"
+            values = {
+                "region": most["code"],
+                "year": most["year"],
+                "people": abs(most["difference"]),
+            }
+            section.lead += [
+                say(key, name=title, **values),
+                *section.figure("scenario", scenario=name),
+            ]
+
+
+def _forecast(section: Section, method: str, period: str) -> None:
+    study, say = section.study, section.say
+    only = {} if section.is_small else {"method": method}
+    found = table(study, "forecast_migration", **only)
+    nets = found.pivot(index="code", columns="method", values="net_migration").round(6)
+    nets = nets.sort_values(method, ascending=False, kind="stable")
+    net = nets[method]
+    if not net.max() > 0:
+        return
+    ends = {"gainer": net.idxmax(), "gain": net.max(), "loser": net.idxmin(), "loss": -net.min()}
+    section.heading = say("outlook.heading", period=period, **ends)
+    text = [say("outlook.forecast", period=period, method=f"forecast.{method}", **ends)]
+    published = nets.filter(_PUBLISHED)
+    if published.shape[1] > 1:
+        split = list(published.index[(published > 0).nunique(axis=1) > 1])
+        text.append(say("outlook.disagree", regions=split) if split else say("outlook.agree"))
+    with section.optional():
+        record = table(study, "backtest", **only)
+        errors = record[record["horizon"] == 1].set_index("method").dropna(subset="error")
+        if method in errors.index:
+            own = errors.loc[method]
+            text.append(
+                say("outlook.record", error=own["error"], unchanged=errors.at["no_change", "error"])
+            )
+            if own["coverage"] >= 0:
+                text.append(say("outlook.coverage", share=own["coverage"]))
+            section.detail += section.figure("backtest") if section.is_small else []
+        formats = {
+            "method": "forecast.",
+            "horizon": "0",
+            "error": "1",
+            "relative_error": "2",
+            "coverage": "0",
+        }
+        section.detail.append(section.listing("backtest", record, formats, ""))
+    if not section.detail:
+        text.append(say("outlook.untested"))
+    section.lead += [" ".join(text), *section.figure("forecast")]
+    formats = {"code": "region", **dict.fromkeys(nets.filter([method, *_PUBLISHED]), "+0")}
+    section.detail.append(
+        section.listing("forecast", nets.reset_index(), formats, when=say.period(period))
+    )

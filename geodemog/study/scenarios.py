@@ -1,0 +1,71 @@
+"""Scenarios: flows into or out of some regions, changed by so many per cent."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError, listed
+from geodemog._text import fold
+from geodemog.study.selection import Selection
+
+
+def _name(entry: Mapping[str, Any]) -> str:
+    name = entry["name"]
+    return name if isinstance(name, str) else name.get("en") or next(iter(name.values()))
+
+
+def scenario_titles(study: Selection) -> dict[str, str | Mapping[str, str]]:
+    """By name, in English if there are several. Entries that share a name are one scenario."""
+    return {_name(entry): entry["name"] for entry in study.inputs.settings.scenarios}
+
+
+def find_scenario(study: Selection, name: str | None) -> str:
+    names = list(scenario_titles(study))
+    found = [own for own in names if name is None or fold(own) == fold(name)]
+    if not found:
+        raise InputError(f"No scenario '{name}'. study.toml has: {listed(names) or 'none'}.")
+    return found[0]
+
+
+def under_scenario(study: Selection, name: str | None, flows: pd.DataFrame) -> pd.DataFrame:
+    """The flows with a scenario's changes, or as they are for None."""
+    if name is None:
+        return flows
+    name, factors = find_scenario(study, name), np.ones(flows.shape)
+    for entry in study.inputs.settings.scenarios:
+        if _name(entry) != name:
+            continue
+        if entry["change"] < -100:
+            raise InputError(f"Scenario '{name}': a flow cannot fall by more than 100 per cent.")
+        sources, targets = (
+            flows.index.isin(_members(study, entry[side], name)) if side in entry else None
+            for side in ("origin", "destination")
+        )
+        # Flows into a group are those from outside it, and flows out of it likewise.
+        if sources is None:
+            sources = np.ones(len(flows), bool) if targets is None else ~targets
+            targets = sources if targets is None else targets
+        factors[np.ix_(sources, ~sources if targets is None else targets)] *= (
+            1 + entry["change"] / 100
+        )
+    return flows * factors
+
+
+def _members(study: Selection, labels: str | list[str], scenario: str) -> list[str]:
+    """Regions by name, or by a value of a text attribute, such as an economic region."""
+    groups = study.inputs.attributes.select_dtypes(exclude="number").stack().dropna().map(fold)
+    codes = []
+    for label in [labels] if isinstance(labels, str) else labels:
+        members = list(groups.index.get_level_values(0)[groups == fold(label)])
+        try:
+            codes.append(study.inputs.find_region(label))
+        except InputError as error:
+            if not members:
+                raise InputError(f"Scenario '{scenario}': {error}") from None
+            codes += members
+        else:
+            if len(set(members)) > 1:
+                study.inputs.note("scenario_region", label=label)
+    return codes

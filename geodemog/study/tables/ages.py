@@ -1,0 +1,186 @@
+"""Migration by age."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from geodemog import models
+from geodemog._ages import ALL, UNKNOWN
+from geodemog._errors import UnavailableError, listed
+from geodemog.models._schedule_terms import SCHEDULES
+from geodemog.population._age_groups import AgeGroups, on_common_ages
+from geodemog.study.catalogue import TABLES, choose
+from geodemog.study.counts import Counts
+from geodemog.study.selection import Selection, middle
+from geodemog.study.tables.movement import region_with_flows
+
+
+class AgeProfile(NamedTuple):
+    """By age: migrants, population, rate (per 1,000) and share (per cent), as far as known."""
+
+    table: pd.DataFrame
+    period: str
+    role: str
+
+    @property
+    def has_rates(self) -> bool:
+        return bool(self.table["rate"].notna().any())
+
+    @property
+    def values(self) -> pd.Series:
+        """What schedules are fitted to: rates per person, else shares per year of age."""
+        widths = AgeGroups.of(self.table.index).widths
+        values = self.table["rate"] / 1000 if self.has_rates else self.table["share"] / 100 / widths
+        # A question about residence five years ago has no answer below that age.
+        return values.where(values.fillna(0).cumsum() > 0)
+
+
+def nearest_period(counts: Counts, period: str) -> str:
+    """The latest of those nearest in time; the last, if there are no dates."""
+    gaps = np.nan_to_num([abs(middle(own) - middle(period)) for own in counts.periods])
+    return period if period in counts.periods else counts.periods[-1 - int(np.argmin(gaps[::-1]))]
+
+
+def known_ages(study: Selection, table: pd.DataFrame) -> pd.DataFrame:
+    """People of unknown age shared out among the others, in proportion."""
+    if UNKNOWN not in table:
+        return table
+    known = table.drop(columns=UNKNOWN)
+    if table[UNKNOWN].sum() > 0:
+        study.inputs.note("unknown_ages")
+    return known.mul(1 + (table[UNKNOWN] / known.sum(axis=1).replace(0, np.nan)).fillna(0), axis=0)
+
+
+def age_sexes(study: Selection) -> list[str]:
+    counts = study.inputs.counts.get("migrants")
+    return counts.sexes if counts else study.flows.sexes
+
+
+def age_profile(study: Selection, sex: str, region: str | None = None) -> AgeProfile:
+    """From the table of migrants, else from the flows; a region's are its out-migrants."""
+    inputs, people = study.inputs, None
+    if sex not in age_sexes(study):
+        raise UnavailableError(f"migrants by age for the sex '{sex}' (--sex {age_sexes(study)[0]})")
+    if counts := inputs.counts.get("migrants"):
+        role, period = "migrants", nearest_period(counts, study.asked_period or counts.periods[-1])
+        moved = counts.by_age(period, sex)
+        if beside := inputs.column_beside(role, "population"):
+            people = beside.by_age(period, sex).reindex(moved.index)
+        code = inputs.find_region(region) if region else None
+    else:
+        role, period, flows = "flows", study.period, study.flows
+        ages = [age for age in flows.ages if len(flows.rows(period, sex, age))]
+        moved = pd.DataFrame({age: flows.matrix(period, sex, age)[0].sum(axis=1) for age in ages})
+        code = region_with_flows(study, region) if region else None
+    if moved.drop(columns=UNKNOWN, errors="ignore").empty or (code and code not in moved.index):
+        raise UnavailableError(
+            f"migrants by age for {listed(filter(None, (region, period))) or 'this sex'}"
+        )
+    is_shares = bool(inputs.joins[role].records.account.choices.get("shares"))
+    if is_shares and len(moved) > 1 and not code:
+        raise UnavailableError("one region (--region), since regions' shares cannot be added")
+    if people is None and not is_shares:
+        people = _population_by_age(study, period, sex, moved.index)
+    parts = [
+        known_ages(study, part.loc[[code]] if code else part)
+        for part in (moved, people)
+        if part is not None
+    ]
+    totals = [part.sum(skipna=False) for part in on_common_ages(*parts)]
+    table = pd.DataFrame({"migrants": totals[0], "population": totals[1] if totals[1:] else np.nan})
+    table["rate"] = 1000 * table["migrants"] / table["population"].where(table["population"] > 0)
+    table["share"] = 100 * table["migrants"] / (parts[0].sum(axis=None) or np.nan)
+    return AgeProfile(table.assign(migrants=np.nan) if is_shares else table, period, role)
+
+
+def _population_by_age(
+    study: Selection, period: str, sex: str, regions: pd.Index
+) -> pd.DataFrame | None:
+    counts = study.inputs.population
+    if counts is None or not counts.has_ages or sex not in counts.sexes:
+        return None
+    year = nearest_period(counts, period)
+    people = counts.by_age(year, sex)
+    if list(regions) == [""]:
+        people = people.sum(skipna=False).to_frame("").T
+    if people.empty or not regions.isin(people.index).all():
+        return None
+    if year:
+        study.inputs.note("age_base", year=year)
+    return people.loc[regions]
+
+
+@TABLES.add("age_rates", "migrant ages")
+def age_rates(study: Selection, *, region: str | None = None) -> pd.DataFrame:
+    """Migrants, rates per 1,000 and shares by age and sex; of a region, its out-migrants."""
+    sexes = age_sexes(study) if study.sex in (ALL, *study.sexes[:1]) else [study.sex]
+    tables = {sex: age_profile(study, sex, region).table for sex in sexes}
+    return pd.concat(tables, names=["sex", "age"]).reset_index()
+
+
+def schedule_fits(
+    study: Selection, sex: str, region: str | None, schedule: str | None, position: str
+) -> list[models.ScheduleFit]:
+    """The schedule asked for, or all that the ages support, the best first."""
+    values = age_profile(study, sex, region).values
+    if values.isna().iloc[0]:
+        study.inputs.note("no_young_migrants", age=values.first_valid_index() or "")
+
+    def make() -> list[models.ScheduleFit]:
+        if schedule is None:
+            return models.fit_schedules(values, position=position)
+        return [
+            models.fit_schedule(
+                values, *choose("schedule", schedule, tuple(SCHEDULES)), position=position
+            )
+        ]
+
+    return study.once(("schedules", sex, region, schedule, position), make)
+
+
+@TABLES.add("schedules", "migrant ages")
+def schedules(
+    study: Selection,
+    *,
+    region: str | None = None,
+    schedule: str | None = None,
+    position: str = "midpoint",
+) -> pd.DataFrame:
+    """The model age schedules compared, the best first, with their fit and their peak."""
+    rows = [
+        {"schedule": fit.schedule, "position": position, **fit.statistics, "peak": fit.peak}
+        for fit in schedule_fits(study, study.sex, region, schedule, position)
+    ]
+    return pd.DataFrame(rows)
+
+
+@TABLES.add("schedule_parameters", "migrant ages")
+def schedule_parameters(
+    study: Selection,
+    *,
+    region: str | None = None,
+    schedule: str | None = None,
+    position: str = "midpoint",
+) -> pd.DataFrame:
+    """The estimates of the best age schedule, or of the one named."""
+    fit = schedule_fits(study, study.sex, region, schedule, position)[0]
+    if fit.coefficients["std_error"].isna().any():
+        study.inputs.note("parameters_on_bounds")
+    return pd.concat({fit.schedule: fit.coefficients}, names=["schedule"]).reset_index()
+
+
+@TABLES.add("graduation", "migrant ages")
+def graduation(
+    study: Selection,
+    *,
+    region: str | None = None,
+    schedule: str | None = None,
+    position: str = "midpoint",
+) -> pd.DataFrame:
+    """The rate per 1,000 at each single age by a schedule; with no population, the per cent."""
+    fit = schedule_fits(study, study.sex, region, schedule, position)[0]
+    name, unit = (
+        ("rate", 1000) if age_profile(study, study.sex, region).has_rates else ("share", 100)
+    )
+    return (unit * fit.graduated).rename(name).reset_index().assign(schedule=fit.schedule)

@@ -1,0 +1,150 @@
+"""Forecasts, their track record, and the populations that follow from them."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from geodemog import migration, models
+from geodemog._errors import FitError, InputError, UnavailableError
+from geodemog.models._forecast import METHODS
+from geodemog.study.catalogue import TABLES, at_least_one, choose
+from geodemog.study.outlook import backtest_for, outlook_of
+from geodemog.study.scenarios import find_scenario, scenario_titles, under_scenario
+from geodemog.study.selection import Selection, dated
+from geodemog.study.tables.distribution import as_year
+from geodemog.study.tables.movement import MOST_REGIONS_WITH_ZEROS, by_pair
+
+_FURTHEST = 100
+
+
+def _steps(horizon: int) -> range:
+    if at_least_one(horizon, "horizon") > _FURTHEST:
+        raise InputError(f"horizon is a number of periods, up to {_FURTHEST}; not {horizon}.")
+    return range(1, horizon + 1)
+
+
+def _flows(
+    study: Selection, method: str, ahead: int, rates: str, base: str | int | None = None
+) -> pd.DataFrame:
+    outlook = outlook_of(study)
+    if len(outlook.periods) < {"component_trend": 2, "smoothed": 3}.get(method, 1):
+        study.inputs.note("too_few_periods", method=f"forecast.{method}")
+    if rates != "last" and method not in ("two_stage", "multiregional", "log_linear"):
+        raise InputError("rates applies to the two_stage, multiregional and log_linear methods.")
+    if base is not None and method != "log_linear":
+        raise InputError("base gives the auxiliary flows of the log_linear method only.")
+    return outlook.flows(method, ahead, rates, None if base is None else study.earlier(base).matrix)
+
+
+@TABLES.add("forecast", "flows")
+def forecast(
+    study: Selection,
+    *,
+    method: str | None = None,
+    horizon: int = 1,
+    rates: str = "last",
+    base: str | int | None = None,
+    scenario: str | None = None,
+) -> pd.DataFrame:
+    """The flows of each period to come."""
+    outlook, tables = outlook_of(study), []
+    for ahead in _steps(horizon):
+        flows = under_scenario(
+            study, scenario, _flows(study, outlook.method(method), ahead, rates, base)
+        )
+        values = flows.to_numpy()
+        shown = values >= 0 if len(flows) <= MOST_REGIONS_WITH_ZEROS else values > 0
+        tables.append(by_pair(shown, flow=flows).assign(period=outlook.label(ahead)))
+    return pd.concat(tables, ignore_index=True)[["period", "origin", "destination", "flow"]]
+
+
+@TABLES.add("forecast_migration", "flows")
+def forecast_migration(
+    study: Selection, *, method: str | None = None, horizon: int = 1, rates: str = "last"
+) -> pd.DataFrame:
+    """Each region's gain or loss under each method, with 80% intervals from past errors."""
+    outlook, tables = outlook_of(study), []
+    methods = choose("method", method, METHODS)
+    if method is None:
+        methods = tuple(m for m in methods if m != "smoothed" or m == outlook.default_method)
+        methods = methods if rates == "last" else ("two_stage", "multiregional", "log_linear")
+    reaches = pd.DataFrame()
+    with suppress(UnavailableError):
+        reaches = backtest_for(study, methods, max(_steps(horizon)), rates).margins
+    for name in methods:
+        for ahead in _steps(horizon):
+            try:
+                table = migration.balance(_flows(study, name, ahead, rates)).iloc[:, :3]
+            except FitError as error:
+                if method:
+                    raise
+                study.inputs.note("forecast_failed", method=f"forecast.{name}", reason=str(error))
+                break
+            net, reach = table["net_migration"], reaches.get((name, ahead), np.nan)
+            if (name, ahead) not in reaches:
+                study.inputs.note("no_intervals")
+            table = table.assign(net_low=net - reach, net_high=net + reach)
+            tables.append(study.named(table).assign(method=name, period=outlook.label(ahead)))
+    table = pd.concat(tables, ignore_index=True)
+    return table[list(dict.fromkeys(["method", "period", *table]))]
+
+
+@TABLES.add("backtest", "periods")
+def backtest(study: Selection, *, method: str | None = None, horizon: int = 5) -> pd.DataFrame:
+    """Each method's past error in per cent, beside no change, and its intervals' coverage."""
+    methods = tuple(dict.fromkeys([*choose("method", method, METHODS), "no_change"]))
+    errors = backtest_for(study, methods, max(_steps(horizon))).errors
+    unchanged = errors[errors["method"] == "no_change"].set_index("horizon")["error"]
+    return errors.assign(
+        relative_error=errors["error"] / errors["horizon"].map(unchanged.where(unchanged > 0)),
+        is_default=errors["method"] == outlook_of(study).default_method,
+    )
+
+
+def _projected(
+    study: Selection, method: str | None, horizon: int, scenario: str | None
+) -> pd.DataFrame:
+    """Regions by years. Rates stay those of the last period, or its smoothed flows."""
+    outlook, base = outlook_of(study), study.full_base
+    (method,) = choose("method", method or outlook.default_method, ("smoothed", "multiregional"))
+    flows = under_scenario(
+        study, scenario, outlook.flows("smoothed" if method == "smoothed" else "no_change", 1)
+    )
+    if study.rate_base[1] == "base.margins":
+        start, year = study.matrix.sum(axis=0) + study.stayers, study.period.rpartition("-")[2]
+    else:
+        start, year = study.population, study.year
+    path = models.project(flows, base, start, max(_steps(horizon)))
+    period, first = dated(study.period), dated(year)
+    if period and first and not period.is_quarter:
+        return path.rename(columns=lambda step: as_year(first.shifted(step * period.years).label))
+    return path.rename(columns="+{}".format)
+
+
+@TABLES.add("projection", "flows")
+def projection(
+    study: Selection, *, method: str | None = None, horizon: int = 3, scenario: str | None = None
+) -> pd.DataFrame:
+    """Populations under internal migration alone, so that the national total stays the same."""
+    path = _projected(study, method, horizon, scenario).rename_axis(columns="year")
+    return study.named(path.stack().rename("population").reset_index("year"))
+
+
+@TABLES.add("scenarios", "flows", "scenarios")
+def scenarios(
+    study: Selection, *, method: str | None = None, horizon: int = 3, scenario: str | None = None
+) -> pd.DataFrame:
+    """Each scenario's population at the horizon, against the baseline's."""
+    baseline, tables = _projected(study, method, horizon, None).iloc[:, -1], []
+    for name in [find_scenario(study, scenario)] if scenario else scenario_titles(study):
+        people = _projected(study, method, horizon, name).iloc[:, -1]
+        columns = {
+            "scenario": name,
+            "year": baseline.name,
+            "baseline": baseline,
+            "population": people,
+        }
+        gap = {"difference": people - baseline, "percent": 100 * (people / baseline - 1)}
+        tables.append(study.named(pd.DataFrame(columns | gap)))
+    return pd.concat(tables, ignore_index=True)
