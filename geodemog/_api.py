@@ -9,7 +9,7 @@ import pandas as pd
 from geodemog._errors import InputError
 from geodemog._files import PathLike, choose_format, write_whole
 from geodemog.study.check import account_of
-from geodemog.study.inputs import load_inputs
+from geodemog.study.loading import load_inputs, with_atlas
 from geodemog.study.selection import Selection
 from geodemog.study.settings import make_settings
 from geodemog.study.tables import TABLES, table
@@ -139,6 +139,8 @@ class Study:
 
         choose_format(path, ("html",))
         study = self._at(period, sex)
+        if (mapped := with_atlas(study.inputs)) is not study.inputs:
+            study = Selection(mapped, study.asked_period, study.sex)
         return write_whole(path, report_html(compose(study, study.inputs.language(lang or "en"))))
 
     def __repr__(self) -> str:
@@ -156,6 +158,11 @@ def load(
     distances: Input | None = None,
     attributes: Input | None = None,
     migrants: Input | None = None,
+    durations: Input | None = None,
+    births: Input | None = None,
+    deaths: Input | None = None,
+    life_table: Input | None = None,
+    years: float | None = None,
     rows: str | None = None,
     diagonal: str | None = None,
     absent: str | None = None,

@@ -92,7 +92,7 @@ def check(
 ) -> None:
     """Show how each file was read and joined, and every fault."""
     from geodemog.study.check import account_of
-    from geodemog.study.inputs import gather_inputs
+    from geodemog.study.loading import gather_inputs
     from geodemog.study.settings import make_settings
 
     settings = make_settings(study, inputs)
@@ -152,7 +152,7 @@ def init(
 ) -> None:
     """Write a commented study.toml with the choices made in reading the inputs."""
     from geodemog.study.check import study_toml
-    from geodemog.study.inputs import gather_inputs
+    from geodemog.study.loading import gather_inputs
     from geodemog.study.settings import make_settings
 
     if output.exists():

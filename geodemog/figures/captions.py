@@ -24,9 +24,11 @@ def when(study: Selection, say: Language, basis: str = "flows", *, projected: bo
         parts.append(say.period(study.year))
     elif basis == "change":
         parts.append(say.period("-".join(last_two_years(study))))
-    if study.sex != ALL and basis:
-        parts.append(say(f"sex.{study.sex}"))
-    return say.joined(parts)
+    return say.joined([*parts, sex(study, say) if basis else ""])
+
+
+def sex(study: Selection, say: Language) -> str:
+    return "" if study.sex == ALL else say(f"sex.{study.sex}")
 
 
 def subtitle(units: str, study: Selection, say: Language, basis: str = "flows") -> str:
@@ -71,5 +73,7 @@ def indicator_units(indicator: Indicator, say: Language) -> str:
 def indicator_roles(indicator: Indicator) -> tuple[str, ...]:
     if indicator.is_own:
         return ("attributes", "population")
+    if not indicator.basis:
+        return ("births" if indicator.name == "tfr" else "deaths", "population")
     is_rate = indicator.name.endswith("rate")
     return ("flows", *["population"] * is_rate) if indicator.basis == "flows" else ("population",)

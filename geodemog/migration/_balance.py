@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from geodemog._errors import InputError
 from geodemog.migration._matrix import flow_values, known_pairs, margins
+from geodemog.population._age_groups import ByAge, by_age
 from geodemog.population._arrays import ratio, values_for
 
 
@@ -11,7 +13,8 @@ def balance(flows: pd.DataFrame, population: pd.Series | None = None) -> pd.Data
     """Migrants in and out, net (in - out) and gross (in + out), for each region of the flows.
 
     Rates are 1,000 × migrants / population, over the period of the flows. Effectiveness is
-    100 × net / gross. Unknown flows are left out of the sums. NaN marks what is undefined:
+    100 × net / gross, and turnover gross / net.
+    Unknown flows are left out of the sums. NaN marks what is undefined:
     rates with no population (none given, NaN or zero), the effectiveness of a region without
     migrants, and a sum of which not one flow is known.
 
@@ -42,6 +45,46 @@ def balance(flows: pd.DataFrame, population: pd.Series | None = None) -> pd.Data
             "net_rate": ratio(1000 * net, people),
             "gross_rate": ratio(1000 * gross, people),
             "effectiveness": ratio(100 * net, gross),
+            "turnover": np.sign(net) * ratio(gross, np.abs(net)),
         },
         index=regions,
     )
+
+
+def lifetime(flows: pd.DataFrame) -> pd.DataFrame:
+    """People by birthplace and residence, from a square frame with the stayers on its diagonal.
+
+    `left_percent` is of those born in a region, and `arrived_percent` of its residents. The
+    regions may as well be "rural" and "urban".
+
+    >>> table = lifetime(pd.DataFrame([[60, 20], [15, 80]]))
+    >>> table.loc[0, ["left_percent", "arrived_percent"]].tolist()
+    [25.0, 20.0]
+    """
+    table = balance(flows).iloc[:, :3]
+    if "origin" in flows.columns:
+        flows = flows.pivot(index="origin", columns="destination", values="flow")
+    stayed = flows.reindex(index=table.index, columns=table.index).to_numpy(float).diagonal()
+    if not (stayed > 0).any():
+        raise InputError(
+            "The flows have no stayers. Put those who live where they were born on the diagonal."
+        )
+    born, residents = stayed + table["out_migrants"], stayed + table["in_migrants"]
+    return table.assign(
+        stayers=stayed,
+        born=born,
+        residents=residents,
+        left_percent=100 * table["out_migrants"] / born,
+        arrived_percent=100 * table["in_migrants"] / residents,
+    )
+
+
+def duration_shares(migrants: ByAge) -> pd.DataFrame:
+    """The per cent of each region's migrants at each duration of residence, with their total.
+
+    >>> duration_shares(pd.Series({"0": 10, "1-4": 30})).to_numpy().tolist()
+    [[40.0, 25.0, 75.0]]
+    """
+    counts = by_age(migrants, "number of migrants")
+    total = counts.sum(axis=1, skipna=False).astype(float)
+    return pd.concat([total.rename("migrants"), 100 * counts.div(total, axis=0)], axis=1)

@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from geodemog._ages import AgeGroup, parse_age
 from geodemog._errors import InputError, listed
-from geodemog.population._arrays import Floats
+from geodemog.population._arrays import Floats, as_floats, check_unique
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +71,33 @@ class AgeGroups:
         return np.append(self.starts, self.stops[-1])
 
 
+ByAge: TypeAlias = pd.DataFrame | pd.Series
+
+
+def by_age(counts: ByAge, what: str, regions: pd.Index | None = None) -> pd.DataFrame:
+    """Regions by age groups, checked. A Series by age is one region, or stands for every one."""
+    if isinstance(counts, pd.Series):
+        index = pd.Index(["total"]) if regions is None else regions
+        counts = pd.DataFrame(
+            np.tile(as_floats(counts, what), (len(index), 1)), index, counts.index
+        )
+    if not isinstance(counts, pd.DataFrame):
+        raise InputError(f"Give the {what} as a Series by age, or a DataFrame of regions by ages.")
+    check_unique(counts.index, what)
+    if regions is not None and not counts.index.equals(regions):
+        if len(lacking := regions.difference(counts.index)):
+            raise InputError(
+                f"No {what} is given for {listed(lacking)}. Add or drop these regions."
+            )
+        counts = counts.loc[regions]
+    values = as_floats(counts, what)
+    if (wrong := ((values < 0) | np.isinf(values)).any(axis=1)).any():
+        raise InputError(
+            f"The {what} is negative or infinite for {listed(counts.index[wrong])}. Correct it."
+        )
+    return counts
+
+
 def regrouped(counts: pd.DataFrame, edges: Iterable[float]) -> pd.DataFrame:
     """Columns of ages summed into the groups between these edges. A missing part gives NaN."""
     groups = AgeGroups.of(counts.columns)
@@ -83,11 +111,10 @@ def regrouped(counts: pd.DataFrame, edges: Iterable[float]) -> pd.DataFrame:
             f"The age groups ({listed(groups.labels, 4)}) do not divide at {listed(inside)}. "
             "Give groups that do."
         )
-    sums = {
-        AgeGroup(int(start), stop).label: values[:, places[start] : places[stop]].sum(axis=1)
-        for start, stop in pairwise(edges)
-    }
-    return pd.DataFrame(sums, counts.index).rename_axis(columns="age")
+    cuts = [places[edge] for edge in edges]
+    sums = np.add.reduceat(values[:, : cuts[-1]], cuts[:-1], axis=1)
+    labels = [AgeGroup(int(start), stop).label for start, stop in pairwise(edges)]
+    return pd.DataFrame(sums, counts.index, pd.Index(labels, name="age"), copy=False)
 
 
 def on_common_ages(*tables: pd.DataFrame) -> list[pd.DataFrame]:

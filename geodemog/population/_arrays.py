@@ -97,6 +97,17 @@ def values_for(
     return values
 
 
+def aligned(signed: Collection[str] = (), **series: pd.Series) -> tuple[pd.Index, list[Floats]]:
+    """The first one's regions, and the values of each on them. NaN is allowed, as unknown."""
+    what = {name: name.replace("_", " ") for name in series}
+    first = next(iter(series))
+    regions = regions_of(series[first], what[first])
+    return regions, [
+        values_for(values, regions, what[name], signed=name in signed, unknown=True)
+        for name, values in series.items()
+    ]
+
+
 def shares(values: Floats, what: str) -> Floats:
     """Each value over the total."""
     total = float(values.sum())

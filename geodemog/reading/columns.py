@@ -74,6 +74,12 @@ def split_labels(
 def _holds_numbers(column: Column, block: Block, measure: str) -> bool:
     title = column.title
     own = vocab.MEASURES.get(measure)
+    if (
+        column.numeric
+        and any(title in terms for terms in vocab.BESIDE.values())
+        and measure in ("births", "deaths")
+    ):
+        return True
     if not column.numeric:
         return (own is not None and title in own) or (not column.distinct and bool(title))
     says_amount = any(
@@ -167,7 +173,8 @@ def choose_values(
     }
     chosen = named(block, account, "value") or named(block, account, measure)
     if not chosen and terms is not None:
-        chosen = _likeliest(readings, block, account, measure)
+        rivals = _without_companions(readings, measure)
+        chosen = _likeliest(rivals, block, account, measure) if rivals or not numbers else []
     has_ages = any("age" in readings[column].facets for column in chosen)
     for column in chosen:
         facets = readings[column].facets
@@ -175,6 +182,15 @@ def choose_values(
             facets["age" if has_ages else "sex"] = unknown
         roles.values.append((column, facets))
     roles.extras = [column for column in numbers if column not in chosen]
+
+
+def _without_companions(readings: dict[Column, Reading], measure: str) -> dict[Column, Reading]:
+    """Beside births, "women" are those at risk; beside "men", they are a sex."""
+    if measure not in ("births", "deaths"):
+        return readings
+    has_men = any(reading.facets.get("sex") == "male" for reading in readings.values())
+    kinds = [t for kind, t in vocab.BESIDE.items() if kind not in (measure, has_men and "women")]
+    return {c: reading for c, reading in readings.items() if not any(c.title in t for t in kinds)}
 
 
 def _likeliest(

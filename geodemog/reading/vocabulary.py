@@ -211,6 +211,18 @@ HECTARES = Terms("ha, hectare, hectares, hectáreas, هكتار")
 FEDDANS = Terms("feddan, feddans, فدان")
 MILES = Terms("mi, mile, miles, sqmi")
 METRES = Terms("m, metre, metres, meter, meters, متر")
+# Columns that may stand beside the counts of migrants, births or deaths, by their whole title.
 BESIDE = {
-    "population": Terms(f"{_POPULATION}, exposure, person years, women, femmes, النساء, زنان")
+    "population": Terms(f"{_POPULATION}, exposure, person years, mid year population"),
+    "women": Terms("women, woman years, female population, femmes, mujeres, النساء, زنان"),
+    "married": Terms("married, married women, femmes mariées, المتزوجات, زنان متأهل"),
+    "survival": Terms("survival, survival ratio, survie, البقاء, بازماندگی"),
+    "births": Terms("births, live births"),
+    "cohort": Terms("cohort, birth cohort, year of birth, birth year, génération, الفوج, نسل"),
+    "stillbirths": Terms("stillbirths, still births, mortinaissances"),
+    **{
+        kind: Terms(f"{kind}, {kind} deaths")
+        for kind in ("infant", "neonatal", "early_neonatal", "post_neonatal", "maternal")
+    },
 }
+ROOMS = Terms("rooms, number of rooms, pièces, habitaciones, الغرف, عدد الغرف, اتاق, تعداد اتاق")

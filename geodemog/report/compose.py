@@ -14,7 +14,7 @@ from geodemog.study.selection import Selection
 from geodemog.study.tables import table
 
 # Migration leads the findings, though the report opens with where people live.
-_FINDINGS_ORDER = ("balance", "flows", "distance", "age", "people")
+_FINDINGS_ORDER = ("balance", "flows", "distance", "age", "people", "growth", "indirect")
 _MOST_FINDINGS = 6
 
 

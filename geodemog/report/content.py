@@ -134,16 +134,18 @@ class Section:
     def during(self) -> str:
         """Words such as " in 2016", to end a clause with, or nothing if there is no date."""
         when = captions.when(self.study, self.say, "flows", projected=False)
-        if not when:
-            return ""
         is_date = self.study.period[:1].isdigit() and not self.study.is_lifetime
-        return " " + self.say("format.in_period" if is_date else "format.aside", when=when)
+        return when and " " + self.say("format.in_period" if is_date else "format.aside", when=when)
+
+    def dated(self, period: str) -> str:
+        """Likewise for any other date."""
+        return period and " " + self.say("format.in_period", when=self.say.period(period))
 
 
 def _header(name: str, say: Language) -> str:
     keys = [f"{prefix}.{name}" for prefix in ("column", "sex", "forecast", "indirect")]
     text = next((say(key) for key in keys if say.has(key)), name)
-    return text[:1].upper() + text[1:]
+    return text if text == name else text[:1].upper() + text[1:]
 
 
 def _formatter(spec: str, say: Language) -> Callable[[Any], Cell]:

@@ -1,5 +1,6 @@
 """The data behind the page's linked map, chord diagram and table."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
         "sexes": {sex: say(f"sex.{sex}") for sex in study.sexes},
         "periods": study.periods,
         "dates": {date: say.period(date) for date in [*study.periods, *study.years]},
+        "spans": {last: say.span([first, last]) for first, last in pairwise(study.years)},
         "projected": bool(study.inputs.settings.option("flows", "projected")),
         "text": say.section("explorer")
         | {"missing": say("figure.no_data"), "comma": say("format.comma")},

@@ -45,6 +45,22 @@ NEEDS: dict[str, tuple[Callable[[Selection], bool], str]] = {
         lambda s: bool(s.inputs.flows and s.inputs.flows.ages) or "migrants" in s.inputs.counts,
         "flows by age, or migrants by age (--migrants)",
     ),
+    "ages": (_has_counts("population", lambda counts: counts.has_ages), "populations by age"),
+    "two censuses": (
+        lambda s: len(s.years) > 1 or len(s.periods) > 1,
+        "populations at two or more dates",
+    ),
+    "durations": (_has_counts("durations"), "migrants by duration of residence (--durations)"),
+    "births": (_has_counts("births"), "births (--births)"),
+    "deaths": (lambda s: "deaths" in s.inputs.joins, "deaths (--deaths)"),
+    "mortality": (
+        lambda s: bool({"deaths", "life_table"} & set(s.inputs.joins)),
+        "deaths by age (--deaths)",
+    ),
+    "triangles": (
+        lambda s: s.inputs.triangles is not None,
+        "deaths by year, age and cohort (--deaths)",
+    ),
     "scenarios": (lambda s: bool(s.inputs.settings.scenarios), "[[scenarios]] in study.toml"),
     "years": (lambda s: len(s.years) > 1, "populations at two or more dates"),
     "places": (lambda s: "longitude" in s.regions, "boundaries or points (--boundaries)"),

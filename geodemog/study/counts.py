@@ -8,6 +8,7 @@ import pandas as pd
 from geodemog._ages import ALL, in_age_order
 from geodemog._periods import in_time_order
 
+WHOLE = "total"
 KEYS = ["region", "period", "sex", "age"]
 
 
@@ -15,7 +16,7 @@ KEYS = ["region", "period", "sex", "age"]
 class Counts:
     """`values` is indexed by KEYS and holds "all" for sex and age, stated or summed.
 
-    The region is "" in a table that has none, which is then for the whole country.
+    The region is WHOLE in a table that has none, which is then for the whole country.
     """
 
     values: pd.Series
@@ -60,14 +61,14 @@ def counts_on(
     totals: tuple[str, ...] = ("age", "sex"),
 ) -> tuple[Counts, list[str]]:
     """Complete the totals and merge the regions. Also returns the regions left without a total."""
-    table = frame.assign(region=frame.get("region", ""))[[*KEYS, column]].astype(
+    table = frame.assign(region=frame.get("region", WHOLE))[[*KEYS, column]].astype(
         dict.fromkeys(KEYS, object)
     )
     values = _strict_sum(table.set_index(KEYS)[column], KEYS)
     for name in totals:
         values = _with_total(values, name)
     whole = values[values.index.get_level_values("age") == ALL]
-    incomplete = list(filter(None, whole[whole.isna()].index.unique("region")))
+    incomplete = list(whole[whole.isna()].index.unique("region"))
     if units:
         values = _strict_sum(values.rename(units, level="region"), KEYS)
     return Counts(values), incomplete

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -9,6 +10,7 @@ from geodemog._errors import GeodemogError, InputError, UnavailableError
 from geodemog._text import fold
 from geodemog.study.catalogue import table
 from geodemog.study.selection import Selection
+from geodemog.study.tables.growth import COMPONENTS
 from geodemog.study.tables.movement import balance
 
 
@@ -29,9 +31,30 @@ def _of_flows(column: str, **kind: bool) -> Indicator:
 
 
 def _of_table(name: str, column: str, basis: str = "population", **kind: bool) -> Indicator:
-    return Indicator(
-        column, basis, lambda study: table(study, name).set_index("code")[column], **kind
-    )
+    return Indicator(column, basis, lambda study: _column(study, name, column), **kind)
+
+
+def _column(study: Selection, name: str, column: str) -> pd.Series:
+    return table(study, name).set_index("code").reindex(columns=[column])[column]
+
+
+def main_indirect_method(study: Selection, **options: Any) -> str:
+    """The one that assumes least, among those that the inputs allow."""
+    found = set(table(study, "indirect", **options)["method"])
+    order = ("vital_statistics", "census_survival_average", "life_table_average", "birthplace")
+    return next((method for method in order if method in found), min(found))
+
+
+def _indirect_rate(study: Selection) -> pd.Series:
+    if study.inputs.flows:
+        raise UnavailableError("a study without flows; `geodemog figure indirect` maps it in any")
+    rows = table(study, "indirect").set_index("code")
+    return rows.loc[rows["method"] == main_indirect_method(study), "rate"]
+
+
+def _life_expectancy(study: Selection) -> pd.Series:
+    rows = table(study, "life_table").set_index("code")
+    return rows.loc[rows["age"].str.match(r"0\b"), "ex"]
 
 
 INDICATORS = (
@@ -42,6 +65,17 @@ INDICATORS = (
     _of_flows("net_migration", diverging=True, is_count=True),
     _of_table("regions", "density"),
     _of_table("regions", "population", is_count=True),
+    Indicator("indirect_rate", "change", _indirect_rate, diverging=True),
+    Indicator(
+        "growth_rate",
+        "change",
+        lambda study: _column(study, "growth", "geometric_rate"),
+        diverging=True,
+    ),
+    _of_table("regions", "crowding"),
+    *(_of_table("structure", name) for name in ("median_age", "dependency", "sex_ratio")),
+    _of_table("fertility", "tfr", ""),
+    Indicator("life_expectancy", "", _life_expectancy),
 )
 
 
@@ -51,9 +85,16 @@ def _own(column: str, values: pd.Series) -> Indicator:
 
 
 def _candidates(study: Selection) -> list[Indicator]:
+    """Ours, then the user's columns. A column of the user's wins over ours of the same name."""
     own = study.inputs.attributes.select_dtypes("number")
-    taken = {"area", "longitude", "latitude", "lon", "lat", *(i.name for i in INDICATORS)}
-    return [*INDICATORS, *(_own(name, values) for name, values in own.items() if name not in taken)]
+    own = own.drop(columns=["area", "longitude", "latitude", "lon", "lat"], errors="ignore")
+    own = own.drop(
+        columns=["population", "density"] if study.inputs.population else [], errors="ignore"
+    )
+    return [
+        *(i for i in INDICATORS if i.name not in own),
+        *(_own(*column) for column in own.items()),
+    ]
 
 
 def values_of(indicator: Indicator, study: Selection) -> pd.Series:
@@ -72,7 +113,9 @@ def available(study: Selection) -> list[Indicator]:
             return False
         return True
 
-    return study.once("indicators", lambda: list(filter(has_values, _candidates(study))))
+    # The components of growth have their own figure, and are still there to map by name.
+    candidates = [c for c in _candidates(study) if not (c.is_own and c.name in COMPONENTS)]
+    return study.once("indicators", lambda: list(filter(has_values, candidates)))
 
 
 def find_indicator(study: Selection, name: str | None) -> Indicator:

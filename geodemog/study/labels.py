@@ -25,6 +25,7 @@ class Join:
     other_labels: dict[str, dict[str, str]]
     people: pd.Series = field(default_factory=pd.Series)
     faults: list[str] = field(default_factory=list)
+    totals: pd.DataFrame = field(default_factory=pd.DataFrame)  # the rows of printed totals
 
     def labelled(self, kind: str) -> list[str]:
         return [label for label, match in self.matches.items() if match.code == kind]

@@ -12,6 +12,7 @@ from geodemog._errors import InputError, UnavailableError, listed
 from geodemog._periods import Period, find_periods, period_label
 from geodemog.population import distance_matrix
 from geodemog.reading import vocabulary as vocab
+from geodemog.study.counts import WHOLE
 from geodemog.study.flows import Flows
 from geodemog.study.inputs import Inputs
 from geodemog.study.labels import ELSEWHERE
@@ -56,13 +57,13 @@ class Selection:
 
     @property
     def sexes(self) -> list[str]:
-        tables = [self.inputs.flows, *self.inputs.counts.values()]
+        tables = [self.inputs.flows, *self.inputs.all_counts]
         return next((table.sexes for table in tables if table and table.sexes), [ALL])
 
     def _period(self, asked: str | None) -> str:
         known = [
             *self.periods,
-            *(p for counts in self.inputs.counts.values() for p in counts.periods),
+            *(p for counts in self.inputs.all_counts for p in counts.periods),
         ]
         if asked is None:
             return (self.periods or self.years or known or [""])[-1]
@@ -85,7 +86,7 @@ class Selection:
         sex = vocab.sex_of(asked, letters=True)
         offered = {
             s
-            for table in (self.inputs.flows, *self.inputs.counts.values())
+            for table in (self.inputs.flows, *self.inputs.all_counts)
             if table
             for s in table.sexes
         }
@@ -118,7 +119,11 @@ class Selection:
     def named(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table indexed by region, with code and name as its first columns."""
         table = table.rename_axis("code").reset_index()
-        table.insert(1, "name", self.regions["name"].reindex(table["code"]).to_numpy())
+        names = (
+            pd.Series({WHOLE: "Total"}, dtype=object) if WHOLE not in self.regions.index else None
+        )
+        names = pd.concat([self.regions["name"], names])
+        table.insert(1, "name", names.reindex(table["code"]).to_numpy())
         return table
 
     @property

@@ -14,7 +14,17 @@ from geodemog.reading.archives import read_bytes
 from geodemog.reading.source import Source
 
 FORMAT = 1
-TABLES = ("flows", "population", "distances", "attributes", "migrants")
+TABLES = (
+    "flows",
+    "population",
+    "distances",
+    "attributes",
+    "migrants",
+    "durations",
+    "births",
+    "deaths",
+    "life_table",
+)
 
 # A rule is a tuple of allowed words, a type or types, a list of one rule, or a table of rules,
 # where "*" stands for any key.
@@ -47,6 +57,7 @@ RULES: dict[str, Any] = {
     "format": int,
     **dict.fromkeys(TABLES, _TABLE_RULES),
     "flows": {**_TABLE_RULES, **_FLOW_RULES, "projected": bool},
+    **{role: {**_TABLE_RULES, "years": _NUMBER} for role in ("births", "deaths")},
     "boundaries": {
         "file": object,
         "source": _LOCAL,
@@ -105,6 +116,7 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
     """Lay the arguments that are not None over a study.toml."""
     stored = _read(study) if study else {}
     given = _with_tables({key: value for key, value in given.items() if value is not None}, Path())
+    years = given.pop("years", None)
     for_every_file = {
         key: given.pop(key) for key in ("sheet", "encoding", "decimal") if key in given
     }
@@ -117,6 +129,9 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
     inputs = {role: dict(merged[role]) for role in (*TABLES, "boundaries") if role in merged}
     for role in set(inputs) & set(TABLES):
         inputs[role] |= for_every_file
+    for role in {"births", "deaths"} & set(inputs) if years is not None else ():
+        raise_faults(_faults(years, _NUMBER, "the arguments", "years"))
+        inputs[role]["years"] = years
     for key in _FLOW_RULES:
         if "flows" in inputs and key in merged and (key in given or key not in inputs["flows"]):
             inputs["flows"][key] = merged[key]

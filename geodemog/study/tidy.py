@@ -5,6 +5,7 @@ import pandas as pd
 
 from geodemog._ages import ALL, UNKNOWN, AgeGroup, parse_age
 from geodemog._errors import listed
+from geodemog.reading import vocabulary as vocab
 from geodemog.reading.blocks import recode, relabel
 from geodemog.reading.headers import DIMENSIONS
 from geodemog.reading.numbers import Kind
@@ -34,13 +35,17 @@ def tidy(join: Join) -> pd.DataFrame:
         if records.axes and account.source.role != "distances":
             _check_totals(frame, records)
     _note_set_aside(join)
+    if account.source.role == "population" and records.axes:
+        join.totals = frame[frame["region"] == kinds.TOTAL]
     unused = [kind for kind in kinds.SET_ASIDE if kind != kinds.ELSEWHERE or len(records.axes) == 1]
     for axis in records.axes:
         if set(unused) & set(frame[axis].cat.categories):
             frame = frame[~frame[axis].isin(unused)]
-    if "value" not in frame:
+    if account.source.role == "attributes":
         return frame
     _check_repeats(frame, written, join)
+    if "value" not in frame:
+        return frame
     frame = _finest_ages(frame, records)
     for name in ("sex", "age"):
         _check_parts(frame, name, records)
@@ -184,6 +189,7 @@ def _check_repeats(frame: pd.DataFrame, written: pd.DataFrame, join: Join) -> No
         pd.Categorical(frame[c])
         for c in frame
         if c.removeprefix("extra ") in records.account.source.select
+        or c.removeprefix("extra ") in vocab.BESIDE["cohort"]
     ]
     size = int(np.prod([float(len(part.categories)) for part in parts]))
     keys: np.ndarray = np.zeros(len(frame), np.int32 if size < 2**31 else np.int64)

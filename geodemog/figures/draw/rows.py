@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geodemog.figures.canvas import Floats
-from geodemog.figures.classes import Classes
+from geodemog.figures.classes import Classes, ramp
 from geodemog.figures.draw import legends
 from geodemog.figures.draw.charts import Axis, linear_axis
 from geodemog.figures.draw.maps import label_width
@@ -136,6 +136,63 @@ def paired_bars(
         legends.swatch(Paint(colour), label) for colour, label in zip(_PAIR, series, strict=True)
     ]
     return legends.keys(key, width, say).below(rows.panel(), 4)
+
+
+def stacked_bars(
+    names: Sequence[str],
+    series: Mapping[str, ArrayLike],
+    width: float,
+    say: Language,
+    *,
+    ordered: bool = False,
+) -> Panel:
+    """Parts end to end, the negative ones leftwards from zero. `ordered` parts darken in turn."""
+    values = np.nan_to_num(np.array(list(series.values()), float))
+    gains, losses = np.maximum(values, 0).cumsum(axis=0), np.minimum(values, 0).cumsum(axis=0)
+    colours = (
+        ramp("blue", np.linspace(0.1, 0.9, len(series)))
+        if ordered
+        else [RULE, *_PAIR][: len(series)]
+    )
+    rows = Rows(names, linear_axis(np.round([gains, losses], 6), say, count=4), width, say)
+    for (part, at), value in np.ndenumerate(values):
+        end = (gains if value > 0 else losses)[part, at]
+        rows.bar(at, end - value, end, colours[part])
+    key = [
+        legends.swatch(Paint(colour), label) for colour, label in zip(colours, series, strict=True)
+    ]
+    return legends.keys(key, width, say).below(rows.panel(), 4)
+
+
+def grid(
+    values: Floats,
+    classes: Classes,
+    names: Sequence[str],
+    columns: Sequence[str],
+    width: float,
+    say: Language,
+) -> Panel:
+    """A shaded cell for each region and column."""
+    rows = Rows(names, Axis(0, len(columns), {}), width, say, (2, 2), grid=False)
+    step, top = rows.x(1) - rows.x(0), label_width(columns, 10) + 6
+    cells = [
+        box(rows.x(column), rows.y(row) - ROW / 2, step, ROW)
+        for row, column in np.ndindex(values.shape)
+    ]
+    rows.items.append(Areas(cells, list(map(classes.paint, values.ravel()))))
+    is_wide = step > top - 4
+    heads: list[Item] = [
+        Text(
+            rows.x(at + 0.5),
+            7 if is_wide else top - 3,
+            text,
+            10,
+            "centre" if is_wide else "left",
+            angle=0 if is_wide else -90,
+        )
+        for at, text in enumerate(columns)
+    ]
+    return Panel(heads, 16 if is_wide else top).below(rows.panel())
 
 
 def heat_map(

@@ -13,6 +13,8 @@ for _module in (
     "trends",
     "outlook",
     "ages",
+    "population",
+    "vital",
 ):
     import_module(f"{__name__}.{_module}")
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from geodemog._ages import ALL
 from geodemog.figures import captions
 from geodemog.figures.classes import classify
 from geodemog.figures.draw import legends
@@ -22,7 +21,7 @@ from geodemog.study.tables.movement import balance
 
 
 def _subtitle(study: Selection, say: Language, *parts: str) -> str:
-    return say.joined([*parts, say(f"sex.{study.sex}") if study.sex != ALL else ""])
+    return say.joined([*parts, captions.sex(study, say)])
 
 
 @FIGURES.add("forecast", "flows")

@@ -9,9 +9,11 @@ function sliceOf(indicator) {
 }
 const valueText = (indicator, value) => number(value, indicator.decimals, indicator.signed);
 
+const dateText = (basis, date = state.dates[basis]) => (basis === "change" ? data.spans : data.dates)[date];
+
 function when(basis) {
   const sex = basis && state.sex !== "all" ? data.sexes[state.sex] : "";
-  return joined(data.dates[state.dates[basis]], basis === "flows" && data.projected ? say("projected") : "", sex);
+  return joined(dateText(basis), basis === "flows" && data.projected ? say("projected") : "", sex);
 }
 
 function currentFlows() {
@@ -56,7 +58,7 @@ function partnerTable(region, own) {
 function regionTable() {
   const slices = data.indicators.map((indicator) => sliceOf(indicator).values);
   const isMixed = new Set(data.indicators.map(({ basis }) => when(basis))).size > 1;
-  const heading = ({ title, basis }) => (isMixed ? joined(title, data.dates[state.dates[basis]]) : title);
+  const heading = ({ title, basis }) => (isMixed ? joined(title, dateText(basis)) : title);
   return {
     title: joined(say("all_regions"), isMixed ? "" : when(state.indicator.basis)),
     columns: data.indicators.map((indicator) => [heading(indicator), (value) => valueText(indicator, value)]),
@@ -145,7 +147,7 @@ function setOptions(id, entries, chosen) {
 
 function drawAll() {
   const { indicator } = state, { series, values, classes } = sliceOf(indicator);
-  setOptions("period", (series?.dates ?? []).map((date) => [date, data.dates[date]]), state.dates[indicator.basis]);
+  setOptions("period", (series?.dates ?? []).map((date) => [date, dateText(indicator.basis, date)]), state.dates[indicator.basis]);
   explorerMap?.shade((region) => ((values[region] ?? null) === null ? null : series.colours[classes[region]]));
   drawSelection();
 }

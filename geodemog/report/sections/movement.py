@@ -76,6 +76,15 @@ def gains_and_losses(section: Section) -> None:
     formats |= {"in_rate": "1", "out_rate": "1", "net_rate": "+1", "effectiveness": "+1"}
     rows = table(study, "migration").sort_values("net_migration", ascending=False, kind="stable")
     section.detail.append(section.listing("migration", rows, formats))
+    if study.is_lifetime:
+        formats = {
+            "code": "region",
+            "born": "0",
+            "residents": "0",
+            "left_percent": "1",
+            "arrived_percent": "1",
+        }
+        section.detail.append(section.listing("lifetime", table(study, "lifetime"), formats))
 
 
 def main_flows(section: Section) -> None:

@@ -15,7 +15,7 @@ def people(section: Section) -> None:
     total, regions = counts.sum(), table(study, "regions")
     if not total > 0:
         return
-    year = " " + say("format.in_period", when=say.period(study.year)) if study.year else ""
+    year = section.dated(study.year)
     largest = {"region": counts.index[0], "share": 100 * counts.iloc[0] / total}
     section.heading = say("people.heading_largest", **largest)
     text = [

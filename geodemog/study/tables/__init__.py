@@ -6,7 +6,7 @@ from geodemog.study.catalogue import TABLES, table
 
 for _module in (
     *("distribution", "movement", "structure", "gravity", "prediction", "system", "trends"),
-    *("spatial", "forecasts", "ages"),
+    *("spatial", "forecasts", "ages", "growth", "indirect", "vital"),
 ):
     import_module(f"{__name__}.{_module}")
 

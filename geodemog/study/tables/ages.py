@@ -11,8 +11,9 @@ from geodemog._errors import UnavailableError, listed
 from geodemog.models._schedule_terms import SCHEDULES
 from geodemog.population._age_groups import AgeGroups, on_common_ages
 from geodemog.study.catalogue import TABLES, choose
-from geodemog.study.counts import Counts
-from geodemog.study.selection import Selection, middle
+from geodemog.study.counts import WHOLE
+from geodemog.study.demography import known_ages, nearest_period
+from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import region_with_flows
 
 
@@ -34,22 +35,6 @@ class AgeProfile(NamedTuple):
         values = self.table["rate"] / 1000 if self.has_rates else self.table["share"] / 100 / widths
         # A question about residence five years ago has no answer below that age.
         return values.where(values.fillna(0).cumsum() > 0)
-
-
-def nearest_period(counts: Counts, period: str) -> str:
-    """The latest of those nearest in time; the last, if there are no dates."""
-    gaps = np.nan_to_num([abs(middle(own) - middle(period)) for own in counts.periods])
-    return period if period in counts.periods else counts.periods[-1 - int(np.argmin(gaps[::-1]))]
-
-
-def known_ages(study: Selection, table: pd.DataFrame) -> pd.DataFrame:
-    """People of unknown age shared out among the others, in proportion."""
-    if UNKNOWN not in table:
-        return table
-    known = table.drop(columns=UNKNOWN)
-    if table[UNKNOWN].sum() > 0:
-        study.inputs.note("unknown_ages")
-    return known.mul(1 + (table[UNKNOWN] / known.sum(axis=1).replace(0, np.nan)).fillna(0), axis=0)
 
 
 def age_sexes(study: Selection) -> list[str]:
@@ -102,8 +87,8 @@ def _population_by_age(
         return None
     year = nearest_period(counts, period)
     people = counts.by_age(year, sex)
-    if list(regions) == [""]:
-        people = people.sum(skipna=False).to_frame("").T
+    if list(regions) == [WHOLE]:
+        people = people.sum(skipna=False).to_frame(WHOLE).T
     if people.empty or not regions.isin(people.index).all():
         return None
     if year:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from geodemog import population
-from geodemog._errors import UnavailableError, listed
+from geodemog._errors import InputError, UnavailableError, listed
+from geodemog.reading.vocabulary import ROOMS
 from geodemog.study.catalogue import TABLES
 from geodemog.study.selection import Selection
 
@@ -29,8 +30,10 @@ def regions(study: Selection) -> pd.DataFrame:
     table["area_km2"] = study.regions["drawn_km2"]
     table["area_reliable"] = study.regions["area_km2"].notna()
     own = study.inputs.attributes.select_dtypes("number").drop(
-        columns=["area", "code", "name", *table], errors="ignore"
+        columns=["area", "code", "name", "crowding", *table], errors="ignore"
     )
+    for rooms in [title for title in own if title in ROOMS][:1]:
+        table["crowding"] = population.crowding(table["population"], own[rooms])
     return study.named(table.join(own))
 
 
@@ -64,10 +67,14 @@ def comparable(study: Selection, first: str, last: str) -> tuple[pd.Series, pd.S
     return both[first], both[last]
 
 
-def last_two_years(study: Selection) -> tuple[str, str]:
-    """The year shown and the one before it."""
+def last_two_years(study: Selection, base: str | int | None = None) -> tuple[str, str]:
+    """The year shown, after the one before it or the one named."""
     years = list(study.populations.columns)
     at = years.index(study.year)
+    if base is not None:
+        if (first := study.in_year(base).name) not in years[:at]:
+            raise InputError(f"base must be a year before {study.year}, not {base}.")
+        return first, study.year
     if at == 0:
         raise UnavailableError(f"a population for a date before {study.year or 'the one given'}")
     return years[at - 1], years[at]

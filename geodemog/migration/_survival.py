@@ -1,0 +1,134 @@
+"""Net migration by cohort, from survival ratios."""
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError, listed
+from geodemog.population._age_groups import AgeGroups, ByAge, by_age, regrouped
+from geodemog.population._arrays import Floats, ratio
+
+ESTIMATES = ["forward", "reverse", "average"]
+_MOTHERS = (15, 45)  # their ages when the cohort's youngest were born
+
+
+def survival_estimates(
+    before: ByAge,
+    after: ByAge,
+    years: float,
+    *,
+    nation: tuple[pd.Series, pd.Series] | None = None,
+    person_years: ByAge | None = None,
+    radix: float = 100_000,
+    births: ByAge | None = None,
+    mothers: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """before, after, survival, forward, reverse and average, by region and later age.
+
+    With S a cohort's survival ratio, forward is P1 - S P0, reverse is P1 / S - P0, and average
+    their mean. S comes from a life table's `person_years` (Lx; in its open group, Tx), or else from
+    the two censuses of the `nation`, by default the sum of the regions. The censuses' open groups
+    may differ. An interval that the age groups do not fit is an error.
+
+    Cohorts born between the censuses start from their `births`, given by age at the second census.
+    Without births they follow their mothers (UN Manual VI, 1970): the nation's child-woman ratio,
+    times the net migration of the women, times the share of the interval that the cohort has lived.
+    `mothers` is this function's result for women; by default, the adults of this table serve.
+
+    >>> old = pd.DataFrame({"0-9": [100, 100], "10+": [100, 100]})
+    >>> new = pd.DataFrame({"10-19": [120, 60], "20+": [50, 50]})
+    >>> survival_estimates(old, new, 10)["forward"].tolist()
+    [30.0, 0.0, -30.0, 0.0]
+    """
+    old = by_age(before, "earlier population")
+    new, regions = by_age(after, "later population", old.index), old.index
+    lived = None if person_years is None else by_age(person_years, "life table", regions)
+    edges = _cohort_edges(old, new, lived, years)
+    whole = (
+        [by_age(part, "nation") for part in nation]
+        if nation
+        else [t.sum(skipna=False).to_frame().T for t in (old, new)]
+    )
+    if lived is None and len(regions) < 2 and not nation:
+        raise InputError(
+            "One region has no survival ratios. Give the nation's censuses or a life table."
+        )
+    start, end = whole if lived is None else (lived, lived)
+    survival = ratio(regrouped(end, edges).to_numpy(), regrouped(start, edges - years).to_numpy())
+    table = _estimates(regrouped(old, edges - years).to_numpy(), regrouped(new, edges), survival)
+    young = [edge for edge in AgeGroups.of(new.columns).edges if edge <= years]
+    if len(young) < 2:
+        return table
+    children, widths = regrouped(new, young), np.diff(young)
+    if births is not None:
+        born = regrouped(by_age(births, "number of births", regions), young).to_numpy()
+        if lived is not None:
+            survival = regrouped(lived, young).to_numpy() / (widths * radix)
+        elif nation:
+            raise InputError("With births for only part of the nation, give a life table too.")
+        else:
+            survival = ratio(children.to_numpy().sum(axis=0), born.sum(axis=0))
+        newborn = _estimates(born, children, survival)
+    else:
+        newborn = _with_their_mothers(children, table if mothers is None else mothers, years)
+    return pd.concat([newborn, table]).reindex(
+        pd.MultiIndex.from_product(
+            [regions, [*children, *table.index.unique("age")]], names=["region", "age"]
+        )
+    )
+
+
+def _cohort_edges(
+    old: pd.DataFrame, new: pd.DataFrame, lived: pd.DataFrame | None, years: float
+) -> Floats:
+    """The ages at the second census at which every table divides, then and `years` earlier."""
+    first, second = AgeGroups.of(old.columns), AgeGroups.of(new.columns)
+    edges = np.intersect1d(first.edges + years, second.edges)
+    youngest = max(first.starts[0] + years, second.starts[0])
+    if not years > 0 or len(edges) < 2 or edges[0] != youngest:
+        raise InputError(
+            f"The {years:g} years between the censuses are no multiple of the width of the age "
+            "groups "
+            f"({listed(second.labels, 4)}), so no cohort can be followed. Give single ages, or use "
+            "another method."
+        )
+    if lived is not None:
+        own = AgeGroups.of(lived.columns).edges
+        shared = edges[np.isin(edges, own) & np.isin(edges - years, own)]
+        if len(shared) < 2 or (shared[0], shared[-1]) != (edges[0], edges[-1]):
+            raise InputError(
+                f"The life table's ages ({listed(lived.columns, 4)}) do not fit the censuses'. "
+                "Give it from the youngest age, in the same groups or finer, with an open last "
+                "group."
+            )
+        return np.asarray(shared)
+    return np.asarray(edges)
+
+
+def _long(like: pd.DataFrame, **columns: Floats) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product([like.index, like.columns], names=["region", "age"])
+    return pd.DataFrame(
+        {k: np.broadcast_to(v, like.shape).ravel() for k, v in columns.items()}, index
+    )
+
+
+def _estimates(old: Floats, new: pd.DataFrame, survival: Floats) -> pd.DataFrame:
+    forward = new.to_numpy() - np.where(old == 0, 0, survival * old)
+    reverse = np.where(forward == 0, 0, ratio(forward, survival))
+    estimates = dict(zip(ESTIMATES, (forward, reverse, (forward + reverse) / 2), strict=True))
+    return _long(new, before=old, after=new.to_numpy(), survival=survival, **estimates)
+
+
+def _with_their_mothers(children: pd.DataFrame, women: pd.DataFrame, years: float) -> pd.DataFrame:
+    cohorts, groups = AgeGroups.of(children.columns), AgeGroups.of(women.index.unique("age"))
+    ages = (groups.starts + groups.widths / 2)[:, None] - cohorts.starts
+    are_mothers = (ages >= _MOTHERS[0]) & (ages < _MOTHERS[1])
+
+    def of_mothers(column: str) -> Floats:
+        wide = women[column].unstack("age").loc[children.index, groups.labels].to_numpy()
+        return np.asarray(np.where(are_mothers, wide[..., None], 0).sum(axis=1))
+
+    per_woman = ratio(children.to_numpy().sum(axis=0), of_mothers("after").sum(axis=0))
+    moved = per_woman * (cohorts.starts + cohorts.widths / 2) / years
+    unknown = np.array(np.nan)
+    estimates = {name: moved * of_mothers(name) for name in ESTIMATES}
+    return _long(children, before=unknown, after=children.to_numpy(), survival=unknown, **estimates)

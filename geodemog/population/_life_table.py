@@ -1,0 +1,113 @@
+"""Period life tables, for any number of regions at once."""
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError, listed
+from geodemog.population._age_groups import AgeGroups, ByAge, by_age, on_common_ages, regrouped
+from geodemog.population._arrays import Floats, ratio, values_for
+
+RADIX = 100_000.0
+
+
+def life_table(
+    deaths: ByAge,
+    population: ByAge,
+    *,
+    years: float = 1,
+    births: float | pd.Series | None = None,
+    abridged: bool = False,
+    a0: float = 0.3,
+) -> pd.DataFrame:
+    """mx, qx, lx, dx, Lx, Tx and ex, by age, and by region if the deaths are a DataFrame.
+
+    `deaths` and `births` are those of so many `years`, and `population` is at their middle.
+    With w a group's width, m = deaths / (years × population), q = w m / (1 + (w - a) m), and
+    L = w l_next + a d. Those who die live a = w / 2 years in the group, and infants `a0`. With
+    births, q0 is infant deaths / births. Where a rate is so high that q would pass 1, the force
+    of mortality is taken as constant: q = 1 - exp(-w m), and L = d / m. The last group must be
+    open, and has L = l / m; if nobody died in it, it is joined to the groups below. `abridged`
+    gives 0, 1-4, 5-9 and so on. A table may start above age 0.
+
+    >>> table = life_table(pd.Series({"60-69": 0, "70+": 10}), pd.Series({"60-69": 90, "70+": 80}))
+    >>> table["ex"].to_dict()
+    {'60-69': 18.0, '70+': 8.0}
+    """
+    if not (years > 0 and 0 <= a0 <= 1):
+        raise InputError("years must be above zero, and a0 from 0 to 1.")
+    died = by_age(deaths, "number of deaths")
+    died, people = on_common_ages(died, by_age(population, "population", died.index))
+    groups = AgeGroups.of(died.columns)
+    if not groups.is_open:
+        raise InputError(
+            f"The last age group is {groups.labels[-1]}, and a life table needs an open one. "
+            f"If it holds everyone older too, write it as {groups.starts[-1]:g}+."
+        )
+    if abridged:
+        edges = [e for e in groups.edges if e in (1, groups.starts[0], np.inf) or e % 5 == 0]
+        died, people = regrouped(died, edges), regrouped(people, edges)
+        groups = AgeGroups.of(died.columns)
+    regions = died.index
+    rates = _rates(died.to_numpy(), years * people.to_numpy(), regions, groups)
+    infant = None
+    if births is not None and groups.labels[0] == "0":
+        born = births if isinstance(births, pd.Series) else pd.Series(births, regions)
+        infant = ratio(died.iloc[:, 0].to_numpy(), values_for(born, regions, "number of births"))
+        if (wrong := infant > 1).any():
+            raise InputError(
+                f"{listed(regions[wrong])} has more infant deaths than births. Correct it."
+            )
+    columns = _columns(rates, groups, a0, infant)
+    index = pd.MultiIndex.from_product([regions, groups.labels], names=["region", "age"])
+    table = pd.DataFrame(
+        {name: values.ravel() for name, values in columns.items()}, index, copy=False
+    )
+    return table.droplevel("region") if isinstance(deaths, pd.Series) else table
+
+
+def _rates(deaths: Floats, exposure: Floats, regions: pd.Index, groups: AgeGroups) -> Floats:
+    """The oldest groups share one rate if they have nobody in them, or no death in the last."""
+    for wrong, fault in (
+        (np.isnan(deaths + exposure), "a missing figure"),
+        ((deaths > 0) & (exposure == 0), "deaths but no population"),
+        (~deaths.any(axis=1, keepdims=True), "no deaths at any age, starting"),
+    ):
+        if wrong.any():
+            row, column = np.argwhere(wrong)[0]
+            raise InputError(
+                f"{regions[row]} has {fault} at age {groups.labels[column]}, so no life table. "
+                "Correct it, or use broader ages or larger regions."
+            )
+    rates = ratio(deaths, exposure, otherwise=0)
+    for row in np.flatnonzero(deaths[:, -1] == 0):
+        last = np.flatnonzero(deaths[row])[-1]
+        rates[row, last:] = deaths[row, last] / exposure[row, last:].sum()
+    return rates
+
+
+def _columns(m: Floats, groups: AgeGroups, a0: float, infant: Floats | None) -> dict[str, Floats]:
+    w = groups.widths
+    a = np.where((groups.starts == 0) & (w == 1), a0, w / 2)
+    q = w * m / (1 + (w - a) * m)
+    is_steep = q >= 1
+    is_steep[:, -1] = True
+    q[is_steep] = -np.expm1(-(w * m)[is_steep])
+    if infant is not None:
+        q[:, 0] = np.where(np.isnan(infant), q[:, 0], infant)
+    q[:, -1] = 1
+    alive = np.full(m.shape, RADIX)
+    alive[:, 1:] *= np.cumprod(1 - q[:, :-1], axis=1)
+    dying = alive * q
+    lived = w * alive - (w - a) * dying
+    lived[is_steep] = dying[is_steep] / m[is_steep]
+    remaining = lived[:, ::-1].cumsum(axis=1)[:, ::-1]
+    expectancy = ratio(remaining, alive, otherwise=0)
+    return {
+        "mx": m,
+        "qx": q,
+        "lx": alive,
+        "dx": dying,
+        "Lx": lived,
+        "Tx": remaining,
+        "ex": expectancy,
+    }

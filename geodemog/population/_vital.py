@@ -1,0 +1,149 @@
+"""Rates of birth and death. Events are those of one year: divide a longer period's first."""
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError, listed
+from geodemog.population._age_groups import AgeGroups, ByAge, by_age, on_common_ages
+from geodemog.population._arrays import aligned, ratio, values_for
+
+FEMALE_SHARE = 100 / 205  # with the usual 105 boys to 100 girls
+
+
+def vital_rate(events: pd.Series, population: pd.Series, *, per: float = 1000) -> pd.Series:
+    """Events per 1,000 people at risk: a crude, marital, age- or sex-specific rate.
+
+    >>> vital_rate(pd.Series({"20-24": 30}), pd.Series({"20-24": 600})).tolist()
+    [50.0]
+    """
+    index, (counts, people) = aligned(number_of_events=events, population=population)
+    return pd.Series(ratio(per * counts, people), index, name="rate")
+
+
+def fertility(
+    births: ByAge,
+    women: ByAge,
+    *,
+    female_share: float | pd.Series = FEMALE_SHARE,
+    survival: ByAge | None = None,
+) -> pd.DataFrame:
+    """Measures of fertility, from births by the mother's age. f is births per woman, w the width.
+
+    - general_fertility: births per 1,000 women of these ages
+    - tfr: Σ w f. grr: tfr × the female share of births. mean_age: of the mothers, by w f
+    - nrr: Σ w f × the female share × `survival`, the share of girls who live to the group's middle
+    - generation: the mean age, weighted by the terms of nrr
+
+    >>> women = pd.Series({"20-29": 100, "30-39": 100})
+    >>> fertility(women * [0.1, 0.05], women)["tfr"].tolist()
+    [1.5]
+    """
+    born = by_age(births, "number of births")
+    born, mothers = on_common_ages(born, by_age(women, "number of women", born.index))
+    groups = AgeGroups.of(born.columns)
+    girls = female_share
+    if isinstance(female_share, pd.Series):
+        girls = values_for(female_share, born.index, "female share", unknown=True)
+    if np.any(girls > 1) or np.any(girls < 0):
+        raise InputError("The female share of births must lie from 0 to 1, as 0.488 does.")
+    ages = groups.starts + groups.widths / 2
+    terms = groups.widths * np.where(born == 0, 0, ratio(born.to_numpy(), mothers.to_numpy()))
+    tfr = terms.sum(axis=1)
+    columns = {
+        "general_fertility": ratio(
+            1000 * born.to_numpy().sum(axis=1), mothers.to_numpy().sum(axis=1)
+        ),
+        "tfr": tfr,
+        "grr": tfr * girls,
+        "mean_age": ratio(terms @ ages, tfr),
+    }
+    if survival is not None:
+        alive = (
+            by_age(survival, "survival", born.index)
+            .rename(columns=str)
+            .reindex(columns=born.columns)
+        )
+        if (alive > 1).any(axis=None) or alive.isna().all().any():
+            raise InputError(f"Give survival as a share from 0 to 1 for {listed(born.columns)}.")
+        terms = terms * alive.to_numpy(float)
+        columns |= {
+            "nrr": terms.sum(axis=1) * girls,
+            "generation": ratio(terms @ ages, terms.sum(axis=1)),
+        }
+    return pd.DataFrame(columns, born.index)
+
+
+def infant_mortality(counts: pd.DataFrame) -> pd.DataFrame:
+    """Rates per 1,000 live births, from `births` and whichever deaths are given.
+
+    The columns of deaths are infant, neonatal, early_neonatal, post_neonatal, stillbirths and
+    maternal; of the first, second and fourth, two give the third. `perinatal` is stillbirths
+    and all neonatal deaths per 1,000 live births; `perinatal_who` is stillbirths and the first
+    week's deaths per 1,000 of all births. `maternal_ratio` is per 100,000 live births, and
+    `maternal_rate` per million of a column `women`.
+
+    >>> counts = pd.DataFrame({"births": [2000], "neonatal": [6], "infant": [8]})
+    >>> infant_mortality(counts)["post_neonatal"].tolist()
+    [1.0]
+    """
+    if "births" not in counts:
+        raise InputError("Infant mortality needs a column 'births'. Add the live births.")
+    names = [
+        "infant",
+        "neonatal",
+        "early_neonatal",
+        "post_neonatal",
+        "stillbirths",
+        "maternal",
+        "women",
+    ]
+    table = counts.reindex(columns=["births", *names])
+    index, (births, infant, first, week, later, still, maternal, women) = aligned(**table)
+    infant = np.where(np.isnan(infant), first + later, infant)
+    first = np.where(np.isnan(first), infant - later, first)
+    if (wrong := (first > infant) | (week > first) | (first < 0)).any():
+        raise InputError(
+            f"A part exceeds its whole among the infant deaths of {listed(index[wrong])}. "
+            "Correct it."
+        )
+    deaths = {"infant": infant, "neonatal": first, "early_neonatal": week}
+    deaths |= {"post_neonatal": infant - first, "perinatal": still + first}
+    rates = {name: ratio(1000 * count, births) for name, count in deaths.items()}
+    rates["perinatal_who"] = ratio(1000 * (still + week), births + still)
+    rates |= {
+        "maternal_ratio": ratio(1e5 * maternal, births),
+        "maternal_rate": ratio(1e6 * maternal, women),
+    }
+    return pd.DataFrame(rates, index).dropna(axis=1, how="all")
+
+
+def standardised_rates(
+    events: ByAge, population: ByAge, *, standard: tuple[pd.Series, pd.Series] | None = None
+) -> pd.DataFrame:
+    """Crude and age-standardised rates per 1,000, of deaths, births or moves.
+
+    `standard` is events and population by age; by default, those of all the regions together.
+    `direct` applies a region's rates to the standard population. `ratio` (for deaths, the SMR) is
+    its events over those that the standard rates would give, and `indirect` is that ratio times
+    the standard's crude rate.
+
+    >>> people = pd.DataFrame({"0-49": [300, 100], "50+": [100, 300]})
+    >>> standardised_rates(people * [0.01, 0.05], people)["direct"].round(9).tolist()
+    [30.0, 30.0]
+    """
+    counts = by_age(events, "number of events")
+    tables = [counts, by_age(population, "population", counts.index)]
+    tables += [by_age(part, "standard") for part in standard or ()]
+    happened, people, *given = (table.to_numpy() for table in on_common_ages(*tables))
+    whole = ~np.isnan(happened + people).any(axis=1)
+    usual, weights = (part.sum(axis=0) for part in given or (happened[whole], people[whole]))
+    rates = np.where(happened + people == 0, 0, ratio(happened, people))
+    relative = ratio(happened.sum(axis=1), people @ ratio(usual, weights, otherwise=0))
+    total = weights.sum() or np.nan
+    columns = {
+        "crude": ratio(1000 * happened.sum(axis=1), people.sum(axis=1)),
+        "direct": 1000 * rates @ weights / total,
+        "ratio": relative,
+        "indirect": 1000 * relative * usual.sum() / total,
+    }
+    return pd.DataFrame(columns, counts.index)

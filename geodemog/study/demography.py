@@ -1,0 +1,209 @@
+"""Censuses, births, deaths and life tables, lined up as the methods take them."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geodemog import population
+from geodemog._ages import ALL, UNKNOWN
+from geodemog._errors import InputError, UnavailableError, listed
+from geodemog._periods import period_label
+from geodemog.population._age_groups import AgeGroups
+from geodemog.population._life_table import RADIX
+from geodemog.study.counts import WHOLE, Counts
+from geodemog.study.selection import Selection, dated, middle
+
+
+def nearest_period(counts: Counts, period: str) -> str:
+    """The latest of those nearest in time; the last, if there are no dates."""
+    gaps = np.nan_to_num([abs(middle(own) - middle(period)) for own in counts.periods])
+    return period if period in counts.periods else counts.periods[-1 - int(np.argmin(gaps[::-1]))]
+
+
+def known_ages(study: Selection, table: pd.DataFrame) -> pd.DataFrame:
+    """People of unknown age shared out among the others, in proportion."""
+    if UNKNOWN not in table:
+        return table
+    known = table.drop(columns=UNKNOWN)
+    if table[UNKNOWN].sum() > 0:
+        study.inputs.note("unknown_ages")
+    return known.mul(1 + (table[UNKNOWN] / known.sum(axis=1).replace(0, np.nan)).fillna(0), axis=0)
+
+
+def people_by_age(
+    study: Selection, year: str, sex: str, counts: Counts | None = None
+) -> pd.DataFrame:
+    counts = counts or study.inputs.population
+    table = counts.by_age(year, sex) if counts else pd.DataFrame()
+    if table.drop(columns=UNKNOWN, errors="ignore").empty:
+        raise UnavailableError(
+            f"populations by age for {listed(filter(None, (year, f'the sex {sex!r}')))}"
+        )
+    return known_ages(study, table)
+
+
+def of_place(study: Selection, table: pd.DataFrame, region: str | None) -> pd.DataFrame:
+    """Every region's row, one region's, or for "total" their sum."""
+    if region is None:
+        return table
+    code = study.inputs.find_region(region, or_whole=True)
+    if code == WHOLE:
+        return table.sum(skipna=False).to_frame(WHOLE).T
+    if code not in table.index:
+        raise UnavailableError(f"these figures for {region}")
+    return table.loc[[code]]
+
+
+def span_of_events(study: Selection, role: str, period: str) -> float:
+    """How many years of births or deaths a period holds. "2005-2007" is three, "2010-2015" five."""
+    if given := study.inputs.settings.option(role, "years"):
+        return float(given)
+    dates = dated(period)
+    if dates and dates.start == dates.end:
+        return dates.years
+    years = dates.end - dates.start if dates else 1
+    if dates and years % 5 and not {dates.start, dates.end} <= set(map(middle, study.years)):
+        years += 1
+    file = study.inputs.settings.source(role).short_name
+    study.inputs.note(
+        "years_of_events", file=file, period=period or "?", count=years, warning=not dates
+    )
+    return years
+
+
+def events_between(study: Selection, role: str, sex: str, start: float, end: float) -> pd.Series:
+    """Births or deaths from one date to another, by the share of each period that lies between.
+
+    A table with no dates is taken to be for exactly that time.
+    """
+    counts = study.inputs.counts.get(role)
+    if counts is None or sex not in counts.sexes:
+        raise UnavailableError(f"{role} for the sex '{sex}' (--{role})")
+    totals = counts.totals(sex)
+    exact = [label for label in totals if label in ("", f"{start:g}-{end:g}")]
+    if exact:
+        return totals[exact[0]]
+    shares, covered = {}, 0.0
+    for label in totals:
+        if dates := dated(label):
+            years = span_of_events(study, role, label)
+            if (inside := min(dates.start + years, end) - max(dates.start, start)) > 0:
+                shares[label], covered = inside / years, covered + inside
+    if not math.isclose(covered, end - start):
+        raise UnavailableError(f"{role} for every year from {start:g} to {end - 1:g}, each once")
+    return totals[list(shares)].mul(shares).sum(axis=1, skipna=False)
+
+
+@dataclass(frozen=True)
+class Events:
+    """One period's births or deaths. Its figures are per year, so that rates are too."""
+
+    study: Selection
+    role: str
+    period: str
+    years: float
+
+    @classmethod
+    def of(cls, study: Selection, role: str, near: str | None = None) -> "Events":
+        """The period nearest to the one given, or to the one asked for; else the latest."""
+        counts = study.inputs.counts.get(role) or next(
+            iter(study.inputs.beside.get(role, {}).values()), None
+        )
+        if counts is None or not counts.periods:
+            raise UnavailableError(f"{role} (--{role})")
+        asked = period_label(study.asked_period) if study.asked_period else counts.periods[-1]
+        period = nearest_period(counts, near or asked)
+        return cls(study, role, period, span_of_events(study, role, period))
+
+    def _counts(self, kind: str | None, sex: str) -> Counts:
+        inputs = self.study.inputs
+        counts = inputs.column_beside(self.role, kind) if kind else inputs.counts.get(self.role)
+        if counts is None or self.period not in counts.periods or sex not in counts.sexes:
+            raise UnavailableError(
+                f"{kind or self.role} for the sex '{sex}' in {self.period or 'the table'}"
+            )
+        return counts
+
+    def total(self, sex: str, kind: str | None = None) -> pd.Series:
+        """`kind` names a column beside the counts."""
+        totals = self._counts(kind, sex).totals(sex)
+        if self.period not in totals:
+            raise UnavailableError(f"{kind or self.role} for the sex '{sex}' in {self.period}")
+        return totals[self.period] / (1 if kind in _STOCKS else self.years)
+
+    def by_age(self, sex: str, kind: str | None = None) -> pd.DataFrame:
+        table = self._counts(kind, sex).by_age(self.period, sex)
+        if table.drop(columns=UNKNOWN, errors="ignore").empty:
+            raise UnavailableError(f"{kind or self.role} by age")
+        return known_ages(self.study, table) / (1 if kind in _STOCKS else self.years)
+
+    def at_risk(self, sex: str, regions: pd.Index, *, ages: bool = True) -> pd.DataFrame:
+        """The population beside the events, else the study's at the nearest date."""
+        study = self.study
+        for kind in ("women", "population") if sex == "female" else ("population",):
+            own = ALL if kind == "women" or (self.role == "births" and ages) else sex
+            if study.inputs.column_beside(self.role, kind):
+                return (
+                    self.by_age(own, kind) if ages else self.total(own, kind).to_frame()
+                ).reindex(regions)
+        counts = study.inputs.population
+        if counts is None or sex not in counts.sexes:
+            raise UnavailableError(
+                f"a population for the sex '{sex}', beside the {self.role} or by --population"
+            )
+        year = nearest_period(counts, self.period)
+        if year and year != self.period:
+            study.inputs.note(
+                "vital_base", year=year, warning=abs(middle(year) - middle(self.period)) > 2.5
+            )
+        people = people_by_age(study, year, sex) if ages else counts.totals(sex)[[year]].dropna()
+        return (of_place(study, people, WHOLE) if list(regions) == [WHOLE] else people).reindex(
+            regions
+        )
+
+
+_STOCKS = ("population", "women", "married", "survival")
+
+
+def given_life_table(study: Selection, sex: str, near: str) -> dict[str, pd.DataFrame]:
+    """The columns of the user's life table, by their usual names. Lx and lx differ only in case."""
+    columns = {}
+    for title, counts in study.inputs.beside.get("life_table", {}).items():
+        if match := re.fullmatch(r"[n\d]?_?([LlTmMqe])_?\(?x\)?", title):
+            own = sex if sex in counts.sexes else ALL
+            if own not in counts.sexes:
+                raise UnavailableError(
+                    f"a life table for the sex '{sex}' (--sex {counts.sexes[0]})"
+                )
+            columns[f"{match[1].replace('M', 'm')}x"] = counts.by_age(
+                nearest_period(counts, near), own
+            )
+    if "life_table" in study.inputs.joins and not {"Lx", "Tx", "mx"} & set(columns):
+        name = study.inputs.settings.source("life_table").name
+        raise InputError(f"{name}: a life table needs a column headed Lx, Tx or mx. Add one.")
+    return columns
+
+
+def rebuilt_life_table(columns: dict[str, pd.DataFrame], a0: float = 0.3) -> pd.DataFrame:
+    """A whole life table from a given one's death rates, and its q0 if it has one."""
+    if "mx" not in columns:
+        raise UnavailableError("deaths by age (--deaths), or a life table with mx")
+    rates = columns["mx"]
+    infant = columns["qx"].iloc[:, 0] if "qx" in columns else None
+    births = None if infant is None or not infant.all() else rates.iloc[:, 0] / infant
+    return population.life_table(rates, rates * 0 + 1, births=births, a0=a0)
+
+
+def person_years(columns: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Lx for one birth. With no lx, the radix is the power of ten that the first Lx implies."""
+    if "Lx" in columns:
+        lived = columns["Lx"]
+    elif "Tx" in columns:
+        lived = columns["Tx"] - columns["Tx"].shift(-1, axis=1, fill_value=0)
+    else:
+        return rebuilt_life_table(columns)["Lx"].unstack("age", sort=False) / RADIX
+    implied = 10 ** np.ceil(np.log10(lived.iloc[:, 0] / AgeGroups.of(lived.columns).widths[0]))
+    return lived.div(columns["lx"].iloc[:, 0] if "lx" in columns else implied, axis=0)

@@ -1,0 +1,128 @@
+"""How populations grow, and what they are made of."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from geodemog import population
+from geodemog._errors import UnavailableError
+from geodemog._text import fold
+from geodemog.population._age_groups import AgeGroups
+from geodemog.study.catalogue import TABLES
+from geodemog.study.counts import WHOLE
+from geodemog.study.demography import events_between, of_place, people_by_age
+from geodemog.study.selection import Selection, dated, middle
+from geodemog.study.tables.distribution import comparable, last_two_years
+from geodemog.study.tables.movement import balance
+
+COMPONENTS = ("births", "deaths", "natural_increase", "net_international", "net_internal", "growth")
+
+
+def interval(study: Selection, base: str | int | None) -> tuple[pd.Series, pd.Series, float, float]:
+    """The populations at two dates, named by them, and those dates in years."""
+    first, last = last_two_years(study, base)
+    if not middle(first) < middle(last):
+        raise UnavailableError(f"populations with dates; '{first}' and '{last}' are none")
+    return *comparable(study, first, last), middle(first), middle(last)
+
+
+@TABLES.add("growth", "years")
+def growth(
+    study: Selection, *, base: str | int | None = None, region: str | None = None
+) -> pd.DataFrame:
+    """Change since the date before, growth rates in per cent a year, and doubling time."""
+    before, after, start, end = interval(study, base)
+    both = of_place(study, pd.DataFrame({"before": before, "after": after}), region)
+    return study.named(both.join(population.growth(both["before"], both["after"], end - start)))
+
+
+@TABLES.add("population_at", "years")
+def population_at(study: Selection, *, year: str | float | None = None) -> pd.DataFrame:
+    """The population at any date, such as 2030 or 2014.5, at constant rates of growth."""
+    is_decimal = str(year).replace(".", "", 1).isdigit() and "." in str(year)
+    date = float(str(year)) if is_decimal else middle(str(year))
+    if np.isnan(date):
+        raise UnavailableError("a date (--year)")
+    known = study.populations.rename(columns=middle).loc[:, lambda table: table.columns.notna()]
+    return study.named(population.population_at(known, date).dropna().to_frame().assign(year=date))
+
+
+def flows_between(study: Selection, start: float, end: float) -> pd.DataFrame:
+    """The balance of the period of flows that runs from one census to the other."""
+    for label in study.periods:
+        period = dated(label)
+        if (
+            period
+            and period.end == end
+            and end - start in (period.years, period.end - period.start)
+        ):
+            return balance(study.at(label))
+    raise UnavailableError(f"flows for {start:g}-{end:g}, the time between the populations")
+
+
+def given_components(study: Selection) -> pd.DataFrame:
+    own = study.inputs.attributes.select_dtypes("number")
+    return (
+        own.rename(columns=lambda title: fold(title).replace(" ", "_"))
+        .filter(COMPONENTS)
+        .dropna(how="all")
+    )
+
+
+@TABLES.add("growth_components", "regions")
+def growth_components(study: Selection, *, base: str | int | None = None) -> pd.DataFrame:
+    """The balancing equation, from attributes or from populations, births, deaths and flows."""
+    known = given_components(study)
+    if len(known.columns) < 3:
+        before, after, start, end = interval(study, base)
+        known = known.reindex(before.index).assign(growth=after - before)
+        for role in ("births", "deaths") if "natural_increase" not in known else ():
+            known[role] = by_region(
+                events_between(study, role, study.sex, start, end), before.index, role
+            )
+        with suppress(UnavailableError):
+            known["net_internal"] = flows_between(study, start, end)["net_migration"]
+    return study.named(population.balancing_equation(known))
+
+
+def by_region(events: pd.Series, regions: pd.Index, role: str) -> pd.Series:
+    if list(events.index) == [WHOLE] and len(regions) == 1:
+        return events.set_axis(regions)
+    if not regions.isin(events.index).any():
+        raise UnavailableError(f"{role} by region")
+    return events.reindex(regions)
+
+
+@TABLES.add("structure", "population")
+def structure(study: Selection, *, region: str | None = None) -> pd.DataFrame:
+    """Sex ratio, age shares, dependency ratios and median age."""
+    parts, counts = [], study.inputs.counts["population"]
+    if len(counts.sexes) == 3:
+        sexes = {sex: counts.totals(sex).get(study.year, np.nan) for sex in counts.sexes}
+        people = of_place(study, pd.DataFrame(sexes).dropna(how="all"), region)
+        parts.append(population.sex_ratio(people["male"], people["female"]))
+    with suppress(UnavailableError):
+        ages = of_place(study, people_by_age(study, study.year, study.sex), region)
+        if {0, 15, 65, np.inf} <= set(AgeGroups.of(ages.columns).edges):
+            parts.append(population.age_structure(ages))
+        else:
+            study.inputs.note("no_dependency")
+    if not parts:
+        raise UnavailableError("populations by sex, or by age groups that divide at 15 and 65")
+    table = pd.concat(parts, axis=1)
+    return study.named(table if region else table.reindex(study.regions.index).dropna(how="all"))
+
+
+@TABLES.add("pyramid", "ages")
+def pyramid(study: Selection, *, region: str | None = None) -> pd.DataFrame:
+    """People by age and sex, with each age's share and sex ratio."""
+    sexes = {
+        sex: of_place(study, people_by_age(study, study.year, sex), region)
+        for sex in study.inputs.counts["population"].sexes
+    }
+    table = pd.DataFrame({sex: people.stack() for sex, people in sexes.items()})
+    table["percent"] = 100 * table.iloc[:, 0] / table.iloc[:, 0].groupby(level=0).transform("sum")
+    if len(sexes) == 3:
+        table["sex_ratio"] = population.sex_ratio(table["male"], table["female"])
+    return study.named(table.rename(columns={"all": "population"}).reset_index("age"))

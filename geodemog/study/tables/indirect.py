@@ -1,0 +1,273 @@
+"""Net migration estimated from censuses, and tables of birthplace and duration."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from geodemog import migration
+from geodemog._ages import ALL, AgeGroup
+from geodemog._errors import GeodemogError, InputError, UnavailableError
+from geodemog.migration._survival import ESTIMATES
+from geodemog.population._age_groups import AgeGroups
+from geodemog.study.catalogue import TABLES, choose
+from geodemog.study.counts import WHOLE
+from geodemog.study.demography import (
+    events_between,
+    given_life_table,
+    known_ages,
+    nearest_period,
+    of_place,
+    people_by_age,
+    person_years,
+)
+from geodemog.study.selection import Selection
+from geodemog.study.tables.growth import by_region, flows_between, interval
+
+_BY_COHORT = ("census_survival", "life_table")
+_FAMILIES = ("national_growth", "vital_statistics", *_BY_COHORT, "birthplace")
+METHODS = (*_FAMILIES, *(f"{family}_{way}" for family in _BY_COHORT for way in ESTIMATES))
+RATE_BASES = ("first", "second", "mean", "un")
+Base = str | int | None
+
+
+def _nation(
+    study: Selection, sex: str, before: pd.Series, after: pd.Series
+) -> tuple[float, float] | None:
+    """The printed totals, where the table lists only some of the country's regions."""
+    nation = study.inputs.nation
+    if nation is None or sex not in nation.sexes:
+        return None
+    first, second = nation.totals(sex).reindex(columns=[before.name, after.name]).iloc[0]
+    if not (first > 1.001 * before.sum() and second > 1.001 * after.sum()):
+        return None
+    study.inputs.note("nation_printed")
+    return first, second
+
+
+def _cohorts(study: Selection, family: str, base: Base, sex: str) -> pd.DataFrame:
+    """One sex's estimates by region and age."""
+    before, after, start, end = interval(study, base)
+    years, regions = (before.name, after.name), before.index
+    old, new = (people_by_age(study, year, sex).reindex(regions) for year in years)
+    nation = lived = births = mothers = None
+    if family == "life_table":
+        if not (columns := given_life_table(study, sex, "-".join(years))):
+            raise UnavailableError("a life table (--life-table)")
+        lived = person_years(columns)
+        lived = lived.iloc[0] if len(lived) == 1 else lived
+    elif _nation(study, study.sex, before, after):
+        nation = tuple(
+            people_by_age(study, year, sex, study.inputs.nation).iloc[0] for year in years
+        )
+    elif len(regions) < 2:
+        raise UnavailableError("two regions or more, or a row with the country's total")
+    edges = [edge for edge in AgeGroups.of(new.columns).edges if edge <= end - start]
+    with suppress(UnavailableError):
+        # Births with no date cannot be split between cohorts.
+        is_undated = "births" in study.inputs.counts and study.inputs.counts["births"].periods == [
+            ""
+        ]
+        if nation is None and len(edges) > 1 and (len(edges) == 2 or not is_undated):
+            births = pd.DataFrame(
+                {
+                    AgeGroup(int(a), b).label: by_region(
+                        events_between(study, "births", sex, end - b, end - a), regions, "births"
+                    )
+                    for a, b in pairwise(edges)
+                }
+            )
+    if births is None and len(edges) > 1:
+        study.inputs.note("children_follow_mothers")
+        if sex == "male" and "female" in study.inputs.counts["population"].sexes:
+            mothers = _cohorts(study, family, base, "female")
+    return migration.survival_estimates(
+        old,
+        new,
+        end - start,
+        nation=nation,
+        person_years=lived,
+        radix=1,
+        births=births,
+        mothers=mothers,
+    )
+
+
+def cohorts(study: Selection, family: str, base: Base) -> pd.DataFrame:
+    """Both sexes are estimated apart and added, where the censuses give them."""
+
+    def make() -> pd.DataFrame:
+        if study.sex != ALL or len(study.inputs.counts["population"].sexes) < 3:
+            return _cohorts(study, family, base, study.sex)
+        with suppress(UnavailableError):
+            men, women = (_cohorts(study, family, base, sex) for sex in ("male", "female"))
+            both = men + women
+            return both.assign(survival=(both["after"] - both["forward"]) / both["before"])
+        return _cohorts(study, family, base, ALL)
+
+    interval(study, base)
+    return study.once(("cohorts", family, base), make)
+
+
+def _birthplace(study: Selection, base: Base, survival: float | None) -> pd.DataFrame:
+    if not (study.flows and study.is_lifetime) and survival is None:
+        raise UnavailableError("flows from birthplace to residence at two censuses")
+    earlier = study.earlier(base)
+    if survival is None:
+        with suppress(UnavailableError):
+            alive = cohorts(study.at(study.period), "census_survival", earlier.period).dropna()
+            survival = min(1, alive["after"].sum() / alive["before"].sum())
+    if survival is None:
+        raise UnavailableError("the share who live from one census to the next (--survival)")
+    net = migration.birthplace_estimate(earlier.matrix, study.whole_matrix, survival)
+    sizes = [
+        census.matrix.sum() + census.stayers if census.stayers is not None else census.base
+        for census in (earlier, study)
+    ]
+    return pd.DataFrame(
+        {"before": sizes[0], "after": sizes[1], "birthplace": net}, net.index, dtype=float
+    )
+
+
+def _totals(study: Selection, family: str, base: Base, survival: float | None) -> pd.DataFrame:
+    """By region: the two populations, and a column for each estimate of the family."""
+    if family == "birthplace":
+        return _birthplace(study, base, survival)
+    before, after, start, end = interval(study, base)
+    table = pd.DataFrame({"before": before, "after": after})
+    if family == "national_growth":
+        nation = _nation(study, study.sex, before, after)
+        if nation is None and len(before) < 2:
+            raise UnavailableError("two regions or more, or a row with the country's total")
+        table[family] = migration.national_growth_estimate(before, after, nation=nation)
+    elif family == "vital_statistics":
+        table[family] = migration.vital_statistics_estimate(
+            before, after, **_vital(study, before.index, start, end)
+        )
+    else:
+        groups = cohorts(study, family, base)[ESTIMATES].groupby("region")
+        sums = groups.sum().where(groups.count().eq(groups.size(), axis=0))
+        table = table.join(sums.add_prefix(f"{family}_"))
+    return table
+
+
+def _vital(study: Selection, regions: pd.Index, start: float, end: float) -> dict[str, pd.Series]:
+    return {
+        role: by_region(events_between(study, role, study.sex, start, end), regions, role)
+        for role in ("births", "deaths")
+    }
+
+
+def _with_rates(table: pd.DataFrame, rate_base: str) -> Iterator[pd.DataFrame]:
+    """Each estimate of a table as long rows, per 1,000 of the base chosen."""
+    estimates = table.columns.intersection(METHODS, sort=False)
+    bases = {
+        "first": table["before"],
+        "second": table["after"],
+        "mean": (table["before"] + table["after"]) / 2,
+        "un": table["after"] - table[estimates[0]] / 2,
+    }
+    people = bases[choose("rate base", rate_base, RATE_BASES)[0]]
+    for name in estimates:
+        rate = 1000 * table[name] / people.where(people > 0)
+        yield pd.DataFrame({"method": name, "net_migration": table[name], "rate": rate}).join(
+            table.drop(columns=estimates)
+        )
+
+
+def _each_method(
+    study: Selection,
+    method: str | None,
+    families: tuple[str, ...],
+    make: Callable[[str], pd.DataFrame],
+    rate_base: str,
+) -> pd.DataFrame:
+    """Every method that the inputs allow, or the one named. A family's name gives its three."""
+    asked = choose("method", method, tuple(m for m in METHODS if m.startswith(families)))
+    tables, failures = [], list[GeodemogError]()
+    for family in [family for family in families if any(name.startswith(family) for name in asked)]:
+        try:
+            tables.append(make(family))
+        except GeodemogError as error:
+            failures.append(error)
+            if isinstance(error, InputError) and method is None:
+                study.inputs.note("method_left_out", reason=str(error), warning=True)
+    if not tables:
+        raise next((error for error in failures if isinstance(error, InputError)), failures[0])
+    rows = pd.concat([part for table in tables for part in _with_rates(table, rate_base)])
+    return rows[rows["method"].str.startswith(asked)]
+
+
+@TABLES.add("indirect", "two censuses")
+def indirect(
+    study: Selection,
+    *,
+    method: str | None = None,
+    base: Base = None,
+    rate_base: str = "first",
+    survival: float | None = None,
+    region: str | None = None,
+) -> pd.DataFrame:
+    """Net migration between two censuses by each indirect method, with rates per 1,000."""
+    make = partial(_totals, study, base=base, survival=survival)
+    rows = _each_method(study, method, _FAMILIES, make, rate_base)
+    return study.named(rows.loc[[study.inputs.find_region(region)]] if region else rows)
+
+
+@TABLES.add("indirect_by_age", "years", "ages")
+def indirect_by_age(
+    study: Selection,
+    *,
+    method: str | None = None,
+    base: Base = None,
+    rate_base: str = "first",
+    region: str | None = None,
+) -> pd.DataFrame:
+    """Net migration by age at the second census, from survival ratios."""
+
+    def named(family: str) -> pd.DataFrame:
+        return cohorts(study, family, base).rename(
+            columns={way: f"{family}_{way}" for way in ESTIMATES}
+        )
+
+    rows = _each_method(study, method, _BY_COHORT, named, rate_base).reset_index("age")
+    return study.named(rows.loc[[study.inputs.find_region(region)]] if region else rows)
+
+
+@TABLES.add("probability_rates", "flows", "years")
+def probability_rates(study: Selection, *, base: Base = None) -> pd.DataFrame:
+    """In, out and net rates per 1,000 of those at risk, allowing for births and deaths."""
+    before, after, start, end = interval(study, base)
+    moves = flows_between(study, start, end).reindex(before.index)[["in_migrants", "out_migrants"]]
+    return study.named(
+        migration.probability_rates(
+            before, after, **_vital(study, before.index, start, end), **moves
+        )
+    )
+
+
+@TABLES.add("lifetime", "flows")
+def lifetime(study: Selection) -> pd.DataFrame:
+    """Stayers, and the per cent who left or arrived: by birthplace, or rural and urban."""
+    if study.stayers is None:
+        raise UnavailableError("the stayers on the diagonal of the flows (--diagonal stayers)")
+    cells = study.all_flows + np.diag(study.stayers)
+    return study.named(migration.lifetime(cells).loc[study.whole_matrix.index])
+
+
+@TABLES.add("durations", "durations")
+def durations(study: Selection, *, region: str | None = None) -> pd.DataFrame:
+    """The per cent of migrants at each duration of residence in years, with a row for all."""
+    counts = study.inputs.counts["durations"]
+    table = known_ages(study, counts.by_age(nearest_period(counts, study.period), study.sex))
+    if table.empty:
+        raise UnavailableError(
+            f"migrants by duration, such as <1, 1-4 and 5+, for the sex '{study.sex}'"
+        )
+    table = of_place(study, table, region)
+    if len(table) > 1:
+        table = pd.concat([of_place(study, table, WHOLE), table])
+    return study.named(migration.duration_shares(table).rename_axis(columns=None))

@@ -1,0 +1,290 @@
+"""Fertility, mortality and life tables. Rates are per year."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from geodemog import population
+from geodemog._ages import ALL
+from geodemog._errors import UnavailableError
+from geodemog.population._age_groups import AgeGroups, on_common_ages, regrouped
+from geodemog.population._life_table import RADIX
+from geodemog.population._vital import FEMALE_SHARE
+from geodemog.study.catalogue import TABLES
+from geodemog.study.counts import WHOLE
+from geodemog.study.demography import (
+    Events,
+    given_life_table,
+    of_place,
+    person_years,
+    rebuilt_life_table,
+)
+from geodemog.study.selection import Selection
+
+_INFANT = ("infant", "neonatal", "early_neonatal", "post_neonatal", "stillbirths", "maternal")
+
+
+def _with_population(
+    events: Events, sex: str, region: str | None, *, ages: bool = True
+) -> list[pd.DataFrame]:
+    """Events and the people at risk, on the same regions and ages. Births are of both sexes."""
+    own = ALL if events.role == "births" else sex
+    counts = events.by_age(own) if ages else events.total(own).to_frame()
+    tables = [counts, events.at_risk(sex, counts.index, ages=ages)]
+    return [
+        of_place(events.study, t, region) for t in (on_common_ages(*tables) if ages else tables)
+    ]
+
+
+def _column(events: Events, sex: str, region: str | None, kind: str | None = None) -> pd.Series:
+    return of_place(events.study, events.total(sex, kind).to_frame(), region).iloc[:, 0]
+
+
+def _crude(events: Events, sex: str, region: str | None) -> pd.Series:
+    counts, people = _with_population(events, sex, region, ages=False)
+    return population.vital_rate(counts.iloc[:, 0], people.iloc[:, 0])
+
+
+def _joined(
+    study: Selection, parts: list[pd.Series | pd.DataFrame], period: str, need: str
+) -> pd.DataFrame:
+    if not parts:
+        raise UnavailableError(need)
+    table = study.named(pd.concat(parts, axis=1))
+    table.insert(2, "period", period or None)
+    return table
+
+
+def _female_share(births: Events, region: str | None, regions: pd.Index) -> float | pd.Series:
+    """From the births by sex of the nearest period that has them."""
+    study, counts = births.study, births.study.inputs.counts["births"]
+    if len(counts.sexes) == 3:
+        dated = list(counts.totals("female"))
+        by_sex = Events.of(study, "births", births.period if births.period in dated else dated[-1])
+        girls, boys = (_column(by_sex, sex, region) for sex in ("female", "male"))
+        return (girls / (girls + boys)).reindex(regions)
+    study.inputs.note("female_share", share=100 * FEMALE_SHARE)
+    return FEMALE_SHARE
+
+
+def _survival(
+    births: Events, mothers: pd.DataFrame, region: str | None
+) -> pd.DataFrame | pd.Series | None:
+    """The share of girls who live to each age group: given, or from the women's life table."""
+    study, groups = births.study, AgeGroups.of(mothers.columns)
+    lived = None
+    with suppress(UnavailableError):
+        lived = births.by_age(ALL, "survival")
+    if lived is None:
+        with suppress(UnavailableError):
+            if columns := given_life_table(study, "female", births.period):
+                lived = person_years(columns)
+            else:
+                lived = (
+                    life_tables(study, "female", region)["Lx"].unstack("age", sort=False) / RADIX
+                )
+            edges = np.append(groups.starts, groups.starts[-1] + groups.widths[-1])
+            fits = np.isin(edges, AgeGroups.of(lived.columns).edges).all()
+            lived = (
+                (regrouped(lived, edges) / groups.widths).set_axis(mothers.columns, axis=1)
+                if fits
+                else None
+            )
+    if lived is None or (len(lived) > 1 and not mothers.index.isin(lived.index).all()):
+        return None
+    return lived.iloc[0] if len(lived) == 1 else lived
+
+
+@TABLES.add("fertility", "births")
+def fertility(
+    study: Selection, *, region: str | None = None, female_share: float | None = None
+) -> pd.DataFrame:
+    """Crude, general and marital rates per 1,000, total fertility and reproduction rates."""
+    births, parts = Events.of(study, "births"), []
+    with suppress(UnavailableError):
+        parts.append(_crude(births, ALL, region).rename("crude_rate"))
+    with suppress(UnavailableError):
+        born, women = _with_population(births, "female", region)
+        share = _female_share(births, region, born.index) if female_share is None else female_share
+        parts.append(
+            population.fertility(
+                born, women, female_share=share, survival=_survival(births, born, region)
+            )
+        )
+    with suppress(UnavailableError):
+        married = _column(births, ALL, region, "married")
+        parts.append(
+            population.vital_rate(_column(births, ALL, region), married).rename("marital_fertility")
+        )
+    with suppress(UnavailableError):
+        boys, girls = (_column(births, sex, region) for sex in ("male", "female"))
+        parts.append(population.sex_ratio(boys, girls).rename("sex_ratio_at_birth"))
+    if not any("general_fertility" in getattr(part, "columns", ()) for part in parts):
+        with suppress(UnavailableError):
+            born = _column(births, ALL, region)
+            parts.append(
+                population.vital_rate(born, _fertile_women(births, born.index, region)).rename(
+                    "general_fertility"
+                )
+            )
+    return _joined(study, parts, births.period, "a population, or the women beside the births")
+
+
+def _fertile_women(events: Events, regions: pd.Index, region: str | None) -> pd.Series:
+    """A column of women as it is; else the women aged 15 to 49."""
+    if events.study.inputs.column_beside(events.role, "women"):
+        return _column(events, ALL, region, "women")
+    women = events.at_risk("female", regions)
+    if not {15, 50} <= set(AgeGroups.of(women.columns).edges):
+        raise UnavailableError("women in age groups that divide at 15 and 50")
+    return regrouped(women, [15, 50]).iloc[:, 0]
+
+
+def rates_by_age(study: Selection, role: str, sex: str, region: str | None) -> pd.DataFrame:
+    counts, people = (
+        table.stack() for table in _with_population(Events.of(study, role), sex, region)
+    )
+    table = pd.DataFrame(
+        {role: counts, "population": people, "rate": population.vital_rate(counts, people)}
+    )
+    return study.named(table.reset_index("age"))
+
+
+@TABLES.add("fertility_by_age", "births")
+def fertility_by_age(study: Selection, *, region: str | None = None) -> pd.DataFrame:
+    """Births a year per 1,000 women of each age."""
+    return rates_by_age(study, "births", "female", region)
+
+
+@TABLES.add("mortality_by_age", "deaths")
+def mortality_by_age(study: Selection, *, region: str | None = None) -> pd.DataFrame:
+    """Deaths a year per 1,000 people of each age."""
+    return rates_by_age(study, "deaths", study.sex, region)
+
+
+def _births_for(deaths: Events, sex: str, region: str | None) -> pd.Series:
+    """A year's births at the time of the deaths."""
+    if deaths.study.inputs.column_beside("deaths", "births"):
+        return _column(deaths, sex, region, "births")
+    births = Events.of(deaths.study, "births", deaths.period)
+    if births.period != deaths.period and births.period and deaths.period:
+        raise UnavailableError(f"births for {deaths.period}")
+    return _column(births, sex, region)
+
+
+@TABLES.add("mortality", "deaths")
+def mortality(study: Selection, *, region: str | None = None) -> pd.DataFrame:
+    """Crude and age-standardised death rates per 1,000; infant and maternal mortality."""
+    deaths, sex, parts = Events.of(study, "deaths"), study.sex, []
+    with suppress(UnavailableError):
+        parts.append(_crude(deaths, sex, region).rename("crude_rate"))
+    with suppress(UnavailableError):
+        everyone = _with_population(deaths, sex, None)
+        if len(everyone[0]) > 1:
+            whole = everyone[0].notna().all(axis=1) & everyone[1].notna().all(axis=1)
+            standard = everyone[0][whole].sum(), everyone[1][whole].sum()
+            rates = population.standardised_rates(
+                *_with_population(deaths, sex, region), standard=standard
+            )
+            parts.append(
+                rates.drop(columns="crude").set_axis(
+                    ["direct_rate", "smr", "indirect_rate"], axis=1
+                )
+            )
+    counts = {}
+    for kind in _INFANT:
+        with suppress(UnavailableError):
+            counts[kind] = _column(deaths, sex, region, kind)
+    with suppress(UnavailableError, KeyError):
+        counts.setdefault("infant", of_place(study, deaths.by_age(sex), region)["0"])
+    with suppress(UnavailableError):
+        if "maternal" in counts:
+            counts["women"] = _fertile_women(deaths, counts["maternal"].index, region)
+    with suppress(UnavailableError):
+        table = pd.DataFrame(counts).assign(births=_births_for(deaths, sex, region))
+        parts += [population.infant_mortality(table)] if counts else []
+    return _joined(study, parts, deaths.period, "a population, or births for infant mortality")
+
+
+def life_tables(
+    study: Selection, sex: str, region: str | None, abridged: bool = False, a0: float = 0.3
+) -> pd.DataFrame:
+    """From the deaths, or else from a given life table's rates."""
+    if "deaths" not in study.inputs.counts or not study.inputs.counts["deaths"].has_ages:
+        table = rebuilt_life_table(given_life_table(study, sex, study.period), a0)
+        if abridged:
+            parts = (table[column].unstack("age", sort=False) for column in ("dx", "Lx"))
+            table = population.life_table(*parts, abridged=True, a0=a0)
+        code = study.inputs.find_region(region, or_whole=True) if region else None
+        if code and code not in table.index:
+            raise UnavailableError(f"a life table for {region}")
+        return table.loc[[code]] if code else table
+    deaths = Events.of(study, "deaths")
+    died, people = _with_population(deaths, sex, region)
+    usable = (
+        (died + people).notna().all(axis=1)
+        & (died.sum(axis=1) > 0)
+        & ~((died > 0) & (people == 0)).any(axis=1)
+    )
+    if usable.any() and not usable.all():
+        study.inputs.note("no_life_table", regions=list(died.index[~usable]), warning=True)
+        died, people = died[usable], people[usable]
+    if (closed := died.iloc[:, -1] == 0).any():
+        study.inputs.note("no_oldest_deaths", regions=list(died.index[closed]))
+    births = None
+    with suppress(UnavailableError):
+        births = _births_for(deaths, sex, region).reindex(died.index)
+    births = None if births is None or births.isna().any() else births
+    return population.life_table(died, people, births=births, abridged=abridged, a0=a0)
+
+
+@TABLES.add("life_table", "mortality")
+def life_table(
+    study: Selection, *, region: str | None = None, abridged: bool = False, a0: float = 0.3
+) -> pd.DataFrame:
+    """The life table of each region, of one, or with --region total of the country."""
+    return study.named(life_tables(study, study.sex, region, abridged, a0).reset_index("age"))
+
+
+def lexis_inputs(
+    study: Selection, region: str | None
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.Series | None]:
+    """Deaths by triangle, populations and births, for one region or summed."""
+    code = study.inputs.find_region(region, or_whole=True) if region else WHOLE
+
+    def selected(rows: pd.DataFrame, name: str, *keys: str) -> pd.DataFrame:
+        if code != WHOLE:
+            rows = rows[
+                rows.get("region", pd.Series(WHOLE, rows.index)).map(
+                    lambda c: study.inputs.units.get(c, c)
+                )
+                == code
+            ]
+        if study.sex != ALL or (rows["sex"] == ALL).any():
+            rows = rows[rows["sex"] == study.sex]
+        dates = {"year": rows["period"], "age": rows["age"]}
+        rows = rows.assign(
+            **{k: pd.to_numeric(v.astype(object), errors="coerce") for k, v in dates.items()}
+        )
+        return rows.groupby(list(keys))["value"].sum(min_count=1).rename(name).reset_index()
+
+    def counted(role: str) -> pd.DataFrame:
+        return study.inputs.counts[role].values.rename("value").reset_index()
+
+    assert study.inputs.triangles is not None
+    deaths = selected(study.inputs.triangles, "deaths", "year", "age", "cohort")
+    if deaths.empty:
+        raise UnavailableError("deaths by single year, single age and cohort")
+    births = None
+    if "births" in study.inputs.counts:
+        births = selected(
+            counted("births").loc[lambda rows: rows["age"] == ALL], "births", "year"
+        ).set_index("year")["births"]
+    return deaths, selected(counted("population"), "population", "year", "age"), births
+
+
+@TABLES.add("lexis", "triangles", "population")
+def lexis(study: Selection, *, region: str | None = None) -> pd.DataFrame:
+    """Period, cohort and period-cohort death rates and probabilities."""
+    return population.lexis_rates(*lexis_inputs(study, region))
