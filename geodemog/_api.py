@@ -1,6 +1,7 @@
 """The public classes. They only pass calls down to the layers that do the work."""
 
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
 Input: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Any]
 
 
+_REPORT_WRITERS = {"html": "html", "docx": "word", "pdf": "pdf"}
+
+
 class Figure:
     """One figure of a study, from `Study.figure`. A notebook displays it."""
 
@@ -41,8 +45,12 @@ class Figure:
         return self._drawing.title
 
     def save(self, path: PathLike) -> Path:
-        """Write the figure as .svg, .png (300 dpi) or .pdf."""
-        kind = choose_format(path, ("svg", "png", "pdf"))
+        """Write the figure as .svg, .png (300 dpi) or .pdf, or as .html for an iframe."""
+        kind = choose_format(path, ("svg", "png", "pdf", "html"))
+        if kind == "html":
+            from geodemog.report.html import figure_html
+
+            return write_whole(path, figure_html(self._name, self._drawing, self._study, self._say))
         if kind == "svg":
             return write_whole(path, self._svg())
         from geodemog.figures.printing import to_pdf, to_png
@@ -112,6 +120,7 @@ class Study:
         period: str | int | None = None,
         sex: str | None = None,
         lang: str | None = None,
+        digits: str | None = None,
         size: str = "page",
         **options: Any,
     ) -> Figure:
@@ -121,7 +130,7 @@ class Study:
         if size not in ("page", "column"):
             raise InputError(f"size must be 'page' or 'column', not {size!r}.")
         study = self._at(period, sex)
-        say = study.inputs.language(lang or "en")
+        say = study.inputs.language(lang, digits)
         name = name.replace("-", "_")
         return Figure(name, FIGURES.make(name, study, say, **options), study, say, size)
 
@@ -132,16 +141,40 @@ class Study:
         period: str | int | None = None,
         sex: str | None = None,
         lang: str | None = None,
+        digits: str | None = None,
+        region: str | None = None,
     ) -> Path:
-        """Write the report as one HTML file."""
+        """Write an .html page, or a .docx or .pdf brief: of the country, or of one region."""
         from geodemog.report.compose import compose
-        from geodemog.report.html import report_html
 
-        choose_format(path, ("html",))
+        kind = choose_format(path, tuple(_REPORT_WRITERS))
         study = self._at(period, sex)
         if (mapped := with_atlas(study.inputs)) is not study.inputs:
             study = Selection(mapped, study.asked_period, study.sex)
-        return write_whole(path, report_html(compose(study, study.inputs.language(lang or "en"))))
+        report = compose(study, study.inputs.language(lang, digits), region, brief=kind != "html")
+        return write_whole(
+            path, import_module(f"geodemog.report.{_REPORT_WRITERS[kind]}").write(report)
+        )
+
+    def export(
+        self,
+        path: PathLike,
+        *,
+        period: str | int | None = None,
+        sex: str | None = None,
+        lang: str | None = None,
+    ) -> Path:
+        """Write every table: as .xlsx, as .gpkg, or with no ending as a folder of CSV files."""
+        from geodemog.report.export import export
+
+        study = self._at(period, sex)
+        export(study, study.inputs.language(lang), Path(path))
+        return Path(path)
+
+    def _repr_html_(self) -> str:
+        from geodemog.report.html import study_html
+
+        return study_html(repr(self)[1:-1], self.tables(), self.figures(), self.notes)
 
     def __repr__(self) -> str:
         study = self._selection

@@ -71,11 +71,11 @@ def demo(
 
 
 @app.command()
-@with_flags(inputs=INPUTS, language=LANGUAGE)
+@with_flags(inputs=INPUTS, language=LANGUAGE | {"region": METHOD_OPTIONS["region"]})
 def report(
     study: StudyFile = None, *, output: NeededOutput, inputs: Flags, language: Flags
 ) -> None:
-    """Write a report: one HTML file that works offline."""
+    """Write a report: an .html page that works offline, or a .docx or .pdf brief."""
     loaded = geodemog.load(study, **inputs)
     path = loaded.report(output, **language)
     printing.notes(loaded)
@@ -132,7 +132,7 @@ def figure(
     inputs: Flags,
     options: Flags,
 ) -> None:
-    """Write one figure as .svg, .png or .pdf."""
+    """Write one figure as .svg, .png or .pdf, or as .html to embed."""
     name, study = _name_and_study(name, study)
     if name and output is None:
         raise InputError(f"Say where to write the figure, as in -o {name}.png.")
@@ -141,6 +141,18 @@ def figure(
         printing.table(loaded.figures(), None, None, is_listing=True)
         return
     path = loaded.figure(name, **options).save(output)
+    printing.notes(loaded)
+    printing.wrote(path)
+
+
+@app.command()
+@with_flags(inputs=INPUTS, language={"lang": LANGUAGE["lang"]})
+def export(
+    study: StudyFile = None, *, output: NeededOutput, inputs: Flags, language: Flags
+) -> None:
+    """Write every table: as an .xlsx workbook, a .gpkg for QGIS, or a folder of CSV files."""
+    loaded = geodemog.load(study, **inputs)
+    path = loaded.export(output, **language)
     printing.notes(loaded)
     printing.wrote(path)
 

@@ -115,7 +115,10 @@ DRAWING_OPTIONS = {
     "size": _flag(str, "Drawing", "The width to draw for. Default: page.", "page|column"),
 }
 
-LANGUAGE = {"lang": _flag(str, "Language", "The language. Default: en.", "en|ar|fa|fr")}
+LANGUAGE = {
+    "lang": _flag(str, "Language", "The language. Default: en.", "en|ar|fa|fr"),
+    "digits": _flag(str, "Language", "The language's own digits, or 0 to 9.", "native|western"),
+}
 
 Command = Callable[..., None]
 

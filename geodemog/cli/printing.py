@@ -27,7 +27,7 @@ def notes(study: "Study") -> None:
 def table(
     result: "pd.DataFrame", kind: str | None, output: Path | None, *, is_listing: bool = False
 ) -> None:
-    from geodemog.report import exports
+    from geodemog.report import plain_tables
 
     ending = output.suffix.lower().lstrip(".") if output else "txt"
     if kind is None and ending not in ("csv", "json", "txt"):
@@ -39,7 +39,9 @@ def table(
     if is_listing and kind not in ("csv", "json"):
         text = _catalogue(result)
     else:
-        text = {"csv": exports.to_csv, "json": exports.to_json}.get(kind, exports.to_text)(result)
+        text = {"csv": plain_tables.to_csv, "json": plain_tables.to_json}.get(
+            kind, plain_tables.to_text
+        )(result)
     if output is None:
         sys.stdout.write(text)
     else:

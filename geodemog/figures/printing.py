@@ -16,13 +16,15 @@ from matplotlib import font_manager, patheffects
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from matplotlib.image import BboxImage
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.text import Text as Label
 from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
+from PIL import Image
 
 from geodemog.figures.fonts import FAMILY, font_file
-from geodemog.figures.scene import WHITE, Areas, Group, Item, Scene, Shape, Text
+from geodemog.figures.scene import WHITE, Areas, Bitmap, Group, Item, Scene, Shape, Text
 from geodemog.figures.svg import DOTS, HATCH, TEXTURE_STEP
 from geodemog.language.catalogue import LRM, RLM
 
@@ -114,6 +116,8 @@ class _Painter:
                     self._add(self._label(item, place.get_matrix()[0, 0]), place, clip)
                 case Areas():
                     self._areas(item, place, clip)
+                case Bitmap():
+                    self._bitmap(item, place)
                 case Group():
                     inner = Affine2D().scale(item.scale).translate(item.x, item.y) + place
                     box = clip
@@ -121,6 +125,12 @@ class _Painter:
                         x, y, width, height = item.clip
                         box = Bbox([[x, y + height], [x + width, y]]).transformed(place)
                     self.items(item.items, Affine2D(inner.get_matrix()), box)
+
+    def _bitmap(self, bitmap: Bitmap, place: Affine2D) -> None:
+        box = Bbox.from_bounds(bitmap.x, bitmap.y + bitmap.height, bitmap.width, -bitmap.height)
+        image = BboxImage(TransformedBbox(box, place + self.to_page))
+        image.set_data(np.asarray(Image.open(io.BytesIO(bitmap.content)).convert("RGBA")))
+        self.figure.add_artist(image)
 
     def _label(self, text: Text, scale: float) -> Label:
         turn = np.radians(text.angle)

@@ -76,6 +76,7 @@ class Areas:
     stroke: str = WHITE
     width: float = 0.6
     shared: bool = False
+    hints: Sequence[str] = ()
 
     def by_paint(self) -> dict[Paint, list[int]]:
         groups: dict[Paint, list[int]] = {}
@@ -96,7 +97,18 @@ class Group:
     clip: tuple[float, float, float, float] | None = None
 
 
-Item = Shape | Text | Areas | Group
+@dataclass(frozen=True, slots=True)
+class Bitmap:
+    """A PNG or JPEG, such as a logo. Only printed pages hold one."""
+
+    content: bytes
+    x: float
+    y: float
+    width: float
+    height: float
+
+
+Item = Shape | Text | Areas | Group | Bitmap
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """Write a scene as SVG, alone or inside a page."""
 
 import re
+import zlib
 from collections.abc import Iterator, Sequence
 from html import escape
 
@@ -26,9 +27,14 @@ def _escaped(text: str) -> str:
     return escape(_NOT_XML.sub("", text), quote=False)
 
 
-def to_svg(scene: Scene, *, page_id: str | None = None) -> str:
-    """With `page_id`, for a page that holds the font and the map's outlines already."""
-    writer = _Writer(scene.rtl, page_id)
+def to_svg(scene: Scene, *, page_id: str | None = None, hints: bool = False) -> str:
+    """With `page_id`, for a page that holds the font and the map's outlines already.
+
+    `hints` lays an unseen shape with a tooltip over each area.
+    """
+    # Figures pasted into one document must not share the ids of their patterns.
+    prefix = page_id or f"f{zlib.crc32(f'{scene.description}{scene.width}'.encode()):x}"
+    writer = _Writer(scene.rtl, prefix, page_id is not None, hints)
     body = "".join(writer.items(scene.items, 1.0))
     size = coordinates(scene.width, scene.height)
     common = (
@@ -48,14 +54,14 @@ def to_svg(scene: Scene, *, page_id: str | None = None) -> str:
 
 
 class _Writer:
-    def __init__(self, rtl: bool, page_id: str | None) -> None:
-        self.rtl, self.page_id = rtl, page_id
+    def __init__(self, rtl: bool, prefix: str, in_page: bool, hints: bool) -> None:
+        self.rtl, self.prefix, self.in_page, self.hints = rtl, prefix, in_page, hints
         self.texts: list[str] = []
         self._ids = 0
 
     def _new_id(self) -> str:
         self._ids += 1
-        return f"{self.page_id or 'f'}-{self._ids}"
+        return f"{self.prefix}-{self._ids}"
 
     def items(self, items: Sequence[Item], scale: float) -> Iterator[str]:
         for item in items:
@@ -119,7 +125,7 @@ class _Writer:
                 name = self._new_id()
                 yield _pattern(name, paint, scale)
                 fill = f"url(#{name})"
-            if areas.shared and self.page_id:
+            if areas.shared and self.in_page:
                 # The page's script fills these in from the outlines it holds, if there are many.
                 if len(areas.paths) > MOST_REFERENCED:
                     steps = (b - a for a, b in zip([0, *members], members, strict=False))
@@ -132,6 +138,12 @@ class _Writer:
                     )
             else:
                 yield f'<path fill="{fill}" d="{"".join(areas.paths[at] for at in members)}"/>'
+        for at, hint in enumerate(areas.hints if self.hints else ()):
+            tag, shape = (
+                ("use", f'href="#r{at}"') if areas.shared else ("path", f'd="{areas.paths[at]}"')
+            )
+            if hint and areas.paths[at]:
+                yield f'<{tag} {shape} class="area"><title>{_escaped(hint)}</title></{tag}>'
         yield "</g>"
 
 

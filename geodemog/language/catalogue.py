@@ -1,6 +1,7 @@
 """The message catalogue: one TOML file a language, with numbers formatted by babel."""
 
 import math
+import re
 import string
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,6 +15,7 @@ from babel.lists import format_list
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from geodemog._errors import InputError
+from geodemog._periods import HIJRI_OFFSET
 
 LANGUAGES = tuple(sorted(path.stem for path in Path(__file__).parent.glob("*.toml")))
 PLURAL_FORMS = frozenset({"zero", "one", "two", "few", "many", "other"})
@@ -47,6 +49,13 @@ def messages(code: str) -> dict[str, Message]:
     return dict(flatten(tomllib.loads(text), ""))
 
 
+def _in_western_digits(message: Message) -> Message:
+    table = str.maketrans("٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹٪٬٫", "0123456789" * 2 + "%,.")
+    if isinstance(message, str):
+        return message.translate(table)
+    return {form: text.translate(table) for form, text in message.items()}
+
+
 class Language:
     """Call it with a key and values: `say("finding.migrants", migrants=1200)`.
 
@@ -57,16 +66,25 @@ class Language:
     """
 
     def __init__(
-        self, code: str, *, western_digits: bool = False, names: Mapping[str, str] | None = None
+        self,
+        code: str,
+        *,
+        western_digits: bool = False,
+        solar_hijri: bool = False,
+        names: Mapping[str, str] | None = None,
     ) -> None:
         if code not in LANGUAGES:
             raise InputError(f"No language '{code}'. Choose one of {', '.join(LANGUAGES)}.")
         self.code = code
+        self._year_shift = HIJRI_OFFSET if solar_hijri else 0
         self._messages = messages(code)
+        if western_digits:
+            self._messages = {key: _in_western_digits(text) for key, text in self._messages.items()}
         self._names = names or {}
         self._locale = Locale.parse(code)
         self.rtl = self._locale.text_direction == "rtl"
-        self.digits = "0123456789" if western_digits else str(self._messages["format.digits"])
+        self.digits = str(self._messages["format.digits"])
+        self._in_locale = Locale.parse("en_GB") if code == "en" else self._locale
         system = {"0": "latn", "٠": "arab", "۰": "arabext"}[self.digits[0]]
         self.decimal = get_decimal_symbol(self._locale, numbering_system=system)
         self.group = get_group_symbol(self._locale, numbering_system=system).replace(
@@ -145,8 +163,7 @@ class Language:
         return text.get(self.code) or text.get("en") or next(iter(text.values()))
 
     def percent(self, value: float, decimals: int = 0, *, signed: bool = False) -> str:
-        text = self("format.percent", value=self.number(value, decimals, signed=signed))
-        return text.replace("٪", "%") if self.digits[0] == "0" else text
+        return self("format.percent", value=self.number(value, decimals, signed=signed))
 
     def period(self, label: object) -> str:
         """A year, a span of years or an age group. Spans read in the language's direction."""
@@ -155,7 +172,10 @@ class Language:
             return text
         if "Q" in text:
             year, quarter = text.split("-Q")
-            return self("format.quarter", year=self.period(year), quarter=int(quarter))
+            return self(
+                "format.quarter", year=year.translate(self._to_digits), quarter=int(quarter)
+            )
+        text = re.sub(r"\d{4}", lambda year: str(int(year[0]) - self._year_shift), text)
         dash = f"{RLM}–{RLM}" if self.rtl else "–"
         return text.translate(self._to_digits).replace("-", dash)
 
@@ -163,7 +183,7 @@ class Language:
         names = list(items)
         if len(names) > MOST_LISTED + 1:
             names[MOST_LISTED:] = [self("format.more", count=len(names) - MOST_LISTED)]
-        return format_list(names, locale="en_GB" if self.code == "en" else self._locale)
+        return format_list(names, locale=self._in_locale)
 
     def _format(self, value: Any, spec: str) -> str:
         match spec:

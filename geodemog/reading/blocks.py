@@ -23,6 +23,8 @@ def label_of(cell: object) -> str:
     text = plain(str(cell))
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
+    if text.startswith(("'=", "'+", "'-", "'@")):  # as our own CSV files keep text from running
+        text = text[1:]
     return text.lstrip(". …") or text
 
 

@@ -4,53 +4,114 @@ from contextlib import suppress
 
 from babel import Locale
 
-from geodemog._errors import UnavailableError
+from geodemog._errors import InputError, UnavailableError
 from geodemog.figures import captions
 from geodemog.geo import atlas
 from geodemog.language import Language, Note
-from geodemog.report.content import Report, Section
+from geodemog.report.content import Listing, Picture, Report, Section
+from geodemog.report.logo import Logo
+from geodemog.report.profile import region_sections
 from geodemog.report.sections import SECTIONS
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table
 
 # Migration leads the findings, though the report opens with where people live.
-_FINDINGS_ORDER = ("balance", "flows", "distance", "age", "people", "growth", "indirect")
+_FINDINGS_ORDER = ("balance", "flows", "distance", "age", "indirect", "people", "growth")
 _MOST_FINDINGS = 6
+# A brief has room for a few sections: the first of these that the study gives.
+_FOR_A_BRIEF, _MOST_IN_A_BRIEF = ("balance", "indirect", "flows", "people", "outlook", "pyramid"), 4
+_MAIN_TABLES = ("balance", "indirect", "growth", "people")
 
 
-def compose(study: Selection, say: Language) -> Report:
-    sections = []
-    for key, fill in SECTIONS.items():
-        section = Section(key, study, say)
-        with section.optional():
-            fill(section)
-        if section.lead:
-            sections.append(section)
-    if not sections:
-        raise UnavailableError("A report needs flows (--flows) or populations (--population).")
+def compose(
+    study: Selection, say: Language, region: str | None = None, *, brief: bool = False
+) -> Report:
+    settings = study.inputs.settings.report
+    paragraphs = settings.get("paragraphs", [])
+    named = [*settings.get("sections", []), *(p["section"] for p in paragraphs if "section" in p)]
+    if unknown := [key for key in named if key not in SECTIONS]:
+        raise InputError(
+            f"[report] names the section '{unknown[0]}'. There are: {', '.join(SECTIONS)}."
+        )
+    code = study.inputs.find_region(region) if region else None
+    sections = region_sections(study, say, code) if code else _sections(study, say)
     by_key = {section.key: section for section in sections}
     order = dict.fromkeys([*(key for key in _FINDINGS_ORDER if key in by_key), *by_key])
     findings = [finding for key in order for finding in by_key[key].findings]
-    _add_indices(sections)
+    sections = [section for section in sections if section.lead]
+    if not sections:
+        raise UnavailableError(
+            f"There are no figures for {region}."
+            if code
+            else "A report needs flows (--flows) or populations (--population)."
+        )
+    if not code:
+        sections = _shortened(sections, named) if brief else _with_indices(sections)
+        for section in sections:
+            section.lead += [
+                say.own_text(p["text"]) for p in paragraphs if p.get("section") == section.key
+            ]
+    basis = (
+        "flows"
+        if study.period in study.periods
+        else "population"
+        if "people" in by_key or (code and study.years)
+        else ""
+    )
+    title, when = _title(study, say), captions.when(study, say, basis)
     return Report(
         study,
         say,
-        _title(study, say),
-        captions.when(
-            study,
-            say,
-            "flows" if "balance" in by_key else "population" if "people" in by_key else "",
-        ),
+        say.region(code) if code else title,
+        say.joined([title, when]) if code else when,
         findings[:_MOST_FINDINGS],
         sections,
         *_notes(study, say),
-        sources=[
-            say("report.source", role=f"role.{role}", source=credit)
-            for role in study.inputs.settings.inputs
-            if (credit := captions.source_of(study, say, role))
-        ],
-        methods=[say(f"method.{key}") for key in by_key if say.has(f"method.{key}")],
+        sources=sources_of(study, say),
+        methods=[say(f"method.{s.key}") for s in sections if say.has(f"method.{s.key}")],
+        introduction=[say.own_text(p["text"]) for p in paragraphs if "section" not in p],
+        organisation=say.own_text(settings.get("organisation", "")),
+        logo=Logo.read(settings["logo"]) if "logo" in settings else None,
+        region=code,
     )
+
+
+def _sections(study: Selection, say: Language) -> list[Section]:
+    asked, sections = study.inputs.settings.report.get("sections"), []
+    for key in dict.fromkeys(asked or SECTIONS):
+        section = Section(key, study, say)
+        with section.optional():
+            SECTIONS[key](section)
+        if section.lead:
+            sections.append(section)
+        elif asked:
+            study.inputs.note("no_section", section=f"section.{key}", warning=True)
+    return sections
+
+
+def _shortened(sections: list[Section], named: list[str]) -> list[Section]:
+    """The sections named in study.toml or the main ones, each with one figure, and one table."""
+    by_key = {section.key: section for section in sections}
+    if not sections[0].study.inputs.settings.report.get("sections"):
+        keys = [key for key in dict.fromkeys([*_FOR_A_BRIEF, *by_key]) if key in by_key]
+        sections = [
+            by_key[key] for at, key in enumerate(keys) if at < _MOST_IN_A_BRIEF or key in named
+        ]
+    tabled = next((key for key in _MAIN_TABLES if any(s.key == key for s in sections)), None)
+    for section in sections:
+        pictures = [at for at, block in enumerate(section.lead) if isinstance(block, Picture)]
+        section.lead = [block for at, block in enumerate(section.lead) if at not in pictures[1:]]
+        if section.key == tabled:
+            section.lead += [block for block in section.detail if isinstance(block, Listing)][:1]
+    return sections
+
+
+def sources_of(study: Selection, say: Language) -> list[str]:
+    return [
+        say("report.source", role=f"role.{role}", source=credit)
+        for role in study.inputs.settings.inputs
+        if (credit := captions.source_of(study, say, role))
+    ]
 
 
 def _title(study: Selection, say: Language) -> str:
@@ -65,7 +126,7 @@ def _title(study: Selection, say: Language) -> str:
     return say("report.title", country=name, subject=subject)
 
 
-def _add_indices(sections: list[Section]) -> None:
+def _with_indices(sections: list[Section]) -> list[Section]:
     section = next((s for s in sections if s.key == "balance"), sections[0])
     with section.optional():
         indices = table(section.study, "indices")
@@ -73,6 +134,7 @@ def _add_indices(sections: list[Section]) -> None:
         section.detail.append(
             section.listing("indices", indices, {"index": "index.", "value": "number"}, basis)
         )
+    return sections
 
 
 def _notes(study: Selection, say: Language) -> tuple[list[str], list[str]]:

@@ -13,6 +13,7 @@ from geodemog.figures import captions
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries import FIGURES
 from geodemog.language import Language
+from geodemog.report.logo import Logo
 from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import MOST_REGIONS_WITH_ZEROS
 
@@ -178,3 +179,13 @@ class Report:
     notes: list[str]
     sources: list[str]
     methods: list[str]
+    introduction: list[str]
+    organisation: str
+    logo: Logo | None
+    region: str | None
+
+    @property
+    def back_matter(self) -> list[tuple[str, list[str]]]:
+        """Sources, notes and methods, each under the key of its heading."""
+        parts = {"sources": self.sources, "data_notes": self.notes, "methods": self.methods}
+        return [(f"report.{key}", items) for key, items in parts.items() if items]

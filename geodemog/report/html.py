@@ -1,4 +1,4 @@
-"""Write a report as one HTML file that needs no network."""
+"""Write a report or a figure as one HTML file that needs no network."""
 
 import json
 import re
@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import pandas as pd
 from markupsafe import Markup
 
 from geodemog._version import __version__
@@ -18,32 +19,38 @@ from geodemog.figures.svg import to_svg
 from geodemog.language import Language
 from geodemog.report.content import Block, Listing, Picture, Report
 from geodemog.report.explorer import explorer_data
+from geodemog.report.profile import profile_data
 from geodemog.study.selection import Selection
 
 _PAGE = Path(__file__).with_name("page")
-_SCRIPTS = ("common", "figures", "tables", "explorer-map", "explorer-chord", "explorer")
 _FONTS = "/*fonts*/"
 
 
-def report_html(report: Report) -> str:
-    return _render(
-        "report.html",
-        report.study,
-        report.say,
-        explorer_data(report.study, report.say),
-        report=report,
+def write(report: Report) -> str:
+    data = explorer_data(report.study, report.say)
+    data["profile"] = profile_data(report.study, report.say, report.region)
+    scripts = ("tables", "explorer-map", "explorer-chord", "explorer", "profile")
+    return _render("report.html", report.study, report.say, data, scripts, report=report)
+
+
+def figure_html(name: str, drawing: Drawing, study: Selection, say: Language) -> str:
+    return _render("figure.html", study, say, {}, ("hints",), name=name, drawing=drawing)
+
+
+def study_html(summary: str, tables: pd.DataFrame, figures: pd.DataFrame, notes: list[str]) -> str:
+    """For a notebook: what a study can give."""
+    listings = {"tables": tables, "figures": figures}
+    catalogues = {
+        kind: rows[rows["needs"] == ""].to_dict("records") for kind, rows in listings.items()
+    }
+    return (
+        _templates()
+        .get_template("study.html")
+        .render(summary=summary, catalogues=catalogues, notes=notes)
     )
 
 
-def _render(
-    template: str, study: Selection, say: Language, data: dict[str, Any], **values: Any
-) -> str:
-    ids = count(1)
-
-    def svg(drawing: Drawing, narrow: bool = False) -> Markup:
-        scene = drawing.scene(COLUMN_WIDTH if narrow else PAGE_WIDTH, say)
-        return Markup(to_svg(scene, page_id=f"f{next(ids)}"))
-
+def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_PAGE),
         autoescape=True,
@@ -51,12 +58,32 @@ def _render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(say=say, svg=svg, version=__version__)
     environment.tests.update(
         picture=lambda b: isinstance(b, Picture), listing=lambda b: isinstance(b, Listing)
     )
-    environment.filters["titles"] = lambda blocks: " · ".join(filter(None, map(_title, blocks)))
-    has_map = "longitude" in study.regions
+    environment.filters["titles"] = lambda blocks: " · ".join(
+        dict.fromkeys(filter(None, map(_title, blocks)))
+    )
+    return environment
+
+
+def _render(
+    template: str,
+    study: Selection,
+    say: Language,
+    data: dict[str, Any],
+    scripts: tuple[str, ...],
+    **values: Any,
+) -> str:
+    ids = count(1)
+
+    def svg(drawing: Drawing, narrow: bool = False) -> Markup:
+        scene = drawing.scene(COLUMN_WIDTH if narrow else PAGE_WIDTH, say)
+        return Markup(to_svg(scene, page_id=f"f{next(ids)}", hints="hints" in scripts))
+
+    environment = _templates()
+    environment.globals.update(say=say, svg=svg, version=__version__)
+    has_map = "longitude" in study.regions and (bool(data) or 'href="#r' in svg(values["drawing"]))
     page = environment.get_template(template).render(
         data=data,
         json=Markup(_json(data)),
@@ -64,12 +91,11 @@ def _render(
         map=_leaflet(len(study.regions)) if has_map and data.get("indicators") else None,
         fonts=_FONTS,
         style=Markup(_read("style.css")),
-        script=Markup("\n".join(_read(f"{name}.js") for name in _SCRIPTS)),
+        script=Markup("\n".join(_read(f"{name}.js") for name in ("common", "figures", *scripts))),
         **values,
     )
-    return page.replace(
-        _FONTS, font_faces(f"{''.join(set(page))}{say.digits}{say.decimal}{say.group}−+▲▼"), 1
-    )
+    glyphs = f"{''.join(set(page))}{say.digits}{say.decimal}{say.group}−+▲▼"
+    return page.replace(_FONTS, font_faces(glyphs), 1)
 
 
 def _title(block: Block) -> str:

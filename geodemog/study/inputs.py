@@ -59,8 +59,12 @@ class Inputs:
         if self.geography:
             self.notes += [note for note in self.geography.notes if note not in self.notes]
 
-    def language(self, lang: str = "en", *, western_digits: bool = False) -> Language:
-        """A language that knows this study's regions by name."""
+    def language(self, lang: str | None = None, digits: str | None = None) -> Language:
+        """A language that knows this study's regions by name. The defaults are the report's."""
+        report = self.settings.report
+        lang, digits = lang or report.get("lang", "en"), digits or report.get("digits", "native")
+        if digits not in ("native", "western"):
+            raise InputError(f"digits must be 'native' or 'western', not {digits!r}.")
         regions = self.regions.reindex(columns=["name", f"name_{lang}"]).astype(object)
         names = regions.iloc[:, 1].where(lambda own: own.notna() & (own != ""), regions["name"])
         # Many counties share a name; the code tells them apart.
@@ -70,11 +74,16 @@ class Inputs:
             for code, name, is_repeated in zip(names.index, names, repeated, strict=True)
         }
         by_code[WHOLE] = Language(lang)("format.total")
-        return Language(lang, western_digits=western_digits, names=by_code)
+        return Language(
+            lang,
+            western_digits=digits == "western",
+            solar_hijri=lang == "fa" and report.get("solar_hijri", False),
+            names=by_code,
+        )
 
     def told(self, *, warning: bool) -> list[str]:
         """The warnings, or the other notes, in English."""
-        say = self.language()
+        say = self.language("en")
         return [say.note(note) for note in self.notes if note.warning == warning]
 
     def find_region(self, label: str, *, or_whole: bool = False) -> str:

@@ -31,7 +31,11 @@ TABLES = (
 _TEXT = str
 _LABEL = (str, int)
 _NUMBER, _SIGNED = (int, float), (float, int)
-_NEEDED_KEYS = {"scenarios": ("name", "change"), "schedules": ("schedule", "parameters")}
+_NEEDED_KEYS = {
+    "scenarios": ("name", "change"),
+    "schedules": ("schedule", "parameters"),
+    "report.paragraphs": ("text",),
+}
 _LOCAL = "text or a table of text by language"
 _ONE_OR_MORE = "text or a list of text"
 _ROWS, _DIAGONAL = ("origin", "destination"), ("stayers", "moves")
@@ -82,7 +86,16 @@ RULES: dict[str, Any] = {
             "source": _LOCAL,
         }
     ],
-    "report": {"title": _LOCAL, "notes": [_LOCAL]},
+    "report": {
+        **dict.fromkeys(("title", "organisation", "source"), _LOCAL),
+        "logo": (str, Path),
+        "lang": _TEXT,
+        "digits": ("native", "western"),
+        "solar_hijri": bool,
+        "sections": [_TEXT],
+        "paragraphs": [{"section": _TEXT, "text": _LOCAL}],
+        "notes": [_LOCAL],
+    },
 }
 
 
@@ -195,6 +208,9 @@ def _with_tables(settings: dict[str, Any], folder: Path) -> dict[str, Any]:
         elif "file" in options and not isinstance(file, pd.DataFrame):
             raise InputError(f"{role} must be a file's name or a data frame, not {file!r}.")
         settings[role] = options
+    report = settings.get("report")
+    if isinstance(report, Mapping) and isinstance(report.get("logo"), str):
+        settings["report"] = {**report, "logo": folder / report["logo"]}
     return settings
 
 

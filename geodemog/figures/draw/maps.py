@@ -51,12 +51,16 @@ class View:
     def points(self) -> Floats:
         return self.pixels(self.canvas.points)
 
-    def land(self, paints: Sequence[Paint], stroke: str = WHITE) -> list[Item]:
+    def land(
+        self, paints: Sequence[Paint], stroke: str = WHITE, hints: Sequence[str] = ()
+    ) -> list[Item]:
         if self.canvas.shapes is None:
             return []
         x, y = self.pixels(np.zeros(2))
         is_many = len(paints) > 400
-        areas = Areas(self.canvas.paths, paints, stroke, 0.15 if is_many else 0.7, shared=True)
+        areas = Areas(
+            self.canvas.paths, paints, stroke, 0.15 if is_many else 0.7, shared=True, hints=hints
+        )
         return [Group([areas], x, y, self.scale)]
 
     def plain_land(self, has_data: Sequence[bool]) -> list[Item]:
@@ -192,12 +196,13 @@ def choropleth(
     say: Language,
     *,
     focus: int | None = None,
+    hints: Sequence[str] = (),
 ) -> Panel:
     """`order` lists the regions to label, the most deserving first."""
 
     def draw(view: View) -> list[Item]:
         has_missing = MISSING in paints
-        items = view.land(paints, "#c4cbd1" if has_missing and len(paints) <= 400 else WHITE)
+        items = view.land(paints, "#c4cbd1" if has_missing and len(paints) <= 400 else WHITE, hints)
         is_few = len(paints) <= 150
         dotted = (view.canvas.sizes * view.scale < 6.5) & (
             view.mine & is_few | (canvas.shapes is None)
@@ -207,7 +212,7 @@ def choropleth(
             circle(x, y, radius) if is_dot else ""
             for (x, y), is_dot in zip(view.points, dotted, strict=True)
         ]
-        items.append(Areas(dots, paints, INK, 0.7 if is_few else 0.2))
+        items.append(Areas(dots, paints, INK, 0.7 if is_few else 0.2, hints=hints))
         for x, y in view.points[dotted]:
             view.labels.block(x, y, radius)
         if focus is not None and canvas.paths:
@@ -250,6 +255,9 @@ def circle_map(
                         WHITE,
                         0.6,
                         0.72,
+                        hint=f"{names[at]}: {say.number(values[at], 0)}"
+                        if len(values) <= 400
+                        else "",
                     )
                 )
         for at in order[:_MOST_LABELLED]:

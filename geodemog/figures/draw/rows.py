@@ -199,7 +199,7 @@ def heat_map(
     values: Floats, classes: Classes, names: Sequence[str], width: float, say: Language
 ) -> Panel:
     """Origins down the side and destinations across the top, mirrored right to left."""
-    count = len(names)
+    count, full_names = len(names), names
     room = min(label_width(names, 10.5), width * 0.27)
     cell = min(40.0, (width - room - 6) / count)
     size = min(10.5, cell * 0.95)
@@ -215,7 +215,14 @@ def heat_map(
         left = min(x_of(room + 5 + column * cell), x_of(room + 5 + (column + 1) * cell))
         cells.append(box(left, top + row * cell, cell, cell))
         paints.append(Paint(LAND) if row == column else classes.paint(values[row, column]))
-    items: list[Item] = [Areas(cells, paints, WHITE, 0.6)]
+    hints = [
+        say("figure.flow_hint", origin=origin, destination=destination, flow=say.number(value, 2))
+        * (origin != destination)
+        for (origin, destination), value in zip(
+            product(full_names, repeat=2), values.ravel(), strict=True
+        )
+    ]
+    items: list[Item] = [Areas(cells, paints, WHITE, 0.6, hints=hints)]
     toward = "left" if say.rtl else "right"
     for at, name in enumerate(names):
         items.append(Text(x_of(room), top + (at + 0.5) * cell, name, size, toward))

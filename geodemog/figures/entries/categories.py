@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import pandas as pd
 
+from geodemog._errors import InputError
 from geodemog.figures import captions
 from geodemog.figures.classes import MISSING
 from geodemog.figures.draw import legends, maps
@@ -37,7 +38,14 @@ def _category_map(
     keys += [legends.swatch(MISSING, say("figure.no_data"))] * (MISSING in paints)
     order = list(dict.fromkeys([*codes.get_indexer(first), *range(len(codes))]))
     names = [say.region(code) for code in codes]
-    picture = maps.choropleth(captions.canvas_of(study), paints, names, order, width, say)
+    labels = dict(styles.values())
+    hints = [
+        f"{name}: {labels.get(paint, say('figure.no_data'))}"
+        for name, paint in zip(names, paints, strict=True)
+    ]
+    picture = maps.choropleth(
+        captions.canvas_of(study), paints, names, order, width, say, hints=hints
+    )
     return legends.keys(keys, width, say).below(picture, 6)
 
 
@@ -50,17 +58,38 @@ def _lighter(colour: str) -> str:
     return "#" + bytes(round(0.62 * part + 0.38 * 255) for part in bytes.fromhex(colour[1:])).hex()
 
 
+_PAINTS = [Paint(_lighter(colour), texture) for texture in ("", "dots") for colour in CATEGORIES]
+
+
+def own_categories(study: Selection, say: Language, column: pd.Series) -> Drawing:
+    """A map of a column of text."""
+    kinds = list(column.dropna().unique())
+    if len(kinds) > len(_PAINTS):
+        raise InputError(
+            f"'{column.name}' has {len(kinds)} values, and a map can tell {len(_PAINTS)} apart. "
+            "Group them."
+        )
+    styles: Styles = {kind: (paint, str(kind)) for kind, paint in zip(kinds, _PAINTS, strict=False)}
+    return Drawing(
+        str(column.name),
+        "",
+        lambda width: _category_map(study, say, column, styles, [], width),
+        captions.source(study, say, "attributes", "boundaries"),
+        captions.map_note(study, say),
+    )
+
+
 @FIGURES.add("communities", "flows", "places")
 def communities(study: Selection, say: Language) -> Drawing:
     """Groups of regions that exchange migrants mostly with each other."""
     migrants(study)
     membership = community_of(study).membership
     groups = _busiest_first(study).groupby(membership)
-    leaders = groups.idxmax()[groups.sum().nlargest(2 * len(CATEGORIES)).index]
+    leaders = groups.idxmax()[groups.sum().nlargest(len(_PAINTS)).index]
     others = groups.size() - 1
     styles: dict[Hashable, tuple[Paint, str]] = {
         number: (
-            Paint(_lighter(CATEGORIES[at % len(CATEGORIES)]), "dots" * (at >= len(CATEGORIES))),
+            _PAINTS[at],
             say("figure.group", region=code, count=others[number])
             if others[number]
             else say.region(code),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import UnavailableError
+from geodemog._text import fold
 from geodemog.figures import captions
 from geodemog.figures.classes import MISSING, Classes, classify, ramp
 from geodemog.figures.draw import legends, maps
@@ -16,6 +17,7 @@ from geodemog.figures.draw.legends import side_by_side
 from geodemog.figures.draw.rows import bars
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
+from geodemog.figures.entries.categories import own_categories
 from geodemog.figures.scene import (
     BLUE,
     INK,
@@ -88,10 +90,14 @@ def _shaded(
     width: float,
 ) -> Panel:
     paints, names = list(map(scheme.paint, values)), list(map(say.region, values.index))
+    decimals = decimals_for(values)
+    hints = [
+        f"{name}: {say.number(v, decimals)}" for name, v in zip(names, values.tolist(), strict=True)
+    ]
     if len(values) > 400 and study.inputs.population:  # the extremes are all hamlets
         order = notable_first(study.population, True)
     picture = maps.choropleth(
-        captions.canvas_of(study), paints, names, order, width, say, focus=focus
+        captions.canvas_of(study), paints, names, order, width, say, focus=focus, hints=hints
     )
     return legends.class_legend(scheme, width, say, missing=MISSING in paints).below(picture, 6)
 
@@ -107,6 +113,9 @@ def choropleth(
     region: str | None = None,
 ) -> Drawing:
     """A map of an indicator or a column of your own. Counts are circles, unless given classes."""
+    texts = study.inputs.attributes.select_dtypes(exclude="number")
+    for column in [column for column in texts if indicator and fold(column) == fold(indicator)]:
+        return own_categories(study, say, texts[column])
     chosen = find_indicator(study, indicator)
     values, canvas = values_of(chosen, study), captions.canvas_of(study)
     names = [say.region(code) for code in values.index]

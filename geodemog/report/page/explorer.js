@@ -16,8 +16,10 @@ function when(basis) {
   return joined(dateText(basis), basis === "flows" && data.projected ? say("projected") : "", sex);
 }
 
-function currentFlows() {
-  const flows = data.flows?.[state.sex]?.[state.dates.flows];
+const profileAddress = (region) => `#region=${encodeURIComponent(data.codes[region])}`;
+
+function currentFlows(sex = state.sex, period = state.dates.flows) {
+  const flows = data.flows?.[sex]?.[period];
   if (flows && !flows.origins) {
     let destination = 0;
     flows.origins = flows.counts.flatMap((count, origin) => new Array(count).fill(origin));
@@ -27,8 +29,8 @@ function currentFlows() {
 }
 
 // A region's flows, largest first.
-function flowsOf(region) {
-  const flows = currentFlows(), found = [];
+function flowsOf(region, flows = currentFlows()) {
+  const found = [];
   flows?.values.forEach((value, at) => {
     const origin = flows.origins[at], destination = flows.destinations[at];
     if (origin === region || destination === region) found.push({ origin, destination, value });
@@ -117,7 +119,8 @@ function drawSelection() {
   byId("status").textContent = region === null ? say(flows ? "prompt" : "prompt_no_flows")
     : came === null || left === null ? describe(region)
     : say("summary", { region: data.names[region], in: number(came), out: number(left), net: number(came - left, 0, true) });
-  byId("clear").hidden = region === null;
+  byId("clear").hidden = byId("to-profile").hidden = region === null;
+  byId("to-profile").href = profileAddress(region);
   if (explorerMap) {
     explorerMap.showFlows(region, own.slice(0, MOST_ARROWS));
     drawLegend(own);

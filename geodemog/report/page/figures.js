@@ -10,6 +10,7 @@ function fillOutlines(picture) {
 function standalone(picture) {
   const copy = picture.cloneNode(true);
   fillOutlines(copy);
+  for (const area of copy.querySelectorAll(".area")) area.remove();
   for (const use of copy.querySelectorAll("use")) {
     use.replaceWith(svg("path", { d: outlineOf(use.getAttribute("href").slice(2)) }));
   }

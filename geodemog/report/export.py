@@ -1,0 +1,73 @@
+"""Write all of a study's tables: as a workbook, a folder of CSV files or a GeoPackage."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+
+from geodemog._errors import FitError, InputError, UnavailableError
+from geodemog._files import choose_format, replacing
+from geodemog.language import Language
+from geodemog.report.plain_tables import to_csv
+from geodemog.study.selection import Selection
+from geodemog.study.tables import TABLES, table
+
+Tables = dict[str, pd.DataFrame]
+_MOST_REGIONS_FOR_ALL_PAIRS = 1000
+_OF_ALL_PAIRS = ("predicted", "component_ratios", "proportional_fit", "forecast", "scale")
+
+
+def export(study: Selection, say: Language, path: Path) -> None:
+    kind = choose_format(path, ("xlsx", "gpkg")) if path.suffix and not path.is_dir() else "csv"
+    tables = _tables(study, say)
+    if kind == "xlsx":
+        from geodemog.report.workbook import write_workbook
+
+        with replacing(path) as draft:
+            write_workbook(draft, tables, _definitions(tables, say), study, say)
+    elif kind == "gpkg":
+        from geodemog.report.geopackage import write_geopackage
+
+        with replacing(path) as draft:
+            write_geopackage(draft, tables, study, say)
+    else:
+        # Every file is written before any takes its place.
+        with ExitStack() as drafts:
+            for name, rows in (tables | {"definitions": _definitions(tables, say)}).items():
+                draft = drafts.enter_context(replacing(path / f"{name}.csv"))
+                draft.write_bytes(
+                    to_csv(rows).encode("utf-8-sig")
+                )  # the mark tells Excel the encoding
+
+
+def _tables(study: Selection, say: Language) -> Tables:
+    tables = {}
+    for entry in TABLES:
+        if entry.lacks(study):
+            continue
+        if entry.name in _OF_ALL_PAIRS and len(study.regions) > _MOST_REGIONS_FOR_ALL_PAIRS:
+            study.inputs.note("too_large_to_export", table=entry.name)
+            continue
+        try:
+            rows = table(study, entry.name)
+        except UnavailableError:
+            continue
+        except (FitError, InputError) as error:
+            study.inputs.note("not_exported", table=entry.name, reason=str(error))
+            continue
+        is_named = "name" in rows and say.code != "en"
+        tables[entry.name] = rows.assign(name=rows["code"].map(say.region)) if is_named else rows
+    if not tables:
+        raise UnavailableError("An export needs flows (--flows) or populations (--population).")
+    return tables
+
+
+def _definitions(tables: Tables, say: Language) -> pd.DataFrame:
+    """A column's definition for its table, else the general one; the user's own have none."""
+
+    def definition(name: str, column: str) -> str:
+        keys = (f"definition.{name}_table.{column}", f"definition.{column}", f"index.{column}")
+        return next((say(key) for key in keys if say.has(key)), "")
+
+    rows = [(name, column, definition(name, column)) for name in tables for column in tables[name]]
+    return pd.DataFrame(rows, columns=["table", "column", "definition"])

@@ -1,0 +1,67 @@
+"""Tables as a GeoPackage: layers of regions, points and flow lines, and the rest without shapes."""
+
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+
+from geodemog._errors import UnavailableError
+from geodemog.language import Language
+from geodemog.study.selection import Selection
+
+_BY_REGION = ("regions", "migration", "communities", "growth", "structure", "network")
+
+
+def write_geopackage(
+    path: Path, tables: dict[str, pd.DataFrame], study: Selection, say: Language
+) -> None:
+    if "longitude" not in study.regions:
+        raise UnavailableError("A GeoPackage needs boundaries or points (--boundaries).")
+    regions = pd.concat(
+        [tables[name].set_index("code") for name in _BY_REGION if name in tables], axis=1
+    )
+    regions = (
+        regions.loc[study.regions.index, ~regions.columns.duplicated()]
+        .rename_axis("code")
+        .reset_index()
+    )
+    layers = {"points": (regions, shapely.points(study.points.to_numpy()))}
+    if "outline" in study.regions:
+        layers = {"regions": (regions, study.regions["outline"].to_numpy()), **layers}
+    if "flows" in tables:
+        flows = tables["flows"][tables["flows"]["flow"] > 0]
+        start, end = (
+            study.points.loc[flows[side]].to_numpy(copy=True) for side in ("origin", "destination")
+        )
+        end[:, 0] -= 360 * np.round((end[:, 0] - start[:, 0]) / 360)  # the short way round
+        names = {f"{side}_name": flows[side].map(say.region) for side in ("origin", "destination")}
+        layers["flows"] = (
+            flows.assign(**names),
+            shapely.linestrings(np.stack([start, end], axis=1)),
+        )
+    for name, (rows, shapes) in layers.items():
+        frame = geopandas.GeoDataFrame(_with_distinct_names(rows), geometry=shapes, crs=4326)
+        _write(frame, path, name, promote_to_multi=name == "regions")
+    for name in [name for name in tables if name not in layers]:
+        _write(_with_distinct_names(tables[name]), path, name)
+
+
+def _write(frame: pd.DataFrame, path: Path, layer: str, **options: bool) -> None:
+    # Version 1.2 opens without a warning in the long-term releases of QGIS.
+    pyogrio.write_dataframe(
+        frame, path, layer, "GPKG", dataset_options={"VERSION": "1.2"}, **options
+    )
+
+
+def _with_distinct_names(rows: pd.DataFrame) -> pd.DataFrame:
+    """Columns cannot differ only in case, as lx and Lx do, nor take the names of its own."""
+    taken, names = {"fid", "geom", "geometry"}, []
+    for name in rows.columns:
+        while name.lower() in taken:
+            name += "_"
+        taken.add(name.lower())
+        names.append(name)
+    return rows.set_axis(names, axis=1).reset_index(drop=True)

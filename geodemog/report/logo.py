@@ -1,0 +1,40 @@
+"""The publisher's logo."""
+
+import base64
+import io
+from dataclasses import dataclass
+from pathlib import Path
+
+from geodemog._errors import InputError
+from geodemog.reading.archives import read_bytes
+
+_MOST_PIXELS = (900, 300)
+
+
+@dataclass(frozen=True)
+class Logo:
+    """A PNG, with the size in CSS pixels at which it is printed."""
+
+    content: bytes
+    width: float
+    height: float
+
+    @classmethod
+    def read(cls, path: Path) -> "Logo":
+        from PIL import Image
+
+        source, target = io.BytesIO(read_bytes(path)), io.BytesIO()
+        try:
+            image = Image.open(source, formats=("PNG", "JPEG", "GIF", "BMP")).convert("RGBA")
+        except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+            raise InputError(
+                f"{path} is no picture that can be used as a logo. Save it as PNG or JPEG."
+            ) from error
+        image.thumbnail(_MOST_PIXELS)
+        image.save(target, "PNG")
+        scale = min(170 / image.width, 52 / image.height)
+        return cls(target.getvalue(), image.width * scale, image.height * scale)
+
+    @property
+    def uri(self) -> str:
+        return f"data:image/png;base64,{base64.b64encode(self.content).decode()}"

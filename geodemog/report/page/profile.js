@@ -1,0 +1,101 @@
+// One region's profile, for the report's own period and sex, at the address #region=CODE.
+const MOST_PARTNERS = 6;
+const block = (title, ...children) => html("div", { class: "card" }, html("h3", {}, title), ...children);
+const colourKey = (...entries) =>
+  html("div", { class: "legend" }, ...entries.map(([label, style]) => html("span", {}, html("i", { style }), label)));
+const chartText = (x, y, anchor, text) =>
+  svg("text", { x, y, "text-anchor": anchor, "font-size": 11, fill: MUTED }, (isRtl ? "\u202b" : "") + text);
+const chart = (label, height, ...marks) =>
+  svg("svg", { viewBox: `0 0 340 ${height}`, role: "img", "aria-label": label, direction: "ltr" }, ...marks);
+
+function numbersAndRanks(region) {
+  const rows = data.profile.measures.filter(({ ranks }) => ranks[region]).map(({ name, label, ranks, ranked }) => {
+    const indicator = data.indicators.find((other) => other.name === name), series = indicator.series[data.sex];
+    const value = series.values[series.dates.indexOf(indicator.date)][region];
+    return html("tr", {}, html("td", {}, label), html("td", { class: "number" }, valueText(indicator, value)),
+      html("td", { class: "number" }, say("rank_of", { rank: number(ranks[region]), all: number(ranked) })));
+  });
+  const heads = ["indicator", "value", "rank"].map((key, at) => html("th", { scope: "col", class: at ? "number" : null }, say(key)));
+  return html("table", {}, html("thead", {}, html("tr", {}, ...heads)), html("tbody", {}, ...rows));
+}
+
+function partners(region) {
+  const own = flowsOf(region, currentFlows(data.sex, data.period) ?? null);
+  return [["origins", "origin", BLUE], ["destinations", "destination", ORANGE]].flatMap(([title, side, colour]) => {
+    const rows = own.filter((flow) => flow[side] !== region).slice(0, MOST_PARTNERS).map((flow) =>
+      html("tr", {}, html("td", {}, html("a", { href: profileAddress(flow[side]) }, html("bdi", {}, data.names[flow[side]]))),
+        html("td", { class: "number" }, number(flow.value)),
+        html("td", { class: "bar" }, html("i", { style: `width:${(100 * flow.value) / own[0].value}%;background:${colour}` }))));
+    return rows.length ? [block(joined(say(title), data.profile.when), html("table", {}, html("tbody", {}, ...rows)))] : [];
+  });
+}
+
+function trend(region) {
+  const { title, dates, places, breaks } = data.profile.trend, flows = data.flows?.[data.sex];
+  const lines = title === "trend_flows"
+    ? [["in", "inflows", BLUE], ["out", "outflows", ORANGE]].map(([way, label, colour]) => [dates.map((date) => flows[date][way][region]), colour, say(label)])
+    : [[data.indicators.find(({ name }) => name === "population").series[data.sex].values.map((values) => values[region]), BLUE]];
+  const largest = Math.max(...lines.flatMap(([values]) => values));
+  if (!(largest > 0)) return [];
+  const step = 10 ** Math.floor(Math.log10(largest)), top = Math.ceil(largest / step) * step;
+  const x = (at) => 68 + 245 * places[at], y = (value) => 135 - (125 * value) / top;
+  const grid = [0, top / 2, top].flatMap((value) =>
+    [svg("path", { d: `M62 ${y(value)}H320`, stroke: "#d5dadf" }), chartText(58, y(value) + 4, "end", number(value, +(value % 1 > 0)))]);
+  const marks = lines.flatMap(([values, colour]) => [
+    svg("path", {
+      d: values.map((value, at) => (value === null ? "" : `${at && values[at - 1] !== null && !breaks.includes(at) ? "L" : "M"}${x(at)} ${y(value)}`)).join(""),
+      fill: "none", stroke: colour, "stroke-width": 2, "stroke-dasharray": colour === ORANGE ? "4 3" : null,
+    }),
+    ...values.flatMap((value, at) => (value === null ? [] : [svg("circle", { cx: x(at), cy: y(value), r: dates.length > 20 ? 1 : 2.2, fill: colour })])),
+  ]);
+  const ends = [0, dates.length - 1].map((at) => chartText(x(at), 152, "middle", data.dates[dates[at]]));
+  const key = lines.length > 1 ? colourKey(...lines.map(([, colour, label]) => [label, `background:${colour}`])) : "";
+  return [block(say(title), key, chart(say(title), 158, ...grid, ...marks, ...ends))];
+}
+
+function pyramid(region) {
+  const { title, edges, regions, country, sexes } = data.profile.pyramid, shares = regions[region];
+  if (!shares) return [];
+  const top = Math.ceil(Math.max(...shares, ...country) / 2) * 2, size = edges.length - 1;
+  const y = (age) => 185 - (165 * age) / edges[size];
+  const marks = [-1, 1].flatMap((side, sex) => {
+    const x = (share) => 170 + side * (14 + (140 * share) / top);
+    const steps = (values) => values.slice(sex * size, (sex + 1) * size).map((share, at) => `${x(share)} ${y(edges[at])}V${y(edges[at + 1])}`).join("L");
+    return [
+      svg("path", { d: `M${x(0)} ${y(0)}L${steps(shares)}H${x(0)}Z`, fill: sex ? "#f5b56f" : "#7fb2d9" }),
+      svg("path", { d: `M${steps(country)}`, fill: "none", stroke: INK }),
+      chartText(x(top / 2), 12, "middle", sexes[sex]),
+      ...[0, top / 2, top].map((share) => chartText(x(share), 200, "middle", number(share))),
+    ];
+  });
+  const ages = edges.filter((age, at) => age && age % 20 === 0 && at < size).map((age) => chartText(170, y(age) + 4, "middle", number(age)));
+  return [block(title, colourKey([say("country"), `background:${INK};height:2px`]), chart(title, 206, ...marks, ...ages))];
+}
+
+function drawProfile(region) {
+  const cards = [...partners(region), ...(data.profile.trend ? trend(region) : []), ...(data.profile.pyramid ? pyramid(region) : [])];
+  const link = html("a", { href: profileAddress(region) }, html("bdi", {}, data.names[region]));
+  byId("profile-body").replaceChildren(html("h2", {}, link), numbersAndRanks(region), html("div", { class: "cards" }, ...cards));
+}
+
+function followAddress() {
+  const region = data.codes.indexOf(new URLSearchParams(location.hash.slice(1)).get("region"));
+  if (region < 0) return;
+  drawProfile(region);
+  byId("profile").scrollIntoView();
+}
+
+if (data.profile) {
+  byId("profile").hidden = false;
+  drawProfile(data.profile.first);
+  followAddress();
+  addEventListener("hashchange", followAddress);
+  addEventListener("click", ({ target }) => target.closest?.("a")?.hash === location.hash && followAddress());
+  byId("profile-search").addEventListener("change", ({ target }) => {
+    const typed = searchable(target.value), exact = data.names.indexOf(target.value);
+    const region = exact >= 0 || !typed ? exact : searchKeys.findIndex((key) => key.includes(typed));
+    if (region < 0) return;
+    location.hash = profileAddress(region);
+    target.value = "";
+  });
+}

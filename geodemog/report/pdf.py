@@ -1,0 +1,230 @@
+"""Write a brief as PDF: A4 pages of the same scenes that the figures are made of."""
+
+from collections.abc import Iterator
+
+from geodemog.figures.draw.legends import paragraph
+from geodemog.figures.drawing import MARGIN
+from geodemog.figures.fonts import text_width, wrap
+from geodemog.figures.printing import to_pdf
+from geodemog.figures.scene import (
+    DARK_BLUE,
+    GRID,
+    INK,
+    MUTED,
+    ORANGE,
+    PAGE_WIDTH,
+    Bitmap,
+    Group,
+    Item,
+    Panel,
+    Scene,
+    Shape,
+    Text,
+    box,
+    circle,
+    line,
+)
+from geodemog.language import Language
+from geodemog.report.content import Block, Listing, Picture, Report
+
+_PAPER = (793.7, 1122.5)
+_WIDTH = PAGE_WIDTH - 2 * MARGIN
+_LEFT, _TOP, _HEIGHT = (_PAPER[0] - _WIDTH) / 2, 68.0, 980.0
+_BODY, _SMALL, _CELL = 13.0, 10.5, 11.0
+
+
+def write(report: Report) -> bytes:
+    pages = _Pages(report.say)
+    pages.add(_masthead(report))
+    if report.findings:
+        pages.heading(report.say("section.findings"))
+    for finding in report.findings:
+        pages.add(pages.bullet(finding, _BODY), 6)
+    for text in report.introduction:
+        pages.block(text)
+    for alert in report.alerts:
+        panel = pages.indented(alert, 11.5)
+        panel.items.insert(
+            0, Shape(box(_WIDTH - 3 if report.say.rtl else 0, 0, 3, panel.height), ORANGE)
+        )
+        pages.add(panel, 10)
+    for section in report.sections:
+        pages.heading(section.heading)
+        for block in section.lead:
+            pages.block(block)
+    for key, items in report.back_matter:
+        pages.heading(report.say(key), 12.5)
+        for item in items:
+            pages.add(pages.bullet(item, _SMALL), 3)
+    return to_pdf(list(pages.scenes(report.title)), report.title)
+
+
+def _masthead(report: Report) -> Panel:
+    say, panel = report.say, Panel()
+    if logo := report.logo:
+        panel = Panel(
+            [
+                Bitmap(
+                    logo.content, _WIDTH - logo.width if say.rtl else 0, 0, logo.width, logo.height
+                )
+            ],
+            logo.height,
+        )
+    panel.below(paragraph(report.organisation, _WIDTH, say, size=13, colour=MUTED), 6)
+    panel.below(
+        paragraph(report.title, _WIDTH, say, size=28, bold=True, colour=DARK_BLUE, leading=1.3), 6
+    )
+    panel.below(paragraph(report.subtitle, _WIDTH, say, size=15, colour=MUTED), 2)
+    return panel.below(Panel([Shape(box(0, 0, _WIDTH, 3), DARK_BLUE)], 3), 10)
+
+
+class _Pages:
+    """Fills pages from the top. A heading stays with what follows it, and a figure that does not
+    fit waits for the next page while the text goes on.
+    """
+
+    def __init__(self, say: Language) -> None:
+        self.say, self._pages = say, [Panel()]
+        self._heading = Panel()
+        self._waiting: list[Panel] = []
+
+    @property
+    def _room(self) -> float:
+        return _HEIGHT - self._pages[-1].height
+
+    def _turn(self) -> None:
+        self._pages.append(Panel())
+        waiting, self._waiting = self._waiting, []
+        for panel in waiting:
+            self._place(panel, 16)
+
+    def _place(self, panel: Panel, gap: float) -> None:
+        while panel.height + gap > self._room and self._pages[-1].height:
+            self._turn()
+        self._pages[-1].below(panel, gap)
+
+    def add(self, panel: Panel, gap: float = 0) -> None:
+        if self._heading.items:
+            panel, gap = self._heading.below(panel, gap), 22
+            self._heading = Panel()
+        self._place(panel, gap)
+
+    def heading(self, text: str, size: float = 17) -> None:
+        if self._waiting:  # a figure stays within its section
+            self._turn()
+        self._heading = paragraph(text, _WIDTH, self.say, size=size, bold=True, colour=DARK_BLUE)
+
+    def indented(self, text: str, size: float) -> Panel:
+        inner = paragraph(text, _WIDTH - 14, self.say, size=size, leading=1.5)
+        return Panel([Group(inner.items, 0 if self.say.rtl else 14)], inner.height)
+
+    def bullet(self, text: str, size: float) -> Panel:
+        panel = self.indented(text, size)
+        panel.items.append(
+            Shape(circle(_WIDTH - 3 if self.say.rtl else 3, size * 0.82, size / 6), ORANGE)
+        )
+        return panel
+
+    def block(self, block: Block) -> None:
+        if isinstance(block, Picture):
+            self._figure(block)
+        elif isinstance(block, Listing):
+            self._table(block)
+        else:
+            lines = wrap(block, _WIDTH, _BODY)
+            # In pieces of a few lines, so that a long paragraph can run on to the next page.
+            for at in range(0, len(lines), 4):
+                text = " ".join(lines[at : at + 4])
+                self.add(paragraph(text, _WIDTH, self.say, size=_BODY, leading=1.5), 0 if at else 8)
+
+    def _figure(self, picture: Picture) -> None:
+        scene = picture.drawing.scene(PAGE_WIDTH, self.say)
+        room = self._room - self._heading.height - 42
+        fits = room >= 0.8 * scene.height
+        scale = min(1, (room if fits else _HEIGHT - 70) / scene.height)
+        left = (_WIDTH - scale * PAGE_WIDTH) / 2
+        rule = Shape(line((0, 0), (_WIDTH, 0)), None, INK, 1.2)
+        panel = Panel([rule, Group(scene.items, left, 0, scale)], scale * scene.height)
+        if fits or self._heading.items:
+            self.add(panel, 16)
+        else:
+            self._waiting.append(panel)
+
+    def _table(self, listing: Listing) -> None:
+        widths = _column_widths(listing)
+        header = self._row(listing, listing.headers, widths, is_header=True)
+        rows = [self._row(listing, [cell.text for cell in row], widths) for row in listing.rows]
+        start = Panel([Shape(line((0, 0), (_WIDTH, 0)), None, INK, 1.2)], 1)
+        start.below(paragraph(listing.title, _WIDTH, self.say, size=14, bold=True), 5).below(
+            header, 3
+        )
+        for row in rows[:5]:
+            start.below(row)
+        self.add(start, 16)
+        for row in rows[5:]:
+            if row.height > self._room:
+                self._turn()
+                row = Panel().below(header).below(row)
+                self._place(row, 16)
+            else:
+                self._place(row, 0)
+        self._place(paragraph(listing.note, _WIDTH, self.say, size=_SMALL, colour=MUTED), 4)
+
+    def _row(
+        self, listing: Listing, texts: list[str], widths: list[float], *, is_header: bool = False
+    ) -> Panel:
+        cells = [
+            wrap(text, width - 7, _CELL, is_header)
+            for text, width in zip(texts, widths, strict=True)
+        ]
+        height, start = 14 * max(map(len, cells)) + 5, 0.0
+        items: list[Item] = [
+            Shape(line((0, height), (_WIDTH, height)), None, INK if is_header else GRID, 0.7)
+        ]
+        for lines, width, is_number in zip(cells, widths, listing.numeric, strict=True):
+            x, align = (start + width, "right") if is_number else (start, "left")
+            if self.say.rtl:
+                x, align = _WIDTH - start - 4 * (start > 0), "right"
+            top = height - 14 * len(lines) - 2.5 if is_header else 2.5
+            items += [
+                Text(
+                    x, top + 14 * at + 7, text, _CELL, align, MUTED if is_header else INK, is_header
+                )
+                for at, text in enumerate(lines)
+            ]
+            start += width
+        return Panel(items, height)
+
+    def scenes(self, title: str) -> Iterator[Scene]:
+        if self._waiting:
+            self._turn()
+        for number, page in enumerate(self._pages, 1):
+            ends = [(0, "left"), (_WIDTH, "right")][:: -1 if self.say.rtl else 1]
+            foot = [
+                Text(x, _HEIGHT + 30, text, 10, align, MUTED)
+                for (x, align), text in zip(ends, (title, self.say.number(number)), strict=True)
+            ]
+            yield Scene([Group([*page.items, *foot], _LEFT, _TOP)], *_PAPER, self.say.rtl)
+
+
+def _column_widths(listing: Listing) -> list[float]:
+    """Numbers and the words of headers are never broken; columns of text give way."""
+    needed = [
+        max(
+            [
+                *(text_width(word, _CELL, True) for word in header.split(" ")),
+                *(text_width(row[at].text, _CELL) for row in listing.rows),
+            ]
+        )
+        + 10
+        for at, header in enumerate(listing.headers)
+    ]
+    spare = _WIDTH - sum(needed)
+    shares = [
+        1.0 if spare > 0 else width * (not is_number)
+        for width, is_number in zip(needed, listing.numeric, strict=True)
+    ]
+    return [
+        width + spare * share / (sum(shares) or 1)
+        for width, share in zip(needed, shares, strict=True)
+    ]

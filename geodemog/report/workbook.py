@@ -1,0 +1,82 @@
+"""Tables as a formatted Excel workbook."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from geodemog.figures import captions
+from geodemog.figures.scene import DARK_BLUE
+from geodemog.language import Language
+from geodemog.language.catalogue import fitting_decimals
+from geodemog.report.compose import sources_of, study_notes
+from geodemog.study.selection import Selection
+
+_MOST_ROWS = 1_048_575  # Excel's limit, less the header; a longer table goes on in further sheets
+_UNGROUPED = ("year", "cohort")
+
+
+def write_workbook(
+    path: Path,
+    tables: dict[str, pd.DataFrame],
+    definitions: pd.DataFrame,
+    study: Selection,
+    say: Language,
+) -> None:
+    when = captions.when(
+        study,
+        say,
+        "flows" if study.period in study.periods else "population" if study.years else "",
+    )
+    notes = [when, *sources_of(study, say), *map(say.note, study_notes(study))]
+    sheets = {
+        "definitions": definitions,
+        "notes": pd.DataFrame({"note": list(filter(None, notes))}),
+        **tables,
+    }
+    with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        for name, rows in sheets.items():
+            for part, start in enumerate(range(0, max(len(rows), 1), _MOST_ROWS), 1):
+                sheet = book.add_worksheet(name if part == 1 else f"{name} {part}")
+                if say.rtl:
+                    sheet.right_to_left()
+                _fill(book, sheet, rows.iloc[start : start + _MOST_ROWS])
+
+
+def _fill(book: Any, sheet: Any, rows: pd.DataFrame) -> None:
+    header = book.add_format({"bold": True, "font_color": "white", "bg_color": DARK_BLUE})
+    for at, (name, values) in enumerate(rows.items()):
+        width = 12
+        look: dict[str, object] = {
+            "num_format": "0" if name in _UNGROUPED else _number_format(values)
+        }
+        if not pd.api.types.is_numeric_dtype(values):
+            width, look = (
+                int(max([8, *map(len, map(str, values.head(500)))])),
+                {"text_wrap": True, "valign": "top"},
+            )
+        sheet.set_column(at, at, min(max(width, len(name) + 2) + 2, 110), book.add_format(look))
+        sheet.write_string(0, at, name, header)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(rows), rows.shape[1] - 1)
+    for row, cells in enumerate(rows.itertuples(index=False), 1):
+        for at, cell in enumerate(cells):
+            # Each by its own method: `write` would make a formula or a link of some texts.
+            if isinstance(cell, str):
+                sheet.write_string(row, at, cell)
+            elif isinstance(cell, bool):
+                sheet.write_boolean(row, at, cell)
+            elif pd.notna(cell) and np.isfinite(cell):
+                sheet.write_number(row, at, cell)
+
+
+def _number_format(values: pd.Series) -> str:
+    if not pd.api.types.is_float_dtype(values) or (values.dropna() % 1 == 0).all():
+        return "#,##0"
+    sizes = values.abs()[values != 0]
+    if sizes.max() > 1e5 * sizes.min() and len(sizes) < 40:
+        return "General"  # a short list of unlike measures
+    decimals = min(6, fitting_decimals(sizes.median()) + (sizes.median() < 100))
+    return "#,##0" + ("." + "0" * decimals if decimals else "")

@@ -1,0 +1,58 @@
+"""Every language has every message, with the same values in it."""
+
+import re
+import string
+from pathlib import Path
+
+import pytest
+from babel import Locale
+
+import geodemog
+from geodemog.language.catalogue import LANGUAGES, Language, messages
+
+ENGLISH = messages("en")
+OTHERS = [code for code in LANGUAGES if code != "en"]
+
+
+def placeholders(text):
+    return {(name, spec) for _, name, spec, _ in string.Formatter().parse(text) if name}
+
+
+def forms(message):
+    return message if isinstance(message, dict) else {"other": message}
+
+
+@pytest.mark.parametrize("code", OTHERS)
+def test_no_message_is_missing_or_left_over(code):
+    assert set(messages(code)) == set(ENGLISH)
+
+
+@pytest.mark.parametrize("code", OTHERS)
+def test_messages_keep_their_values_and_have_their_plurals(code):
+    for key, message in messages(code).items():
+        english = forms(ENGLISH[key])
+        allowed = set().union(*map(placeholders, english.values()))
+        assert placeholders(forms(message)["other"]) == placeholders(english["other"]), key
+        assert all(placeholders(text) <= allowed for text in forms(message).values()), key
+        if isinstance(message, dict):
+            assert "count" in dict(allowed), key
+            assert set(message) <= {*Locale.parse(code).plural_form.tags, "other"}, key
+
+
+@pytest.mark.parametrize("code", [code for code in OTHERS if Language(code).rtl])
+def test_right_to_left_messages_hold_no_english_and_no_western_digits(code):
+    for key, message in messages(code).items():
+        for text in forms(message).values():
+            words = "".join(literal for literal, *_ in string.Formatter().parse(text))
+            words = re.sub(
+                r"Natural Earth|GeoNames \(CC BY 4.0\)|geodemog|JavaScript|`[^`]*`", "", words
+            )
+            assert key == "format.locale" or not re.search("[a-z]{4}|[0-9]", words), key
+
+
+def test_every_key_that_the_code_names_exists():
+    source = "".join(p.read_text("utf-8") for p in Path(geodemog.__file__).parent.rglob("*.py"))
+    used = set(re.findall(r'say\(\s*"([\w.]+)"[,)]', source))
+    used |= {f"note.{key}" for key in re.findall(r'\.note\(\s*"([\w.]+)"', source)}
+    assert len(used) > 200
+    assert used - set(ENGLISH) == set()
