@@ -45,7 +45,7 @@ def test_right_to_left_messages_hold_no_english_and_no_western_digits(code):
         for text in forms(message).values():
             words = "".join(literal for literal, *_ in string.Formatter().parse(text))
             words = re.sub(
-                r"Natural Earth|GeoNames \(CC BY 4.0\)|geodemog|JavaScript|`[^`]*`", "", words
+                r"Natural Earth|GeoNames \(CC BY 4.0\)|geodemog|JavaScript|«[a-z]*»", "", words
             )
             assert key == "format.locale" or not re.search("[a-z]{4}|[0-9]", words), key
 

@@ -57,12 +57,13 @@ def _in_western_digits(message: Message) -> Message:
 
 
 class Language:
-    """Call it with a key and values: `say("finding.migrants", migrants=1200)`.
+    """Call it with a key and values: `say("figure.km", km=1200)`.
 
     Placeholders: `{x}` is text, or a number to a fitting precision; `{x:0}` has that many
     decimals and `{x:+0}` a sign; `{x:%1}` is a percentage; `{x:period}` a year, period or age
     group; `{x:list}` a list; `{x:term}` another message; `{x:region}` and `{x:regions}` name
-    regions by code. `count` chooses the plural form.
+    regions by code; `{x:local}` is the user's text by language, and `{x:ours}` the atlas's.
+    `count` chooses the plural form.
     """
 
     def __init__(
@@ -160,7 +161,8 @@ class Language:
         """Text from the user or the atlas, which may come in several languages."""
         if isinstance(text, str):
             return text
-        return text.get(self.code) or text.get("en") or next(iter(text.values()))
+        own = text.get(self.code) or text.get("en") or next(iter(text.values()))
+        return str(_in_western_digits(own)) if self.digits[0] == "0" else own
 
     def percent(self, value: float, decimals: int = 0, *, signed: bool = False) -> str:
         return self("format.percent", value=self.number(value, decimals, signed=signed))
@@ -201,6 +203,8 @@ class Language:
                 return self.region(value)
             case "regions":
                 return self.listing(map(self.region, value))
+            case "ours":
+                return self.own_text(value).translate(self._to_digits)
             case "local":
                 return self.own_text(value)
         formatter = self.percent if "%" in spec else self.number

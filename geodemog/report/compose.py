@@ -46,7 +46,11 @@ def compose(
             else "A report needs flows (--flows) or populations (--population)."
         )
     if not code:
-        sections = _shortened(sections, named) if brief else _with_indices(sections)
+        sections = (
+            _shortened(sections, named, findings[:_MOST_FINDINGS])
+            if brief
+            else _with_indices(sections)
+        )
         for section in sections:
             section.lead += [
                 say.own_text(p["text"]) for p in paragraphs if p.get("section") == section.key
@@ -89,21 +93,24 @@ def _sections(study: Selection, say: Language) -> list[Section]:
     return sections
 
 
-def _shortened(sections: list[Section], named: list[str]) -> list[Section]:
-    """The sections named in study.toml or the main ones, each with one figure, and one table."""
+def _shortened(sections: list[Section], named: list[str], told: list[str]) -> list[Section]:
+    """The sections named in study.toml or the main ones, each with one figure; then a table."""
     by_key = {section.key: section for section in sections}
     if not sections[0].study.inputs.settings.report.get("sections"):
         keys = [key for key in dict.fromkeys([*_FOR_A_BRIEF, *by_key]) if key in by_key]
         sections = [
             by_key[key] for at, key in enumerate(keys) if at < _MOST_IN_A_BRIEF or key in named
         ]
-    tabled = next((key for key in _MAIN_TABLES if any(s.key == key for s in sections)), None)
     for section in sections:
         pictures = [at for at, block in enumerate(section.lead) if isinstance(block, Picture)]
-        section.lead = [block for at, block in enumerate(section.lead) if at not in pictures[1:]]
-        if section.key == tabled:
-            section.lead += [block for block in section.detail if isinstance(block, Listing)][:1]
-    return sections
+        blocks = [block for at, block in enumerate(section.lead) if at not in pictures[1:]]
+        for finding in told:  # on a page or two, a sentence said twice would show
+            blocks = [b.replace(finding, "").strip() if isinstance(b, str) else b for b in blocks]
+        section.lead = list(filter(None, blocks))
+    tabled = [section for key in _MAIN_TABLES for section in sections if section.key == key]
+    tables = [block for section in tabled for block in section.detail if isinstance(block, Listing)]
+    annex = Section("annex", sections[0].study, sections[0].say, lead=[*tables[:1]])
+    return [section for section in (*sections, annex) if section.lead or section.key in named]
 
 
 def sources_of(study: Selection, say: Language) -> list[str]:

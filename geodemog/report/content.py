@@ -12,6 +12,7 @@ from geodemog._text import fold
 from geodemog.figures import captions
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries import FIGURES
+from geodemog.figures.fonts import text_width
 from geodemog.language import Language
 from geodemog.report.logo import Logo
 from geodemog.study.selection import Selection
@@ -40,6 +41,22 @@ class Listing:
     numeric: list[bool]
     rows: list[list[Cell]]
     note: str = ""
+
+    def column_widths(self, total: float, size: float, padding: float) -> list[float]:
+        """In pixels. Numbers and the words of headers stay whole; columns of text give way."""
+        needed = []
+        for at, header in enumerate(self.headers):
+            texts = [*header.split(" "), *(row[at].text for row in self.rows)]
+            needed.append(max(text_width(text, size, True) for text in texts) + padding)
+        spare = total - sum(needed)
+        shares = [
+            1.0 if spare > 0 else width * (not is_number)
+            for width, is_number in zip(needed, self.numeric, strict=True)
+        ]
+        return [
+            width + spare * share / (sum(shares) or 1)
+            for width, share in zip(needed, shares, strict=True)
+        ]
 
 
 @dataclass(frozen=True)

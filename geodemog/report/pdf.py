@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from geodemog.figures.draw.legends import paragraph
 from geodemog.figures.drawing import MARGIN
-from geodemog.figures.fonts import text_width, wrap
+from geodemog.figures.fonts import wrap
 from geodemog.figures.printing import to_pdf
 from geodemog.figures.scene import (
     DARK_BLUE,
@@ -140,7 +140,7 @@ class _Pages:
     def _figure(self, picture: Picture) -> None:
         scene = picture.drawing.scene(PAGE_WIDTH, self.say)
         room = self._room - self._heading.height - 42
-        fits = room >= 0.8 * scene.height
+        fits = room >= 0.74 * scene.height
         scale = min(1, (room if fits else _HEIGHT - 70) / scene.height)
         left = (_WIDTH - scale * PAGE_WIDTH) / 2
         rule = Shape(line((0, 0), (_WIDTH, 0)), None, INK, 1.2)
@@ -151,7 +151,7 @@ class _Pages:
             self._waiting.append(panel)
 
     def _table(self, listing: Listing) -> None:
-        widths = _column_widths(listing)
+        widths = listing.column_widths(_WIDTH, _CELL, 10)
         header = self._row(listing, listing.headers, widths, is_header=True)
         rows = [self._row(listing, [cell.text for cell in row], widths) for row in listing.rows]
         start = Panel([Shape(line((0, 0), (_WIDTH, 0)), None, INK, 1.2)], 1)
@@ -205,26 +205,3 @@ class _Pages:
                 for (x, align), text in zip(ends, (title, self.say.number(number)), strict=True)
             ]
             yield Scene([Group([*page.items, *foot], _LEFT, _TOP)], *_PAPER, self.say.rtl)
-
-
-def _column_widths(listing: Listing) -> list[float]:
-    """Numbers and the words of headers are never broken; columns of text give way."""
-    needed = [
-        max(
-            [
-                *(text_width(word, _CELL, True) for word in header.split(" ")),
-                *(text_width(row[at].text, _CELL) for row in listing.rows),
-            ]
-        )
-        + 10
-        for at, header in enumerate(listing.headers)
-    ]
-    spare = _WIDTH - sum(needed)
-    shares = [
-        1.0 if spare > 0 else width * (not is_number)
-        for width, is_number in zip(needed, listing.numeric, strict=True)
-    ]
-    return [
-        width + spare * share / (sum(shares) or 1)
-        for width, share in zip(needed, shares, strict=True)
-    ]

@@ -26,7 +26,7 @@ _STYLES = {
     "Heading 2": (10, DARK_BLUE, True, 12, 3),
     "Caption": (10.5, INK, True, 10, 2),
     "List Bullet": (10, INK, False, 0, 4),
-    "Small": (8, MUTED, False, 0, 3),
+    "Small": (8, MUTED, False, 0, 6),
     "Cell": (8.5, INK, False, 1.5, 1.5),
 }
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -153,11 +153,9 @@ class _Writer:
     def _table(self, listing: Listing) -> None:
         table = self.document.add_table(0, len(listing.headers))
         table.autofit, table.table_direction = False, 1 if self.say.rtl else None
-        longest = max(len(row[0].text) for row in listing.rows)
-        rest = len(listing.headers) - 1
-        first = min(max(1.9 * longest, 32), _TEXT_MM - 18 * rest)
-        for at, column in enumerate(table.columns):
-            column.width = Mm((_TEXT_MM - first) / rest if at else first)
+        widths = listing.column_widths(_TEXT_MM / _MM_PER_PIXEL, 11.5, 16)
+        for column, width in zip(table.columns, widths, strict=True):
+            column.width = Mm(width * _MM_PER_PIXEL)
         for number, texts in enumerate(
             [listing.headers, *([cell.text for cell in row] for row in listing.rows)]
         ):

@@ -17,12 +17,13 @@ def migrant_ages(section: Section) -> None:
             return
         age = profile.values.idxmax()
         peaks[sex] = {"age": age, "sex": f"sex.{sex}", **profile.table.loc[age, ["rate", "share"]]}
-    key = "age.rate" if profile.has_rates else "age.share"
+    # A large share of migrants may only be a large cohort, so it is not called moving most.
+    key, heading = ("age.rate", "age.heading") if profile.has_rates else ("age.share", "age.most")
     ages = list(dict.fromkeys(peak["age"] for peak in peaks.values()))
     if "all" in peaks or len(ages) == 1:
-        section.heading = say("age.heading", age=ages[0])
+        section.heading = say(heading, age=ages[0])
     else:
-        section.heading = say("age.heading_sexes", male=ages[0], female=ages[1])
+        section.heading = say(f"{heading}_sexes", male=ages[0], female=ages[1])
     section.findings.append(f"{section.heading}.")
     section.lead += [
         " ".join(say(key, **peak) for peak in peaks.values()),
