@@ -26,7 +26,7 @@ from PIL import Image
 from geodemog.figures.fonts import FAMILY, font_file
 from geodemog.figures.scene import WHITE, Areas, Bitmap, Group, Item, Scene, Shape, Text
 from geodemog.figures.svg import DOTS, HATCH, TEXTURE_STEP
-from geodemog.language.catalogue import LRM, RLM
+from geodemog.language.catalogue import ALM, LRM, RLM
 
 _POINTS = 72 / 96
 _FALLBACKS = (
@@ -133,12 +133,12 @@ class _Painter:
         self.figure.add_artist(image)
 
     def _label(self, text: Text, scale: float) -> Label:
-        turn = np.radians(text.angle)
+        words, turn = _with_direction(text.text, self.rtl), np.radians(text.angle)
         drop = text.baseline - text.y
         label = Label(
             text.x - drop * np.sin(turn),
             text.y + drop * np.cos(turn),
-            (RLM if self.rtl else "" if text.text.isascii() else LRM) + text.text,
+            words,
             color=text.colour,
             fontfamily=_families(),
             fontsize=text.size * scale * _POINTS,
@@ -157,8 +157,9 @@ class _Painter:
                     )
                 ]
             )
-        elif any(map(unicodedata.combining, text.text)):
-            label.set_path_effects([patheffects.Normal()])  # as PDF text, vowel marks drift
+        elif any(unicodedata.combining(c) or c in (LRM, RLM, ALM) for c in words.lstrip(RLM + ALM)):
+            # As PDF text, vowel marks drift, and so does whatever follows a mark of direction.
+            label.set_path_effects([patheffects.Normal()])
         return label
 
     def _areas(self, areas: Areas, place: Affine2D, clip: Bbox | None) -> None:
@@ -175,6 +176,14 @@ class _Painter:
                     self._add(texture, Affine2D(), clip)
                     texture.set_clip_path(path, place + self.to_page)
             self._add(_patch(path, Shape("", None, areas.stroke, areas.width)), place, clip)
+
+
+def _with_direction(text: str, rtl: bool) -> str:
+    """The text, after a mark of its line's direction where it could be taken for the other."""
+    has_rtl_letters = any(unicodedata.bidirectional(char) in ("R", "AL") for char in text)
+    if text.startswith(LRM) and not has_rtl_letters:
+        return text[1:]  # a signed number
+    return RLM + text if rtl else LRM + text if has_rtl_letters else text
 
 
 def _patch(path: Path, shape: Shape) -> PathPatch:

@@ -110,8 +110,6 @@ class _Pages:
         self._place(panel, gap)
 
     def heading(self, text: str, size: float = 17) -> None:
-        if self._waiting:  # a figure stays within its section
-            self._turn()
         self._heading = paragraph(text, _WIDTH, self.say, size=size, bold=True, colour=DARK_BLUE)
 
     def indented(self, text: str, size: float) -> Panel:
@@ -139,6 +137,8 @@ class _Pages:
 
     def _figure(self, picture: Picture) -> None:
         scene = picture.drawing.scene(PAGE_WIDTH, self.say)
+        if self._waiting:
+            self._turn()
         room = self._room - self._heading.height - 42
         fits = room >= 0.74 * scene.height
         scale = min(1, (room if fits else _HEIGHT - 70) / scene.height)
@@ -151,6 +151,8 @@ class _Pages:
             self._waiting.append(panel)
 
     def _table(self, listing: Listing) -> None:
+        if self._waiting:
+            self._turn()
         widths = listing.column_widths(_WIDTH, _CELL, 10)
         header = self._row(listing, listing.headers, widths, is_header=True)
         rows = [self._row(listing, [cell.text for cell in row], widths) for row in listing.rows]

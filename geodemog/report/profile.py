@@ -135,7 +135,7 @@ def _standing(section: Section, code: str) -> None:
                 }
                 section.findings.append(say("profile.people", region=code, **facts))
     if rows:
-        section.heading = title = say("profile.heading", region=code)
+        section.heading, title = say("profile.heading", region=code), section.name
         headers = [say(f"explorer.{name}") for name in ("indicator", "value", "rank")]
         section.lead += [
             Listing(title, title, headers, [False, True, True], rows),

@@ -50,8 +50,8 @@ def write(report: Report) -> bytes:
         writer.paragraph(text)
     for section in report.sections:
         writer.paragraph(section.heading, "Heading 1")
-        for block in section.lead:
-            writer.block(block)
+        for block, following in zip(section.lead, [*section.lead[1:], None], strict=False):
+            writer.block(block, keep=isinstance(following, Picture))
     for key, items in report.back_matter:
         writer.paragraph(report.say(key), "Heading 2")
         for item in items:
@@ -133,14 +133,14 @@ class _Writer:
         shape = paragraph.add_run().add_picture(io.BytesIO(content), width=Mm(millimetres))
         shape._inline.docPr.set("descr", _NOT_XML.sub("", description))
 
-    def block(self, block: Block) -> None:
+    def block(self, block: Block, *, keep: bool) -> None:
         if isinstance(block, Picture):
             drawing = block.drawing
             scene = drawing.scene(PAGE_WIDTH, self.say, words=False)
             self.paragraph(drawing.title, "Caption", keep=True)
             self.paragraph(drawing.subtitle, "Small", keep=True)
             self.picture(
-                to_png(scene), min(_TEXT_MM, 135 * scene.width / scene.height), scene.description
+                to_png(scene), min(148, 112 * scene.width / scene.height), scene.description
             )
             self.paragraph(f"{drawing.note} {drawing.source}".strip(), "Small")
         elif isinstance(block, Listing):
@@ -148,7 +148,7 @@ class _Writer:
             self._table(block)
             self.paragraph(block.note or " ", "Small")
         else:
-            self.paragraph(block)
+            self.paragraph(block, keep=keep)
 
     def _table(self, listing: Listing) -> None:
         table = self.document.add_table(0, len(listing.headers))

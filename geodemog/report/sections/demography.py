@@ -107,7 +107,10 @@ def indirect(section: Section) -> None:
     section.lead += section.figure("indirect_by_age")
     section.detail += section.figure("indirect_methods")
     shown = [name for name in nets if name == method or not name.endswith(("forward", "reverse"))]
-    formats = {"code": "region", **dict.fromkeys(shown, "+0")}
+    own = found[found["method"] == method].set_index("code")
+    nets = nets.assign(after=own["after"], net_rate=own["rate"])
+    formats = {"code": "region", "after": "0", **dict.fromkeys(shown, "+0")}
+    formats |= {"net_rate": "+1"} if len(shown) == 1 else {}
     section.detail.append(section.listing("indirect", nets.reset_index(), formats, "change"))
 
 
