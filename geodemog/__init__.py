@@ -9,6 +9,8 @@ from geodemog._version import __version__
 if TYPE_CHECKING:
     from geodemog import migration, models, population
     from geodemog._api import Figure, Study, load
+    from geodemog.records.tables import Tabulation
+    from geodemog.records.tabulation import tabulate
 
 __all__ = [
     "Figure",
@@ -16,12 +18,14 @@ __all__ = [
     "GeodemogError",
     "InputError",
     "Study",
+    "Tabulation",
     "UnavailableError",
     "__version__",
     "load",
     "migration",
     "models",
     "population",
+    "tabulate",
 ]
 
 
@@ -30,7 +34,8 @@ def __getattr__(name: str) -> Any:
     if name in ("migration", "models", "population"):
         return import_module(f"geodemog.{name}")
     if name in __all__:
-        return getattr(import_module("geodemog._api"), name)
+        home = "records.tabulation" if name.lower().startswith("tabulat") else "_api"
+        return getattr(import_module(f"geodemog.{home}"), name)
     raise AttributeError(f"module 'geodemog' has no attribute {name!r}")
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from geodemog._errors import InputError
 from geodemog._files import PathLike, choose_format, write_whole
+from geodemog._progress import tell
 from geodemog.study.check import account_of
 from geodemog.study.loading import load_inputs, with_atlas
 from geodemog.study.selection import Selection
@@ -152,6 +153,7 @@ class Study:
         if (mapped := with_atlas(study.inputs)) is not study.inputs:
             study = Selection(mapped, study.asked_period, study.sex)
         report = compose(study, study.inputs.language(lang, digits), region, brief=kind != "html")
+        tell("Drawing")
         return write_whole(
             path, import_module(f"geodemog.report.{_REPORT_WRITERS[kind]}").write(report)
         )

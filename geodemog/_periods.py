@@ -97,7 +97,8 @@ def parse_period(text: str) -> Period | None:
     """The period that a label is, give or take a mark such as the "Y" of "Y2020"."""
     found, rest = find_periods(text)
     is_bare = re.fullmatch(r"(?i)(?:y|yr|year|fy)?[\W_]*(?:[pre]|\d)?[\W_]*", rest)
-    return found[0] if len(found) == 1 and is_bare else None
+    is_code = re.match(r"(?i)[pre][\W_]*\d", plain(text))  # "2020r" is revised; "R2020" a region
+    return found[0] if len(found) == 1 and is_bare and not is_code else None
 
 
 def period_label(text: str) -> str:

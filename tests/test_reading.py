@@ -371,3 +371,8 @@ def test_text_among_attributes_is_told_and_wide_digits_are_numbers(write):
     assert study.table("regions").set_index("code").at["EG-C", "density"] == 20
     assert "“ca. 9” in row 3" in study.notes[0]
     assert "No area is given for Giza" in " ".join(study.notes)
+
+
+def test_codes_that_end_like_years_are_regions(write):
+    file = write("region,population\nR1899,5\nR2010,7\nE1901,9\nR0001,2")
+    assert people(file, boundaries=None) == {"R1899": 5, "R2010": 7, "E1901": 9, "R0001": 2}

@@ -10,7 +10,14 @@ import geodemog
 from geodemog._errors import InputError, raise_faults
 from geodemog._files import bundled, write_whole
 from geodemog.cli import printing
-from geodemog.cli.flags import DRAWING_OPTIONS, INPUTS, LANGUAGE, METHOD_OPTIONS, with_flags
+from geodemog.cli.flags import (
+    DRAWING_OPTIONS,
+    INPUTS,
+    LANGUAGE,
+    METHOD_OPTIONS,
+    RECORDS,
+    with_flags,
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -67,7 +74,9 @@ def demo(
     output = output or Path(
         "reports", f"{example}.html" if lang == "en" else f"{example}-{lang}.html"
     )
-    printing.wrote(geodemog.load(bundled("data", example, "study.toml")).report(output, **language))
+    with printing.progress():
+        path = geodemog.load(bundled("data", example, "study.toml")).report(output, **language)
+    printing.wrote(path)
 
 
 @app.command()
@@ -76,8 +85,9 @@ def report(
     study: StudyFile = None, *, output: NeededOutput, inputs: Flags, language: Flags
 ) -> None:
     """Write a report: an .html page that works offline, or a .docx or .pdf brief."""
-    loaded = geodemog.load(study, **inputs)
-    path = loaded.report(output, **language)
+    with printing.progress():
+        loaded = geodemog.load(study, **inputs)
+        path = loaded.report(output, **language)
     printing.notes(loaded)
     printing.wrote(path)
 
@@ -116,8 +126,9 @@ def table(
 ) -> None:
     """Print or write one table."""
     name, study = _name_and_study(name, study)
-    loaded = geodemog.load(study, **inputs)
-    result = loaded.table(name.replace("-", "_"), **options) if name else loaded.tables()
+    with printing.progress():
+        loaded = geodemog.load(study, **inputs)
+        result = loaded.table(name.replace("-", "_"), **options) if name else loaded.tables()
     printing.notes(loaded)
     printing.table(result, format, output, is_listing=not name)
 
@@ -151,8 +162,9 @@ def export(
     study: StudyFile = None, *, output: NeededOutput, inputs: Flags, language: Flags
 ) -> None:
     """Write every table: as an .xlsx workbook, a .gpkg for QGIS, or a folder of CSV files."""
-    loaded = geodemog.load(study, **inputs)
-    path = loaded.export(output, **language)
+    with printing.progress():
+        loaded = geodemog.load(study, **inputs)
+        path = loaded.export(output, **language)
     printing.notes(loaded)
     printing.wrote(path)
 
@@ -190,3 +202,36 @@ def boundaries(
     from geodemog.geo import atlas
 
     printing.table(atlas.listing(country), format, output)
+
+
+@app.command()
+@with_flags(options=RECORDS)
+def tabulate(
+    records: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="RECORDS...", help="CSV, Parquet, SPSS or Stata files, or folders of them."
+        ),
+    ],
+    *,
+    output: NeededOutput,
+    population_output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the residents.")
+    ] = None,
+    durations_output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write migrants by duration.")
+    ] = None,
+    options: Flags,
+) -> None:
+    """Turn person records into the table of flows that a study reads."""
+    from geodemog.records.output import check_targets, write_tables
+
+    targets = {"flows": output, "population": population_output, "durations": durations_output}
+    wanted = {name: path for name, path in targets.items() if path}
+    check_targets(wanted, records, has_durations="duration" in options)
+    with printing.progress():
+        result = geodemog.tabulate(records, **options)
+    write_tables(result, wanted)
+    printing.rows_account(result.rows)
+    for path in wanted.values():
+        printing.wrote(path)

@@ -120,6 +120,32 @@ LANGUAGE = {
     "digits": _flag(str, "Language", "The language's own digits, or 0 to 9.", "native|western"),
 }
 
+RECORDS = {
+    "origin": _flag(str, "Columns", "Birthplace, or previous or earlier residence.", "COLUMN"),
+    "destination": _flag(str, "Columns", "Current residence.", "COLUMN"),
+    "weight": _flag(str, "Columns", "How many people a record stands for.", "COLUMN"),
+    "period": _flag(str, "Columns", "The year or period.", "COLUMN"),
+    "sex": _flag(str, "Columns", "The sex.", "COLUMN"),
+    "age": _flag(str, "Columns", "The age in years.", "COLUMN"),
+    "duration": _flag(str, "Columns", "Years lived at the current residence.", "COLUMN"),
+    "unknown": _flag(list[str], "Codes", "A place that is not known. Repeatable.", "CODE"),
+    "abroad": _flag(list[str], "Codes", "A place abroad. Repeatable.", "CODE"),
+    "stayed": _flag(list[str], "Codes", "An origin that means 'did not move'. Repeatable.", "CODE"),
+    "sex_codes": _flag(str, "Codes", "The codes for men and women. Default: 1,2.", "M,F"),
+    "unknown_age": _flag(
+        list[float], "Codes", "An age or duration that is not known. Repeatable.", "N"
+    ),
+    "lifetime": _flag(bool, "Table", "The origin is the birthplace.", None, "--lifetime"),
+    "within": _flag(int, "Table", "Count only moves of the last N years.", "N"),
+    "age_groups": _flag(str, "Table", "A width, or the first ages: 0,15,65. Default: 5.", "AGES"),
+    "suppress": _flag(int, "Table", "Hide cells of fewer than N records.", "N"),
+    "engine": _flag(str, "Engine", "Default: duckdb.", "duckdb|spark"),
+    "master": _flag(str, "Engine", "Spark's master. Default: local[*].", "URL"),
+    "memory": _flag(
+        int, "Engine", "DuckDB's limit in MB; the rest goes to disk. Default: 1200.", "MB"
+    ),
+}
+
 Command = Callable[..., None]
 
 

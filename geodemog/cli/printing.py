@@ -2,11 +2,14 @@
 
 import json
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from geodemog._errors import InputError
 from geodemog._files import write_whole
+from geodemog._progress import listener
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +30,7 @@ def notes(study: "Study") -> None:
 def table(
     result: "pd.DataFrame", kind: str | None, output: Path | None, *, is_listing: bool = False
 ) -> None:
-    from geodemog.report import plain_tables
+    from geodemog import _plain_tables as plain_tables
 
     ending = output.suffix.lower().lstrip(".") if output else "txt"
     if kind is None and ending not in ("csv", "json", "txt"):
@@ -98,3 +101,36 @@ def _shown(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_shown, value))
     return f"{value:,.0f}" if isinstance(value, float) else str(value)
+
+
+@contextmanager
+def progress() -> Iterator[None]:
+    """A bar on standard error, if that is a terminal. It is gone before anything is printed."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        tasks = {}
+
+        def show(task: str, share: float | None) -> None:
+            if task not in tasks:
+                for done in bar.task_ids:
+                    bar.update(done, visible=False)
+                tasks[task] = bar.add_task(task, total=None if share is None else 1)
+            bar.update(tasks[task], completed=share)
+
+        token = listener.set(show)
+        try:
+            yield
+        finally:
+            listener.reset(token)
+
+
+def rows_account(account: "pd.Series") -> None:
+    for label, count in account.items():
+        if count or label in ("read", "used"):
+            words = label if label in ("read", "used") else f"set aside: {label.replace('_', ' ')}"
+            print(f"{count:>15,} rows {words}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """Class bounds and colours for maps."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -32,7 +33,7 @@ class Classes:
     def paint(self, value: float) -> Paint:
         if not math.isfinite(value):
             return MISSING
-        return self.paints[int(np.searchsorted(self.bounds, value, side="right"))]
+        return self.paints[bisect_right(self.bounds, value)]
 
 
 def ramp(palette: str, positions: ArrayLike) -> list[str]:

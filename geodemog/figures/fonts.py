@@ -19,29 +19,48 @@ def font_file(bold: bool) -> Path:
 
 
 @cache
-def _font(bold: bool) -> tuple[Any, frozenset[int]]:
+def _advances(bold: bool) -> dict[int, float]:
+    """The width of each character that the font has, in ems."""
+    from fontTools.ttLib import TTFont
+
+    font = TTFont(font_file(bold), lazy=True)
+    widths, em = font["hmtx"].metrics, font["head"].unitsPerEm
+    return {code: widths[glyph][0] / em for code, glyph in font.getBestCmap().items()}
+
+
+@cache
+def _shaper(bold: bool) -> Any:
     from matplotlib.ft2font import FT2Font
 
     font = FT2Font(str(font_file(bold)))
     font.set_size(100, 72)
-    return font, frozenset(font.get_charmap())
+    return font
+
+
+def _is_joining(char: str) -> bool:
+    return unicodedata.bidirectional(char) == "AL"
 
 
 @lru_cache(maxsize=65536)
-def _em_width(text: str, bold: bool) -> float:
-    from matplotlib.ft2font import LoadFlags
-
-    font, known = _font(bold)
+def _word_width(word: str, bold: bool) -> float:
+    known = _advances(bold)
     # Letters from other fonts are measured as one of ours of about their width.
     measured = "".join(
         char if ord(char) in known else "W" if unicodedata.east_asian_width(char) == "W" else "n"
-        for char in text
-        if ord(char) in known or unicodedata.category(char) not in ("Cf", "Cc", "Mn")
+        for char in word
+        if unicodedata.category(char) not in ("Cf", "Cc", "Mn") or char == "\u200c"
     )
-    if not measured.strip():
-        return 0.25 * len(measured)
-    font.set_text(measured, 0, flags=LoadFlags.NO_HINTING)
-    return float(font.get_width_height()[0]) / 6400 + 0.08
+    if not any(map(_is_joining, measured)):
+        return sum(known[ord(char)] for char in measured)
+    from matplotlib.ft2font import LoadFlags
+
+    _shaper(bold).set_text(measured, 0, flags=LoadFlags.NO_HINTING)
+    return float(_shaper(bold).get_width_height()[0]) / 6400 + 0.08
+
+
+def _em_width(text: str, bold: bool) -> float:
+    words = text.split(" ")
+    return sum(_word_width(word, bold) for word in words) + (len(words) - 1) * _advances(bold)[32]
 
 
 def text_width(text: str, size: float, bold: bool = False) -> float:
@@ -72,7 +91,7 @@ def font_faces(text: str) -> str:
     characters = frozenset(map(ord, text))
     return "".join(
         f"@font-face{{font-family:'Geodemog Sans';font-weight:{600 if bold else 400};"
-        f"src:url(data:font/woff;base64,{_subset(characters & _font(bold)[1], bold)})}}"
+        f"src:url(data:font/woff;base64,{_subset(characters & frozenset(_advances(bold)), bold)})}}"
         for bold in (False, True)
     )
 
@@ -84,6 +103,8 @@ def _subset(characters: frozenset[int], bold: bool) -> str:
 
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     options = subset.Options(hinting=False, name_IDs=[0, 13, 14])
+    if not any(map(_is_joining, map(chr, characters))):
+        options.drop_tables += ["GSUB", "GPOS", "GDEF"]  # most of the time goes into these
     font = TTFont(font_file(bold), recalcTimestamp=False, recalcBBoxes=False)
     subsetter = subset.Subsetter(options)
     subsetter.populate(unicodes=characters)

@@ -58,9 +58,7 @@ def group_regions(
 
 
 def _group(study: Selection, most: int, least_share: float, keep: str | None) -> Grouping:
-    matrix = study.matrix
-    gross = (matrix.sum(axis=0) + matrix.sum(axis=1)).sort_values(ascending=False, kind="stable")
-    shares = gross / (gross.sum() or 1)
+    shares = study.busiest / (study.busiest.sum() or 1)
     alone = [code for code in shares.index[:most] if shares[code] >= least_share]
     groups: list[list[str]] = []
     if shares.drop(alone).sum() > 0.25 and study.flows.hub is None:

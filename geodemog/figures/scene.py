@@ -3,7 +3,7 @@
 One scene serves the page, SVG, PNG, PDF and Word, so all of them show the same thing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 INK, MUTED, RULE, GRID, LAND, WHITE = (
@@ -76,7 +76,7 @@ class Areas:
     stroke: str = WHITE
     width: float = 0.6
     shared: bool = False
-    hints: Sequence[str] = ()
+    hints: Callable[[int], str] | None = None  # by position, and only if a page asks
 
     def by_paint(self) -> dict[Paint, list[int]]:
         groups: dict[Paint, list[int]] = {}

@@ -138,7 +138,8 @@ class _Writer:
                     )
             else:
                 yield f'<path fill="{fill}" d="{"".join(areas.paths[at] for at in members)}"/>'
-        for at, hint in enumerate(areas.hints if self.hints else ()):
+        hints = map(areas.hints, range(len(areas.paths))) if areas.hints and self.hints else ()
+        for at, hint in enumerate(hints):
             tag, shape = (
                 ("use", f'href="#r{at}"') if areas.shared else ("path", f'd="{areas.paths[at]}"')
             )

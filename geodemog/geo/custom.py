@@ -41,8 +41,12 @@ class BoundaryFile:
         if not self.columns:
             raise InputError(f"{name} has no column of names or codes to join on. Add one.")
 
+    @cached_property
+    def _numbered(self) -> set[str]:
+        return {t for t, cells in self.columns.items() if all(c.isdigit() or not c for c in cells)}
+
     def _is_numbers(self, title: str) -> bool:
-        return all(cell.isdigit() or not cell for cell in self.columns[title])
+        return title in self._numbered
 
     def _is_names(self, title: str) -> bool:
         cells = self.columns[title]

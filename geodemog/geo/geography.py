@@ -12,6 +12,7 @@ from geodemog.geo.names import Gazetteer
 from geodemog.language import Note
 
 Outlines = NDArray[np.object_]
+_GAP = 1e-3  # degrees
 
 
 @dataclass
@@ -47,8 +48,19 @@ def areas_km2(outlines: Outlines) -> NDArray[np.float64]:
 def neighbours(outlines: pd.Series) -> pd.DataFrame:
     """Which regions share a boundary or a corner, allowing gaps of 100 m or so."""
     shapes = outlines.to_numpy()
-    first, second = shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=1e-3)
-    touching = np.zeros((len(shapes), len(shapes)), bool)
-    touching[first, second] = True
+    tree, touching = shapely.STRtree(shapes), np.zeros((len(shapes), len(shapes)), bool)
+    # Most neighbours share a vertex, which is far quicker to find than a distance.
+    points, owner = shapely.get_coordinates(shapes, return_index=True)
+    order = np.lexsort(points.T)
+    is_shared = (np.diff(points[order], axis=0) == 0).all(axis=1)
+    touching[owner[order[:-1]][is_shared], owner[order[1:]][is_shared]] = True
+    touching |= touching.T
+    boxes = shapely.box(*(shapely.bounds(shapes) + _GAP * np.array([-1, -1, 1, 1])).T)
+    first, second = tree.query(boxes)
+    undecided = (first < second) & ~touching[first, second]
+    first, second = first[undecided], second[undecided]
+    touching[first, second] = touching[second, first] = shapely.dwithin(
+        shapes[first], shapes[second], _GAP
+    )
     np.fill_diagonal(touching, False)
     return pd.DataFrame(touching, outlines.index, outlines.index, copy=False)

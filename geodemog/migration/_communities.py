@@ -10,7 +10,7 @@ from geodemog.migration._matrix import flow_values
 from geodemog.population._arrays import Floats, Ints, Mask, blocks
 
 # networkx spends Python objects, and time, on every link.
-_MOST_LINKS = 60_000
+_MOST_LINKS = 15_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
     partition, but another order of the regions does not. Unknown flows are no link, and a
     region without migrants is a community of its own.
 
-    Above 60,000 links, the search starts on each region's 60,000 / n strongest links, and
+    Above 15,000 links, the search starts on each region's 15,000 / n strongest links, and
     then merges the groups that it found using all flows. The modularity is always that of
     all flows.
 
@@ -43,10 +43,12 @@ def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
     size = len(regions)
     names = [str(label) for label in regions]
     order = np.array(sorted(range(size), key=names.__getitem__))
-    weights = np.empty((size, size))
+    weights, places = np.zeros((size, size)), np.argsort(order)
     for rows in blocks(size, size):
-        both = np.fmax(values[order[rows]], 0) + np.fmax(values[:, order[rows]].T, 0)
-        weights[rows] = both[:, order]
+        starts, ends = np.nonzero(values[rows] > 0)
+        moved, starts, ends = values[rows][starts, ends], places[rows][starts], places[ends]
+        weights[starts, ends] += moved
+        weights[ends, starts] += moved
     links = weights > 0
     if not links.any():
         raise InputError("Nobody moved between regions, so there are no communities to find.")
@@ -63,7 +65,7 @@ def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
     modularity = float(between.trace() - (between.sum(axis=1) ** 2).sum())
     _, first, sizes = np.unique(groups, return_index=True, return_counts=True)
     numbers = np.argsort(np.lexsort((first, -sizes))) + 1
-    membership = numbers[groups][np.argsort(order)]
+    membership = numbers[groups][places]
     return Communities(pd.Series(membership, index=regions, name="community"), modularity)
 
 
@@ -85,7 +87,7 @@ def _louvain(weights: Floats, links: Mask, seed: int) -> Ints:
 
 def _strongest(weights: Floats) -> Mask:
     size = len(weights)
-    most = max(1, _MOST_LINKS // size)
+    most = max(3, _MOST_LINKS // size)
     keep = np.zeros(weights.shape, dtype=bool)
     for rows in blocks(size, size):
         best = np.argpartition(-weights[rows], most, axis=1)[:, :most]

@@ -44,10 +44,8 @@ def flow_matrix(flows: pd.DataFrame) -> pd.DataFrame:
             shared = False
     if len(regions) < 2:
         raise InputError("Migration needs at least two regions. Give flows between regions.")
-    if (
-        not (values.min() >= 0 and values.max() < np.inf)
-        and (wrong := (values < 0) | np.isinf(values)).any()
-    ):
+    if np.fmin.reduce(values, axis=None) < 0 or np.fmax.reduce(values, axis=None) == np.inf:
+        wrong = (values < 0) | np.isinf(values)
         raise InputError(
             f"Negative or infinite flows: {name_pairs(wrong, regions)}. Give counts of migrants, "
             "not net migration, "

@@ -32,11 +32,12 @@ def network(flows: pd.DataFrame) -> pd.DataFrame:
     for _ in range(200):  # 0.85 to this power is below rounding error
         rank = _DAMPING * (steps @ rank)
         rank += (1 - rank.sum()) / size
-    largest = np.fmax.reduce(values, axis=1)
-    dominant = [
-        min(regions[row == most], key=str) if most > 0 else None
-        for row, most in zip(values, largest, strict=True)
-    ]
+    largest = np.zeros(size)
+    np.maximum.at(largest, origins, weights)
+    is_largest = weights == largest[origins]
+    ties = zip(origins[is_largest], regions[destinations[is_largest]].tolist(), strict=True)
+    first_by_label = dict(sorted(ties, key=lambda tie: str(tie[1]), reverse=True))
+    dominant = [first_by_label.get(origin) for origin in np.arange(size)]
     return pd.DataFrame(
         {
             "in_strength": came,

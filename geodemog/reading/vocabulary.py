@@ -55,7 +55,9 @@ PERIOD = Terms(
     "jahr, الفترة, السنة, السنوات, العام, التعداد, دوره, سال, 시점, 연도"
 )
 SEX = Terms("sex, gender, sexe, sexo, geschlecht, النوع, الجنس, جنسیت, 성별")
-AGE = Terms("age, ages, agegroup, âge, edad, alter, العمر, السن, العمرية, الأعمار, سنی, 연령")
+AGE = Terms(
+    "age, ages, duration, agegroup, âge, edad, alter, العمر, السن, العمرية, الأعمار, سنی, 연령"
+)
 CODE = Terms("code, codes, id, iso, pcode, fips, geoid, código, cod, الرمز, الكود, کد, شناسه, 코드")
 SERIAL = Terms("no, nr, n°, serial, rank, row, index, unnamed, مسلسل, م, رقم, ردیف")
 REGION = Terms(

@@ -5,6 +5,7 @@ from contextlib import suppress
 from babel import Locale
 
 from geodemog._errors import InputError, UnavailableError
+from geodemog._progress import tracked
 from geodemog.figures import captions
 from geodemog.geo import atlas
 from geodemog.language import Language, Note
@@ -82,7 +83,7 @@ def compose(
 
 def _sections(study: Selection, say: Language) -> list[Section]:
     asked, sections = study.inputs.settings.report.get("sections"), []
-    for key in dict.fromkeys(asked or SECTIONS):
+    for key in tracked("Analysing", dict.fromkeys(asked or SECTIONS)):
         section = Section(key, study, say)
         with section.optional():
             SECTIONS[key](section)

@@ -7,8 +7,9 @@ import pandas as pd
 
 from geodemog._errors import FitError, InputError, UnavailableError
 from geodemog._files import choose_format, replacing
+from geodemog._plain_tables import to_csv
+from geodemog._progress import tell, tracked
 from geodemog.language import Language
-from geodemog.report.plain_tables import to_csv
 from geodemog.study.selection import Selection
 from geodemog.study.tables import TABLES, table
 
@@ -20,6 +21,7 @@ _OF_ALL_PAIRS = ("predicted", "component_ratios", "proportional_fit", "forecast"
 def export(study: Selection, say: Language, path: Path) -> None:
     kind = choose_format(path, ("xlsx", "gpkg")) if path.suffix and not path.is_dir() else "csv"
     tables = _tables(study, say)
+    tell("Writing")
     if kind == "xlsx":
         from geodemog.report.workbook import write_workbook
 
@@ -42,7 +44,7 @@ def export(study: Selection, say: Language, path: Path) -> None:
 
 def _tables(study: Selection, say: Language) -> Tables:
     tables = {}
-    for entry in TABLES:
+    for entry in tracked("Computing tables", list(TABLES)):
         if entry.lacks(study):
             continue
         if entry.name in _OF_ALL_PAIRS and len(study.regions) > _MOST_REGIONS_FOR_ALL_PAIRS:

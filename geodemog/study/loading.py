@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow
 
 from geodemog._errors import InputError, raise_faults
+from geodemog._progress import tell
 from geodemog.geo import atlas
 from geodemog.geo.custom import BoundaryFile
 from geodemog.geo.geography import Geography
@@ -98,6 +99,7 @@ def _read_and_join(inputs: Inputs) -> None:
 
 def _read(inputs: Inputs, role: str, recognise: Callable[[str], bool]) -> Records | None:
     settings = inputs.settings
+    tell(f"Reading the {role.replace('_', ' ')}")
     try:
         return read_table(
             settings.source(role),

@@ -10,6 +10,7 @@ import pandas as pd
 from geodemog._ages import ALL
 from geodemog._errors import InputError, UnavailableError, listed
 from geodemog._periods import Period, find_periods, period_label
+from geodemog.migration._matrix import margins
 from geodemog.population import distance_matrix
 from geodemog.reading import vocabulary as vocab
 from geodemog.study.counts import WHOLE
@@ -154,6 +155,12 @@ class Selection:
         """Flows between the regions that have data."""
         flows = self.all_flows
         return flows.iloc[:-1, :-1] if flows.index[-1] == ELSEWHERE else flows
+
+    @cached_property
+    def busiest(self) -> pd.Series:
+        """Moves in and out of each region of the matrix, the most first."""
+        gross = pd.Series(np.add(*margins(self.matrix.to_numpy())), self.matrix.index)
+        return gross.sort_values(ascending=False, kind="stable")
 
     @property
     def whole_matrix(self) -> pd.DataFrame:

@@ -47,16 +47,14 @@ def linear_axis(
     count: int = 5,
     label: Callable[[float], str] | None = None,
 ) -> Axis:
-    from matplotlib.ticker import MaxNLocator
-
     data = np.append(_finite(values), [0] if zero else [])
     low, high = data.min(), data.max()
     if high - low <= 1e-12 * abs(high):
         low, high = low - (0 if zero else 1), high + 1
-    ticks = [
-        float(f"{t:.12g}") for t in MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(low, high)
-    ]
-    ticks = [0.0 if abs(t) < 1e-9 * (high - low) else t for t in ticks]
+    power = 10.0 ** math.floor(math.log10((high - low) / count))
+    step = next(n * power for n in (1, 2, 5, 10) if n * power * count >= (high - low) * 0.999)
+    first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+    ticks = [float(f"{n * step:.12g}") for n in range(first, last + 1)]
     return Axis(ticks[0], ticks[-1], {t: (label or say.short)(t) for t in ticks}, title)
 
 

@@ -115,13 +115,17 @@ class Labeller:
 
 def spread(wanted: Sequence[float], gap: float, low: float, high: float) -> list[float]:
     """Positions along a line as near as may be to those wanted, at least `gap` apart."""
-    from scipy.optimize import isotonic_regression
-
     order = np.argsort(wanted, kind="stable")
     steps = gap * np.arange(len(wanted))
     if not len(wanted):
         return []
-    fitted = isotonic_regression(np.asarray(wanted)[order] - steps).x
+    # Runs that overlap pool at their mean. scipy has this too, at half a second of import.
+    runs: list[list[float]] = []
+    for value in np.asarray(wanted)[order] - steps:
+        runs.append([value])
+        while len(runs) > 1 and np.mean(runs[-2]) > np.mean(runs[-1]):
+            runs[-2:] = [runs[-2] + runs[-1]]
+    fitted = [np.mean(run) for run in runs for _ in run]
     placed = np.empty(len(wanted))
     placed[order] = np.clip(fitted, low, max(low, high - steps[-1])) + steps
     return list(map(float, placed))

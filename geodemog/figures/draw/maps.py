@@ -52,7 +52,10 @@ class View:
         return self.pixels(self.canvas.points)
 
     def land(
-        self, paints: Sequence[Paint], stroke: str = WHITE, hints: Sequence[str] = ()
+        self,
+        paints: Sequence[Paint],
+        stroke: str = WHITE,
+        hints: Callable[[int], str] | None = None,
     ) -> list[Item]:
         if self.canvas.shapes is None:
             return []
@@ -196,7 +199,7 @@ def choropleth(
     say: Language,
     *,
     focus: int | None = None,
-    hints: Sequence[str] = (),
+    hints: Callable[[int], str] | None = None,
 ) -> Panel:
     """`order` lists the regions to label, the most deserving first."""
 
@@ -246,7 +249,15 @@ def circle_map(
     def draw(view: View) -> list[Item]:
         items = view.plain_land(list(~np.isnan(values)))
         points = view.points
-        for at in order:
+        specks = {at for at in order if radii[at] < 3 and len(values) > 400}
+        for colour in dict.fromkeys(colours):  # thousands of them, as one shape a colour
+            dots = (
+                circle(points[at, 0], points[at, 1], radii[at])
+                for at in order
+                if at in specks and colours[at] == colour and radii[at] > 0.7
+            )
+            items.append(Shape("".join(dots), colour, opacity=0.72))
+        for at in [at for at in order if at not in specks]:
             if (view.mine[at] or (view.is_inset and (points[at] > 0).all())) and radii[at] > 0.5:
                 items.append(
                     Shape(

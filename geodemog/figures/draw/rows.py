@@ -222,7 +222,7 @@ def heat_map(
             product(full_names, repeat=2), values.ravel(), strict=True
         )
     ]
-    items: list[Item] = [Areas(cells, paints, WHITE, 0.6, hints=hints)]
+    items: list[Item] = [Areas(cells, paints, WHITE, 0.6, hints=hints.__getitem__)]
     toward = "left" if say.rtl else "right"
     for at, name in enumerate(names):
         items.append(Text(x_of(room), top + (at + 0.5) * cell, name, size, toward))

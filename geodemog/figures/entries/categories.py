@@ -44,14 +44,9 @@ def _category_map(
         for name, paint in zip(names, paints, strict=True)
     ]
     picture = maps.choropleth(
-        captions.canvas_of(study), paints, names, order, width, say, hints=hints
+        captions.canvas_of(study), paints, names, order, width, say, hints=hints.__getitem__
     )
     return legends.keys(keys, width, say).below(picture, 6)
-
-
-def _busiest_first(study: Selection) -> pd.Series:
-    gross = study.matrix.sum(axis=0) + study.matrix.sum(axis=1)
-    return gross.sort_values(ascending=False, kind="stable")
 
 
 def _lighter(colour: str) -> str:
@@ -84,7 +79,7 @@ def communities(study: Selection, say: Language) -> Drawing:
     """Groups of regions that exchange migrants mostly with each other."""
     migrants(study)
     membership = community_of(study).membership
-    groups = _busiest_first(study).groupby(membership)
+    groups = study.busiest.groupby(membership)
     leaders = groups.idxmax()[groups.sum().nlargest(len(_PAINTS)).index]
     others = groups.size() - 1
     styles: dict[Hashable, tuple[Paint, str]] = {
@@ -118,7 +113,7 @@ def typology(study: Selection, say: Language) -> Drawing:
         "low_in_high_out": _LOW,
     }
     styles: Styles = {kind: (paint, say(f"type.{kind}")) for kind, paint in paints.items()}
-    first = list(_busiest_first(study).index)
+    first = list(study.busiest.index)
     return Drawing(
         say("figure.typology.title"),
         captions.subtitle(

@@ -18,7 +18,7 @@ from geodemog.study.selection import Selection
 from geodemog.study.tables import table
 from geodemog.study.tables.gravity import DECAYS, Covariates, fit
 
-_MOST_DOTS = 1500
+_MOST_DOTS = 1000
 
 
 def _subtitle(

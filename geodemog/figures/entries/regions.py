@@ -91,9 +91,10 @@ def _shaded(
 ) -> Panel:
     paints, names = list(map(scheme.paint, values)), list(map(say.region, values.index))
     decimals = decimals_for(values)
-    hints = [
-        f"{name}: {say.number(v, decimals)}" for name, v in zip(names, values.tolist(), strict=True)
-    ]
+
+    def hints(at: int) -> str:
+        return f"{names[at]}: {say.number(values.iloc[at], decimals)}"
+
     if len(values) > 400 and study.inputs.population:  # the extremes are all hamlets
         order = notable_first(study.population, True)
     picture = maps.choropleth(
@@ -213,6 +214,8 @@ def ranking(
 def lorenz(study: Selection, say: Language) -> Drawing:
     """How unevenly people are spread over the land."""
     curve = table(study, "lorenz")
+    steps = (400 * (curve["area_share"] + curve["population_share"])).round()
+    curve = curve[~steps.duplicated(keep="last")]  # points closer than a pixel
     land, people = (
         np.append(0, curve[column]) * 100 for column in ("area_share", "population_share")
     )

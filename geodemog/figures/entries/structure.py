@@ -17,7 +17,7 @@ from geodemog.language import Language
 from geodemog.study.catalogue import at_least_one
 from geodemog.study.indicators import find_indicator
 from geodemog.study.selection import Selection
-from geodemog.study.tables.movement import region_with_flows
+from geodemog.study.tables.movement import balance, region_with_flows
 from geodemog.study.tables.structure import beside_attribute, components_of
 
 _RATIOS = (0.25, 0.5, 1.0, 2.0, 4.0)
@@ -59,7 +59,7 @@ def interaction_profile(
 ) -> Drawing:
     """One origin's ties with each destination; by default the origin with most migrants."""
     migrants(study)
-    origin = region_with_flows(study, region) if region else study.matrix.sum(axis=1).idxmax()
+    origin = region_with_flows(study, region) if region else balance(study)["out_migrants"].idxmax()
     ties = components_of(study).interaction.loc[origin].dropna().nlargest(at_least_one(top))
     if ties.empty:
         raise UnavailableError(f"migrants from {region}")
@@ -94,7 +94,7 @@ def _components_drawing(
 
 
 def _busiest(study: Selection, say: Language, top: int) -> tuple[pd.Index, str]:
-    gross = study.matrix.sum(axis=0) + study.matrix.sum(axis=1)
+    gross = study.busiest
     codes = gross.nlargest(max(2, at_least_one(top))).index
     return codes, say("figure.heat_map.busiest", count=len(codes)) * (len(codes) < len(gross))
 

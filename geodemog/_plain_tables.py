@@ -27,13 +27,15 @@ def _inert(value: object) -> object:
     )
 
 
-def to_csv(table: pd.DataFrame) -> str:
+def to_csv(table: pd.DataFrame, missing: str = "") -> str:
     table = whole_numbers(table)
     for name in table.select_dtypes(exclude=["number", "bool"]):
         table[name] = table[name].map(
             {value: _inert(value) for value in table[name].dropna().unique()}
         )
-    return str(table.rename(columns=_inert).to_csv(index=False, lineterminator="\n"))
+    return str(
+        table.rename(columns=_inert).to_csv(index=False, na_rep=missing, lineterminator="\n")
+    )
 
 
 def to_json(table: pd.DataFrame) -> str:

@@ -1,0 +1,56 @@
+"""The one query that both engines run, over a view named `records`.
+
+Nothing that a user typed is in its text: columns are renamed by position, codes are compared
+afterwards, and the only literals are numbers that Python has formatted.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+KEYS = ("origin", "destination", "period", "sex", "age", "duration")
+_OLDEST = 130  # above it are codes such as 999
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Groups of years by their starts. The query counts in steps that all of these fall on."""
+
+    starts: Sequence[int]
+    unknown: Sequence[float]
+
+    @property
+    def step(self) -> int:
+        return math.gcd(*self.starts) or 1
+
+    def sql(self, number: str) -> str:
+        known = f"{number} BETWEEN 0 AND {_OLDEST}"
+        known += "".join(f" AND {number} <> {float(code)!r}" for code in self.unknown)
+        last = int(self.starts[-1]) // self.step
+        return (
+            f"CASE WHEN {known} THEN LEAST(CAST(FLOOR({number} / {self.step}) AS INT), {last}) END"
+        )
+
+
+def query(aliases: Mapping[str, str], bands: Mapping[str, Bands], *, decimal_comma: bool) -> str:
+    """`aliases` gives each role's column, by the name that we gave it."""
+
+    def number(role: str) -> str:
+        cell = f"REPLACE({aliases[role]}, ',', '.')" if decimal_comma else aliases[role]
+        return f"TRY_CAST({cell} AS DOUBLE)"
+
+    keys = [
+        f"{bands[role].sql(number(role)) if role in bands else aliases[role]} AS {role}"
+        for role in KEYS
+        if role in aliases
+    ]
+    sums = ["COUNT(*) AS records"]
+    if "weight" in aliases:
+        weight = number("weight")
+        sums += [
+            f"COUNT({weight}) AS weighted",
+            f"SUM({weight}) AS people",
+            f"MIN({weight}) AS least",
+        ]
+    places = ", ".join(map(str, range(1, len(keys) + 1)))
+    return f"SELECT {', '.join([*keys, *sums])} FROM records GROUP BY {places}"

@@ -1,0 +1,169 @@
+"""Counted groups of records to tables of flows, residents and durations."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from geodemog._ages import UNKNOWN, AgeGroup
+from geodemog._errors import InputError, listed
+from geodemog.reading import vocabulary as vocab
+from geodemog.reading.blocks import label_of
+from geodemog.records.query import Bands
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulation:
+    """Tables that `geodemog.load` reads, with NaN in a suppressed cell.
+
+    - flows: origin, destination, any of period, sex and age, and flow; stayers are on the diagonal
+    - population: everyone whose residence is a region, wherever they came from
+    - durations: migrants by region and years of residence, if the records give these
+    - rows: how many records were `read`; the rest of it, `used` for the flows and each reason
+      for setting one aside, adds up to that
+    """
+
+    flows: pd.DataFrame = field(repr=False)
+    population: pd.DataFrame = field(repr=False)
+    durations: pd.DataFrame | None = field(repr=False)
+    rows: pd.Series
+
+
+@dataclass(frozen=True)
+class Rules:
+    bands: Mapping[str, Bands]
+    unknown: Sequence[object]
+    abroad: Sequence[object]
+    stayed: Sequence[object]
+    sex_codes: Sequence[object]
+    lifetime: bool
+    within: int | None
+    suppress: int
+
+
+def _key(code: object) -> str:
+    """One key for 7, 7.0 and "007"."""
+    label = "" if pd.isna(code) else label_of(code)
+    return label.lstrip("0") or label[:1] if label.isdigit() else label
+
+
+def _converted(cells: pd.Series, convert: Callable[[Any], object]) -> NDArray[np.object_]:
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    return np.array([convert(cell) for cell in distinct.tolist()], dtype=object).take(codes)
+
+
+def _band_of(bands: Bands, steps: float) -> str:
+    at = -1 if pd.isna(steps) else bisect_right(bands.starts, steps * bands.step) - 1
+    return UNKNOWN if at < 0 else AgeGroup(bands.starts[at], [*bands.starts, np.inf][at + 1]).label
+
+
+def _sexes(cells: pd.Series, given: Sequence[object]) -> NDArray[np.object_]:
+    found = set(map(_key, cells.unique()))
+    names = dict(zip(map(_key, given), ("male", "female"), strict=False)) or {
+        key: vocab.sex_of(key, letters=True) or vocab.SEX_CODES.get(key, UNKNOWN) for key in found
+    }
+    names = {key: sex for key, sex in names.items() if sex in ("male", "female") and key in found}
+    is_unclear = ("0" in found and "2" not in found) or len(set(names.values())) < min(
+        len(names), 2
+    )
+    if not names or (is_unclear and not given):
+        raise InputError(
+            f"Which of {listed(sorted(found))} are men and women? Give --sex-codes MALE,FEMALE."
+        )
+    return _converted(cells, lambda cell: names.get(_key(cell), UNKNOWN))
+
+
+def tables_of(groups: pd.DataFrame, rules: Rules) -> Tabulation:
+    table = groups[["records"]].assign(weighted=groups.get("weighted", groups["records"]))
+    table["people"] = groups.get("people", groups["records"])
+    spelled = sorted(
+        label_of(c)
+        for side in ("origin", "destination")
+        for c in groups[side].dropna().unique().tolist()
+    )
+    labels = {_key(label): label for label in sorted(spelled, key=len)}  # keeps the leading zeros
+    kinds = {"": "unknown"} | {
+        _key(code): kind
+        for kind in ("unknown", "abroad", "stayed")
+        for code in getattr(rules, kind)
+    }
+    origin, residence = (
+        _converted(groups[side], lambda c: kinds.get(_key(c), ""))
+        for side in ("origin", "destination")
+    )
+    for side in ("origin", "destination"):
+        table[side] = _converted(groups[side], lambda cell: labels.get(_key(cell), ""))
+    if "period" in groups or rules.lifetime:
+        dates = groups.get("period", pd.Series("", groups.index))
+        table["period"] = _converted(
+            dates, lambda d: f"{'lifetime ' * rules.lifetime}{_key(d)}".strip()
+        )
+    if "sex" in groups:
+        table["sex"] = _sexes(groups["sex"], rules.sex_codes)
+    for role, bands in rules.bands.items():
+        table[role] = _converted(groups[role], partial(_band_of, bands))
+    stayed = (origin == "stayed") | ((origin == "") & (table["origin"] == table["destination"]))
+    is_undated = np.zeros(len(table), bool)
+    if rules.within is not None:
+        years = groups["duration"].astype(float) * rules.bands["duration"].step
+        stayed |= years >= rules.within
+        is_undated = years.isna().to_numpy()
+    table["origin"] = table["origin"].mask(stayed, table["destination"])
+    reasons = {
+        "period_unknown": groups["period"].isna()
+        if "period" in groups
+        else np.zeros(len(table), bool),
+        "residence_abroad": residence == "abroad",
+        "residence_unknown": residence != "",
+        "origin_abroad": (origin == "abroad") & ~stayed,
+        "origin_unknown": (origin == "unknown") & ~stayed,
+        "duration_unknown": is_undated & ~stayed,
+    }
+    reason = np.select(list(reasons.values()), range(len(reasons)), len(reasons))
+    table = table.assign(reason=reason, region=table["destination"], moved=~stayed)
+    return _summed(table, list(reasons), rules.suppress)
+
+
+def _summed(table: pd.DataFrame, reasons: list[str], suppress: int) -> Tabulation:
+    counts = np.bincount(table["reason"], table["weighted"], len(reasons) + 1).astype(np.int64)
+    read = int(table["records"].sum())
+    table = table[table["weighted"] > 0]
+    used = table[table["reason"] == len(reasons)]
+
+    def cells(rows: pd.DataFrame, keys: list[str], name: str) -> tuple[pd.DataFrame, int]:
+        sums = rows.groupby([key for key in keys if key in rows], as_index=False)[
+            ["weighted", "people"]
+        ].sum()
+        is_small = (weighted := sums.pop("weighted")) < suppress
+        # Sums of weights differ in their last digits from one run or engine to the next.
+        sums[name] = sums.pop("people").astype(float).round(6).mask(is_small)
+        return sums, int(weighted[is_small].sum())
+
+    flows, hidden = cells(used, ["origin", "destination", "period", "sex", "age"], "flow")
+    residents = table[table["reason"] > reasons.index("residence_unknown")]
+    population = cells(residents, ["region", "period", "sex", "age"], "population")[0]
+    durations = None
+    if "duration" in table:
+        durations = cells(used[used["moved"]], ["region", "period", "sex", "duration"], "migrants")[
+            0
+        ]
+    aside = {
+        "no_weight": read - counts.sum(),
+        **dict(zip(reasons, counts, strict=False)),
+        "suppressed": hidden,
+    }
+    rows = pd.Series({"read": read, "used": counts[-1] - hidden, **aside}, name="rows")
+    if flows.empty:
+        why = listed(
+            f"{count:,} {name.replace('_', ' ')}" for name, count in aside.items() if count
+        )
+        raise InputError(
+            f"None of the {read:,} records can be used ({why or 'there are none'}). Check the "
+            "columns and codes."
+        )
+    return Tabulation(flows, population, durations, rows)

@@ -1,0 +1,133 @@
+"""Tabulate person records."""
+
+import os
+import tempfile
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import InputError, listed
+from geodemog._files import PathLike
+from geodemog.records.engines import duckdb_engine, spark_engine
+from geodemog.records.files import files_by_layout
+from geodemog.records.query import Bands, query
+from geodemog.records.tables import Rules, Tabulation, tables_of
+
+Codes = str | float | Sequence[str | float]
+_OPEN_AGE, _DURATIONS = 85, (0, 1, 5, 10)
+
+
+def tabulate(
+    records: PathLike | Sequence[PathLike],
+    *,
+    origin: str = "origin",
+    destination: str = "destination",
+    weight: str | None = None,
+    period: str | None = None,
+    sex: str | None = None,
+    age: str | None = None,
+    duration: str | None = None,
+    unknown: Codes = (),
+    abroad: Codes = (),
+    stayed: Codes = (),
+    sex_codes: Codes = (),
+    unknown_age: Codes = (),
+    lifetime: bool = False,
+    within: int | None = None,
+    age_groups: int | str | Sequence[int] = 5,
+    suppress: int = 0,
+    engine: str = "duckdb",
+    master: str | None = None,
+    memory: int = 1200,
+) -> Tabulation:
+    """Count the people in CSV, Parquet, SPSS or Stata files by origin and current residence.
+
+    `origin` to `duration` name columns; the origin is the birthplace (say `lifetime`), the previous
+    residence, or that at a fixed date. `unknown`, `abroad` and `stayed` are codes of places; an
+    empty place is unknown unless "" is among `stayed`. `sex_codes` are those for men and women,
+    by default 1 and 2 or words. Ages and durations above 130 or among `unknown_age` are unknown.
+    `age_groups` is a width, up to 85+, or the groups' first ages. With `within`, whoever has lived
+    in their region for that many years is a stayer. Cells of fewer than `suppress` records are
+    hidden.
+    """
+    named = {"origin": origin, "destination": destination, "weight": weight, "period": period}
+    columns = {
+        k: v for k, v in (named | {"sex": sex, "age": age, "duration": duration}).items() if v
+    }
+    if engine not in ("duckdb", "spark") or (master and engine != "spark"):
+        raise InputError("engine must be duckdb or spark, and master goes with spark.")
+    if within is not None and (not duration or within < 1):
+        raise InputError(
+            "within is a number of years from 1 up, and needs the column of durations."
+        )
+    if origin == destination or memory < 50:
+        raise InputError("origin and destination must be two columns, and memory 50 MB or more.")
+    if len(sexes := _each(sex_codes)) not in (0, 2):
+        raise InputError("sex_codes are two: that for men, then that for women, as in 1,2.")
+    starts = {"age": _age_starts(age_groups), "duration": sorted({*_DURATIONS, int(within or 0)})}
+    codes = _numbers(unknown_age, "unknown_age")
+    bands = {role: Bands(starts[role], codes) for role in starts if role in columns}
+    rules = Rules(
+        bands, _each(unknown), _each(abroad), _each(stayed), sexes, lifetime, within, suppress
+    )
+    paths = [records] if isinstance(records, str | os.PathLike) else records
+    parts = []
+    with tempfile.TemporaryDirectory(prefix="geodemog-") as scratch:
+        layouts = files_by_layout(paths, columns.values(), Path(scratch))
+        aliases = {layout: layout.aliases(columns, files[0]) for layout, files in layouts.items()}
+        with (
+            spark_engine(master)
+            if engine == "spark"
+            else duckdb_engine(memory, Path(scratch)) as run
+        ):
+            for layout, files in layouts.items():
+                names, roles = aliases[layout]
+                parts.append(
+                    run(
+                        files,
+                        layout,
+                        names,
+                        query(roles, bands, decimal_comma=layout.separator == ";"),
+                    )
+                )
+                weights = (
+                    parts[-1]
+                    .filter(["least", "people"])
+                    .astype(float)[parts[-1].get("weighted", parts[-1]["records"]) > 0]
+                )
+                if not (np.isfinite(weights) & (weights >= 0)).all(axis=None):
+                    raise InputError(
+                        f"{listed(files, 3)}: a weight in '{weight}' is negative, infinite or NaN. "
+                        "Correct it, or leave it empty."
+                    )
+    if not parts:
+        raise InputError("No records are given. Name a file.")
+    return tables_of(pd.concat(parts, ignore_index=True), rules)
+
+
+def _each(codes: Codes) -> list[object]:
+    items = [codes] if isinstance(codes, str | int | float) else codes
+    return [
+        part for item in items for part in (item.split(",") if isinstance(item, str) else [item])
+    ]
+
+
+def _numbers(codes: Codes, what: str) -> list[float]:
+    numbers = pd.to_numeric(pd.Series(_each(codes), dtype=object), errors="coerce").astype(float)
+    if not np.isfinite(numbers).all():
+        raise InputError(f"{what} takes numbers, not {codes!r}.")
+    return list(numbers)
+
+
+def _age_starts(groups: int | str | Sequence[int]) -> list[int]:
+    numbers = _numbers(groups, "age_groups")
+    if len(numbers) == 1 and numbers[0] >= 1:
+        numbers = list(np.arange(0, _OPEN_AGE + 1, numbers[0]))
+    if numbers[:1] != [0] or any(a >= b or b % 1 for a, b in pairwise(numbers)):
+        raise InputError(
+            f"age_groups is a width, or rising whole ages from 0, as in 0,15,65; not {groups!r}."
+        )
+    return list(map(int, numbers))
