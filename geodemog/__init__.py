@@ -1,4 +1,8 @@
-"""Analyse migration inside a country."""
+"""Analyse migration inside a country.
+
+What is public is in `__all__`, here and in `population`, `migration` and `models`. Every other
+module is private, and may change.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -197,7 +197,7 @@ def load(
     births: Input | None = None,
     deaths: Input | None = None,
     life_table: Input | None = None,
-    years: float | None = None,
+    event_years: float | None = None,
     rows: str | None = None,
     diagonal: str | None = None,
     absent: str | None = None,

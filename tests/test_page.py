@@ -102,3 +102,18 @@ def test_the_period_can_be_changed(open_page, shared, tmp_path):
     page.select_option("#period", "2019")
     page.click('#regions [data-code="US-CA"]')
     assert "480,204 in-migrants, 653,551 out-migrants" in page.inner_text("#status")
+
+
+def test_thousands_of_counties_stay_readable(open_page, shared, tmp_path):
+    folder = shared / "real" / "us-counties"
+    files = {"flows": folder / "flows.csv.gz", "boundaries": folder / "counties.geojson"}
+    file = geodemog.load(**files, absent="suppressed", drop_unmatched=True).report(
+        tmp_path / "c.html"
+    )
+    page = open_page(file)
+    assert page.evaluate("byId('chord').viewBox.baseVal.height") < 600
+    page.fill("#search", "06037")
+    page.click("#regions tbody button")
+    assert "Los Angeles: 174,452 in-migrants" in page.inner_text("#status")
+    assert page.locator("#chord .group").count() <= 22
+    assert page.locator("#regions tbody tr").count() == 100

@@ -175,9 +175,9 @@ def init(
     study: StudyFile = None, output: NeededOutput = Path("study.toml"), *, inputs: Flags
 ) -> None:
     """Write a commented study.toml with the choices made in reading the inputs."""
-    from geodemog.study.check import study_toml
     from geodemog.study.loading import gather_inputs
     from geodemog.study.settings import make_settings
+    from geodemog.study.starter import study_toml
 
     if output.exists():
         raise InputError(f"{output} exists already. Remove it, or choose another name with -o.")

@@ -41,7 +41,7 @@ INPUTS = {
     "births": _file("Births, by region, year, the child's sex and the mother's age if given."),
     "deaths": _file("Deaths, by region, year, sex and age if given."),
     "life_table": _file("A life table with Lx, Tx or mx, by region and sex if given."),
-    "years": _flag(float, "Inputs", "How many years the births and deaths cover.", "N"),
+    "event_years": _flag(float, "Inputs", "How many years the births and deaths cover.", "N"),
     "period": _flag(str, "Inputs", "The period to analyse. Default: the latest.", "P"),
     "sex": _flag(str, "Inputs", "The sex to analyse. Default: all.", "male|female|all"),
     "rows": _reading("What the rows of a matrix are.", "origin|destination"),

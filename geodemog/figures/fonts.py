@@ -103,9 +103,10 @@ def _subset(characters: frozenset[int], bold: bool) -> str:
 
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     options = subset.Options(hinting=False, name_IDs=[0, 13, 14])
-    if not any(map(_is_joining, map(chr, characters))):
-        options.drop_tables += ["GSUB", "GPOS", "GDEF"]  # most of the time goes into these
     font = TTFont(font_file(bold), recalcTimestamp=False, recalcBBoxes=False)
+    if not any(map(_is_joining, map(chr, characters))):
+        for table in ("GSUB", "GPOS", "GDEF"):  # most of the time goes into these
+            del font[table]
     subsetter = subset.Subsetter(options)
     subsetter.populate(unicodes=characters)
     subsetter.subset(font)

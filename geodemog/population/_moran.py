@@ -58,11 +58,12 @@ def moran(
     shuffled = random.permuted(np.tile(z, (permutations, 1)), axis=1).T
     statistic = float(z @ lag / size)
     by_chance = (shuffled * (weights @ shuffled)).mean(axis=0)
-    draws = np.array([random.choice(size - 1, counts.max(), False) for _ in range(permutations)])
+    draws = np.array(
+        [random.choice(size - 1, counts.max(), False) for _ in range(permutations)]
+    ).T.copy()
     chances = np.empty(size)
     for at, count in enumerate(counts):
-        others = draws[:, :count]
-        chances[at] = _p_value(z[others + (others >= at)].mean(axis=1), lag[at])
+        chances[at] = _p_value(np.delete(z, at)[draws[:count]].mean(axis=0), lag[at])
     quadrant = np.char.add(np.where(z > 0, "high_", "low_"), np.where(lag > 0, "high", "low"))
     cluster = np.where(chances <= _LEVEL, quadrant, "none")
     local = pd.DataFrame({"local_i": z * lag, "p_value": chances, "cluster": cluster}, regions)
@@ -73,5 +74,6 @@ def moran(
 
 def _p_value(by_chance: Floats, observed: float) -> float:
     # Ties count on both sides, so that equal values never look significant.
-    above, below = (int(np.sum(sign * (by_chance - observed) >= -1e-12)) for sign in (1, -1))
+    above = int(np.count_nonzero(by_chance >= observed - 1e-12))
+    below = int(np.count_nonzero(by_chance <= observed + 1e-12))
     return min(1.0, 2 * (min(above, below) + 1) / (len(by_chance) + 1))

@@ -32,10 +32,6 @@ def decode(content: bytes, account: Account, recognise: Callable[[str], bool]) -
         account.note("encoding", encoding=encoding, warning=not is_sure)
     try:
         text = content.decode(encoding).removeprefix("\ufeff")
-    except LookupError:
-        raise InputError(
-            f"{source.name}: '{encoding}' is no known encoding. Try utf-8, cp1256 or cp1252."
-        ) from None
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
@@ -43,6 +39,10 @@ def decode(content: bytes, account: Account, recognise: Callable[[str], bool]) -
             """in another encoding. Save it again as UTF-8, or """
             f"""{source.setting('encoding = "..."')}."""
         ) from error
+    except (LookupError, ValueError):
+        raise InputError(
+            f"{source.name}: {encoding!r} is no known encoding. Try utf-8, cp1256 or cp1252."
+        ) from None
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{source.name} is no table. Give CSV, xlsx, xls, ods or Parquet.")

@@ -99,6 +99,10 @@ def spark_engine(master: str | None) -> Iterator[Runner]:
 
     def run(files: list[Path], layout: Layout, names: list[str], query: str) -> pd.DataFrame:
         paths = [re.sub(r"([\\*?\[\]{}])", r"\\\1", file.as_posix()) for file in files]
+        if hidden := [file for file in files if file.name[0] in "._"]:
+            raise InputError(
+                f"Spark would pass over {listed(hidden)} for its first character. Rename it."
+            )
         tell("Counting")
         try:
             if layout.separator:

@@ -54,7 +54,8 @@ def _key(code: object) -> str:
 
 def _converted(cells: pd.Series, convert: Callable[[Any], object]) -> NDArray[np.object_]:
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    return np.array([convert(cell) for cell in distinct.tolist()], dtype=object).take(codes)
+    converted = np.array([convert(cell) for cell in distinct.tolist()], dtype=object)
+    return np.asarray(converted[codes])
 
 
 def _band_of(bands: Bands, steps: float) -> str:

@@ -2,7 +2,7 @@
 
 import io
 import re
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 import docx
@@ -74,7 +74,7 @@ class _Writer:
             _NOT_XML.sub("", text)[:255] for text in (report.title, report.organisation)
         )
         about.comments, about.last_modified_by, about.language = "", "", self.say.code
-        about.created = about.modified = datetime.now().replace(microsecond=0)
+        about.created = about.modified = datetime.now(UTC).replace(microsecond=0)
         page = self.document.sections[0]
         page.page_width, page.page_height = Mm(210), Mm(297)
         page.left_margin = page.right_margin = Mm((210 - _TEXT_MM) / 2)

@@ -64,7 +64,9 @@ def _fill(book: Any, sheet: Any, rows: pd.DataFrame) -> None:
     for row, cells in enumerate(rows.itertuples(index=False), 1):
         for at, cell in enumerate(cells):
             # Each by its own method: `write` would make a formula or a link of some texts.
-            if isinstance(cell, str):
+            if isinstance(cell, str) and cell.startswith("<r>"):  # would go in as raw XML
+                sheet.write_rich_string(row, at, cell[0], cell[1], cell[2:])
+            elif isinstance(cell, str):
                 sheet.write_string(row, at, cell)
             elif isinstance(cell, bool):
                 sheet.write_boolean(row, at, cell)

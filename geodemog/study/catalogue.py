@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 import pandas as pd
 
 from geodemog._errors import InputError, UnavailableError
+from geodemog.reading.vocabulary import MEASURES
 from geodemog.study.selection import Selection
 
 T = TypeVar("T")
@@ -20,8 +21,6 @@ def _has_counts(role: str, test: Callable[[Any], bool] = bool) -> Callable[[Sele
 
 
 def _has_distances(study: Selection) -> bool:
-    from geodemog.reading.vocabulary import MEASURES
-
     flows = study.inputs.flows
     in_flows = flows is not None and any(map(MEASURES["distance"].found_in, flows.frame))
     return in_flows or study.inputs.distances is not None or "longitude" in study.regions
@@ -124,6 +123,8 @@ class Catalogue(Generic[T]):
                 f"The {self.kind} '{name}' has no option '{unknown[0]}'. "
                 f"Its options are: {', '.join(entry.options) or 'none'}."
             )
+        if not isinstance(seed := options.get("seed", 0), int) or seed < 0:
+            raise InputError(f"seed must be a whole number from 0 up, not {seed!r}.")
         try:
             if lacking := entry.lacks(study):
                 raise UnavailableError(" and ".join(lacking))

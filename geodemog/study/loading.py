@@ -16,7 +16,8 @@ from geodemog.study.assembly import assemble
 from geodemog.study.boundaries import open_boundaries
 from geodemog.study.inputs import Inputs
 from geodemog.study.joining import Joiner
-from geodemog.study.settings import TABLES, Settings
+from geodemog.study.rules import TABLES
+from geodemog.study.settings import Settings
 from geodemog.study.tidy import tidy
 
 _MEASURES = {"flows": "flow", "distances": "distance", "durations": "migrants"}

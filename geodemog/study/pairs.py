@@ -8,6 +8,7 @@ import pandas as pd
 from geodemog._errors import InputError, UnavailableError, listed
 from geodemog._text import fold
 from geodemog.geo.geography import neighbours
+from geodemog.population._centres import distances_from
 from geodemog.study.selection import Selection
 
 _NEAREST = 4
@@ -27,11 +28,18 @@ def linked_neighbours(study: Selection, regions: pd.Index) -> pd.DataFrame:
     from scipy import sparse
     from scipy.sparse.csgraph import connected_components
 
-    km = study.distances_among(regions).to_numpy()
+    def km_from(some: np.ndarray) -> np.ndarray:
+        if "longitude" in study.regions:
+            return distances_from(study.points.loc[regions].to_numpy(), some)
+        return np.asarray(study.distances_among(regions).to_numpy()[some])
+
     if "outline" in study.regions:
         links = np.array(contiguity(study, regions))
     else:
-        links = np.array([row <= np.sort(row)[: _NEAREST + 1][-1] for row in km])
+        nth = min(_NEAREST, len(regions) - 1)
+        links = np.array(
+            [row <= np.partition(row, nth)[nth] for row in km_from(np.arange(len(regions)))]
+        )
     while True:
         links |= links.T
         count, part = connected_components(sparse.csr_array(links))
@@ -39,7 +47,7 @@ def linked_neighbours(study: Selection, regions: pd.Index) -> pd.DataFrame:
             break
         for island in np.argsort(np.bincount(part))[:-1]:
             inside, outside = np.flatnonzero(part == island), np.flatnonzero(part != island)
-            gaps = np.nan_to_num(km[np.ix_(inside, outside)], nan=np.inf)
+            gaps = np.nan_to_num(km_from(inside)[:, outside], nan=np.inf)
             start, end = np.unravel_index(gaps.argmin(), gaps.shape)
             links[inside[start], outside[end]] = True
     np.fill_diagonal(links, False)

@@ -11,9 +11,9 @@ from geodemog._ages import ALL
 from geodemog._errors import InputError, UnavailableError, listed
 from geodemog._periods import Period, find_periods, period_label
 from geodemog.migration._matrix import margins
-from geodemog.population import distance_matrix
 from geodemog.reading import vocabulary as vocab
 from geodemog.study.counts import WHOLE
+from geodemog.study.distances import distances_between
 from geodemog.study.flows import Flows
 from geodemog.study.inputs import Inputs
 from geodemog.study.labels import ELSEWHERE
@@ -313,54 +313,5 @@ class Selection:
         return self.distances_among(self.matrix.index)
 
     def distances_among(self, regions: pd.Index) -> pd.DataFrame:
-        return self.once(
-            ("distances", *regions.tolist()), lambda: self._distances(regions), for_study=True
-        )
-
-    def _distances(self, regions: pd.Index) -> pd.DataFrame:
-        """From the user's table, else a column of the flows, else the regions' points."""
-        inputs = self.inputs
-        table, column = inputs.distances, "value"
-        title = (
-            str(inputs.joins["distances"].records.account.choices["columns"].get("value", ""))
-            if table
-            else ""
-        )
-        if table is None and inputs.flows:
-            titles = [c for c in inputs.flows.frame if vocab.MEASURES["distance"].found_in(c)]
-            table, column, title = (
-                (inputs.flows, titles[0], titles[0]) if titles else (None, "", "")
-            )
-        if table is not None:
-            given = _in_km(table.pair_values(column, regions), title, inputs)
-            # A list of flows has no row, and so no distance, for the pairs that nobody moved on.
-            if (
-                table is inputs.distances
-                or "longitude" not in self.regions
-                or not given.isna().any(axis=None)
-            ):
-                inputs.note("distances_given")
-                return given
-            inputs.note("distances_incomplete", warning=True)
-        if "longitude" not in self.regions:
-            raise UnavailableError("distances (--boundaries or --distances)")
-        inputs.note("distances_points")
-        return distance_matrix(
-            *(self.regions[c].reindex(regions) for c in ("longitude", "latitude"))
-        )
-
-
-def _in_km(distances: pd.DataFrame, title: str, inputs: Inputs) -> pd.DataFrame:
-    values = distances.to_numpy(copy=False)
-    values.flags.writeable = True
-    np.fill_diagonal(values, 0)
-    if (unknown := np.isnan(values)).any():
-        values[unknown] = values.T[unknown]  # one direction serves for both
-    if vocab.METRES.found_in(title):
-        values /= 1000
-    elif vocab.MILES.found_in(title):
-        values *= 1.609344
-    elif np.nanmax(values) > 40_000:
-        inputs.note("distances_metres", warning=True)
-        values /= 1000
-    return distances
+        key = ("distances", *regions.tolist())
+        return self.once(key, lambda: distances_between(self.inputs, regions), for_study=True)

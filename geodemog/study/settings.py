@@ -3,7 +3,6 @@
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -12,91 +11,9 @@ import pandas as pd
 from geodemog._errors import InputError, raise_faults
 from geodemog.reading.archives import read_bytes
 from geodemog.reading.source import Source
+from geodemog.study.rules import FLOW_RULES, NUMBER, RULES, TABLE_RULES, TABLES, faults_in
 
 FORMAT = 1
-TABLES = (
-    "flows",
-    "population",
-    "distances",
-    "attributes",
-    "migrants",
-    "durations",
-    "births",
-    "deaths",
-    "life_table",
-)
-
-# A rule is a tuple of allowed words, a type or types, a list of one rule, or a table of rules,
-# where "*" stands for any key.
-_TEXT = str
-_LABEL = (str, int)
-_NUMBER, _SIGNED = (int, float), (float, int)
-_NEEDED_KEYS = {
-    "scenarios": ("name", "change"),
-    "schedules": ("schedule", "parameters"),
-    "report.paragraphs": ("text",),
-}
-_LOCAL = "text or a table of text by language"
-_ONE_OR_MORE = "text or a list of text"
-_ROWS, _DIAGONAL = ("origin", "destination"), ("stayers", "moves")
-_ABSENT = ("zero", "suppressed", "unknown")
-_TABLE_RULES: dict[str, Any] = {
-    "file": object,
-    "source": _LOCAL,
-    "sheet": _ONE_OR_MORE,
-    "cells": _TEXT,
-    "encoding": _TEXT,
-    "separator": (",", ";", "\t", "|", " ", ":", "،", "؛"),
-    "decimal": (".", ","),
-    "dash": ("zero", "missing"),
-    "scale": _NUMBER,
-    "period": _LABEL,
-    "columns": dict.fromkeys(
-        ("region", "origin", "destination", "value", "period", "sex", "age"), _ONE_OR_MORE
-    ),
-    "select": {"*": _ONE_OR_MORE},
-}
-_FLOW_RULES = {"rows": _ROWS, "diagonal": _DIAGONAL, "absent": _ABSENT}
-RULES: dict[str, Any] = {
-    "format": int,
-    **dict.fromkeys(TABLES, _TABLE_RULES),
-    "flows": {**_TABLE_RULES, **_FLOW_RULES, "projected": bool},
-    **{role: {**_TABLE_RULES, "years": _NUMBER} for role in ("births", "deaths")},
-    "boundaries": {
-        "file": object,
-        "source": _LOCAL,
-        **dict.fromkeys(("country", "key", "name", "layer", "crs", "encoding"), _TEXT),
-    },
-    **_FLOW_RULES,
-    "period": _LABEL,
-    "sex": _TEXT,
-    "drop_unmatched": bool,
-    "names": {"*": _LABEL},
-    "merge": {"*": [_LABEL]},
-    "group_by": _TEXT,
-    "scenarios": [
-        {"name": _LOCAL, "origin": _ONE_OR_MORE, "destination": _ONE_OR_MORE, "change": _SIGNED}
-    ],
-    "schedules": [
-        {
-            "schedule": _TEXT,
-            "sex": ("all", "male", "female"),
-            "position": ("midpoint", "lower"),
-            "parameters": {"*": _SIGNED},
-            "source": _LOCAL,
-        }
-    ],
-    "report": {
-        **dict.fromkeys(("title", "organisation", "source"), _LOCAL),
-        "logo": (str, Path),
-        "lang": _TEXT,
-        "digits": ("native", "western"),
-        "solar_hijri": bool,
-        "sections": [_TEXT],
-        "paragraphs": [{"section": _TEXT, "text": _LOCAL}],
-        "notes": [_LOCAL],
-    },
-}
 
 
 @dataclass(frozen=True)
@@ -129,12 +46,12 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
     """Lay the arguments that are not None over a study.toml."""
     stored = _read(study) if study else {}
     given = _with_tables({key: value for key, value in given.items() if value is not None}, Path())
-    years = given.pop("years", None)
+    years = given.pop("event_years", None)
     for_every_file = {
         key: given.pop(key) for key in ("sheet", "encoding", "decimal") if key in given
     }
-    raise_faults(_faults(given, RULES, "the arguments", ""))
-    raise_faults(_faults(for_every_file, _TABLE_RULES, "the arguments", ""))
+    raise_faults(faults_in(given, RULES, "the arguments", ""))
+    raise_faults(faults_in(for_every_file, TABLE_RULES, "the arguments", ""))
     merged = {**stored, **given}
     for key in ("names", "merge", "report"):
         merged[key] = {**stored.get(key, {}), **given.get(key, {})}
@@ -143,9 +60,9 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
     for role in set(inputs) & set(TABLES):
         inputs[role] |= for_every_file
     for role in {"births", "deaths"} & set(inputs) if years is not None else ():
-        raise_faults(_faults(years, _NUMBER, "the arguments", "years"))
+        raise_faults(faults_in(years, NUMBER, "the arguments", "event_years"))
         inputs[role]["years"] = years
-    for key in _FLOW_RULES:
+    for key in FLOW_RULES:
         if "flows" in inputs and key in merged and (key in given or key not in inputs["flows"]):
             inputs["flows"][key] = merged[key]
     raise_faults(
@@ -186,7 +103,7 @@ def _read(path: Path) -> dict[str, Any]:
             "Upgrade geodemog, or correct the line."
         )
     stored = _with_tables(stored, path.parent)
-    raise_faults(_faults(stored, RULES, str(path), ""))
+    raise_faults(faults_in(stored, RULES, str(path), ""))
     return stored
 
 
@@ -219,54 +136,3 @@ def _is_country(text: str, folder: Path) -> bool:
         Path(text).suffix[1:].isalnum() and len(Path(text).suffix) > 2
     ) or "/" in text
     return not looks_like_file and "\0" not in text and not (folder / text[:200]).is_file()
-
-
-def _faults(value: Any, rule: Any, where: str, key: str) -> list[str]:
-    def wrong(expected: str) -> list[str]:
-        return [f"{where}: {key} must be {expected}, not {value!r}."]
-
-    if isinstance(rule, dict):
-        if not isinstance(value, Mapping):
-            return wrong("a table")
-        faults = [
-            f"{where}: each of {key} needs '{k}'."
-            for k in _NEEDED_KEYS.get(key, ())
-            if k not in value
-        ]
-        for name, inner in value.items():
-            path = f"{key}.{name}".lstrip(".")
-            if name in rule or "*" in rule:
-                faults += _faults(inner, rule.get(name, rule.get("*")), where, path)
-            else:
-                near = get_close_matches(str(name), list(rule), 1)
-                hint = (
-                    f"Did you mean '{near[0]}'?"
-                    if near
-                    else f"The keys here are {', '.join(rule)}."
-                )
-                faults.append(f"{where}: '{path}' is no known key. {hint}")
-        return faults
-    if isinstance(rule, list):
-        if not isinstance(value, list | tuple):
-            return wrong("a list")
-        return [fault for item in value for fault in _faults(item, rule[0], where, key)]
-    if isinstance(rule, str):
-        holder = Mapping if rule == _LOCAL else list
-        items = (
-            (value.values() if isinstance(value, Mapping) else value)
-            if isinstance(value, holder)
-            else [value]
-        )
-        return [] if items and all(isinstance(item, str) for item in items) else wrong(rule)
-    if isinstance(rule, tuple) and isinstance(rule[0], str):
-        return (
-            [] if isinstance(value, str) and value in rule else wrong(" or ".join(map(repr, rule)))
-        )
-    names = {str: "text", int: "a whole number", float: "a number", bool: "true or false"}
-    if not isinstance(value, rule) or (isinstance(value, bool) and rule not in (bool, object)):
-        return wrong(names.get(float if rule in (_NUMBER, _SIGNED) else rule, "text"))
-    if rule is _NUMBER and not 0 < value < 1e15:
-        return wrong("a number above zero")
-    if rule is _SIGNED and not abs(value) < 1e15:
-        return wrong("a finite number")
-    return []

@@ -6,6 +6,7 @@ from geodemog.figures.entries.catalogue import FIGURES
 
 for _module in (
     "regions",
+    "distribution",
     "flows",
     "categories",
     "structure",

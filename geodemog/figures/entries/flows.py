@@ -5,6 +5,8 @@ import pandas as pd
 
 from geodemog._errors import UnavailableError
 from geodemog.figures import captions
+from geodemog.figures.canvas import SIZE
+from geodemog.figures.classes import round_number
 from geodemog.figures.draw import legends
 from geodemog.figures.draw.chord import chord as draw_chord
 from geodemog.figures.draw.flow_map import Arrow
@@ -89,15 +91,9 @@ def flow_map(
     """The largest flows as arrows, for the country or for one region."""
     total = migrants(study)
     keys: list[legends.Key] = []
-    most = (
-        at_least_one(top)
-        if top is not None
-        else 20
-        if region
-        else min(30, 2 * len(study.matrix))
-        if len(study.matrix) <= 400
-        else 120
-    )
+    note = ""
+    usual = 20 if region else min(30, 2 * len(study.matrix)) if len(study.matrix) <= 400 else 60
+    most = usual if top is None else at_least_one(top)
     if region:
         code = region_with_flows(study, region)
         pairs = flows_of(study, code, most)
@@ -109,7 +105,16 @@ def flow_map(
         ]
         title = say("figure.flow_map.of_region", region=code)
     else:
-        pairs = largest_flows(study.matrix, most)
+        shown = study.matrix
+        if len(shown) > 400 and top is None:  # the largest are between neighbours, too close to see
+            least = round_number(
+                0.025 * SIZE * captions.canvas_of(study).km_per_unit, (1, 2, 5, 10)
+            )
+            shown, note = (
+                shown.where(study.distances.to_numpy() >= least),
+                say("figure.flow_map.far", km=least),
+            )
+        pairs = largest_flows(shown, most)
         colours, title = [BLUE] * len(pairs), say("figure.flow_map.title")
     share = say("figure.flow_map.share", count=len(pairs), share=100 * pairs["flow"].sum() / total)
     return Drawing(
@@ -117,7 +122,7 @@ def flow_map(
         captions.subtitle(say("figure.migrants"), study, say),
         lambda width: arrow_map(study, say, pairs, colours, keys, width),
         captions.source(study, say, "flows", "boundaries"),
-        captions.map_note(study, say, share, say("figure.flow_map.points")),
+        captions.map_note(study, say, note, share, say("figure.flow_map.points")),
     )
 
 

@@ -1,5 +1,5 @@
 // The explorer's chord diagram. A chosen region that lay inside a group gets an arc of its own.
-function chordGroups(region) {
+function chordGroups(region, flows) {
   const { members, names, colours } = data.groups;
   const groups = members.map((regions, at) => ({ regions, name: names[at], colour: colours[at] }));
   const home = groups.findIndex(({ regions }) => regions.includes(region));
@@ -9,7 +9,7 @@ function chordGroups(region) {
   const groupOf = new Array(data.codes.length).fill(-1);
   groups.forEach(({ regions }, at) => regions.forEach((member) => (groupOf[member] = groupOf[member] < 0 ? at : groupOf[member])));
   data.codes.forEach((_, member) => {
-    if (groupOf[member] < 0) groupOf[member] = groups.push({ regions: [member], name: data.names[member], colour: MUTED }) - 1;
+    if (groupOf[member] < 0 && (flows.in[member] || flows.out[member])) groupOf[member] = groups.push({ regions: [member], name: data.names[member], colour: MUTED }) - 1;
   });
   return { groups, groupOf };
 }
@@ -21,7 +21,7 @@ function spreadLabels(labels, gap, limit) {
 }
 
 function drawChord(node, flows, region, choose) {
-  const { groups, groupOf } = chordGroups(region), size = groups.length, focus = groupOf[region];
+  const { groups, groupOf } = chordGroups(region, flows), size = groups.length, focus = groupOf[region];
   const matrix = groups.map(() => new Array(size).fill(0));
   let total = 0;
   flows.values.forEach((value, at) => {

@@ -1,0 +1,53 @@
+"""Kilometres between regions."""
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import UnavailableError
+from geodemog.population import distance_matrix
+from geodemog.reading import vocabulary as vocab
+from geodemog.study.inputs import Inputs
+
+
+def distances_between(inputs: Inputs, regions: pd.Index) -> pd.DataFrame:
+    """From the user's table, else a column of the flows, else the regions' points."""
+    table, column = inputs.distances, "value"
+    title = (
+        str(inputs.joins["distances"].records.account.choices["columns"].get("value", ""))
+        if table
+        else ""
+    )
+    if table is None and inputs.flows:
+        titles = [c for c in inputs.flows.frame if vocab.MEASURES["distance"].found_in(c)]
+        table, column, title = (inputs.flows, titles[0], titles[0]) if titles else (None, "", "")
+    if table is not None:
+        given = _in_km(table.pair_values(column, regions), title, inputs)
+        # A list of flows has no row, and so no distance, for the pairs that nobody moved on.
+        if (
+            table is inputs.distances
+            or "longitude" not in inputs.regions
+            or not given.isna().any(axis=None)
+        ):
+            inputs.note("distances_given")
+            return given
+        inputs.note("distances_incomplete", warning=True)
+    if "longitude" not in inputs.regions:
+        raise UnavailableError("distances (--boundaries or --distances)")
+    inputs.note("distances_points")
+    return distance_matrix(*(inputs.regions[c].reindex(regions) for c in ("longitude", "latitude")))
+
+
+def _in_km(distances: pd.DataFrame, title: str, inputs: Inputs) -> pd.DataFrame:
+    values = distances.to_numpy(copy=False)
+    values.flags.writeable = True
+    np.fill_diagonal(values, 0)
+    if (unknown := np.isnan(values)).any():
+        values[unknown] = values.T[unknown]  # one direction serves for both
+    if vocab.METRES.found_in(title):
+        values /= 1000
+    elif vocab.MILES.found_in(title):
+        values *= 1.609344
+    elif np.nanmax(values) > 40_000:
+        inputs.note("distances_metres", warning=True)
+        values /= 1000
+    return distances
