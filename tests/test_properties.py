@@ -157,7 +157,8 @@ WORDS = [
 ]
 TABLES = {
     "flows": [
-        "from,to,flow,year,sex\nCairo,Giza,5,2016,male\nGiza,Cairo,3,2016,female\nGiza,Suez,1,2011,male",
+        "from,to,flow,year,sex\nCairo,Giza,5,2016,male\n"
+        "Giza,Cairo,3,2016,female\nGiza,Suez,1,2011,male",
         "Title\n,Destination,,\nOrigin,Cairo,Giza,Total\nCairo,-,4,4\nGiza,2,-,2\nTotal,2,4,6\nSource: x",
     ],
     "population": [

@@ -121,3 +121,12 @@ def ratio(top: Floats, bottom: Floats, *, otherwise: float = np.nan) -> Floats:
     result = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise, dtype=np.float64)
     np.divide(top, bottom, out=result, where=bottom > 0)
     return result
+
+
+def widened(values: pd.Series, level: str) -> pd.DataFrame:
+    """One of two levels as the columns, with both in their order of appearance.
+
+    `unstack(sort=False)` is meant for this, but has put values under the wrong labels.
+    """
+    rows, columns = values.index.droplevel(level).unique(), values.index.unique(level)
+    return values.unstack(level).reindex(index=rows, columns=columns)

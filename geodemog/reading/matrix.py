@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from geodemog._text import fold
 from geodemog.reading import vocabulary as vocab
-from geodemog.reading.blocks import Block, Column
+from geodemog.reading.blocks import Block, Column, NoTableError
 from geodemog.reading.headers import read_header, uses_sex_letters
 from geodemog.reading.source import Account
 
@@ -87,6 +87,11 @@ def region_columns(
             facets = read_header(rest, None, letters=letters).facets
             facets.pop("unknown", None)
             values.append((column, {**facets, "across": label}))
+    if not values:
+        raise NoTableError(
+            f"{account.source.name}: no column of numbers is headed by a region. For a list of "
+            "pairs, head its columns origin, destination and flow."
+        )
     return values
 
 

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
+from importlib import import_module
 from typing import Any, Generic, TypeVar
 
 import pandas as pd
@@ -106,6 +107,12 @@ class Catalogue(Generic[T]):
             return make
 
         return register
+
+    def fill_from(self, package: str, *modules: str) -> None:
+        """Import the modules that declare the entries, and list these in the modules' order."""
+        order = [import_module(f"{package}.{module}").__name__ for module in modules]
+        entries = sorted(self, key=lambda entry: order.index(entry.make.__module__))
+        self._entries = {entry.name: entry for entry in entries}
 
     def entry(self, name: str) -> Entry[T]:
         if name not in self._entries:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from geodemog._ages import ALL, in_age_order
 from geodemog._periods import in_time_order
+from geodemog.population._arrays import widened
 
 WHOLE = "total"
 KEYS = ["region", "period", "sex", "age"]
@@ -35,7 +36,7 @@ class Counts:
 
     def totals(self, sex: str = ALL) -> pd.DataFrame:
         """Regions by periods, NaN where there is no figure."""
-        wide = self.values.xs((sex, ALL), level=("sex", "age")).unstack("period", sort=False)
+        wide = self.values.xs((sex, ALL), level=("sex", "age")).pipe(widened, "period")
         return wide.reindex(columns=self.periods).dropna(axis=1, how="all")
 
     def by_age(self, period: str, sex: str = ALL) -> pd.DataFrame:
@@ -46,7 +47,7 @@ class Counts:
         ]
         wide = (
             rows.droplevel(["period", "sex"])
-            .unstack("age", sort=False)
+            .pipe(widened, "age")
             .drop(columns=ALL, errors="ignore")
         )
         if "unknown" in wide:

@@ -12,6 +12,7 @@ from geodemog._ages import ALL, UNKNOWN
 from geodemog._errors import InputError, UnavailableError, listed
 from geodemog._periods import period_label
 from geodemog.population._age_groups import AgeGroups
+from geodemog.population._arrays import widened
 from geodemog.population._life_table import RADIX
 from geodemog.study.counts import WHOLE, Counts
 from geodemog.study.selection import Selection, dated, middle
@@ -204,6 +205,6 @@ def person_years(columns: dict[str, pd.DataFrame]) -> pd.DataFrame:
     elif "Tx" in columns:
         lived = columns["Tx"] - columns["Tx"].shift(-1, axis=1, fill_value=0)
     else:
-        return rebuilt_life_table(columns)["Lx"].unstack("age", sort=False) / RADIX
+        return rebuilt_life_table(columns)["Lx"].pipe(widened, "age") / RADIX
     implied = 10 ** np.ceil(np.log10(lived.iloc[:, 0] / AgeGroups.of(lived.columns).widths[0]))
     return lived.div(columns["lx"].iloc[:, 0] if "lx" in columns else implied, axis=0)

@@ -1,22 +1,11 @@
-"""The figures. Importing a module here declares its entries in the catalogue."""
-
-from importlib import import_module
+"""The figures of the catalogue."""
 
 from geodemog.figures.entries.catalogue import FIGURES
 
-for _module in (
-    "regions",
-    "distribution",
-    "flows",
-    "categories",
-    "structure",
-    "distance",
-    "trends",
-    "outlook",
-    "ages",
-    "population",
-    "vital",
-):
-    import_module(f"{__name__}.{_module}")
+FIGURES.fill_from(
+    __name__,
+    *("regions", "distribution", "flows", "categories", "structure", "distance", "trends"),
+    *("outlook", "ages", "population", "vital"),
+)
 
 __all__ = ["FIGURES"]

@@ -17,6 +17,7 @@ from geodemog.figures.entries.regions import extremes, shaded_or_ranked
 from geodemog.figures.scene import BLUE, INK, ORANGE, RULE, Paint, Panel, Shape, circle
 from geodemog.language import Language
 from geodemog.population._age_groups import AgeGroups, regrouped
+from geodemog.population._arrays import widened
 from geodemog.study.catalogue import at_least_one
 from geodemog.study.counts import WHOLE
 from geodemog.study.demography import nearest_period, of_place, people_by_age
@@ -176,9 +177,7 @@ def indirect_by_age(
     )
     name = min(found["method"], key=lambda name: (not name.endswith("average"), name))
     found = found[found["method"] == name].set_index(["code", "age"])
-    net, people = (
-        found[column].unstack("age", sort=False) for column in ("net_migration", "after")
-    )
+    net, people = (found[column].pipe(widened, "age") for column in ("net_migration", "after"))
     edges = [
         edge
         for edge in AgeGroups.of(net.columns).edges

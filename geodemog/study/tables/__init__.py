@@ -1,13 +1,11 @@
-"""The tables. Importing a module here declares its entries in the catalogue."""
-
-from importlib import import_module
+"""The tables of the catalogue."""
 
 from geodemog.study.catalogue import TABLES, table
 
-for _module in (
-    *("distribution", "movement", "structure", "gravity", "prediction", "system", "trends"),
+TABLES.fill_from(
+    __name__,
+    *("distribution", "movement", "system", "structure", "gravity", "prediction", "trends"),
     *("spatial", "forecasts", "ages", "growth", "indirect", "vital"),
-):
-    import_module(f"{__name__}.{_module}")
+)
 
 __all__ = ["TABLES", "table"]

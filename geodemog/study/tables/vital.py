@@ -9,6 +9,7 @@ from geodemog import population
 from geodemog._ages import ALL
 from geodemog._errors import UnavailableError
 from geodemog.population._age_groups import AgeGroups, on_common_ages, regrouped
+from geodemog.population._arrays import widened
 from geodemog.population._life_table import RADIX
 from geodemog.population._vital import FEMALE_SHARE
 from geodemog.study.catalogue import TABLES
@@ -81,9 +82,7 @@ def _survival(
             if columns := given_life_table(study, "female", births.period):
                 lived = person_years(columns)
             else:
-                lived = (
-                    life_tables(study, "female", region)["Lx"].unstack("age", sort=False) / RADIX
-                )
+                lived = life_tables(study, "female", region)["Lx"].pipe(widened, "age") / RADIX
             edges = np.append(groups.starts, groups.starts[-1] + groups.widths[-1])
             fits = np.isin(edges, AgeGroups.of(lived.columns).edges).all()
             lived = (
@@ -214,7 +213,7 @@ def life_tables(
     if "deaths" not in study.inputs.counts or not study.inputs.counts["deaths"].has_ages:
         table = rebuilt_life_table(given_life_table(study, sex, study.period), a0)
         if abridged:
-            parts = (table[column].unstack("age", sort=False) for column in ("dx", "Lx"))
+            parts = (table[column].pipe(widened, "age") for column in ("dx", "Lx"))
             table = population.life_table(*parts, abridged=True, a0=a0)
         code = study.inputs.find_region(region, or_whole=True) if region else None
         if code and code not in table.index:

@@ -1,0 +1,55 @@
+"""The manual's examples run, its links lead somewhere, and its generated pages are current."""
+
+import re
+import runpy
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from geodemog.study.rules import RULES, faults_in
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "CREDITS.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:<!-- (\S+) -->\n)?```(\w+)\n(.*?)```", re.S)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run(page, run, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    (tmp_path / "boundaries").mkdir()
+    shutil.copy(ROOT / "boundaries/provinces.parquet", tmp_path / "boundaries")
+    monkeypatch.chdir(tmp_path)
+    for file, kind, text in BLOCK.findall(page.read_text("utf-8")):
+        if file:
+            Path(file).write_text(text, "utf-8")
+        elif kind == "python":
+            exec(text, {})
+        elif kind == "toml":
+            settings = {
+                k: {"file": v} if isinstance(v, str) else v for k, v in tomllib.loads(text).items()
+            }
+            assert faults_in(settings, RULES, page.name, "") == []
+        for line in re.findall("(?m)^geodemog (.*)", text) if kind == "sh" else ():
+            result = run(*shlex.split(line, comments=True))
+            assert result.status == (2 if line.endswith("exits with 2") else 0), (line, result.err)
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for path, anchor in re.findall(
+            r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")
+        ):
+            target = page.parent / path
+            assert target.exists(), (page.name, path)
+            if anchor:
+                assert f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower(), (
+                    anchor
+                )
+
+
+def test_generated_pages_are_current():
+    for name, make in runpy.run_path(ROOT / "docs/generate.py")["PAGES"].items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == make(), "run python docs/generate.py"
