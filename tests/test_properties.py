@@ -159,7 +159,8 @@ TABLES = {
     "flows": [
         "from,to,flow,year,sex\nCairo,Giza,5,2016,male\n"
         "Giza,Cairo,3,2016,female\nGiza,Suez,1,2011,male",
-        "Title\n,Destination,,\nOrigin,Cairo,Giza,Total\nCairo,-,4,4\nGiza,2,-,2\nTotal,2,4,6\nSource: x",
+        "Title\n,Destination,,\nOrigin,Cairo,Giza,Total\nCairo,-,4,4\nGiza,2,-,2\nTotal,2,4,6\n"
+        "Source: x",
     ],
     "population": [
         "region,2011,,2016,\n,male,female,male,female\nCairo,1,2,3,4\nGiza,5,6,7,8",

@@ -158,7 +158,7 @@ def make_canvas(regions: pd.DataFrame) -> Canvas:
             points.min(axis=0) - margin,
             points.max(axis=0) + margin,
         )
-    parts, owner = shapely.get_parts(regions["outline"].to_numpy(), return_index=True)
+    parts, owner = shapely.get_parts(regions["outline"].to_numpy(copy=True), return_index=True)
     middles = shapely.get_coordinates(shapely.centroid(parts))
     weights = shapely.area(parts) * np.cos(np.radians(middles[:, 1]))
     mass, home = _land_masses(_projected(parts, _middle(middles, weights)), owner, len(regions))

@@ -35,7 +35,8 @@ def areas_km2(outlines: Outlines) -> NDArray[np.float64]:
     from pyproj import Geod
 
     geod = Geod(ellps="WGS84")
-    parts, owner = shapely.get_parts(outlines, return_index=True)
+    # shapely 2.1 refuses the read-only arrays that pandas gives.
+    parts, owner = shapely.get_parts(outlines.copy(), return_index=True)
     rings, part = shapely.get_rings(parts, return_index=True)
     points, ring = shapely.get_coordinates(rings, return_index=True)
     pieces = np.split(points, np.flatnonzero(np.diff(ring)) + 1) if len(points) else []
