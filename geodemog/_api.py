@@ -1,6 +1,8 @@
 """The public classes. They only pass calls down to the layers that do the work."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -84,6 +86,18 @@ class Study:
 
     def __init__(self, selection: Selection) -> None:
         self._selection = selection
+        self._notes_on_loading = list(selection.inputs.notes)
+
+    @contextmanager
+    def _afresh(
+        self, period: str | int | None, sex: str | None, *, mapped: bool = False
+    ) -> Iterator[Selection]:
+        """The study as it was loaded, so that an output's notes do not depend on earlier calls."""
+        study = self._at(period, sex)
+        inputs = replace(study.inputs, notes=list(self._notes_on_loading))
+        inputs = with_atlas(inputs) if mapped else inputs
+        yield Selection(inputs, study.asked_period, study.sex)
+        study.inputs.notes += [note for note in inputs.notes if note not in study.inputs.notes]
 
     def _at(self, period: str | int | None, sex: str | None) -> Selection:
         return self._selection.at(None if period is None else str(period), sex)
@@ -149,10 +163,10 @@ class Study:
         from geodemog.report.compose import compose
 
         kind = choose_format(path, tuple(_REPORT_WRITERS))
-        study = self._at(period, sex)
-        if (mapped := with_atlas(study.inputs)) is not study.inputs:
-            study = Selection(mapped, study.asked_period, study.sex)
-        report = compose(study, study.inputs.language(lang, digits), region, brief=kind != "html")
+        with self._afresh(period, sex, mapped=True) as study:
+            report = compose(
+                study, study.inputs.language(lang, digits), region, brief=kind != "html"
+            )
         tell("Drawing")
         return write_whole(
             path, import_module(f"geodemog.report.{_REPORT_WRITERS[kind]}").write(report)
@@ -169,8 +183,8 @@ class Study:
         """Write every table: as .xlsx, as .gpkg, or with no ending as a folder of CSV files."""
         from geodemog.report.export import export
 
-        study = self._at(period, sex)
-        export(study, study.inputs.language(lang), Path(path))
+        with self._afresh(period, sex) as study:
+            export(study, study.inputs.language(lang), Path(path))
         return Path(path)
 
     def _repr_html_(self) -> str:

@@ -228,3 +228,11 @@ def test_an_embedded_figure_is_small_and_shows_values(egypt, open_page, tmp_path
     page = open_page(file)
     page.locator("use.area", has_text="New Valley").first.hover()
     assert re.fullmatch(r"New Valley: 2\d\d,\d\d\d", page.inner_text("#hint"))
+
+
+def test_a_report_does_not_depend_on_what_was_asked_before(write, tmp_path):
+    study = geodemog.load(flows=write("from,to,n\nA,B,5\nB,C,3\nC,A,1"))
+    first = study.report(tmp_path / "r.html").read_bytes()
+    study.table("components", coding="geometric")
+    assert "geometric coding" in " ".join(study.notes)
+    assert study.report(tmp_path / "r.html").read_bytes() == first

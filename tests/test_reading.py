@@ -377,3 +377,14 @@ def test_text_among_attributes_is_told_and_wide_digits_are_numbers(write):
 def test_codes_that_end_like_years_are_regions(write):
     file = write("region,population\nR1899,5\nR2010,7\nE1901,9\nR0001,2")
     assert people(file, boundaries=None) == {"R1899": 5, "R2010": 7, "E1901": 9, "R0001": 2}
+
+
+def test_one_workbook_with_a_sheet_of_flows_and_one_of_people(tmp_path):
+    matrix = [["Moves in 2006"], ["From / To", *PLACES, "Total"]]
+    matrix += [[place, *cells, sum(cells)] for place, cells in zip(PLACES, CELLS, strict=True)]
+    counts = [["Governorate", 2017], *zip(PLACES, PEOPLE.values(), strict=True)]
+    file = workbook(tmp_path / "t.xlsx", Sheet1=matrix, Sheet2=counts)
+    assert flows(file) == FLOWS
+    assert people(file) == PEOPLE
+    with pytest.raises(InputError, match="no period '2006'"):
+        people(file, 2006)

@@ -49,6 +49,14 @@ class Planner:
         if is_across and not known:
             roles.values = region_columns(numbers, block, across, self.account, self.abroad)
             return Plan(block, roles, {"region": None}, roles.labels)
+        sides = {direction.side_of(column.title, weak=False) for column in roles.labels}
+        if (known and len(heads) > 1 and self.measure != "attributes") or sides >= set(
+            direction.OTHER_SIDE
+        ):
+            raise NoTableError(
+                f"{self.account.source.name} has regions on two sides, as flows do. "
+                f"Give the {self.measure.replace('_', ' ')} with one row a region."
+            )
         # A table down the ages may be for one place, and so may a series of vital events.
         needs_region = "age" not in roles.dimensions and (self.needs_region or not roles.dimensions)
         self._rescue_codes(roles, numbers, int(needs_region))

@@ -159,6 +159,8 @@ def _choose_sheets(
         return found.get("period"), found.get("sex"), None if name.isdigit() else vocab.age_of(name)
 
     names = [name for name, plans in by_sheet.items() if names_regions(plans)] or list(by_sheet)
+    if account.source.sheet is None and (terms := vocab.MEASURES.get(account.source.role)):
+        names = [name for name in names if terms.found_in(name)] or names
     if len(names) > 1 and account.source.sheet is None:
         dated = [name for name in names if any(facets(name))]
         if len({facets(name) for name in names}) < len(names) or len(dated) < len(names) - 1:

@@ -127,6 +127,5 @@ def with_atlas(inputs: Inputs) -> Inputs:
     codes = [[join.codes for join in each.joins.values()] for each in (inputs, mapped)]
     if mapped.faults or list(map(len, codes[0])) != list(map(len, codes[1])):
         return inputs
-    for each in (inputs, mapped):
-        each.note("atlas_found", country=country)
+    mapped.note("atlas_found", country=country)
     return mapped

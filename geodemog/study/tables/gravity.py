@@ -57,22 +57,22 @@ def _fits(
     study: Selection, model: str | None, decay: str | None, covariates: Covariates, errors: str
 ) -> Iterator[models.GravityFit]:
     """The models asked for. One that fails is noted, unless none is left."""
-    failures: list[GeodemogError] = []
+    failures: dict[tuple[str, str], GeodemogError] = {}
     wanted = list(product(choose("model", model, MODELS), choose("decay", decay, DECAYS)))
     for kind, form in wanted:
         try:
             yield fit(study, kind, form, covariates, errors)
         except GeodemogError as error:
-            failures.append(error)
-            if len(failures) == len(wanted):
-                raise next(
-                    (e for e in failures if not isinstance(e, UnavailableError)), error
-                ) from None
-            if isinstance(error, UnavailableError):
-                study.inputs.note("models_need_population")
-            else:
-                terms = {"model": f"model.{kind}", "decay": f"decay.{form}"}
-                study.inputs.note("model_failed", warning=False, reason=str(error), **terms)
+            failures[kind, form] = error
+    if len(failures) == len(wanted):
+        raise min(failures.values(), key=lambda error: isinstance(error, UnavailableError))
+    for (kind, form), failure in failures.items():
+        if isinstance(failure, UnavailableError):
+            study.inputs.note("models_need_population")
+        else:
+            study.inputs.note(
+                "model_failed", model=f"model.{kind}", decay=f"decay.{form}", reason=str(failure)
+            )
 
 
 @TABLES.add("gravity", "flows", "distances")
