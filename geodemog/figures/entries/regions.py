@@ -67,7 +67,8 @@ def decimals_for(values: pd.Series) -> int:
 
 def notable_first(values: pd.Series, diverging: bool) -> list[int]:
     size = values.abs() if diverging else (values.rank() - values.rank().mean() + 0.1).abs()
-    return [int(at) for at in np.argsort(-size.fillna(-1).to_numpy(), kind="stable")]
+    order = [int(at) for at in np.argsort(-size.fillna(-1).to_numpy(), kind="stable")]
+    return order if len(values) <= 60 else order[: values.count()]  # few get a label, so no blanks
 
 
 def _shaded(
