@@ -81,7 +81,7 @@ def test_names_stay_text_in_spreadsheets_and_can_be_read_back(awkward, tmp_path)
 
 
 def test_exports_hold_every_table_with_its_definitions(egypt, tmp_path):
-    book = pd.read_excel(egypt.export(tmp_path / "egypt.xlsx"), sheet_name=None)
+    book = pd.read_excel(egypt.export(tmp_path / "egypt.xlsx"), sheet_name=None, engine="openpyxl")
     assert book["flows"]["flow"].sum() == 1_030_628
     assert set(book["definitions"]["table"]) == set(book) - {"definitions", "notes"}
     assert book["definitions"]["definition"].notna().all()
