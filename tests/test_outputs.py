@@ -236,3 +236,13 @@ def test_a_report_does_not_depend_on_what_was_asked_before(write, tmp_path):
     study.table("components", coding="geometric")
     assert "geometric coding" in " ".join(study.notes)
     assert study.report(tmp_path / "r.html").read_bytes() == first
+
+
+def test_boundaries_alone_can_be_exported(tmp_path):
+    file = geodemog.load(boundaries="JOR").export(tmp_path / "jordan.gpkg")
+    assert len(geopandas.read_file(file, layer="regions")) == 12
+
+
+def test_one_place_gets_a_report(write, tmp_path):
+    study = geodemog.load(population=write("region,2000,2010\nTexas,100,150"))
+    assert "changed by +50" in study.report(tmp_path / "r.html").read_text("utf-8")

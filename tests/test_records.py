@@ -42,7 +42,7 @@ def folder(people, tmp_path):
     folder.mkdir()
     people[:2000].to_parquet(folder / "a.parquet")
     whole = people.astype(dict.fromkeys(["before", "years"], "Int64"))
-    whole[2000:4000].iloc[:, ::-1].to_csv(folder / "b.csv.gz", index=False)
+    people[2000:4000].iloc[:, ::-1].to_csv(folder / "b.csv.gz", index=False)
     whole[4000:].to_csv(folder / "c.csv", index=False, sep=";", decimal=",")
     return folder
 
@@ -132,6 +132,7 @@ def test_the_command_suppresses_small_cells_and_keeps_names_as_text(run, write, 
         ("origin,destination\n1,2\n1,2,3\n", {}, "Line: 3"),
         ("origin,destination,w\n1,2,-1", {"weight": "w"}, "a weight in 'w' is negative"),
         ("origin,destination,s\n1,2,0\n1,2,1", {"sex": "s"}, "--sex-codes"),
+        ('origin,destination,w\n1,2,"1,200.5"\n2,1,3', {"weight": "w"}, "is '1,200.5'"),
         ("origin,destination\n", {}, "None of the 0 records"),
         ("origin,destination,a\n1,2,3", {"age": "a", "unknown_age": "1) OR (1"}, "takes numbers"),
     ],

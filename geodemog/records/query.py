@@ -32,11 +32,11 @@ class Bands:
         )
 
 
-def query(aliases: Mapping[str, str], bands: Mapping[str, Bands], *, decimal_comma: bool) -> str:
-    """`aliases` gives each role's column, by the name that we gave it."""
+def query(aliases: Mapping[str, str], bands: Mapping[str, Bands], separator: str) -> str:
+    """`aliases` gives each role's column, by our name for it. Parquet has no `separator`."""
 
     def number(role: str) -> str:
-        cell = f"REPLACE({aliases[role]}, ',', '.')" if decimal_comma else aliases[role]
+        cell = f"REPLACE({aliases[role]}, ',', '.')" if separator == ";" else aliases[role]
         return f"TRY_CAST({cell} AS DOUBLE)"
 
     keys = [
@@ -52,5 +52,11 @@ def query(aliases: Mapping[str, str], bands: Mapping[str, Bands], *, decimal_com
             f"SUM({weight}) AS people",
             f"MIN({weight}) AS least",
         ]
+        if separator:  # such as "1,200.5", which must not pass for a missing weight
+            text = aliases["weight"]
+            has_digit = f"REGEXP_EXTRACT({text}, '[0-9٠-٩۰-۹０-９]', 0) <> ''"
+            sums.append(
+                f"MAX(CASE WHEN {weight} IS NULL AND {has_digit} THEN {text} END) AS unread"
+            )
     places = ", ".join(map(str, range(1, len(keys) + 1)))
     return f"SELECT {', '.join([*keys, *sums])} FROM records GROUP BY {places}"

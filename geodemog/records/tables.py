@@ -1,5 +1,6 @@
 """Counted groups of records to tables of flows, residents and durations."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -46,9 +47,13 @@ class Rules:
     suppress: int
 
 
+def _label(code: object) -> str:
+    return "" if pd.isna(code) else re.sub(r"^(\d+)\.0+$", r"\1", label_of(code))
+
+
 def _key(code: object) -> str:
     """One key for 7, 7.0 and "007"."""
-    label = "" if pd.isna(code) else label_of(code)
+    label = _label(code)
     return label.lstrip("0") or label[:1] if label.isdigit() else label
 
 
@@ -83,7 +88,7 @@ def tables_of(groups: pd.DataFrame, rules: Rules) -> Tabulation:
     table = groups[["records"]].assign(weighted=groups.get("weighted", groups["records"]))
     table["people"] = groups.get("people", groups["records"])
     spelled = sorted(
-        label_of(c)
+        _label(c)
         for side in ("origin", "destination")
         for c in groups[side].dropna().unique().tolist()
     )

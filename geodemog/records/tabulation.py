@@ -85,27 +85,20 @@ def tabulate(
         ):
             for layout, files in layouts.items():
                 names, roles = aliases[layout]
-                parts.append(
-                    run(
-                        files,
-                        layout,
-                        names,
-                        query(roles, bands, decimal_comma=layout.separator == ";"),
-                    )
-                )
-                weights = (
-                    parts[-1]
-                    .filter(["least", "people"])
-                    .astype(float)[parts[-1].get("weighted", parts[-1]["records"]) > 0]
-                )
-                if not (np.isfinite(weights) & (weights >= 0)).all(axis=None):
-                    raise InputError(
-                        f"{listed(files, 3)}: a weight in '{weight}' is negative, infinite or NaN. "
-                        "Correct it, or leave it empty."
-                    )
+                parts.append(run(files, layout, names, query(roles, bands, layout.separator)))
+                if weight:
+                    _check_weights(parts[-1], f"{listed(files, 3)}: a weight in '{weight}'")
     if not parts:
         raise InputError("No records are given. Name a file.")
     return tables_of(pd.concat(parts, ignore_index=True), rules)
+
+
+def _check_weights(groups: pd.DataFrame, where: str) -> None:
+    for text in groups["unread"].dropna() if "unread" in groups else ():
+        raise InputError(f"{where} is '{text}'. Write plain numbers, with no thousands separators.")
+    weights = groups.loc[groups["weighted"] > 0, ["least", "people"]].astype(float)
+    if not (np.isfinite(weights) & (weights >= 0)).all(axis=None):
+        raise InputError(f"{where} is negative, infinite or NaN. Correct it, or leave it empty.")
 
 
 def _each(codes: Codes) -> list[object]:

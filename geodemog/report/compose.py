@@ -60,7 +60,7 @@ def compose(
         "flows"
         if study.period in study.periods
         else "population"
-        if "people" in by_key or (code and study.years)
+        if study.inputs.population and study.sex in study.inputs.population.sexes
         else ""
     )
     title, when = _title(study, say), captions.when(study, say, basis)

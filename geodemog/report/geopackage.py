@@ -20,9 +20,9 @@ def write_geopackage(
 ) -> None:
     if "longitude" not in study.regions:
         raise UnavailableError("A GeoPackage needs boundaries or points (--boundaries).")
-    regions = pd.concat(
-        [tables[name].set_index("code") for name in _BY_REGION if name in tables], axis=1
-    )
+    names = pd.DataFrame({"name": study.regions.index.map(say.region)}, study.regions.index)
+    parts = [tables[name].set_index("code") for name in _BY_REGION if name in tables]
+    regions = pd.concat([names, *parts], axis=1)
     regions = (
         regions.loc[study.regions.index, ~regions.columns.duplicated()]
         .rename_axis("code")

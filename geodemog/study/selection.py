@@ -91,8 +91,10 @@ class Selection:
             if table
             for s in table.sexes
         }
-        if sex not in offered:
-            raise InputError(f"The study has no sex '{asked}'. It has: {listed(sorted(offered))}.")
+        if sex not in {*offered, *self.sexes}:
+            raise InputError(
+                f"The study has no sex '{asked}'. It has: {listed(sorted(offered) or self.sexes)}."
+            )
         return str(sex)
 
     def at(self, period: str | None = None, sex: str | None = None) -> "Selection":

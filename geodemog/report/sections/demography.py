@@ -101,7 +101,7 @@ def indirect(section: Section) -> None:
     section.findings += text
     text.append(say("estimates.crude" if method == "national_growth" else "estimates.residual"))
     split = list(nets.index[(nets.max(axis=1) > 0) & (nets.min(axis=1) < 0)])
-    if nets.shape[1] > 1:
+    if min(nets.shape) > 1:
         text.append(say("estimates.disagree", regions=split) if split else say("estimates.agree"))
     section.lead += [" ".join(text), *(section.figure("indirect") if len(net) > 1 else [])]
     section.lead += section.figure("indirect_by_age")

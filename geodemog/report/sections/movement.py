@@ -107,7 +107,7 @@ def main_flows(section: Section) -> None:
         )
     ]
     section.findings += text
-    if len(largest) > 10:
+    if len(largest) > 10 and not study.flows.hub:
         text.append(say("flows.top_ten", share=largest["share"].head(10).sum()))
     section.lead += [" ".join(text), *section.figure("flow_map")]
     (section.lead if len(section.lead) == 1 else section.detail).extend(section.figure("chord"))

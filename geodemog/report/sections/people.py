@@ -13,7 +13,9 @@ def people(section: Section) -> None:
     study, say = section.study, section.say
     counts = study.population.dropna().sort_values(ascending=False, kind="stable")
     total, regions = counts.sum(), table(study, "regions")
-    if not total > 0:
+    # One place has no spread to describe, so its other sections lead where it has any.
+    has_more = len(study.years) > 1 or study.inputs.counts["population"].has_ages
+    if not total > 0 or (len(study.regions) == 1 and has_more):
         return
     year = section.dated(study.year)
     largest = {"region": counts.index[0], "share": 100 * counts.iloc[0] / total}

@@ -7,8 +7,10 @@ from geodemog.study.tables import table
 def trends(section: Section) -> None:
     study, say = section.study, section.say
     system = table(study, "trends")
-    last = system.iloc[-1]
-    alike = system[system["region_set"] == last["region_set"]]
+    if study.period not in study.periods:
+        return
+    last = system.iloc[study.periods.index(study.period)]
+    alike = system[system["region_set"] == last["region_set"]].loc[: last.name]
     section.heading = say("table.trends")
     if len(alike) > 1 and alike["migrants"].iloc[0] > 0:
         first, peak = alike.iloc[0], alike.loc[alike["migrants"].idxmax()]

@@ -201,6 +201,11 @@ def _each_method(
     return rows[rows["method"].str.startswith(asked)]
 
 
+def _of_region(study: Selection, rows: pd.DataFrame, region: str | None) -> pd.DataFrame:
+    """Net migration has no national total to give."""
+    return of_place(study, rows, region and study.inputs.find_region(region))
+
+
 @TABLES.add("indirect", "two censuses")
 def indirect(
     study: Selection,
@@ -214,7 +219,7 @@ def indirect(
     """Net migration between two censuses by each indirect method, with rates per 1,000."""
     make = partial(_totals, study, base=base, survival=survival)
     rows = _each_method(study, method, _FAMILIES, make, rate_base)
-    return study.named(rows.loc[[study.inputs.find_region(region)]] if region else rows)
+    return study.named(_of_region(study, rows, region))
 
 
 @TABLES.add("indirect_by_age", "years", "ages")
@@ -234,7 +239,7 @@ def indirect_by_age(
         )
 
     rows = _each_method(study, method, _BY_COHORT, named, rate_base).reset_index("age")
-    return study.named(rows.loc[[study.inputs.find_region(region)]] if region else rows)
+    return study.named(_of_region(study, rows, region))
 
 
 @TABLES.add("probability_rates", "flows", "years")
