@@ -15,6 +15,7 @@ _LETTERS = str.maketrans(
         **dict.fromkeys("ـء'’‘ʻʼʿʾ`´", ""),
     }
 )
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 
 
@@ -57,3 +58,8 @@ class Terms:
 
     def removed_from(self, text: str) -> str:
         return " ".join(self._pattern.sub(" ", self._bare(text)).split())
+
+
+def xml_safe(text: str) -> str:
+    """Without the control characters that no XML file may hold."""
+    return _NOT_XML.sub("", text)

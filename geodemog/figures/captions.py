@@ -31,6 +31,19 @@ def sex(study: Selection, say: Language) -> str:
     return "" if study.sex == ALL else say(f"sex.{study.sex}")
 
 
+def overall_when(study: Selection, say: Language) -> str:
+    """For a whole report or export: the flows' period, else the populations' year."""
+    people = study.inputs.population
+    basis = "population" if people and study.sex in people.sexes else ""
+    return when(study, say, "flows" if study.period in study.periods else basis)
+
+
+def titled(study: Selection, say: Language, title: str, region: str | None) -> str:
+    """A title, with the region in focus if there is one."""
+    code = region and study.inputs.find_region(region, or_whole=True)
+    return say("figure.of_region", region=code, title=title) if code else say(title)
+
+
 def subtitle(units: str, study: Selection, say: Language, basis: str = "flows") -> str:
     return say.joined([units, when(study, say, basis)])
 

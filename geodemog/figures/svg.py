@@ -1,10 +1,10 @@
 """Write a scene as SVG, alone or inside a page."""
 
-import re
 import zlib
 from collections.abc import Iterator, Sequence
 from html import escape
 
+from geodemog._text import xml_safe
 from geodemog.figures.fonts import CSS_FAMILY, font_faces
 from geodemog.figures.scene import (
     INK,
@@ -19,12 +19,11 @@ from geodemog.figures.scene import (
     coordinates,
 )
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 HATCH, DOTS, TEXTURE_STEP = "#9aa4ad", "#4a2508", 5.0
 
 
 def _escaped(text: str) -> str:
-    return escape(_NOT_XML.sub("", text), quote=False)
+    return escape(xml_safe(text), quote=False)
 
 
 def to_svg(scene: Scene, *, page_id: str | None = None, hints: bool = False) -> str:
@@ -39,7 +38,7 @@ def to_svg(scene: Scene, *, page_id: str | None = None, hints: bool = False) -> 
     size = coordinates(scene.width, scene.height)
     common = (
         f'xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {size}" role="img" '
-        f'aria-label="{escape(_NOT_XML.sub("", scene.description))}" font-family="{CSS_FAMILY}" '
+        f'aria-label="{escape(xml_safe(scene.description))}" font-family="{CSS_FAMILY}" '
         f'direction="{"rtl" if scene.rtl else "ltr"}" fill="{INK}" stroke-linejoin="round"'
     )
     if page_id:

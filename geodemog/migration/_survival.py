@@ -120,7 +120,7 @@ def _estimates(old: Floats, new: pd.DataFrame, survival: Floats) -> pd.DataFrame
 
 def _with_their_mothers(children: pd.DataFrame, women: pd.DataFrame, years: float) -> pd.DataFrame:
     cohorts, groups = AgeGroups.of(children.columns), AgeGroups.of(women.index.unique("age"))
-    ages = (groups.starts + groups.widths / 2)[:, None] - cohorts.starts
+    ages = groups.midpoints[:, None] - cohorts.starts
     are_mothers = (ages >= _MOTHERS[0]) & (ages < _MOTHERS[1])
 
     def of_mothers(column: str) -> Floats:
@@ -128,7 +128,7 @@ def _with_their_mothers(children: pd.DataFrame, women: pd.DataFrame, years: floa
         return np.asarray(np.where(are_mothers, wide[..., None], 0).sum(axis=1))
 
     per_woman = ratio(children.to_numpy().sum(axis=0), of_mothers("after").sum(axis=0))
-    moved = per_woman * (cohorts.starts + cohorts.widths / 2) / years
+    moved = per_woman * cohorts.midpoints / years
     unknown = np.array(np.nan)
     estimates = {name: moved * of_mothers(name) for name in ESTIMATES}
     return _long(children, before=unknown, after=children.to_numpy(), survival=unknown, **estimates)

@@ -156,7 +156,7 @@ def _points(rates: pd.Series, position: str) -> tuple[AgeGroups, pd.DataFrame]:
     check_choice("position", position, POSITIONS)
     groups = AgeGroups.of(rates.index)
     observed = values_for(rates, rates.index[groups.order], "rate", unknown=True)
-    x = groups.starts + (groups.widths / 2 if position == "midpoint" else 0)
+    x = groups.midpoints if position == "midpoint" else groups.starts
     table = pd.DataFrame({"x": x, "observed": observed, "group": range(len(x))}, groups.labels)
     if table["observed"].nunique() < 2:
         raise InputError("The rate is the same at every age, so there is no schedule to fit.")

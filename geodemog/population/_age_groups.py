@@ -67,6 +67,15 @@ class AgeGroups:
         return widths
 
     @property
+    def midpoints(self) -> Floats:
+        return self.starts + self.widths / 2
+
+    @property
+    def closed_edges(self) -> Floats:
+        """The edges, with an open group ending where its width does."""
+        return np.append(self.starts, self.starts[-1] + self.widths[-1])
+
+    @property
     def edges(self) -> Floats:
         return np.append(self.starts, self.stops[-1])
 

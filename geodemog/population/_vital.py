@@ -46,7 +46,7 @@ def fertility(
         girls = values_for(female_share, born.index, "female share", unknown=True)
     if np.any(girls > 1) or np.any(girls < 0):
         raise InputError("The female share of births must lie from 0 to 1, as 0.488 does.")
-    ages = groups.starts + groups.widths / 2
+    ages = groups.midpoints
     terms = groups.widths * np.where(born == 0, 0, ratio(born.to_numpy(), mothers.to_numpy()))
     tfr = terms.sum(axis=1)
     columns = {

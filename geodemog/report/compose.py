@@ -56,14 +56,7 @@ def compose(
             section.lead += [
                 say.own_text(p["text"]) for p in paragraphs if p.get("section") == section.key
             ]
-    basis = (
-        "flows"
-        if study.period in study.periods
-        else "population"
-        if study.inputs.population and study.sex in study.inputs.population.sexes
-        else ""
-    )
-    title, when = _title(study, say), captions.when(study, say, basis)
+    title, when = _title(study, say), captions.overall_when(study, say)
     return Report(
         study,
         say,

@@ -108,6 +108,10 @@ class Section:
             return [Picture(label, FIGURES.make(name, self.study, self.say, **options))]
         return []
 
+    def offer(self, blocks: list[Block]) -> None:
+        """As detail, unless the section has nothing yet to lead with."""
+        (self.detail if self.lead else self.lead).extend(blocks)
+
     def map_or_ranking(self, indicator: str) -> list[Block]:
         return self.figure("choropleth", indicator=indicator) or self.figure(
             "ranking", indicator=indicator

@@ -97,7 +97,7 @@ def _pyramids(study: Selection, say: Language) -> dict[str, Any] | None:
                 [say("figure.pyramid.title"), say("figure.per_cent"), say.period(study.year)]
             ),
             "sexes": [say("sex.male"), say("sex.female")],
-            "edges": numbers(np.append(groups.starts, groups.starts[-1] + groups.widths[-1])),
+            "edges": numbers(groups.closed_edges),
             "country": numbers(people.sum() / (people.sum(axis=None) or 1) * scale, 1),
             "regions": [
                 None if np.isnan(row).any() else numbers(row, 1) for row in shares.to_numpy()

@@ -11,6 +11,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
+from geodemog._text import xml_safe
 from geodemog.figures.printing import to_png
 from geodemog.figures.scene import DARK_BLUE, INK, MUTED, PAGE_WIDTH
 from geodemog.report.content import Block, Listing, Picture, Report
@@ -29,7 +30,6 @@ _STYLES = {
     "Small": (8, MUTED, False, 0, 6),
     "Cell": (8.5, INK, False, 1.5, 1.5),
 }
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 # Word takes direction from each run, so Latin words and signed Western numbers get their own.
 _LEFT_TO_RIGHT = re.compile(
     "(\u200e[−+][\\d.,٬٫]*\\d|[A-Za-zÀ-ɏ](?:[A-Za-zÀ-ɏ0-9 ._'’-]*[A-Za-zÀ-ɏ0-9])?)"
@@ -71,7 +71,7 @@ class _Writer:
         self.document: Any = docx.Document()
         about = self.document.core_properties
         about.title, about.author = (
-            _NOT_XML.sub("", text)[:255] for text in (report.title, report.organisation)
+            xml_safe(text)[:255] for text in (report.title, report.organisation)
         )
         about.comments, about.last_modified_by, about.language = "", "", self.say.code
         about.created = about.modified = datetime.now(UTC).replace(microsecond=0)
@@ -111,7 +111,7 @@ class _Writer:
 
     def _fill(self, paragraph: Any, text: str, style: str, *, bold: bool = False) -> Any:
         paragraph.style = style
-        text = _NOT_XML.sub("", text)
+        text = xml_safe(text)
         if self.say.rtl:
             paragraph._p.get_or_add_pPr().append(_element("w:bidi"))
         for at, part in enumerate(_LEFT_TO_RIGHT.split(text) if self.say.rtl else [text]):
@@ -131,7 +131,7 @@ class _Writer:
         paragraph = self._fill(self.document.add_paragraph(), "", "Normal")
         paragraph.paragraph_format.keep_with_next, paragraph.paragraph_format.line_spacing = True, 1
         shape = paragraph.add_run().add_picture(io.BytesIO(content), width=Mm(millimetres))
-        shape._inline.docPr.set("descr", _NOT_XML.sub("", description))
+        shape._inline.docPr.set("descr", xml_safe(description))
 
     def block(self, block: Block, *, keep: bool) -> None:
         if isinstance(block, Picture):

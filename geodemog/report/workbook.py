@@ -25,11 +25,7 @@ def write_workbook(
     study: Selection,
     say: Language,
 ) -> None:
-    when = captions.when(
-        study,
-        say,
-        "flows" if study.period in study.periods else "population" if study.years else "",
-    )
+    when = captions.overall_when(study, say)
     notes = [when, *sources_of(study, say), *map(say.note, study_notes(study))]
     sheets = {
         "definitions": definitions,

@@ -13,7 +13,7 @@ from geodemog.models._backtest import FEWEST_PERIODS, Backtest, backtest_of
 from geodemog.models._forecast import METHODS, forecast_of
 from geodemog.models._history import History
 from geodemog.study.catalogue import choose
-from geodemog.study.selection import Selection, dated, middle
+from geodemog.study.selection import Selection, by_date, dated, middle
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ def _history(study: Selection, periods: list[str], times: np.ndarray, is_dated: 
         with suppress(UnavailableError):
             if study.inputs.population and sex in study.inputs.population.sexes:
                 people = study.at(None, sex).populations.reindex(study.matrix.index).dropna(axis=1)
-                people = people.rename(columns=middle).loc[:, lambda table: table.columns.notna()]
+                people = by_date(people)
                 if people.shape[1] > 1:
                     return History.of(flows, people)
     return History.of(flows, None)

@@ -35,6 +35,11 @@ def middle(label: str) -> float:
     return (period.start + period.end) / 2 if period else np.nan
 
 
+def by_date(table: pd.DataFrame) -> pd.DataFrame:
+    """The columns that have a date, headed by it in years."""
+    return table.rename(columns=middle).loc[:, lambda renamed: renamed.columns.notna()]
+
+
 class Selection:
     """Computes each thing once. `at` gives the same study at another period or sex."""
 

@@ -37,7 +37,7 @@ def pyramid(bars: pd.DataFrame, outline: pd.DataFrame | None, width: float, say:
     axis = linear_axis(
         np.concatenate(lengths), say, count=4, label=lambda v: say.percent(v, int(v % 1 > 0))
     )
-    oldest = max(g.starts[-1] + g.widths[-1] for g in groups)
+    oldest = max(g.closed_edges[-1] for g in groups)
     height, reach = min(270.0, 0.7 * width), width / 2 - _GUTTER - 14
 
     def y(age: float) -> float:
@@ -56,7 +56,7 @@ def pyramid(bars: pd.DataFrame, outline: pd.DataFrame | None, width: float, say:
             )
             items.append(Text(x(value), y(0) + 11, text, 10.5, "centre", MUTED))
         for at, (own, table) in enumerate(zip(groups, lengths, strict=True)):
-            edges = list(pairwise([*own.starts, own.starts[-1] + own.widths[-1]]))
+            edges = list(pairwise(own.closed_edges))
             steps = list(zip(map(x, table[sex]), edges, strict=True))
             if at:
                 items.append(

@@ -42,7 +42,7 @@ def age_lines(curves: Mapping[str, pd.Series], units: str, say: Language, width:
 
 def by_midpoint(values: pd.Series) -> pd.Series:
     groups = AgeGroups.of(values.index)
-    return values.set_axis(groups.starts + groups.widths / 2)
+    return values.set_axis(groups.midpoints)
 
 
 def shown_sexes(study: Selection, offered: list[str]) -> list[str]:

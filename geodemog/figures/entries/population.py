@@ -62,9 +62,7 @@ def pyramid(
         legends.stroke(INK, labels[-1], width=1.1),
     ]
     return Drawing(
-        say("figure.pyramid.title")
-        if code == WHOLE
-        else say("figure.of_region", region=code, title="figure.pyramid.title"),
+        captions.titled(study, say, "figure.pyramid.title", None if code == WHOLE else code),
         say.joined([say("figure.pyramid.units"), say.period(study.year)]),
         lambda width: legends.keys(keys * (outline is not None), width, say).below(
             draw_pyramid(shares, outline, width, say), 4
@@ -205,10 +203,9 @@ def indirect_by_age(
             grid(rates, scheme, list(map(say.region, order.index)), ages, width, say), 4
         )
 
-    title = "figure.indirect.by_age"
     units = say("indicator.population.units" if len(net) == 1 else "figure.indirect.by_age_units")
     return Drawing(
-        say("figure.of_region", region=net.index[0], title=title) if region else say(title),
+        captions.titled(study, say, "figure.indirect.by_age", region),
         _between(study, say, base, name, units),
         body,
         captions.source(study, say, *_INPUTS),

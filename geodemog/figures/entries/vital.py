@@ -24,14 +24,6 @@ from geodemog.study.tables.vital import lexis_inputs, life_tables
 _MOST_SQUARES = 6
 
 
-def _titled(study: Selection, say: Language, title: str, region: str | None) -> str:
-    return (
-        say("figure.of_region", region=study.inputs.find_region(region, or_whole=True), title=title)
-        if region
-        else say(title)
-    )
-
-
 def national_life_tables(
     study: Selection, region: str | None = None
 ) -> tuple[dict[str, pd.DataFrame], str]:
@@ -59,7 +51,7 @@ def survival(study: Selection, say: Language, *, region: str | None = None) -> D
         sex: t["lx"].set_axis(AgeGroups.of(t.index).starts) / 1000 for sex, t in tables.items()
     }
     return Drawing(
-        _titled(study, say, "figure.survival.title", region),
+        captions.titled(study, say, "figure.survival.title", region),
         say.joined([say("figure.survival.units"), say.period(period)]),
         partial(age_lines, curves, say("figure.per_cent"), say),
         captions.source(study, say, "deaths", "life_table"),
@@ -71,7 +63,7 @@ def fertility(study: Selection, say: Language, *, region: str | None = None) -> 
     """Birth rates by the mother's age."""
     rates = table(study, "fertility_by_age", region=region or WHOLE).set_index("age")["rate"]
     return Drawing(
-        _titled(study, say, "figure.fertility.title", region),
+        captions.titled(study, say, "figure.fertility.title", region),
         say.period(Events.of(study, "births").period),
         partial(age_lines, {"all": by_midpoint(rates)}, say("figure.fertility.units"), say),
         captions.source(study, say, "births"),
@@ -127,7 +119,7 @@ def lexis(study: Selection, say: Language, *, region: str | None = None) -> Draw
         return legends.keys(keys, width, say).below(chart.panel(), 4)
 
     return Drawing(
-        _titled(study, say, "figure.lexis.title", region),
+        captions.titled(study, say, "figure.lexis.title", region),
         say.joined([say.span([str(left), str(right - 1)]), captions.sex(study, say)]),
         body,
         captions.source(study, say, "deaths", "population"),

@@ -199,10 +199,10 @@ def births_and_deaths(section: Section) -> None:
             listing = section.listing(
                 name, rows, formats, when=say.period(rows["period"].fillna("").iloc[0])
             )
-            (section.detail if section.lead else section.lead).append(listing)
+            section.offer([listing])
     for indicator in ("tfr", "life_expectancy") if len(study.regions) > 1 else ():
         section.detail += section.map_or_ranking(indicator)
-    (section.detail if section.lead else section.lead).extend(section.figure("lexis"))
+    section.offer(section.figure("lexis"))
     section.heading = section.heading or say("section.vital")
 
 

@@ -15,7 +15,7 @@ def outlook(section: Section) -> None:
     # With one period and no growth, every method would only repeat the last flows.
     if len(ahead.periods) > 1 or ahead.layers[0].population is not None:
         _forecast(section, method, period)
-    (section.detail if section.lead else section.lead).extend(section.figure("projection"))
+    section.offer(section.figure("projection"))
     section.heading = section.heading or say("figure.projection.title")
     for name, title in scenario_titles(study).items():
         with section.optional():

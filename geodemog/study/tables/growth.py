@@ -12,7 +12,7 @@ from geodemog.population._age_groups import AgeGroups
 from geodemog.study.catalogue import TABLES
 from geodemog.study.counts import WHOLE
 from geodemog.study.demography import events_between, of_place, people_by_age
-from geodemog.study.selection import Selection, dated, middle
+from geodemog.study.selection import Selection, by_date, dated, middle
 from geodemog.study.tables.distribution import comparable, last_two_years
 from geodemog.study.tables.movement import balance
 
@@ -44,7 +44,7 @@ def population_at(study: Selection, *, year: str | float | None = None) -> pd.Da
     date = float(str(year)) if is_decimal else middle(str(year))
     if np.isnan(date):
         raise UnavailableError("a date (--year)")
-    known = study.populations.rename(columns=middle).loc[:, lambda table: table.columns.notna()]
+    known = by_date(study.populations)
     return study.named(population.population_at(known, date).dropna().to_frame().assign(year=date))
 
 

@@ -83,7 +83,7 @@ def _survival(
                 lived = person_years(columns)
             else:
                 lived = life_tables(study, "female", region)["Lx"].pipe(widened, "age") / RADIX
-            edges = np.append(groups.starts, groups.starts[-1] + groups.widths[-1])
+            edges = groups.closed_edges
             fits = np.isin(edges, AgeGroups.of(lived.columns).edges).all()
             lived = (
                 (regrouped(lived, edges) / groups.widths).set_axis(mothers.columns, axis=1)
