@@ -65,9 +65,11 @@ class Canvas:
     def anchor(self, at: int) -> tuple[float, float, float]:
         """Where a region's label fits best, and the radius that is free there."""
         if self.shapes is None or self.shapes[at].is_empty:
-            return (*self.points[at], 0.0)
+            x, y = self.points[at]
+            return x, y, 0.0
         radius = shapely.maximum_inscribed_circle(self.shapes[at], 15)
-        return (*shapely.get_coordinates(radius)[0], radius.length)
+        x, y = shapely.get_coordinates(radius)[0]
+        return x, y, radius.length
 
     @cached_property
     def crowded(self) -> Box | None:

@@ -35,7 +35,7 @@ def _apart(points: Floats, least: Floats) -> Floats:
         if short.max() < 0.5:
             break
         points += (offsets * (short / distances)[..., None]).sum(axis=1) / 4
-    return points
+    return np.asarray(points)
 
 
 def _arrow(start: Floats, end: Floats, width: float) -> tuple[str, Floats]:
