@@ -246,3 +246,35 @@ def test_lexis_rates(write, tmp_path):
     year = table.query("kind == 'period' and year == 2009 and age == 0")
     assert year["rate"].item() == approx((289 + 52) / ((119_914 + 118_609) / 2))
     assert ">289<" in study.figure("lexis").save(tmp_path / "lexis.svg").read_text()
+
+
+def test_a_suppressed_region_leaves_the_national_lexis_cell_unknown(tmp_path):
+    def twice(name):
+        rows = pd.read_csv(PUBLISHED / f"czech_lexis_{name}.csv", dtype=str)
+        return pd.concat([rows.assign(region=r) for r in ("East", "West")], ignore_index=True)
+
+    deaths = twice("deaths")
+    deaths.loc[0, "deaths"] = "x"
+    study = geodemog.load(deaths=deaths, population=twice("population"))
+    squares = study.table("lexis").query("kind == 'period' and age == 0")
+    assert squares["year"].tolist() == [2010]
+    assert ">289<" not in study.figure("lexis").save(tmp_path / "lexis.svg").read_text()
+
+
+def test_figures_say_how_many_regions_they_leave_out(tmp_path):
+    def text(study, name):
+        return study.figure(name, top=4).save(tmp_path / "figure.svg").read_text(encoding="utf-8")
+
+    people = pd.DataFrame(
+        [
+            (f"Region {name}", year, age, 1000 + at * (year - 2000 + start))
+            for at, name in enumerate("ABCDEFG")
+            for year in (2010, 2015)
+            for start, age in enumerate(["0-4", "5-9", "10-14", "15+"])
+        ],
+        columns=["region", "year", "age", "population"],
+    )
+    for name in ("indirect_methods", "indirect_by_age"):
+        assert "of 7 regions" in text(geodemog.load(population=people), name)
+    durations = people.query("year == 2015").rename(columns={"population": "migrants"})
+    assert "The 4 regions" in text(geodemog.load(durations=durations), "durations")

@@ -35,8 +35,8 @@ def lexis_rates(
         raise InputError(
             f"Nobody born in {cohort:g} is aged {age:g} in {year:g}. Correct that row."
         )
-    died = deaths.groupby(_KEYS)["deaths"].sum(min_count=1).to_dict()
-    people = population.groupby(["year", "age"])["population"].sum(min_count=1).to_dict()
+    died = deaths.groupby(_KEYS)["deaths"].sum(skipna=False).to_dict()
+    people = population.groupby(["year", "age"])["population"].sum(skipna=False).to_dict()
 
     def alive(year: int, age: int) -> float:
         return float(people.get((year, age), np.nan))

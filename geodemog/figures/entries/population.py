@@ -119,6 +119,7 @@ def indirect_methods(
     if not others:
         raise UnavailableError("a second method: ages, births and deaths, or a life table")
     shown, is_cut = extremes(rates[main], at_least_one(top))
+    cut = [say("figure.extremes", count=rates[main].count())] * is_cut
     rates = rates.reindex(shown.index)
     marks = list(
         zip(
@@ -153,9 +154,7 @@ def indirect_methods(
         _between(study, say, base, main, say("indicator.indirect_rate.units")),
         body,
         captions.source(study, say, *_INPUTS),
-        " ".join(
-            [say("figure.indirect.range"), *[say("figure.extremes", count=len(shown) - 1)] * is_cut]
-        ),
+        " ".join([say("figure.indirect.range"), *cut]),
     )
 
 
@@ -183,7 +182,9 @@ def indirect_by_age(
     ]
     net, people = regrouped(net, edges), regrouped(people, edges)
     ages = list(map(say.period, net.columns))
-    order, _ = extremes(net.sum(axis=1) / people.sum(axis=1), at_least_one(top))
+    overall = net.sum(axis=1) / people.sum(axis=1)
+    order, is_cut = extremes(overall, at_least_one(top))
+    cut = [say("figure.extremes", count=overall.count())] * is_cut
     rates = (1000 * net / people.where(people > 0)).reindex(order.index).to_numpy()
     scheme = classify(rates, diverging=True)
 
@@ -209,7 +210,7 @@ def indirect_by_age(
         _between(study, say, base, name, units),
         body,
         captions.source(study, say, *_INPUTS),
-        say("figure.indirect.by_age_note", method=f"indirect.{name}"),
+        " ".join([say("figure.indirect.by_age_note", method=f"indirect.{name}"), *cut]),
     )
 
 
@@ -236,14 +237,15 @@ def growth_components(study: Selection, say: Language, *, top: int = 30) -> Draw
         captions.source(
             study, say, "attributes" if len(given_components(study).columns) else "population"
         ),
-        say("figure.extremes", count=len(found)) * is_cut,
+        say("figure.extremes", count=found["growth"].count()) * is_cut,
     )
 
 
 @FIGURES.add("durations", "durations")
 def durations(study: Selection, say: Language, *, top: int = 36) -> Drawing:
     """Migrants by how long they have lived in their region."""
-    found = table(study, "durations").nlargest(at_least_one(top), "migrants").set_index("code")
+    every = table(study, "durations").set_index("code")
+    found = every.nlargest(at_least_one(top), "migrants")
     series = {say.period(label): shares for label, shares in found.iloc[:, 2:].items()}
     period = nearest_period(study.inputs.counts["durations"], study.period)
     return Drawing(
@@ -255,4 +257,5 @@ def durations(study: Selection, say: Language, *, top: int = 36) -> Drawing:
             list(map(say.region, found.index)), series, width, say, ordered=True
         ),
         captions.source(study, say, "durations"),
+        say("figure.heat_map.busiest", count=len(found)) * (len(found) < len(every)),
     )

@@ -266,7 +266,7 @@ def lexis_inputs(
         rows = rows.assign(
             **{k: pd.to_numeric(v.astype(object), errors="coerce") for k, v in dates.items()}
         )
-        return rows.groupby(list(keys))["value"].sum(min_count=1).rename(name).reset_index()
+        return rows.groupby(list(keys))["value"].sum(skipna=False).rename(name).reset_index()
 
     def counted(role: str) -> pd.DataFrame:
         return study.inputs.counts[role].values.rename("value").reset_index()
