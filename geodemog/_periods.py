@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from geodemog._text import plain
+from geodemog._text import Terms, plain
 
 # A Solar Hijri year starts in March of the Gregorian year 621 later, and its census falls in
 # that year. The upper limit keeps out recent lunar Hijri years, which look alike.
@@ -19,6 +19,16 @@ _QUARTERS = (
     re.compile(rf"\b[QT]([1-4])[\s\-_/:]*{_YEAR}", re.I),
 )
 _SINGLE = re.compile(_YEAR)
+# A lunar Hijri year is known by its mark; with a further "ش" or "خ" the mark is the solar one.
+_LUNAR = re.compile(
+    rf"(?<!\d)(1[34]\d\d)(?:{_TO}(1[34]\d\d))? ?(?:هـ?|A\.?H|H)"
+    r"(?![. \u200c]*(?:[شخ]\b|شمس|خورش))(?:[. \u200c]*ق)?(?!\w)"
+)
+_MONTH = re.compile(r"(\d{4})[-/.M](0[1-9]|1[0-2])(?:[-/.]\d\d)?")
+_MONTHS = Terms(
+    "january, jan, june, jun, july, jul, december, dec, mid, janvier, juillet, décembre, enero,"
+    "julio, diciembre, يناير, يوليو, منتصف, آبان, مهر"
+)
 
 
 @dataclass(frozen=True, order=True)
@@ -50,6 +60,11 @@ class Period:
 
 def _gregorian(year: int) -> int:
     return year + HIJRI_OFFSET if year in _HIJRI_YEARS else year
+
+
+def _from_lunar(match: re.Match[str]) -> str:
+    """The Gregorian years in which the middles of the lunar ones fall."""
+    return "-".join(str(int(0.970224 * int(year) + 622.06)) for year in match.groups() if year)
 
 
 def _span(start: int, end: int) -> Period:
@@ -85,7 +100,7 @@ def find_periods(text: str) -> tuple[tuple[Period, ...], str]:
         year = _gregorian(int(match[1] or match[4]))
         return take(_span(year, year), match)
 
-    rest = _DATE.sub(take_year, plain(text))
+    rest = _DATE.sub(take_year, _LUNAR.sub(_from_lunar, plain(text)))
     rest = _QUARTERS[0].sub(lambda m: take(_quarter(_gregorian(int(m[1])), int(m[2])), m), rest)
     rest = _QUARTERS[1].sub(lambda m: take(_quarter(_gregorian(int(m[2])), int(m[1])), m), rest)
     rest = _SPAN.sub(lambda m: take(_span_of(m), m), rest)
@@ -105,6 +120,21 @@ def period_label(text: str) -> str:
     """One spelling for a period. Labels that are no dates, such as "lifetime", stay as given."""
     period = parse_period(text)
     return period.label if period else plain(text)
+
+
+def series_labels(texts: list[str]) -> dict[str, str]:
+    """The same for a column of dates: "1 July 2016" is 2016, unless its year comes again."""
+    months = [match for match in map(_MONTH.fullmatch, texts) if match]
+    if len(months) == len(texts) > len({match[1] for match in months}):
+        quarters = {m[0]: _quarter(int(m[1]), (int(m[2]) + 2) // 3).label for m in months}
+        if len({int(match[2]) % 3 for match in months}) == 1:
+            return quarters
+        return {match[0]: f"{match[1]}M{match[2]}" for match in months}
+    found = [find_periods(text) for text in texts]
+    is_dated = all(len(periods) == 1 and _MONTHS.found_in(rest) for periods, rest in found)
+    if is_dated and len({periods for periods, _ in found}) == len(texts):
+        return {text: periods[0].label for text, (periods, _) in zip(texts, found, strict=True)}
+    return {text: period_label(text) for text in texts}
 
 
 def in_time_order(labels: list[str]) -> list[str]:

@@ -56,6 +56,10 @@ class Terms:
     def found_in(self, text: str) -> bool:
         return self._pattern.search(self._bare(text)) is not None
 
+    def split(self, text: str) -> list[str]:
+        """The folded text before, between and after the terms."""
+        return [part.strip() for part in self._pattern.split(self._bare(text))]
+
     def removed_from(self, text: str) -> str:
         return " ".join(self._pattern.sub(" ", self._bare(text)).split())
 

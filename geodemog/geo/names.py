@@ -48,7 +48,9 @@ def name_key(name: str) -> str:
 
 def _core_key(name: str) -> str:
     """The name without "Governorate", articles and their kin."""
-    name = re.sub(r"(?i)\b[dl]['’]|, [ao]$", " ", name.translate(_SUPERSCRIPTS))
+    name = re.sub(
+        r"(?i)\b[dl]['’]|, [ao]$|(?<=\w\w)[県府都省]$", " ", name.translate(_SUPERSCRIPTS)
+    )
     core = _SMALL_WORDS.removed_from(_KINDS_OF_REGION.removed_from(name))
     return (
         name_key(core) if re.search(r"[^\W\d]{2}", core) and not set(name) & set("$=+<>{}") else ""

@@ -72,6 +72,7 @@ class Block:
     columns: list[Column]
     titles: list[str] = field(default_factory=list)
     span: list[str] = field(default_factory=list)
+    footnotes: list[str] = field(default_factory=list)
     is_frame: bool = False
 
     def place(self, file: str, row: int, column: Column) -> str:

@@ -175,6 +175,13 @@ def choose_values(
     if not chosen and terms is not None:
         rivals = _without_companions(readings, measure)
         chosen = _likeliest(rivals, block, account, measure) if rivals or not numbers else []
+        first = readings[chosen[0]] if chosen else Reading()
+        if (
+            first.rest
+            and not (first.names_measure or first.facets)
+            and "shares" not in account.choices
+        ):
+            account.note("column_taken", column=chosen[0].full_title, warning=True)
     has_ages = any("age" in readings[column].facets for column in chosen)
     for column in chosen:
         facets = readings[column].facets
@@ -197,6 +204,8 @@ def _likeliest(
     readings: dict[Column, Reading], block: Block, account: Account, measure: str
 ) -> list[Column]:
     others = [t for t in vocab.MEASURES.values() if t is not vocab.MEASURES[measure]]
+    if measure == "flow" and len(readings) == 1:  # a census heads its migrants "population"
+        others.remove(vocab.MEASURES["population"])
     groups: dict[str, list[Column]] = {}
     for column, reading in readings.items():
         excluded = [vocab.DERIVED, vocab.ERROR_MARGIN, vocab.AREA, *others, vocab.COORDINATES]
@@ -244,7 +253,6 @@ def _likeliest(
 def column_period(block: Block) -> str | None:
     """The period between two headers such as "Residence in 2011" and "Residence in 2016"."""
     texts = [*block.span, *(column.title for column in block.columns if not column.numeric)]
-    years = sorted(
-        {p.label for t in texts if vocab.RESIDENCE.found_in(t) for p in find_periods(t)[0]}
-    )
+    places = [t for t in texts if vocab.RESIDENCE.found_in(t) or vocab.REGION.found_in(t)]
+    years = sorted({period.label for text in places for period in find_periods(text)[0]})
     return "-".join(years) if len(years) == 2 and all(map(str.isdigit, years)) else None

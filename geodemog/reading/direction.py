@@ -1,6 +1,7 @@
 """Which side of a flow table is the origin, from the file's own words."""
 
 import re
+import unicodedata
 
 from geodemog._errors import InputError
 from geodemog._periods import find_periods
@@ -16,16 +17,18 @@ _DOWN = re.compile("[↓▼⬇]")
 
 def side_of(text: str, *, weak: bool = True) -> str | None:
     """The side that a header names, if it names one only."""
+    spaced = vocab.NO_SIDE.removed_from(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
     lists: list[tuple[Terms | None, Terms]] = [(vocab.ORIGIN, vocab.DESTINATION)]
     if weak:
         lists += [(vocab.FROM, vocab.TO), (None, vocab.RESIDENCE)]
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
     for origin, destination in lists:
         is_origin = origin is not None and origin.found_in(spaced)
         if is_origin and destination.found_in(spaced):
             return None
         if is_origin or destination.found_in(spaced):
-            return ORIGIN if is_origin else DESTINATION
+            # What stands under "Arrival from" is an origin.
+            is_turned = spaced.split()[-1] in (vocab.TO if is_origin else vocab.FROM)
+            return ORIGIN if is_origin != is_turned else DESTINATION
     return vocab.SIDE_LETTERS.get(text.casefold()) if weak else None
 
 
@@ -45,29 +48,74 @@ def first_side(first: str, second: str) -> str | None:
     return votes.pop() if len(votes) == 1 else None
 
 
-def matrix_rows(stub: list[str], span: list[str], titles: list[str]) -> tuple[str, str] | None:
-    """The side in the rows of a matrix and the words that show it, from its corner and headers."""
+def _script(text: str) -> str:
+    return next((unicodedata.name(char, "").split()[0] for char in text if char.isalpha()), "")
+
+
+def _captions(first: str, second: str, *, is_divided: bool) -> tuple[list[str], list[str]]:
+    """Two texts as captions of the rows and the columns, unless one only translates the other."""
+    sides = side_of(first), side_of(second)
+    is_dated = all(find_periods(text)[0] for text in (first, second))
+    if (all(sides) or is_divided or is_dated) and first_side(first, second):
+        return [first], [second]
+    if side_of(first, weak=False) or _script(first) != _script(second) or not sides[1]:
+        return [first, second], []
+    return [], []  # "X / Birthplace" may be either, if X is a word that we do not know
+
+
+def _corner(cell: str) -> tuple[list[str], list[str]]:
+    """What one cell beside the headers says of the rows, and what of the columns."""
+    parts = [part.strip() for part in re.split(r"[\\/|]|(?<=[↓▼⬇→►▶>])", cell) if part.strip()]
+    if _ACROSS.search(cell) or _DOWN.search(cell):
+        if len(parts) != 2 or not all(map(side_of, parts)) or not first_side(*parts):
+            return ([], [cell]) if _ACROSS.search(cell) else ([cell], [])
+        is_turned = _ACROSS.search(parts[0]) or _DOWN.search(parts[1])
+        return ([parts[1]], [parts[0]]) if is_turned else ([parts[0]], [parts[1]])
+    if len(parts) == 2:
+        return _captions(*parts, is_divided="\\" in cell)
+    parts = vocab.BY.split(cell)
+    if len(parts) == 2 and (vocab.REGION.found_in(parts[0]) or side_of(parts[0])):
+        return _captions(*parts, is_divided=True)
+    return [cell], []
+
+
+def matrix_rows(
+    stub: list[str], span: list[str], titles: list[str], under: str = ""
+) -> tuple[str, str] | None:
+    """The side in the rows of a matrix and the words that show it, from its corner and headers.
+
+    `under` is a cell of the stub that has a line to itself, below the names of the columns.
+    """
     down: list[str] = []
     across = [text for text in span if len(text.split()) <= 9]
-    for cell in stub:
-        parts = [part for part in re.split(r"[\\/|]|(?<=[↓▼⬇→►▶>])", cell) if part.strip()]
-        is_split = len(parts) == 2 and first_side(*parts) and all(map(side_of, parts))
-        for at, part in enumerate(parts if is_split else [cell]):
-            is_across = _ACROSS.search(part) or (is_split and at == 1 and not _DOWN.search(part))
-            if is_split and at == 0 and _DOWN.search(parts[1]):
-                is_across = True
-            (across if is_across else down).append(part.strip())
+    beside = [cell for cell in stub if cell != under]
+    is_wrapped = under[:1].islower() and not any(cell[:1].islower() for cell in beside)
+    if under and len(beside) == 1 and not is_wrapped and not _ACROSS.search(beside[0]):
+        said = [_captions(under, beside[0], is_divided=False)]
+    else:
+        said = list(map(_corner, stub))
+    for of_rows, of_columns in said:
+        down += of_rows
+        across += of_columns
     if not down and titles and (titles[-1] in vocab.ORIGIN or titles[-1] in vocab.DESTINATION):
         down.append(titles[-1])
     if side := first_side(" ".join(down), " ".join(across)):
-        return side, " / ".join(text for text in dict.fromkeys(down + across) if side_of(text))
-    for title in [*titles, *stub]:
-        for clause in re.split(r"[,;.)،؛]| and | et | y ", title):
-            side = side_of(clause, weak=False)
-            in_rows, in_columns = vocab.ROWS.found_in(clause), vocab.COLUMNS.found_in(clause)
-            if side and in_rows != in_columns:
-                return (side if in_rows else OTHER_SIDE[side]), clause.strip()
+        told = [text for text in dict.fromkeys(down + across) if side_of(text)]
+        return side, " / ".join(told or down + across)
     return None
+
+
+def stated_rows(texts: list[str], fewest: int = 1) -> tuple[str, str] | None:
+    """The same from clauses such as "origins in rows", if there are enough and they agree."""
+    said: dict[str, str] = {}
+    for clause in re.split(r"[,;.)،؛]| and | et | y ", ";".join(texts)):
+        side = side_of(clause, weak=False)
+        in_rows, in_columns = vocab.ROWS.found_in(clause), vocab.COLUMNS.found_in(clause)
+        if side and in_rows != in_columns:
+            said[clause.strip()] = side if in_rows else OTHER_SIDE[side]
+    if len(said) < fewest or len(set(said.values())) > 1:
+        return None
+    return next(iter(said.values())), " / ".join(said)
 
 
 def settle(found: tuple[str, str] | None, given: str | None, what: str, account: Account) -> str:

@@ -167,6 +167,10 @@ def _delimited(text: str, account: Account) -> pd.DataFrame:
             f"is cut short or damaged ({error}). Save or download it again."
         ) from error
     _check_widths(widths, cells, text, account)
+    if separator == "\t" and re.fullmatch(r"\w+(,\w+)+\\\w+", str(cells.iat[0, 0])):
+        # Eurostat packs all the labels into the first column: "sex,age,geo\TIME_PERIOD".
+        labels = cells[0].str.replace(r"\\\w+$", "", regex=True).str.split(",", expand=True)
+        cells = pd.concat([labels.fillna(""), cells.iloc[:, 1:]], axis=1, ignore_index=True)
     return cells
 
 

@@ -7,6 +7,7 @@ from geodemog._ages import ALL, UNKNOWN, parse_age
 from geodemog._periods import find_periods
 from geodemog._text import Terms, words
 from geodemog.reading import vocabulary as vocab
+from geodemog.reading.units import without_scale
 
 DIMENSIONS = ("period", "sex", "age")
 
@@ -38,7 +39,7 @@ def read_header(cells: list[str], measure: Terms | None, *, letters: bool = Fals
         if measure and measure.found_in(text):
             reading.names_measure = True
             rest = measure.removed_from(text)
-        rest = vocab.TOTAL.removed_from(vocab.COUNT.removed_from(vocab.without_scale(rest)))
+        rest = vocab.TOTAL.removed_from(vocab.COUNT.removed_from(without_scale(rest)))
         marks = "".join(mark for mark in "<+≥" if mark in text)
         if group := parse_age(rest + marks) if rest.strip("0") or rest == "0" else None:
             reading.facets["age"] = group.label

@@ -12,6 +12,7 @@ from geodemog._periods import find_periods, parse_period
 from geodemog._text import fold
 from geodemog.reading import vocabulary as vocab
 from geodemog.reading.blocks import Block, Column, NoTableError, frame_block, kinds_of, label_of
+from geodemog.reading.direction import first_side, side_of
 from geodemog.reading.files import Sheet
 from geodemog.reading.numbers import Kind
 from geodemog.reading.source import Source
@@ -83,12 +84,30 @@ class _Layout:
         order = slice(None, None, -1 if self.mirrored else 1)
         self.cells = cells.iloc[:, keep[order]]
         self.kinds, self.numeric = kinds[:, keep[order]], numeric[order]
-        self.has_values = valued[:, numeric].any(axis=1)
+        self.has_values = np.asarray(valued[:, numeric].any(axis=1))
+        self._move_headings_to_stub()
         self.filled = (self.kinds != Kind.BLANK).sum(axis=1)
         self.texts_in_values = (self.kinds[:, self.numeric] == Kind.TEXT).sum(axis=1)
 
     def row(self, at: int) -> list[str]:
-        return [label_of(cell) for cell in self.cells.iloc[at].tolist()]
+        return [label_of(_divided(cell)) for cell in self.cells.iloc[at].tolist()]
+
+    def _move_headings_to_stub(self) -> None:
+        """Headings such as "Males", centred over each part of the body."""
+        if not self.kinds.size or self.numeric[0]:
+            return
+        is_bare = np.asarray(~self.kinds[:, ~self.numeric].any(axis=1) & self.kinds.any(axis=1))
+        headings = {}
+        for at in np.flatnonzero(is_bare[:-1] & ~is_bare[1:] & self.has_values[1:])[:200]:
+            text, *more = dict.fromkeys(filter(None, self.row(at)))
+            if not more and (vocab.sex_of(text) or parse_period(text)):
+                headings[at] = text
+        if len(set(headings.values())) > 1:
+            self.cells = self.cells.astype(object)
+            for at, text in headings.items():
+                self.cells.iloc[at] = [text] + [""] * (self.cells.shape[1] - 1)
+                self.kinds[at], self.has_values[at] = Kind.BLANK, False
+                self.kinds[at, 0] = Kind.TEXT
 
     def blocks(self) -> Iterator[Block]:
         start = 0
@@ -161,7 +180,18 @@ class _Layout:
     def _continues_header(self, at: int, header: list[int]) -> bool:
         row, above = self.row(at), self.row(header[-1])
         if not self.kinds[at, self.numeric].any():
-            return self._says_direction(row) or row[:1] == above[:1] != [""]
+            said = list(filter(None, row))
+            is_caption = len(said) == 1 and (
+                said[0] in vocab.REGION or vocab.RESIDENCE.found_in(said[0])
+            )
+            follows = (
+                at == header[-1] + 1 and any(map(side_of, above)) and not self._names_region(row)
+            )
+            return (
+                self._says_direction(row)
+                or (is_caption and follows)
+                or row[:1] == above[:1] != [""]
+            )
         if at > header[-1] + 1 and self.filled[at] > max(self.filled[header]) and any(above[:1]):
             return False
         stub = [c for c, numeric in zip(row, self.numeric, strict=True) if not numeric] or row[:1]
@@ -182,6 +212,7 @@ class _Layout:
         if is_years and len(numbers) > 1 and not self._names_region(row):
             return True
         codes = {label_of(cell) for cell in self.cells.iloc[at + 1 : at + 5000, :2].to_numpy().flat}
+        codes |= {code.partition(" ")[0].rstrip(".)") for code in codes}
         is_ages = len(numbers) > 4 and numbers[:5] == ["0", "1", "2", "3", "4"]
         return stub_is_header and (is_years or is_ages or set(numbers) <= codes)
 
@@ -205,7 +236,8 @@ class _Layout:
             )
             if fold(" ".join(row)) in known or is_new_header:
                 while at - 1 > first and not self.has_values[at - 1]:
-                    if self._names_region(self.row(at - 1)):
+                    # A region without figures ends this table; after a blank it heads the next.
+                    if self._names_region(self.row(at - 1)) and self.filled[at - 2]:
                         break
                     at -= 1
                 return int(at)
@@ -214,8 +246,9 @@ class _Layout:
     def _panels(self, header: list[int], body: np.ndarray, titles: list[str]) -> Iterator[Block]:
         """One block, or several where the label column comes again further across."""
         rows = [self.row(at) for at in header]
-        rows = list(rows[:1] + [row for row in rows[1:] if not _is_numbering(row)])
-        body = self._without_footer(body)
+        rows = rows[:1] + [row for row in rows[1:] if not _is_numbering(row)]
+        body, footer = np.split(body, [self._start_of_footer(body)])
+        footnotes = [" ".join(dict.fromkeys(filter(None, self.row(at)))) for at in footer]
         cells = self.cells.iloc[body]
         columns = [
             Column(int(index), written, written, cells[index], bool(numeric))
@@ -243,10 +276,10 @@ class _Layout:
         for panel in panels:
             if len(body) and any(column.numeric for column in panel):
                 span = _fill_spans([column for column in panel if column.numeric])
-                yield Block(self.sheet, cells.index.to_numpy(), panel, titles, span)
+                yield Block(self.sheet, cells.index.to_numpy(), panel, titles, span, footnotes)
 
-    def _without_footer(self, body: np.ndarray) -> np.ndarray:
-        """Drop closing notes that spill into the columns of numbers."""
+    def _start_of_footer(self, body: np.ndarray) -> int:
+        """Where the closing notes begin. They may spill into the columns of numbers."""
         end = len(body)
         while end:
             at = body[end - 1]
@@ -262,7 +295,14 @@ class _Layout:
             ):
                 break
             end -= 1
-        return body[:end]
+        return end
+
+
+def _divided(cell: object) -> object:
+    """A corner typed round a diagonal line, with the columns' caption pushed to the upper right."""
+    match = re.fullmatch(r" {3,}(\S.*)\n\s*(\S.*)\s*", cell) if isinstance(cell, str) else None
+    is_corner = match and side_of(match[1]) and side_of(match[2]) and first_side(match[1], match[2])
+    return f"{match[2]} \\ {match[1]}" if match and is_corner else cell
 
 
 def _is_numbering(row: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Columns headed by regions: a flow matrix, or a table with the regions across."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,6 +9,8 @@ from geodemog.reading import vocabulary as vocab
 from geodemog.reading.blocks import Block, Column, NoTableError
 from geodemog.reading.headers import read_header, uses_sex_letters
 from geodemog.reading.source import Account
+
+_NUMBERED = re.compile(r"(\d+)[.)]? *[-–]? +(\D+)")
 
 
 def _key(label: str) -> str:
@@ -32,6 +35,11 @@ class Across:
             pairs = set(zip(column.labels[:20000], (main or column).labels[:20000], strict=True))
             if len(pairs) <= len(column.labels.categories) + 2:
                 labels |= {_key(label): name for label, name in sorted(pairs) if label and name}
+        for label in main.distinct if main else []:
+            # "11. Aceh" down the side may be "11" or "Aceh" across the top.
+            if numbered := _NUMBERED.fullmatch(label):
+                for part in numbered.groups():
+                    labels[_key(part)] = "" if _key(part) in labels else label
         labels |= {_key(label): label for label in (main.distinct if main else [])}
         return cls(recognise, labels)
 
@@ -64,6 +72,9 @@ def region_columns(
     levels = [place[1] for place in found.values() if place]
     usual = max(set(levels), key=levels.count) if levels else _label_level(numbers)
     letters = uses_sex_letters([column.title for column in numbers]) and len(numbers[0].header) > 1
+    with_totals = {
+        place[0] for c, place in found.items() if place and any(h in vocab.TOTAL for h in c.header)
+    }
     values = []
     for column, place in found.items():
         label, level = place or (column.header[usual], usual)
@@ -76,7 +87,7 @@ def region_columns(
             for c in rest
             if c not in block.span
             for t in (vocab.ERROR_MARGIN, vocab.DERIVED)
-        ):
+        ) or (label in with_totals and any(c in vocab.URBAN_OR_RURAL for c in rest)):
             account.took("columns_not_used", rest[-1])
         elif not place and (_is_no_region(label) or (is_abroad and vocab.is_total(label))):
             account.took("columns_not_used", column.full_title)

@@ -2,22 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from geodemog._ages import ALL
-from geodemog._errors import InputError, listed
-from geodemog._periods import period_label
-from geodemog._text import fold
 from geodemog.reading import vocabulary as vocab
 from geodemog.reading.blocks import Block, Column, recode, relabel
-from geodemog.reading.columns import Roles, column_period, find_column
+from geodemog.reading.columns import Roles, column_period
+from geodemog.reading.dimensions import standard
 from geodemog.reading.headers import DIMENSIONS, title_facets
 from geodemog.reading.numbers import Kind, kind_of
 from geodemog.reading.rows import Labels, carried_down, unnest
+from geodemog.reading.selecting import selected_rows, whole_rows
 from geodemog.reading.source import Account
+from geodemog.reading.units import find_scale, refuse_shares
 from geodemog.reading.values import read_numbers
 
 
@@ -42,7 +43,8 @@ def melt(
     for _, kinds in read:
         has_values |= kinds != Kind.BLANK
     labels, keep = _row_labels(plan, has_values, account, recognise)
-    keep &= _selected(plan, account, has_values)
+    keep &= selected_rows(block, account, has_values)
+    keep = whole_rows(labels, plan.spare, keep, account)
     _check_cells(plan, read, keep, account)
 
     copies = max(len(values), 1)
@@ -65,7 +67,7 @@ def melt(
             account.took(f"{name}_from_title", whole[name])
     if read:
         numbers = read[0][0] if copies == 1 else np.concatenate([numbers for numbers, _ in read])
-        scale = _scale(plan, account)
+        scale = _scale(plan, numbers, keep, account)
         table["value"] = numbers if scale == 1 else np.round(numbers * scale, 6)
         table["kind"] = np.concatenate([kinds for _, kinds in read])
     for column in plan.roles.extras:
@@ -93,21 +95,17 @@ def _sheet_facets(block: Block) -> dict[str, str]:
     return facets
 
 
-def _scale(plan: Plan, account: Account) -> float:
-    if account.source.scale is not None:
-        return account.source.scale
-    heads = {column.full_title for column, _ in plan.roles.values}
-    stub = [column.full_title for column in plan.axes.values() if column]
-    scales = {vocab.scale_of(text) for text in heads}
-    if len(scales) > 1:
-        raise InputError(
-            f"{account.source.name}: its columns are in different units. Use one unit."
-        )
-    scale = max([*scales, *map(vocab.scale_of, [*plan.block.titles, *stub])])
-    if scale != 1:
-        account.choices["scale"] = scale
-        account.note("scaled", scale=scale)
-    return scale
+def _scale(
+    plan: Plan, numbers: NDArray[np.float64], keep: NDArray[np.bool_], account: Account
+) -> float:
+    columns = [column for column, _ in plan.roles.values]
+    heads = {column.full_title for column in columns}
+    if None in plan.axes.values():  # a region's name or code is no unit
+        heads = {" ".join(c for c in columns[0].header if all(c in o.header for o in columns))}
+        if len(plan.axes) == 2 and account.source.role == "flows":
+            refuse_shares(plan.block, numbers.reshape(len(columns), -1), account)
+    others = [*plan.spare, *plan.roles.extras]
+    return find_scale(plan.block, heads, others, numbers, keep, account)
 
 
 def _row_labels(
@@ -123,27 +121,57 @@ def _row_labels(
         keep = nested[1]
     elif first in ("age", "sex") and not has_values.all():
         _headings_above(labels, first, plan, has_values)
+    _name_subtotals(labels, columns, has_values)
     keep &= ~_is_rule_or_grand_total(labels, plan, account)
+    if None in plan.axes.values() and len(plan.axes) == 2 and first in plan.axes:
+        keep &= ~_is_derived(labels[first], plan, account, recognise)
     if not has_values.all():
         keep &= has_values | _is_record(labels, plan, has_values, recognise)
         for label in pd.unique(labels[first][~has_values & ~keep]) if first and not nested else []:
             account.took("rows_without_numbers", label[:60])
     for name in plan.roles.dimensions:
-        labels[name] = _standard(name, labels[name], columns[name], keep, plan.block, account)
+        labels[name] = standard(name, labels[name], columns[name], keep, plan.block, account)
     return labels, keep
+
+
+def _name_subtotals(
+    labels: Labels, columns: dict[str, Column], has_values: NDArray[np.bool_]
+) -> None:
+    """In a list, a region that heads its own streams has their total on its line."""
+    sides = [name for name in ("origin", "destination") if name in columns]
+    for outer, inner in permutations(sides, 2):
+        if labels[outer] is not columns[outer].labels and "" in labels[inner].categories:
+            heads = np.asarray(columns[outer].labels != "")
+            if ((labels[inner] == "") == heads)[has_values].all():
+                labels[inner] = relabel(labels[inner], {"": "Total"})
+
+
+def _is_derived(
+    labels: pd.Categorical, plan: Plan, account: Account, recognise: Callable[[str], bool]
+) -> NDArray[np.bool_]:
+    """The lines of net migration or rates that close a matrix."""
+    across = {facets["across"] for _, facets in plan.roles.values}
+    derived = [
+        label
+        for label in labels.categories
+        if label not in across and vocab.DERIVED.found_in(label) and not recognise(label)
+    ]
+    for label in derived:
+        account.took("rows_not_used", label)
+    return np.asarray(labels.isin(derived))
 
 
 def _is_rule_or_grand_total(labels: Labels, plan: Plan, account: Account) -> NDArray[np.bool_]:
     """Rows that lack labels: a line of dashes, or a list's closing "Total"."""
     rows = np.zeros(len(plan.block.rows), bool)
     blank = [values == "" for values in labels.values() if "" in values.categories]
-    for row in np.flatnonzero(np.any(blank, axis=0))[:50] if blank else ():
+    for row in np.flatnonzero(np.any(blank, axis=0))[:20_000] if blank else ():
         said = [label for values in labels.values() if (label := values[row])]
         cells = [kind_of(column.cells.iloc[row]) for column, _ in plan.roles.values]
         is_rule = (
             not said and Kind.DASH in cells and max(cells) == Kind.DASH and Kind.NUMBER not in cells
         )
-        rows[row] = is_rule or (len(said) == 1 and said[0] in vocab.TOTAL)
+        rows[row] = is_rule or (len(said) == 1 and vocab.is_total(said[0]))
         if rows[row]:
             account.took("rows_not_used", str(plan.block.rows[row] + 1))
     return rows
@@ -179,56 +207,6 @@ def _is_record(
             known = [bool(label) for label in values.categories]
         real &= np.array(known)[values.codes]
     return real
-
-
-def _standard(
-    name: str,
-    labels: pd.Categorical,
-    column: Column,
-    keep: NDArray[np.bool_],
-    block: Block,
-    account: Account,
-) -> pd.Categorical:
-    """One spelling for each period, sex and age, with a fault for any that is none."""
-    read: dict[str, Callable[[str], str | None]] = {
-        "period": lambda label: "total" if label in vocab.TOTAL else period_label(label) or None,
-        "sex": lambda label: vocab.sex_of(label, letters=True) or vocab.SEX_CODES.get(label),
-        "age": vocab.age_of,
-    }
-    expected = {
-        "period": "a year or period, such as 2016 or 2011-2016",
-        "sex": "male, female or total",
-        "age": "an age, such as 7, 20-24, 85+, unknown or total",
-    }
-    new = {label: read[name](label) for label in labels.categories}
-    if name == "sex" and set(vocab.SEX_CODES) & set(new):
-        if "0" in new and "2" not in new:
-            new = dict.fromkeys(new)  # 0 and 1 could be either way round
-        else:
-            account.note("sex_codes")
-    if name == "sex" and {"h", "m"} <= set(map(fold, new)):
-        new |= {label: "female" for label in new if fold(label) == "m"}  # hombres, mujeres
-    for label in [label for label, standard in new.items() if standard is None][:10]:
-        for row in np.flatnonzero(np.asarray(labels == label) & keep)[:1]:
-            account.faults.append(
-                f"{block.place(account.source.name, row, column)}: '{label}' is not understood. "
-                f"Write {expected[name]}."
-            )
-    return relabel(labels, {label: standard or label for label, standard in new.items()})
-
-
-def _selected(plan: Plan, account: Account, has_values: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    keep = np.ones(len(has_values), bool)
-    for name, wanted in account.source.select.items():
-        labels = carried_down(find_column(plan.block, account, name), has_values, account)
-        choices = {fold(choice) for choice in ([wanted] if isinstance(wanted, str) else wanted)}
-        if choices - set(map(fold, labels.categories)):
-            raise InputError(
-                f"{account.source.name}: column '{name}' does not hold {wanted!r}. "
-                f"Select among {listed(map(repr, labels.categories))}."
-            )
-        keep &= np.array([fold(label) in choices for label in labels.categories])[labels.codes]
-    return keep
 
 
 def _check_cells(

@@ -19,7 +19,9 @@ class Kind(enum.IntEnum):
 
 _MARKS = str.maketrans("−－،，．", "--,,.")
 _DASHES = re.compile("[-–—−‒_ـ]{1,3}")
-_MISSING = re.compile(r"(?i)[.…:?]{1,4}|#?n[./]?[ad]\.?|\(na\)|nan|null|none|\[[xz]\]|\(x\)|غ\.?م")
+_MISSING = re.compile(
+    r"(?i)[.…:?]{1,4}|(?:\. ){1,2}\.|#?n[./]?[ad]\.?|\(na\)|nan|null|none|\[[xz]\]|\(x\)|غ\.?م"
+)
 _SUPPRESSED = re.compile(r"(?i)\*{1,3}|[xcs]|\([dsc]\)|\[c\]|n\.?p\.?|suppressed|[<≤] ?\d+")
 _FOOTNOTE = re.compile(r"(?:\*+|[¹²³†‡]+| ?[(\[][a-z][)\]]| [pre])$")
 _SPACED = re.compile(r"(?<=\d)[ '’٬](?=\d{3}(?!\d))")

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import pandas as pd
+
 from geodemog._errors import listed
 from geodemog.reading import direction
 from geodemog.reading import vocabulary as vocab
@@ -11,9 +13,11 @@ from geodemog.reading.columns import Roles, best_label, choose_values, named, sp
 from geodemog.reading.headers import title_facets
 from geodemog.reading.matrix import Across, region_columns
 from geodemog.reading.melt import Plan
+from geodemog.reading.sided_labels import move_sides_to_headers
 from geodemog.reading.source import Account
 
 PAIR_MEASURES = ("flow", "distance")
+ABOVE = "(above each table)"
 
 
 @dataclass
@@ -30,7 +34,13 @@ class Planner:
 
     def plan(self, block: Block) -> Plan:
         is_pairs = self.measure in PAIR_MEASURES
-        stub = [column for column in block.columns[:4] if not column.numeric] or block.columns[:1]
+        if is_pairs:
+            move_sides_to_headers(block)
+        stub = [
+            c
+            for c in block.columns[:4]
+            if not c.numeric or c.title in vocab.SERIAL or c.title in vocab.CODE
+        ] or block.columns[:1]
         if (len(block.rows) > 100_000 and len(block.columns) < 20) or not is_pairs:
             stub = []
         across = Across.of(stub, best_label(stub, self.recognise) if stub else None, self.recognise)
@@ -57,6 +67,8 @@ class Planner:
                 f"{self.account.source.name} has regions on two sides, as flows do. "
                 f"Give the {self.measure.replace('_', ' ')} with one row a region."
             )
+        if not roles.labels and roles.dimensions:
+            roles.labels += self._region_above(block)
         # A table down the ages may be for one place, and so may a series of vital events.
         needs_region = "age" not in roles.dimensions and (self.needs_region or not roles.dimensions)
         self._rescue_codes(roles, numbers, int(needs_region))
@@ -67,10 +79,22 @@ class Planner:
         choose_values(roles, numbers, block, self.account, self.measure)
         if not roles.labels:
             return Plan(block, roles, {})
-        main = (named(block, self.account, "region") or [best_label(roles.labels, self.recognise)])[
-            0
-        ]
+        main = self._region_column(block, roles)
         return Plan(block, roles, {"region": main}, self._spare(roles, [main]))
+
+    def _region_above(self, block: Block) -> list[Column]:
+        """The region that a whole table is for, from the line above it or the sheet's name."""
+        for name in filter(self.recognise, [*block.titles[-1:], block.sheet]):
+            if not name.isdigit():
+                first = block.columns[0]
+                cells = pd.Series(name, first.cells.index)
+                block.columns.insert(0, Column(first.index, (ABOVE,), (ABOVE,), cells, False))
+                return block.columns[:1]
+        return []
+
+    def _region_column(self, block: Block, roles: Roles) -> Column:
+        given = named(block, self.account, "region")
+        return given[0] if given else best_label(roles.labels, self.recognise)
 
     @staticmethod
     def _rescue_codes(roles: Roles, numbers: list[Column], needed: int) -> None:
@@ -85,16 +109,19 @@ class Planner:
         return [c for c in roles.labels if c not in used and (c.title or not c.numeric)]
 
     def _matrix(self, block: Block, roles: Roles, numbers: list[Column]) -> Plan:
-        main = (named(block, self.account, "region") or [best_label(roles.labels, self.recognise)])[
-            0
-        ]
+        main = self._region_column(block, roles)
         across = Across.of(roles.labels, main, self.recognise)
         roles.values = region_columns(numbers, block, across, self.account, self.abroad)
         stub = [cell for column in roles.labels for cell in dict.fromkeys(column.written) if cell]
         over = [
             c for column, _ in roles.values for c in column.header[:-1] if not across.recognise(c)
         ]
-        found = direction.matrix_rows(stub, list(dict.fromkeys(block.span + over)), block.titles)
+        under = "" if any(column.written[-1] for column in numbers) else main.written[-1]
+        found = direction.matrix_rows(
+            stub, list(dict.fromkeys(block.span + over)), block.titles, under
+        ) or direction.stated_rows([*block.titles, *stub])
+        # A footnote may speak of a column for other reasons, so it must name both sides.
+        found = found or direction.stated_rows(block.footnotes, 2)
         if self.measure == "distance":
             self.matrix_rows = found[0] if found else direction.ORIGIN
         elif found or self.matrix_rows is None:

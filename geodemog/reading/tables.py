@@ -13,13 +13,14 @@ from geodemog._ages import ALL
 from geodemog._errors import InputError, listed
 from geodemog._periods import period_label
 from geodemog.reading import vocabulary as vocab
-from geodemog.reading.blocks import NoTableError, column_letters, recode
+from geodemog.reading.blocks import Block, NoTableError, column_letters, recode
 from geodemog.reading.files import open_sheets
 from geodemog.reading.headers import DIMENSIONS, title_facets
 from geodemog.reading.layout import find_blocks
 from geodemog.reading.melt import Plan, melt
-from geodemog.reading.planner import Planner
+from geodemog.reading.planner import ABOVE, Planner
 from geodemog.reading.source import Account, Source
+from geodemog.reading.units import is_in_per_cent
 from geodemog.reading.values import find_decimal
 
 
@@ -99,7 +100,8 @@ def read_table(
     for sheet in open_sheets(account, recognise):
         try:
             planner = Planner(account, measure, recognise, rows, needs_region, abroad)
-            by_sheet[sheet.name] = [planner.plan(b) for b in find_blocks(sheet, source, recognise)]
+            blocks = _without_shares(find_blocks(sheet, source, recognise), account)
+            by_sheet[sheet.name] = list(map(planner.plan, blocks))
         except NoTableError as error:
             failures.append(error)
             account.took("sheets_not_used", sheet.name)
@@ -125,6 +127,17 @@ def read_table(
     if source.period and ("period" not in frame or "period_from_title" in account.choices):
         frame["period"] = recode(np.zeros(len(frame), np.int8), [period_label(source.period)])
     return Records(frame, account, plans, starts, abroad)
+
+
+def _without_shares(blocks: list[Block], account: Account) -> list[Block]:
+    """A table of counts is often followed by the same in per cent."""
+    if len(blocks) == 1:
+        return blocks
+    counts = [block for block in blocks if not is_in_per_cent(block)] or blocks
+    for block in blocks:
+        if not any(block is other for other in counts):
+            account.took("tables_not_used", block.titles[-1])
+    return counts
 
 
 def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
@@ -156,7 +169,9 @@ def _choose_sheets(
     def facets(name: str) -> tuple[object, ...]:
         block = by_sheet[name][0].block
         found = title_facets(block.titles) | title_facets([name])
-        return found.get("period"), found.get("sex"), None if name.isdigit() else vocab.age_of(name)
+        region = block.columns[0].distinct[0] if block.columns[0].title == ABOVE else None
+        age = None if name.isdigit() else vocab.age_of(name)
+        return found.get("period"), found.get("sex"), age, region
 
     names = [name for name, plans in by_sheet.items() if names_regions(plans)] or list(by_sheet)
     if account.source.sheet is None and (terms := vocab.MEASURES.get(account.source.role)):

@@ -52,7 +52,8 @@ ALL_AGES = Terms(
 
 PERIOD = Terms(
     "period, year, years, time, date, quarter, census, yr, période, année, trimestre, periodo, año,"
-    "jahr, الفترة, السنة, السنوات, العام, التعداد, دوره, سال, 시점, 연도"
+    "month, mois, mes, ano, anno, الشهر, ماه, jahr, الفترة, السنة, السنوات, العام, التعداد,"
+    "دوره, سال, 시점, 연도"
 )
 SEX = Terms("sex, gender, sexe, sexo, geschlecht, النوع, الجنس, جنسیت, 성별")
 AGE = Terms(
@@ -68,22 +69,35 @@ REGION = Terms(
 )
 NAME = Terms("name, nom, nombre, label, الاسم, نام")
 
+
+def _areas_of(movement: str) -> str:
+    kinds = ("region", "province", "state", "county", "district", "municipality", "area")
+    return ",".join([f"of {movement}", *(f"{movement} {kind}" for kind in kinds)])
+
+
 ORIGIN = Terms(
     "origin, origins, orig, previous, prior, former, birth, birthplace, born, ago, earlier,"
     "last residence, move out, moved from, moving from, sending, departure, origine, antérieure,"
     "antérieur, précédente, précédent, naissance, départ, provenance, auparavant, origen,"
     "procedencia, anterior, nacimiento, hace, herkunft, الأصل, السابق, السابقة, الميلاد, الولادة,"
-    "المغادرة, المنشأ, مبدأ, مبداء, قبلی, پیشین, تولد, 전출지, 전출지별"
+    "المغادرة, المنشأ, مبدأ, مبداء, قبلی, پیشین, تولد, 전출지, 전출지별, year before, years before,"
+    "ans avant, ans plus tôt, años antes, سال قبل, سال پیش, origem, herkunftsland, herkunftsgebiet,"
+    f"göç veren, 移動前の住所地, {_areas_of('out migration')}"
 )
 DESTINATION = Terms(
     "destination, destinations, dest, current, present, enumeration, move in, moved to, moving to,"
     "receiving, arrival, actuelle, actuel, arrivée, accueil, destino, actual, llegada, ziel,"
-    "الوصول, الحالي, الحالية, المقصد, الوجهة, العد, مقصد, فعلی, کنونی, 전입지, 전입지별"
+    "الوصول, الحالي, الحالية, المقصد, الوجهة, العد, مقصد, فعلی, کنونی, 전입지, 전입지별,"
+    "محل سرشماری, destinazione, zielland, zielgebiet, göç alan, 移動後の住所地,"
+    f"{_areas_of('in migration')}"
 )
+# These hold one of the words above, but name no place.
+NO_SIDE = Terms("current year, year of arrival, year of departure, الهجرة المغادرة")
 # These also occur in other senses, so they count only where the words above are absent.
 FROM = Terms("from, source, src, desde, von, من, از")
 TO = Terms("to, target, dst, vers, hacia, nach, إلى, به")
-RESIDENCE = Terms("residence, résidence, residencia, الإقامة, اقامت, سکونت")
+BY = Terms("by, par, selon, por, según, حسب, طبقا, وفقا, بر حسب, برحسب, به تفکیک")
+RESIDENCE = Terms("residence, living in, résidence, residencia, الإقامة, اقامت, سکونت")
 SIDE_LETTERS = {"o": "origin", "d": "destination", "de": "origin", "à": "destination"}
 BIRTHPLACE = Terms("birth, birthplace, born, lifetime, naissance, nacimiento, الميلاد, تولد")
 ROWS = Terms("row, rows, down, ligne, lignes, fila, filas, الصفوف, سطر, سطرها")
@@ -92,7 +106,7 @@ COLUMNS = Terms("column, columns, across, colonne, colonnes, columna, columnas, 
 _ANY_COUNT = (
     "count, counts, number, value, obs value, data, n, persons, people, estimate, estimates, est,"
     "valeur, effectif, nombre, valor, número, personas, anzahl, عدد, القيمة, نسمة, "
-    "تعداد, نفر, مقدار"
+    "تعداد, نفر, مقدار, valore, individuals, weighted, pondéré, ponderado"
 )
 _MIGRANTS = (
     "flow, flows, migrants, migrant, migration, movers, moves, flux, flujo, flujos, migrantes,"
@@ -119,26 +133,9 @@ ERROR_MARGIN = Terms(
 DERIVED = Terms(
     "percent, per cent, percentage, pct, share, rate, ratio, density, change, growth, net, taux,"
     "densité, pourcentage, tasa, densidad, porcentaje, نسبة, معدل, الكثافة, صافي, درصد, نرخ, تراکم,"
-    "نسبت, خالص"
+    "نسبت, خالص, solde, saldo, balance"
 )
-_THOUSANDS = Terms(
-    "thousands, in thousand, milliers, en miles, miles de, بالألف, بالآلاف, ألف نسمة, "
-    "هزار نفر, به هزار"
-)
-_MILLIONS = Terms("millions, in million, millones, بالمليون, مليون نسمة, میلیون نفر")
-
 _LETTERS = {"m": "male", "f": "female", "h": "male", "t": ALL, "b": ALL, "mf": ALL}
-
-
-def scale_of(text: str) -> float:
-    """The unit that a title or header gives its counts in."""
-    if _THOUSANDS.found_in(text) or re.search(r"[(\['’]000s?\b|\b000s\b|[x×] ?1[ ,.]?000\b", text):
-        return 1e3
-    return 1e6 if _MILLIONS.found_in(text) else 1.0
-
-
-def without_scale(text: str) -> str:
-    return _MILLIONS.removed_from(_THOUSANDS.removed_from(text))
 
 
 @lru_cache(maxsize=65536)
@@ -198,6 +195,7 @@ def is_dateline(text: str) -> bool:
     return "©" in text or _DATELINES.found_in(text)
 
 
+URBAN_OR_RURAL = Terms("urban, rural, urbain, urbano, urbana, حضر, ريف, شهری, روستایی")
 COORDINATES = Terms("lat, lon, lng, long, latitude, longitude")
 _FOOTNOTE_MARK = re.compile(
     r"(?<=\S)(?:\s*[(\[](?:\d{1,2}|[a-z*])[)\]]|\s*[*†‡¹²³⁴⁵⁶⁷⁸⁹]+|\s+\d/)+$"

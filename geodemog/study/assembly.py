@@ -15,6 +15,7 @@ from geodemog.study.counts import WHOLE, Counts, counts_on
 from geodemog.study.flows import Flows, pairs_on
 from geodemog.study.inputs import Inputs
 from geodemog.study.labels import SET_ASIDE
+from geodemog.study.plausibility import check_populations, is_one_way
 
 _PAIR_ROLES = ("flows", "distances")
 
@@ -74,6 +75,7 @@ def _take_counts(inputs: Inputs, role: str, frame: pd.DataFrame) -> None:
                 "incomplete", file=account.source.short_name, regions=incomplete, warning=True
             )
     if role == "population":
+        check_populations(frame, account)
         if len(join.totals):  # the largest is the country's; the others are subtotals
             largest = join.totals.sort_values("value").drop_duplicates(
                 list(DIMENSIONS), keep="last"
@@ -210,6 +212,8 @@ def _describe_flows(inputs: Inputs, flows: Flows) -> None:
         inputs.note("hub", region=flows.hub, warning=True)
     elif flows.absent != "zero":
         inputs.note(f"absent_{flows.absent}")
+    if is_one_way(flows):
+        inputs.note("one_way", warning=True)
     if settings.option("flows", "projected"):
         inputs.note("projected")
     sets = {

@@ -12,6 +12,7 @@ from geodemog.geo.names import Gazetteer, name_key
 from geodemog.population import centre_of_gravity
 from geodemog.reading import vocabulary as vocab
 from geodemog.reading.source import Account
+from geodemog.reading.units import scale_of
 
 _AREA_UNITS = ((vocab.HECTARES, 0.01), (vocab.MILES, 2.589988), (vocab.FEDDANS, 0.0042))
 
@@ -62,7 +63,7 @@ def _km2_per_unit(title: str) -> float:
     if fold(title).endswith(" m 2") or fold(title).endswith("sqm"):
         return 1e-6
     factor = next((factor for terms, factor in _AREA_UNITS if terms.found_in(title)), 1.0)
-    return factor * vocab.scale_of(title)
+    return factor * scale_of(title)
 
 
 def with_areas(regions: pd.DataFrame, attributes: pd.DataFrame) -> pd.DataFrame:

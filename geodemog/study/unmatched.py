@@ -70,6 +70,6 @@ def unmatched_message(
         lines.append(f"  and {len(labels) - MOST_LISTED:,} more; `geodemog check` lists all.")
     lines.append(
         "  Say what each is with --name LABEL=CODE (LABEL=elsewhere keeps its moves in the other "
-        "regions' totals), or leave them out with --drop-unmatched."
+        "regions' totals; LABEL=abroad sets them aside), or leave them out with --drop-unmatched."
     )
     return "\n".join(lines)
