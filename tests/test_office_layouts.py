@@ -205,3 +205,51 @@ def test_doubtful_flows_are_told(write):
     )
     study.table("migration")
     assert "more migrants than people" in study.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "km2"),
+    [
+        ("region,population,Area (acres)", 4.04686),
+        ("region,population,Area (square metres)", 0.001),
+        ("region,population,المساحة (دونم)", 1),
+        ("region,population,المساحة (كيلو متر مربع)", 1000),
+        ("region,population,Area (thousand km2)", 1e6),
+        ("People and land (hectares)\nregion,population,area", 10),
+        ("People in Ha Noi\nregion,population,area", 1000),
+        ("region,population,Area code", None),
+        ("region,population,Urban area population", None),
+    ],
+)
+def test_a_column_of_areas_and_its_unit(write, header, km2):
+    areas = geodemog.load(population=write(f"{header}\nAa,5,1000\nBb,7,2000")).table("regions")
+    assert areas["area_km2"].fillna(0)[0] == pytest.approx(km2 or 0)
+
+
+def test_distances_take_their_unit_from_the_title(write):
+    miles = write(f"Distances in miles\n,{HEADS}\n{body([[10] * 3] * 3)}", "miles.csv")
+    indices = geodemog.load(flows=write(LONG), distances=miles).table("indices")
+    assert indices.set_index("index").at["mean_distance", "value"] == pytest.approx(16.09344)
+
+
+@pytest.mark.parametrize(
+    ("role", "text", "message"),
+    [
+        ("births", "region,births per 1000\nAa,22.5\nBb,18", "no column holds the births"),
+        ("deaths", "Death rates\nregion,2020\nAa,6.5\nBb,8", "holds rates or shares"),
+        ("population", "Distribution (%)\nregion,2020\nAa,60\nBb,40", "holds rates or shares"),
+        ("life_table", "age,mx\n0,20\n1-4,1\n5+,15", "If the column is per 1,000"),
+    ],
+)
+def test_rates_are_not_taken_for_counts(write, role, text, message):
+    with pytest.raises(InputError, match=message):
+        geodemog.load(**{role: write(text)}).table("life_table")
+
+
+def test_flows_that_are_not_all_the_moves_are_told(write):
+    places = [*PLACES, "Suez"]
+    gross = "".join(f"{a},{b},{len(a + b)}\n" for a in places for b in places if a != b)
+    assert "equals the flow back" in notes(flows=write(f"from,to,flow\n{gross}"))
+    young = write("from,to,age,flow\nCairo,Giza,20-24,5\nGiza,Cairo,25-29,3")
+    residents = write(counts("region,population"), "p.csv")
+    assert "only for the ages 20–24 and 25–29" in notes(flows=young, population=residents)

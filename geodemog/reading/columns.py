@@ -11,6 +11,7 @@ from geodemog.reading.blocks import Block, Column, NoTableError
 from geodemog.reading.direction import side_of
 from geodemog.reading.headers import Reading, read_header, uses_sex_letters
 from geodemog.reading.source import Account
+from geodemog.reading.units import kilometres_in
 
 _DIMENSION_WORDS = {"age": vocab.AGE, "sex": vocab.SEX, "period": vocab.PERIOD}
 _KEY_WORDS = (vocab.CODE, vocab.REGION, vocab.NAME)
@@ -82,6 +83,8 @@ def _holds_numbers(column: Column, block: Block, measure: str) -> bool:
         return True
     if not column.numeric:
         return (own is not None and title in own) or (not column.distinct and bool(title))
+    if vocab.CODE.found_in(title) and not (own and own.found_in(title)):
+        return False  # "Area code" is no area
     says_amount = any(
         t.found_in(title) for t in (*vocab.MEASURES.values(), vocab.AREA, vocab.DERIVED)
     )
@@ -175,13 +178,12 @@ def choose_values(
     if not chosen and terms is not None:
         rivals = _without_companions(readings, measure)
         chosen = _likeliest(rivals, block, account, measure) if rivals or not numbers else []
-        first = readings[chosen[0]] if chosen else Reading()
-        if (
-            first.rest
-            and not (first.names_measure or first.facets)
-            and "shares" not in account.choices
-        ):
-            account.note("column_taken", column=chosen[0].full_title, warning=True)
+        for column in chosen[:1]:
+            first = readings[column]
+            is_plain = first.names_measure or first.facets or not first.rest
+            is_unit = "shares" in account.choices or kilometres_in(first.rest, [])
+            if not is_plain and not (is_unit and measure in ("migrants", "distance")):
+                account.note("column_taken", column=column.full_title, warning=True)
     has_ages = any("age" in readings[column].facets for column in chosen)
     for column in chosen:
         facets = readings[column].facets

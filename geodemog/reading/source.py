@@ -52,6 +52,7 @@ class Account:
     choices: dict[str, Any] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
 
     def note(self, key: str, *, warning: bool = False, **values: Any) -> None:
         note = Note(f"note.{key}", {"file": self.source.short_name, **values}, warning)

@@ -190,6 +190,7 @@ def _choose_sheets(
 
 def _record_choices(plan: Plan, account: Account) -> None:
     block, values = plan.block, plan.roles.values
+    account.titles += [*block.titles, *block.span]
     columns = account.choices.setdefault("columns", {})
     for name, column in {**plan.axes, **plan.roles.dimensions}.items():
         columns[name] = column.full_title if column else "(the column headers)"

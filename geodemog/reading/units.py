@@ -33,6 +33,33 @@ _OF_OTHER_THINGS = re.compile(
 )
 _UNIT = Terms("unit, units, uom, scalar factor, unit of measure, unité, unidad, الوحدة, واحد")
 _POWER_OF_TEN = Terms("unit mult, unit multiplier")
+_MEASURE = re.compile(r"(?i)(?:sq|km|ha\b|hect|كم|کیلو).*")  # what follows "thousand" in an area
+_KILOMETRES = Terms("km, sqkm, kilometre, kilometres, kilometer, kilometers, كم, كيلو, کیلومتر")
+_LENGTHS = (
+    (_KILOMETRES, 1.0),
+    (Terms("mi, mile, miles, sqmi"), 1.609344),
+    (Terms("m, sqm, metre, metres, meter, meters, metros, متر"), 0.001),
+)
+_SQUARE = Terms("square, sq, 2, carrés, cuadrados, مربع")
+_AREAS = (
+    (Terms("ha, hectare, hectares, hectáreas, هكتار"), 0.01),
+    (Terms("acre, acres"), 0.00404686),
+    (Terms("feddan, feddans, فدان"), 0.0042),
+    (Terms("dunum, dunums, dunam, dunams, دونم"), 0.001),  # Iraq's is larger, hence the note
+    *((terms, km**2) for terms, km in _LENGTHS),
+)
+
+
+def kilometres_in(header: str, titles: Iterable[str], *, square: bool = False) -> float | None:
+    """How many km, or km², the unit that a header names is; else one in brackets in a title."""
+    bracketed = re.findall(r"[(\[]([^()\[\]]+)[)\]]|\bin (.+)$", "\n".join(titles), re.M)
+    for text in (header, *map("".join, bracketed)):
+        for terms, size in _AREAS if square else _LENGTHS:
+            # "in Ha Noi" and "(m)" in a title are about other things.
+            is_alone = len(text) > 1 and not _SQUARE.removed_from(terms.removed_from(text))
+            if terms.found_in(text) and (text is header or is_alone):
+                return size * (scale_of(_MEASURE.sub(")", text)) if square else 1)
+    return None
 
 
 def scale_of(text: str) -> float:
@@ -52,7 +79,8 @@ def without_scale(text: str) -> str:
 
 
 def _of_counts(text: str) -> float:
-    return scale_of(_OF_OTHER_THINGS.sub(" ", text))
+    is_spanish = re.search(r"(?i)\(miles\)", text) and not vocab.MEASURES["distance"].found_in(text)
+    return 1e3 if is_spanish else scale_of(_OF_OTHER_THINGS.sub(" ", text))
 
 
 def _in_unit_columns(others: Iterable[Column], keep: NDArray[np.bool_]) -> set[float]:
@@ -79,6 +107,8 @@ def find_scale(
     source = account.source
     if source.scale is not None:
         return source.scale
+    if source.role == "distances":
+        return 1.0
     scales = _in_unit_columns(others, keep) or set(map(_of_counts, heads))
     if len(scales) > 1:
         raise InputError(f"{source.name}: its figures are in different units. Use one unit.")
@@ -88,7 +118,26 @@ def find_scale(
     if scale != 1:
         account.choices["scale"] = scale
         account.note("scaled", scale=scale)
+    else:
+        _refuse_rates(block, heads, numbers, account)
     return scale
+
+
+def _refuse_rates(
+    block: Block, heads: set[str], numbers: NDArray[np.float64], account: Account
+) -> None:
+    """Small figures under a title that speaks of rates or shares, and no header of counts."""
+    titles = [t for t in block.titles if vocab.DERIVED.found_in(t) or _says_shares([t])]
+    named = (vocab.COUNT, *vocab.MEASURES.values())
+    if not titles or account.source.role in ("migrants", "durations"):
+        return
+    known = numbers[~np.isnan(numbers)]
+    is_small = (known % 1).any() or (_says_shares(titles) and (known <= 100).all())
+    if is_small and not any(terms.found_in(head) for head in heads for terms in named):
+        raise InputError(
+            f"{account.source.name} holds rates or shares, by its title '{titles[0]}'. Give the "
+            f"counts; if these are counts, {account.source.setting('scale = 1')}."
+        )
 
 
 def _round_the_table(block: Block, numbers: NDArray[np.float64], account: Account) -> float:

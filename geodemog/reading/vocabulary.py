@@ -133,7 +133,8 @@ ERROR_MARGIN = Terms(
 DERIVED = Terms(
     "percent, per cent, percentage, pct, share, rate, ratio, density, change, growth, net, taux,"
     "densité, pourcentage, tasa, densidad, porcentaje, نسبة, معدل, الكثافة, صافي, درصد, نرخ, تراکم,"
-    "نسبت, خالص, solde, saldo, balance"
+    "نسبت, خالص, solde, saldo, balance, per 1000, per 1 000, per 100, per thousand, pour 1000,"
+    "pour 1 000, pour mille, por mil, por 1000, por 1 000, لكل ألف, در هزار, rates"
 )
 _LETTERS = {"m": "male", "f": "female", "h": "male", "t": ALL, "b": ALL, "mf": ALL}
 
@@ -207,10 +208,6 @@ def without_footnote(label: str) -> str:
 
 
 SEX_CODES = {"0": ALL, "1": "male", "2": "female", "9": UNKNOWN}  # ISO 5218, with 0 for both
-HECTARES = Terms("ha, hectare, hectares, hectáreas, هكتار")
-FEDDANS = Terms("feddan, feddans, فدان")
-MILES = Terms("mi, mile, miles, sqmi")
-METRES = Terms("m, metre, metres, meter, meters, متر")
 # Columns that may stand beside the counts of migrants, births or deaths, by their whole title.
 BESIDE = {
     "population": Terms(f"{_POPULATION}, exposure, person years, mid year population"),

@@ -15,7 +15,7 @@ from geodemog.study.counts import WHOLE, Counts, counts_on
 from geodemog.study.flows import Flows, pairs_on
 from geodemog.study.inputs import Inputs
 from geodemog.study.labels import SET_ASIDE
-from geodemog.study.plausibility import check_populations, is_one_way
+from geodemog.study.plausibility import check_flows, check_populations
 
 _PAIR_ROLES = ("flows", "distances")
 
@@ -212,8 +212,7 @@ def _describe_flows(inputs: Inputs, flows: Flows) -> None:
         inputs.note("hub", region=flows.hub, warning=True)
     elif flows.absent != "zero":
         inputs.note(f"absent_{flows.absent}")
-    if is_one_way(flows):
-        inputs.note("one_way", warning=True)
+    check_flows(flows, inputs)
     if settings.option("flows", "projected"):
         inputs.note("projected")
     sets = {

@@ -185,6 +185,12 @@ def given_life_table(study: Selection, sex: str, near: str) -> dict[str, pd.Data
     if "life_table" in study.inputs.joins and not {"Lx", "Tx", "mx"} & set(columns):
         name = study.inputs.settings.source("life_table").name
         raise InputError(f"{name}: a life table needs a column headed Lx, Tx or mx. Add one.")
+    for name in sorted({"mx", "qx"} & set(columns)):
+        if (columns[name].iloc[:, 0] > 1).any():
+            raise InputError(
+                f"{study.inputs.settings.source('life_table').name}: {name} exceeds 1 at the first "
+                "age. If the column is per 1,000, divide it by 1,000."
+            )
     return columns
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from geodemog._errors import UnavailableError
 from geodemog.population import distance_matrix
 from geodemog.reading import vocabulary as vocab
+from geodemog.reading.units import kilometres_in
 from geodemog.study.inputs import Inputs
 
 
@@ -43,11 +44,11 @@ def _in_km(distances: pd.DataFrame, title: str, inputs: Inputs) -> pd.DataFrame:
     np.fill_diagonal(values, 0)
     if (unknown := np.isnan(values)).any():
         values[unknown] = values.T[unknown]  # one direction serves for both
-    if vocab.METRES.found_in(title):
-        values /= 1000
-    elif vocab.MILES.found_in(title):
-        values *= 1.609344
-    elif np.nanmax(values) > 40_000:
+    join = inputs.joins.get("distances")
+    size = kilometres_in(title, join.records.account.titles if join else [])
+    if size in (None, 1) and np.nanmax(values) > 40_000:
         inputs.note("distances_metres", warning=True)
-        values /= 1000
+        size = 0.001
+    if size not in (None, 1):
+        values *= size
     return distances

@@ -1,17 +1,19 @@
 """Warn of tables that read without fault, yet look like something other than they are taken for."""
 
-import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL, UNKNOWN
+from geodemog._ages import ALL, UNKNOWN, parse_age
 from geodemog._errors import InputError
 from geodemog.population._age_groups import AgeGroups
 from geodemog.reading.source import Account
 from geodemog.study.counts import WHOLE
 from geodemog.study.flows import Flows
+from geodemog.study.inputs import Inputs
 
 _SMALL_POPULATION = 50_000
 _FEWEST_PAIRS = 6
+_MOST_ROWS = 200_000  # a longer list was not copied from a printed table
+_WIDE_AGES = 70  # years; flows often lack the youngest ages
 
 
 def check_populations(frame: pd.DataFrame, account: Account) -> None:
@@ -43,12 +45,18 @@ def _check_ages(rows: pd.DataFrame, account: Account) -> None:
         account.note("ages_absent", regions=list(short.index.unique("region")), warning=True)
 
 
-def is_one_way(flows: Flows) -> bool:
-    """Whether no flow has a flow back, as in a table of net streams."""
-    frame, size = flows.frame, np.int64(len(flows.nodes))
-    if flows.hub or len(frame) > 1_000_000:
-        return False
+def check_flows(flows: Flows, inputs: Inputs) -> None:
+    groups = list(filter(None, map(parse_age, flows.ages)))
+    is_narrow = groups and sum(group.stop - group.start for group in groups) < _WIDE_AGES
+    frame = flows.frame
+    if is_narrow and "population" in inputs.joins and not (frame["age"] == ALL).any():
+        inputs.note("flows_some_ages", ages=flows.ages, warning=True)
+    if flows.hub or len(frame) > _MOST_ROWS:
+        return
     moved = frame[(frame["value"] > 0) & (frame["origin"] != frame["destination"])]
-    origin, destination = (moved[side].to_numpy() for side in ("origin", "destination"))
-    pairs = np.unique(origin * size + destination)
-    return len(pairs) >= _FEWEST_PAIRS and not np.isin(pairs, destination * size + origin).any()
+    there = moved.groupby(["origin", "destination"])["value"].sum()
+    back = there.swaplevel().reindex(there.index)
+    if len(there) >= _FEWEST_PAIRS and back.isna().all():
+        inputs.note("one_way", warning=True)
+    elif len(there) >= 2 * _FEWEST_PAIRS and (there == back).all():
+        inputs.note("same_both_ways", warning=True)

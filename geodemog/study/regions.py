@@ -6,15 +6,15 @@ import shapely
 
 from geodemog._errors import InputError, listed, raise_faults
 from geodemog._periods import in_time_order
-from geodemog._text import fold
+from geodemog._text import Terms, fold
 from geodemog.geo.geography import areas_km2
 from geodemog.geo.names import Gazetteer, name_key
 from geodemog.population import centre_of_gravity
 from geodemog.reading import vocabulary as vocab
 from geodemog.reading.source import Account
-from geodemog.reading.units import scale_of
+from geodemog.reading.units import kilometres_in, scale_of
 
-_AREA_UNITS = ((vocab.HECTARES, 0.01), (vocab.MILES, 2.589988), (vocab.FEDDANS, 0.0042))
+_RANK = Terms("rank, rang, type, الترتيب, رتبه")
 
 
 def attributes_of(frame: pd.DataFrame, account: Account) -> pd.DataFrame:
@@ -38,8 +38,10 @@ def attributes_of(frame: pd.DataFrame, account: Account) -> pd.DataFrame:
             account.note("attribute_varies", column=title, warning=vocab.AREA.found_in(title))
             continue
         values = cells.groupby(keys[0], sort=False).last()
-        if _is_area(title, values) and "area" not in attributes:
-            title, values = "area", values * _km2_per_unit(title)
+        if _is_area(title, values) and "area" in attributes:
+            account.note("area_unused", column=title, warning=True)
+        elif _is_area(title, values):
+            title, values = "area", _in_km2(title, values, account)
             if (values <= 0).any():
                 account.faults.append(
                     f"{account.source.name}: the area of {listed(values.index[values <= 0])} is "
@@ -50,20 +52,20 @@ def attributes_of(frame: pd.DataFrame, account: Account) -> pd.DataFrame:
 
 
 def _is_area(title: str, values: pd.Series) -> bool:
-    is_ratio = (
-        vocab.DERIVED.found_in(title)
-        or "/" in title
-        or "%" in title
-        or " per " in f" {fold(title)} "
+    others = (vocab.DERIVED, vocab.CODE, _RANK, vocab.MEASURES["population"])
+    is_other = any(terms.found_in(title) for terms in others)
+    return (
+        vocab.AREA.found_in(title)
+        and not (is_other or "/" in title or "%" in title or " per " in f" {fold(title)} ")
+        and pd.api.types.is_numeric_dtype(values)
     )
-    return vocab.AREA.found_in(title) and not is_ratio and pd.api.types.is_numeric_dtype(values)
 
 
-def _km2_per_unit(title: str) -> float:
-    if fold(title).endswith(" m 2") or fold(title).endswith("sqm"):
-        return 1e-6
-    factor = next((factor for terms, factor in _AREA_UNITS if terms.found_in(title)), 1.0)
-    return factor * scale_of(title)
+def _in_km2(title: str, values: pd.Series, account: Account) -> pd.Series:
+    size = kilometres_in(title, account.titles, square=True) or scale_of(title)
+    if size != 1:
+        account.note("area_unit", column=title, size=size)
+    return values * size
 
 
 def with_areas(regions: pd.DataFrame, attributes: pd.DataFrame) -> pd.DataFrame:

@@ -86,7 +86,7 @@ function drawTable(own) {
   const table = byId("regions");
   table.tHead.replaceChildren(html("tr", {}, ...[say("region"), ...columns.map(([label]) => label)].map((label, at) =>
     html("th", { scope: "col", class: at ? "number" : null, "aria-sort": at !== column ? null : descending ? "descending" : "ascending" },
-      html("button", { type: "button", onclick: () => sortOn(at) }, label)))));
+      html("button", { type: "button", onclick: () => sortOn(at) }, label.replaceAll("–", "–\u2060")))))); // a period stays on one line
   table.tBodies[0].replaceChildren(...found.slice(0, MOST_TABLE_ROWS).map(([region, ...values]) =>
     html("tr", { class: region === state.region ? "chosen" : null },
       html("td", {}, html("button", { type: "button", "data-code": data.codes[region], onclick: () => choose(region) }, html("bdi", {}, data.names[region]))),

@@ -193,7 +193,11 @@ def _each_method(
             tables.append(make(family))
         except GeodemogError as error:
             failures.append(error)
-            if isinstance(error, InputError) and method is None:
+            # Whoever gave births and deaths expects their estimate.
+            is_given = family == "vital_statistics" and {"births", "deaths"} <= set(
+                study.inputs.counts
+            )
+            if (isinstance(error, InputError) or is_given) and method is None:
                 study.inputs.note("method_left_out", reason=str(error), warning=True)
     if not tables:
         raise next((error for error in failures if isinstance(error, InputError)), failures[0])
