@@ -277,4 +277,6 @@ def test_figures_say_how_many_regions_they_leave_out(tmp_path):
     for name in ("indirect_methods", "indirect_by_age"):
         assert "of 7 regions" in text(geodemog.load(population=people), name)
     durations = people.query("year == 2015").rename(columns={"population": "migrants"})
-    assert "The 4 regions" in text(geodemog.load(durations=durations), "durations")
+    drawn = text(geodemog.load(durations=durations), "durations")
+    assert "The 4 regions" in drawn
+    assert sum(f">Region {name}<" in drawn for name in "ABCDEFG") == 4

@@ -35,7 +35,10 @@ _PAIR = (BLUE, "#f0a860")
 
 
 class Rows:
-    """Names at the start of each line, and a number axis that runs left to right."""
+    """Names at the start of each line, and a number axis that runs left to right.
+
+    Bars with no negative value grow away from the names, so leftwards in Arabic.
+    """
 
     def __init__(
         self,
@@ -46,10 +49,13 @@ class Rows:
         pad: tuple[float, float] = (14, 14),
         *,
         grid: bool = True,
+        of_bars: bool = False,
     ) -> None:
         size = 11.0 if width > 480 else 10.0
         room = min(label_width(names, size), width * 0.42)
         self.axis, self.top = axis, 18.0 if grid else 0.0
+        self.leftwards = of_bars and say.rtl and axis.low >= 0
+        pad = (pad[1], pad[0]) if self.leftwards else pad
         self.left = pad[0] + (0 if say.rtl else room + 6)
         self.right = width - pad[1] - (room + 6 if say.rtl else 0)
         self.height = self.top + ROW * len(names)
@@ -60,7 +66,7 @@ class Rows:
             self.items.append(
                 Shape(line((x, self.top), (x, self.height)), None, RULE if value == 0 else GRID)
             )
-            if x - latest > label_width(list(axis.ticks.values()), 10.5) + 6:
+            if abs(x - latest) > label_width(list(axis.ticks.values()), 10.5) + 6:
                 half = text_width(text, 10.5) / 2
                 self.items.append(
                     Text(min(max(x, half), width - half), 8, text, 10.5, "centre", MUTED)
@@ -73,7 +79,8 @@ class Rows:
             self.items.append(Text(x, self.y(at), shorten(name, room, size), size, align))
 
     def x(self, value: float) -> float:
-        return self.left + float(self.axis.share(value)) * (self.right - self.left)
+        share = float(self.axis.share(value))
+        return self.left + (1 - share if self.leftwards else share) * (self.right - self.left)
 
     def y(self, at: int) -> float:
         return self.top + (at + 0.5) * ROW
@@ -101,18 +108,18 @@ def bars(
     texts = ["" if np.isnan(value) else label(value) for value in values]
     room = label_width(texts, 10.5) + 6
     axis = Axis(low, high if high > low else 1, {})
-    rows = Rows(names, axis, width, say, (room if low < 0 else 2, room), grid=False)
+    rows = Rows(names, axis, width, say, (room if low < 0 else 2, room), grid=False, of_bars=True)
     for at, (value, text) in enumerate(zip(values, texts, strict=True)):
         if text:
             rows.bar(at, 0, value, colours[at])
-            side = -1 if value < 0 else 1
+            side = -1 if value < 0 or rows.leftwards else 1
             rows.items.append(
                 Text(
                     rows.x(value) + 4 * side,
                     rows.y(at),
                     text,
                     10.5,
-                    "right" if value < 0 else "left",
+                    "right" if side < 0 else "left",
                     MUTED,
                 )
             )
@@ -125,7 +132,7 @@ def paired_bars(
 ) -> Panel:
     """Two thin bars a row, dark and light, so that they differ in greyscale too."""
     values = np.array(list(series.values()), float)
-    rows = Rows(names, linear_axis(values, say, count=4), width, say, (4, 14))
+    rows = Rows(names, linear_axis(values, say, count=4), width, say, (4, 14), of_bars=True)
     for (side, at), value in np.ndenumerate(values):
         if np.isfinite(value):
             low, high = sorted((rows.x(0), rows.x(value)))
@@ -154,7 +161,9 @@ def stacked_bars(
         if ordered
         else [RULE, *_PAIR][: len(series)]
     )
-    rows = Rows(names, linear_axis(np.round([gains, losses], 6), say, count=4), width, say)
+    rows = Rows(
+        names, linear_axis(np.round([gains, losses], 6), say, count=4), width, say, of_bars=True
+    )
     for (part, at), value in np.ndenumerate(values):
         end = (gains if value > 0 else losses)[part, at]
         rows.bar(at, end - value, end, colours[part])

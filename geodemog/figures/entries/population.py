@@ -245,7 +245,7 @@ def growth_components(study: Selection, say: Language, *, top: int = 30) -> Draw
 def durations(study: Selection, say: Language, *, top: int = 36) -> Drawing:
     """Migrants by how long they have lived in their region."""
     every = table(study, "durations").set_index("code")
-    found = every.nlargest(at_least_one(top), "migrants")
+    found = every.nlargest(at_least_one(top) + (WHOLE in every.index), "migrants")
     series = {say.period(label): shares for label, shares in found.iloc[:, 2:].items()}
     period = nearest_period(study.inputs.counts["durations"], study.period)
     return Drawing(
@@ -257,5 +257,5 @@ def durations(study: Selection, say: Language, *, top: int = 36) -> Drawing:
             list(map(say.region, found.index)), series, width, say, ordered=True
         ),
         captions.source(study, say, "durations"),
-        say("figure.heat_map.busiest", count=len(found)) * (len(found) < len(every)),
+        say("figure.heat_map.busiest", count=top) * (len(found) < len(every)),
     )
