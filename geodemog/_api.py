@@ -97,7 +97,7 @@ class Study:
         inputs = replace(study.inputs, notes=list(self._notes_on_loading))
         inputs = with_atlas(inputs) if mapped else inputs
         yield Selection(inputs, study.asked_period, study.sex)
-        study.inputs.notes += [note for note in inputs.notes if note not in study.inputs.notes]
+        study.inputs.take_notes(inputs)
 
     def _at(self, period: str | int | None, sex: str | None) -> Selection:
         return self._selection.at(None if period is None else str(period), sex)

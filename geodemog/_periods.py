@@ -1,4 +1,4 @@
-"""Years, spans of years and quarters, in the Gregorian and Solar Hijri calendars."""
+"""Years, spans of years, quarters and months, in the Gregorian and Solar Hijri calendars."""
 
 import re
 from dataclasses import dataclass
@@ -24,8 +24,9 @@ _LUNAR = re.compile(
     rf"(?<!\d)(1[34]\d\d)(?:{_TO}(1[34]\d\d))? ?(?:هـ?|A\.?H|H)"
     r"(?![. \u200c]*(?:[شخ]\b|شمس|خورش))(?:[. \u200c]*ق)?(?!\w)"
 )
-_MONTH = re.compile(r"(\d{4})[-/.M](0[1-9]|1[0-2])(?:[-/.]\d\d)?")
-_MONTHS = Terms(
+_MONTH = re.compile(r"\b(19\d\d|20\d\d)-?M(0?[1-9]|1[0-2])\b")
+_YEAR_AND_MONTH = re.compile(r"(\d{4})[-/.M](0[1-9]|1[0-2])(?:[-/.]\d\d)?")
+_CENSUS_MONTHS = Terms(
     "january, jan, june, jun, july, jul, december, dec, mid, janvier, juillet, décembre, enero,"
     "julio, diciembre, يناير, يوليو, منتصف, آبان, مهر"
 )
@@ -33,28 +34,29 @@ _MONTHS = Terms(
 
 @dataclass(frozen=True, order=True)
 class Period:
-    """A time span in decimal years. A single year or quarter starts and ends at one instant."""
+    """A time span in decimal years. A single year, quarter or month is one instant."""
 
     end: float
     start: float
     label: str
 
     @property
-    def is_quarter(self) -> bool:
-        return "Q" in self.label
+    def per_year(self) -> int:
+        return 4 if "Q" in self.label else 12 if "M" in self.label else 1
 
     @property
     def years(self) -> float:
         """Its length. "2012-2016" counts both ends, as five-year plans do; "2001-2006" one."""
         span = self.end - self.start
         if span == 0:
-            return 0.25 if self.is_quarter else 1.0
+            return 1 / self.per_year
         return span + 1 if span in (4, 9) else span
 
     def shifted(self, years: float) -> "Period":
         start, end = self.start + years, self.end + years
-        if self.is_quarter:
-            return _quarter(int(start), round(start % 1 * 4) + 1)
+        if self.per_year > 1:
+            year, part = divmod(round(start * self.per_year), self.per_year)
+            return (_quarter if self.per_year == 4 else _month)(year, part + 1)
         return _span(round(start), round(end))
 
 
@@ -74,6 +76,11 @@ def _span(start: int, end: int) -> Period:
 def _quarter(year: int, quarter: int) -> Period:
     instant = year + (quarter - 1) / 4
     return Period(instant, instant, f"{year}-Q{quarter}")
+
+
+def _month(year: int, month: int) -> Period:
+    instant = year + (month - 1) / 12
+    return Period(instant, instant, f"{year}-M{month:02}")
 
 
 def _span_of(match: re.Match[str]) -> Period | None:
@@ -103,6 +110,7 @@ def find_periods(text: str) -> tuple[tuple[Period, ...], str]:
     rest = _DATE.sub(take_year, _LUNAR.sub(_from_lunar, plain(text)))
     rest = _QUARTERS[0].sub(lambda m: take(_quarter(_gregorian(int(m[1])), int(m[2])), m), rest)
     rest = _QUARTERS[1].sub(lambda m: take(_quarter(_gregorian(int(m[2])), int(m[1])), m), rest)
+    rest = _MONTH.sub(lambda m: take(_month(int(m[1]), int(m[2])), m), rest)
     rest = _SPAN.sub(lambda m: take(_span_of(m), m), rest)
     rest = _SINGLE.sub(take_year, rest)
     return tuple(dict.fromkeys(found)), rest.strip()
@@ -124,14 +132,16 @@ def period_label(text: str) -> str:
 
 def series_labels(texts: list[str]) -> dict[str, str]:
     """The same for a column of dates: "1 July 2016" is 2016, unless its year comes again."""
-    months = [match for match in map(_MONTH.fullmatch, texts) if match]
+    months = [match for match in map(_YEAR_AND_MONTH.fullmatch, texts) if match]
     if len(months) == len(texts) > len({match[1] for match in months}):
-        quarters = {m[0]: _quarter(int(m[1]), (int(m[2]) + 2) // 3).label for m in months}
-        if len({int(match[2]) % 3 for match in months}) == 1:
+        quarters = {
+            m[0]: _quarter(_gregorian(int(m[1])), (int(m[2]) + 2) // 3).label for m in months
+        }
+        if len({int(m[2]) % 3 for m in months}) == 1 and len(set(quarters.values())) == len(texts):
             return quarters
-        return {match[0]: f"{match[1]}M{match[2]}" for match in months}
+        return {match[0]: f"{match[1]}-M{match[2]}" for match in months}
     found = [find_periods(text) for text in texts]
-    is_dated = all(len(periods) == 1 and _MONTHS.found_in(rest) for periods, rest in found)
+    is_dated = all(len(periods) == 1 and _CENSUS_MONTHS.found_in(rest) for periods, rest in found)
     if is_dated and len({periods for periods, _ in found}) == len(texts):
         return {text: periods[0].label for text, (periods, _) in zip(texts, found, strict=True)}
     return {text: period_label(text) for text in texts}

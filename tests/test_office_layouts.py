@@ -168,7 +168,7 @@ def test_a_matrix_of_shares_is_refused(write, whole):
         (["۱۳۹۰ ه.ش", "۱۳۹۵ ه.ش"], ["۱۳۹۰ ه.ش", "۱۳۹۵ ه.ش"]),
         (["1 de enero de 2021", "1 de enero de 2022"], ["2021", "2022"]),
         (["2020-03-31", "2020-06-30"], ["2020-Q1", "2020-Q2"]),
-        (["2010-10", "2010-11"], ["2010M10", "2010M11"]),
+        (["2010-10", "2010-11"], ["2010M10", "2010-M11"]),
     ],
 )
 def test_dates(write, dates, periods):
@@ -253,3 +253,24 @@ def test_flows_that_are_not_all_the_moves_are_told(write):
     young = write("from,to,age,flow\nCairo,Giza,20-24,5\nGiza,Cairo,25-29,3")
     residents = write(counts("region,population"), "p.csv")
     assert "only for the ages 20–24 and 25–29" in notes(flows=young, population=residents)
+
+
+@pytest.mark.parametrize(
+    ("dates", "following"),
+    [
+        (["2011-10", "2011-11", "2011-12"], "2012-M01"),
+        (["2011-06-30", "2011-09-30", "2011-12-31"], "2012-Q1"),
+        (["spring 2011", "summer 2011", "autumn 2011"], "+1"),
+    ],
+)
+def test_a_forecast_steps_by_the_length_of_the_periods(write, dates, following):
+    rows = "".join(f"{date},{line}\n" for date in dates for line in LONG.splitlines()[1:])
+    study = geodemog.load(flows=write(f"period,origin,destination,flow\n{rows}"))
+    assert set(study.table("forecast")["period"]) == {following}
+
+
+def test_notes_name_the_regions_of_an_atlas_that_was_found(write, tmp_path):
+    places = ["Cairo", "Giza", "Suez", "Luxor", "Qena"]
+    study = geodemog.load(population=write("region,population\n" + ",1000\n".join([*places, ""])))
+    study.report(tmp_path / "r.html")
+    assert "Qena and Luxor" in " ".join(study.notes)

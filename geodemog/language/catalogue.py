@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from babel import Locale
+from babel.dates import get_month_names
 from babel.lists import format_list
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
@@ -170,6 +171,9 @@ class Language:
     def period(self, label: object) -> str:
         """A year, a span of years or an age group. Spans read in the language's direction."""
         text = str(label)
+        if month := re.fullmatch(r"((?:19|20)\d\d)-M(0[1-9]|1[0-2])", text):
+            names = get_month_names("abbreviated", "stand-alone", self._locale)
+            return f"{names[int(month[2])]} {month[1].translate(self._to_digits)}"
         if not text.replace("-", "").replace("+", "").replace("Q", "").isdigit():
             return text
         if "Q" in text:

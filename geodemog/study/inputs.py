@@ -34,6 +34,7 @@ class Inputs:
     joins: dict[str, Join] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    other_names: dict[str, str] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
 
     @property
@@ -59,6 +60,11 @@ class Inputs:
         if self.geography:
             self.notes += [note for note in self.geography.notes if note not in self.notes]
 
+    def take_notes(self, other: "Inputs") -> None:
+        """Those of a copy of the study, which may know the regions by an atlas's codes."""
+        self.notes += [note for note in other.notes if note not in self.notes]
+        self.other_names |= other.regions.get("name", pd.Series()).to_dict()
+
     def language(self, lang: str | None = None, digits: str | None = None) -> Language:
         """A language that knows this study's regions by name. The defaults are the report's."""
         report = self.settings.report
@@ -78,7 +84,7 @@ class Inputs:
             lang,
             western_digits=digits == "western",
             solar_hijri=lang == "fa" and report.get("solar_hijri", False),
-            names=by_code,
+            names=self.other_names | by_code,
         )
 
     def told(self, *, warning: bool) -> list[str]:

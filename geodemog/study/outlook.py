@@ -23,6 +23,7 @@ class Outlook:
     periods: list[str]
     layers: list[History]
     step: float
+    is_dated: bool
 
     @property
     def default_method(self) -> str:
@@ -32,7 +33,7 @@ class Outlook:
         return choose("method", asked or self.default_method, METHODS)[0]
 
     def label(self, ahead: int) -> str:
-        last = dated(self.periods[-1])
+        last = dated(self.periods[-1]) if self.is_dated else None
         return last.shifted(ahead * self.step).label if last else f"+{ahead}"
 
     def flows(
@@ -85,7 +86,7 @@ def _outlook(study: Selection) -> Outlook:
         study.inputs.note("constant_population")
     if len(study.all_flows) > len(regions):
         study.inputs.note("forecast_listed_only")
-    return Outlook(periods, layers, step)
+    return Outlook(periods, layers, step, is_dated)
 
 
 def _layers(study: Selection, periods: list[str]) -> list[str]:

@@ -117,7 +117,7 @@ def _projected(
         start, year = study.population, study.year
     path = models.project(flows, base, start, max(_steps(horizon)))
     period, first = dated(study.period), dated(year)
-    if period and first and not period.is_quarter:
+    if period and first and period.per_year == 1:
         return path.rename(columns=lambda step: as_year(first.shifted(step * period.years).label))
     return path.rename(columns="+{}".format)
 
