@@ -274,3 +274,10 @@ def test_notes_name_the_regions_of_an_atlas_that_was_found(write, tmp_path):
     study = geodemog.load(population=write("region,population\n" + ",1000\n".join([*places, ""])))
     study.report(tmp_path / "r.html")
     assert "Qena and Luxor" in " ".join(study.notes)
+
+
+def test_a_label_also_on_an_empty_row_and_a_table_of_unknown_sex_are_explained(write):
+    with pytest.raises(InputError, match=r"'Nowhere' \(5 people; cell B2"):
+        flows(write("from,to,flow\nCairo,Nowhere,5\nNowhere,,\nGiza,Cairo,3"))
+    with pytest.raises(InputError, match="only people of unknown sex"):
+        geodemog.load(births=write("region,sex,births\nAa,unknown,5\nBb,unknown,3"))

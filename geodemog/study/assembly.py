@@ -70,6 +70,11 @@ def _take_counts(inputs: Inputs, role: str, frame: pd.DataFrame) -> None:
     totals = ("age",) if account.choices.get("shares") else ("age", "sex")
     if "value" in frame:
         inputs.counts[role], incomplete = counts_on(frame, inputs.units, totals=totals)
+        if not inputs.counts[role].sexes:
+            raise InputError(
+                f"{account.source.name} counts only people of unknown sex. To choose the column "
+                f"""of counts, {account.source.setting('columns.value = "..."')}."""
+            )
         if incomplete:
             inputs.note(
                 "incomplete", file=account.source.short_name, regions=incomplete, warning=True

@@ -55,7 +55,7 @@ def unmatched_message(
         else:
             lines.append("  The boundaries may be of another country, or of another level.")
     for label in sorted(labels, key=lambda label: -join.people[label])[:MOST_LISTED]:
-        axis = next(a for a in records.axes if label in records.frame[a].cat.categories)
+        axis = next(a for a in records.axes if (records.frame[a] == label).any())
         rows = records.frame.index[np.asarray(records.frame[axis] == label)]
         place = records.place(int(rows[0]), axis).removeprefix(f"{name}, ")
         lines.append(f"  '{label}' ({join.people[label]:,.0f} people; {place})")
