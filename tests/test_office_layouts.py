@@ -122,6 +122,7 @@ MORE_PEOPLE = {
     "unit above": "Unit: 1 000 persons\n" + counts("Governorate,2017", 1e3),
     "unit above, in Arabic": "الوحدة: ألف\n" + counts("المحافظة,2017", 1e3),
     "unit below": counts("Governorate,2017", 1e3) + "\nNote: figures in thousands\n",
+    "unit below the last page": counts("", 1e3, "Governorate,2017\n{},{}") + "\nIn thousands\n",
     "a column of units": counts("Governorate,Value,Unit", 1e3, "{},{},Thousands"),
     "a power of ten": counts("REF_AREA,OBS_VALUE,UNIT_MULT", 1e3, "{},{},3"),
     "millions, but no unit": "Places with millions of people\n" + counts("Governorate,2017"),

@@ -10,8 +10,8 @@ from geodemog.reading import vocabulary as vocab
 from geodemog.reading.blocks import Block, Column, NoTableError
 from geodemog.reading.direction import side_of
 from geodemog.reading.headers import Reading, read_header, uses_sex_letters
+from geodemog.reading.lengths import kilometres_in
 from geodemog.reading.source import Account
-from geodemog.reading.units import kilometres_in
 
 _DIMENSION_WORDS = {"age": vocab.AGE, "sex": vocab.SEX, "period": vocab.PERIOD}
 _KEY_WORDS = (vocab.CODE, vocab.REGION, vocab.NAME)

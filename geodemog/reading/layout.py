@@ -40,6 +40,8 @@ def find_blocks(sheet: Sheet, source: Source, recognise: Callable[[str], bool]) 
         raise NoTableError(
             f"{where} has no rows of numbers under a header. Check that it is whole."
         )
+    for block in blocks:  # a table continued under a repeated header has its notes at the end
+        block.footnotes = block.footnotes or blocks[-1].footnotes
     return blocks
 
 

@@ -17,8 +17,9 @@ from geodemog.reading.headers import DIMENSIONS, title_facets
 from geodemog.reading.numbers import Kind, kind_of
 from geodemog.reading.rows import Labels, carried_down, unnest
 from geodemog.reading.selecting import selected_rows, whole_rows
+from geodemog.reading.shares import refuse_shares
 from geodemog.reading.source import Account
-from geodemog.reading.units import find_scale, refuse_shares
+from geodemog.reading.units import find_scale
 from geodemog.reading.values import read_numbers
 
 

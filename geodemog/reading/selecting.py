@@ -33,8 +33,12 @@ def selected_rows(
 def _whole_label(column: Column, account: Account) -> str | None:
     """The one label that stands for all the people: a total, or the name of what is counted."""
     labels = column.distinct
-    measure = vocab.MEASURES.get(account.source.role.removesuffix("s"))
-    for terms in (measure or vocab.MEASURES.get(account.source.role), vocab.TOTAL, vocab.COUNT):
+    role = account.source.role
+    for terms in (
+        vocab.MEASURES.get("flow" if role == "flows" else role),
+        vocab.TOTAL,
+        vocab.COUNT,
+    ):
         found = [label for label in labels if terms is not None and label in terms]
         if found:
             return found[0] if len(found) == 1 < len(labels) else None

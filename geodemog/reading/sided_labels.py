@@ -28,9 +28,10 @@ def _bare_names(labels: list[str]) -> tuple[str, dict[str, str]]:
 
 
 def move_sides_to_headers(block: Block) -> None:
-    for column in block.columns:
-        side, names = ("", {}) if column.numeric else _bare_names(column.distinct)
-        if names:
+    found = {column: _bare_names(column.distinct) for column in block.columns if not column.numeric}
+    sides = Counter(side for side, _ in found.values())
+    for column, (side, names) in found.items():
+        if names and sides[side] == 1:  # on both sides, it is part of the names
             column.labels = relabel(column.labels, names)
             column.cells = pd.Series(column.labels, column.cells.index)
             if not side_of(column.full_title):

@@ -53,6 +53,7 @@ class Account:
     notes: list[Note] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
+    scales: set[float] = field(default_factory=set)  # the units of its blocks, which must agree
 
     def note(self, key: str, *, warning: bool = False, **values: Any) -> None:
         note = Note(f"note.{key}", {"file": self.source.short_name, **values}, warning)

@@ -19,8 +19,8 @@ from geodemog.reading.headers import DIMENSIONS, title_facets
 from geodemog.reading.layout import find_blocks
 from geodemog.reading.melt import Plan, melt
 from geodemog.reading.planner import ABOVE, Planner
+from geodemog.reading.shares import is_in_per_cent
 from geodemog.reading.source import Account, Source
-from geodemog.reading.units import is_in_per_cent
 from geodemog.reading.values import find_decimal
 
 

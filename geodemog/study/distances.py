@@ -6,7 +6,7 @@ import pandas as pd
 from geodemog._errors import UnavailableError
 from geodemog.population import distance_matrix
 from geodemog.reading import vocabulary as vocab
-from geodemog.reading.units import kilometres_in
+from geodemog.reading.lengths import kilometres_in
 from geodemog.study.inputs import Inputs
 
 

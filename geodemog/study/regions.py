@@ -11,8 +11,9 @@ from geodemog.geo.geography import areas_km2
 from geodemog.geo.names import Gazetteer, name_key
 from geodemog.population import centre_of_gravity
 from geodemog.reading import vocabulary as vocab
+from geodemog.reading.lengths import kilometres_in
 from geodemog.reading.source import Account
-from geodemog.reading.units import kilometres_in, scale_of
+from geodemog.reading.units import scale_of
 
 _RANK = Terms("rank, rang, type, الترتيب, رتبه")
 
