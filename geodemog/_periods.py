@@ -130,8 +130,11 @@ def period_label(text: str) -> str:
     return period.label if period else plain(text)
 
 
-def series_labels(texts: list[str]) -> dict[str, str]:
-    """The same for a column of dates: "1 July 2016" is 2016, unless its year comes again."""
+def series_labels(texts: list[str], *, of_days: bool) -> dict[str, str]:
+    """The same for a column of dates.
+
+    For counts taken on a day (`of_days`), "1 July 2016" is 2016, unless its year comes again.
+    """
     months = [match for match in map(_YEAR_AND_MONTH.fullmatch, texts) if match]
     if len(months) == len(texts) > len({match[1] for match in months}):
         quarters = {
@@ -142,7 +145,7 @@ def series_labels(texts: list[str]) -> dict[str, str]:
         return {match[0]: f"{match[1]}-M{match[2]}" for match in months}
     found = [find_periods(text) for text in texts]
     is_dated = all(len(periods) == 1 and _CENSUS_MONTHS.found_in(rest) for periods, rest in found)
-    if is_dated and len({periods for periods, _ in found}) == len(texts):
+    if of_days and is_dated and len({periods for periods, _ in found}) == len(texts):
         return {text: periods[0].label for text, (periods, _) in zip(texts, found, strict=True)}
     return {text: period_label(text) for text in texts}
 

@@ -282,3 +282,24 @@ def test_a_label_also_on_an_empty_row_and_a_table_of_unknown_sex_are_explained(w
         flows(write("from,to,flow\nCairo,Nowhere,5\nNowhere,,\nGiza,Cairo,3"))
     with pytest.raises(InputError, match="only people of unknown sex"):
         geodemog.load(births=write("region,sex,births\nAa,unknown,5\nBb,unknown,3"))
+
+
+def test_flows_for_part_of_a_year_are_not_that_year(write):
+    file = write("period,from,to,flow\nJan-Mar 2020,Cairo,Giza,5\nJan-Mar 2021,Cairo,Giza,7")
+    assert "Jan-Mar 2021" in repr(geodemog.load(flows=file))
+
+
+def test_an_answer_of_no_is_not_the_number_of_people(write):
+    file = write(counts("region,citizen,population", line="{0},Y,{1}\n{0},N,5"))
+    with pytest.raises(InputError, match="They differ in 'citizen'"):
+        people(file)
+
+
+def test_a_sheet_named_for_a_sex_is_no_region(tmp_path):
+    file = workbook(tmp_path / "t.xlsx", M=[["age", "deaths"], ["0-64", 5], ["65+", 9]])
+    deaths = geodemog.load(deaths=file, boundaries="ESP").check()[1]
+    assert deaths["labels"] == []  # ES-M is Madrid
+
+
+def test_a_unit_over_the_names_when_codes_come_first(write):
+    assert people(write(counts("No.,Governorate (thousands),2017", 1e3, "7,{},{}"))) == PEOPLE

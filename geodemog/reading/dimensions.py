@@ -27,7 +27,8 @@ def _sex(label: str) -> str | None:
 
 def _spellings(name: str, labels: list[str], account: Account) -> dict[str, str | None]:
     if name == "period":
-        dates = series_labels([label for label in labels if label and label not in vocab.TOTAL])
+        dated = [label for label in labels if label and label not in vocab.TOTAL]
+        dates = series_labels(dated, of_days=account.source.role == "population")
         return {label: dates.get(label, "total") if label else None for label in labels}
     read: Callable[[str], str | None] = _sex if name == "sex" else vocab.age_of
     # SDMX writes the code before the label: "1: Males".

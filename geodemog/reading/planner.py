@@ -85,7 +85,7 @@ class Planner:
     def _region_above(self, block: Block) -> list[Column]:
         """The region that a whole table is for, from the line above it or the sheet's name."""
         for name in filter(self.recognise, [*block.titles[-1:], block.sheet]):
-            if not name.isdigit():
+            if not name.isdigit() and not vocab.sex_of(name, letters=True):  # ES-M is Madrid
                 first = block.columns[0]
                 cells = pd.Series(name, first.cells.index)
                 block.columns.insert(0, Column(first.index, (ABOVE,), (ABOVE,), cells, False))

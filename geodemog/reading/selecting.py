@@ -5,12 +5,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from geodemog._errors import InputError, listed
-from geodemog._text import fold
+from geodemog._text import Terms, fold
 from geodemog.reading import vocabulary as vocab
 from geodemog.reading.blocks import Block, Column
 from geodemog.reading.columns import find_column
 from geodemog.reading.rows import Labels, carried_down
 from geodemog.reading.source import Account
+
+# Fewer than a header may use: in a cell, "N" is also no and "Est" the east.
+_NUMBER = Terms("count, number, estimate, effectif, nombre, número, عدد, تعداد")
 
 
 def selected_rows(
@@ -37,7 +40,7 @@ def _whole_label(column: Column, account: Account) -> str | None:
     for terms in (
         vocab.MEASURES.get("flow" if role == "flows" else role),
         vocab.TOTAL,
-        vocab.COUNT,
+        _NUMBER,
     ):
         found = [label for label in labels if terms is not None and label in terms]
         if found:

@@ -102,7 +102,7 @@ def find_scale(
 
 def _round_the_table(block: Block, numbers: NDArray[np.float64], account: Account) -> float:
     """A title or footnote may be about another column, so the figures must bear it out."""
-    stub = [column.full_title for column in block.columns[:1] if not column.numeric]
+    stub = [column.full_title for column in block.columns if not column.numeric]
     for text in (*block.titles, *stub, *block.footnotes):
         scale = _of_counts(text)
         known = numbers[~np.isnan(numbers)] if scale != 1 else numbers[:0]
