@@ -101,7 +101,7 @@ class _Layout:
         is_bare = np.asarray(~self.kinds[:, ~self.numeric].any(axis=1) & self.kinds.any(axis=1))
         headings = {}
         for at in np.flatnonzero(is_bare[:-1] & ~is_bare[1:] & self.has_values[1:])[:200]:
-            text, *more = dict.fromkeys(filter(None, self.row(at)))
+            text, *more = _said(self.row(at))
             if not more and (vocab.sex_of(text) or parse_period(text)):
                 headings[at] = text
         if len(set(headings.values())) > 1:
@@ -137,7 +137,7 @@ class _Layout:
                 titles += [cell for line in header for cell in self.row(line) if cell]
                 header = []
             if not header and self._is_title(at, row):
-                titles.append(" ".join(dict.fromkeys(filter(None, row))))
+                titles.append(" ".join(_said(row)))
             elif not header and self.has_values[at] and self._names_region(row):
                 raise NoTableError(
                     f"{self.where}, row {self.cells.index[at] + 1}: the numbers start before any "
@@ -152,7 +152,7 @@ class _Layout:
         return any(self.recognise(cell) for cell in stub if cell)
 
     def _is_title(self, at: int, row: list[str]) -> bool:
-        said = list(dict.fromkeys(filter(None, row)))
+        said = _said(row)
         if row[0].startswith("#") and len(row[0]) > 1 and not all(row):
             return True
         if len(said) == 1:
@@ -250,7 +250,7 @@ class _Layout:
         rows = [self.row(at) for at in header]
         rows = rows[:1] + [row for row in rows[1:] if not _is_numbering(row)]
         body, footer = np.split(body, [self._start_of_footer(body)])
-        footnotes = [" ".join(dict.fromkeys(filter(None, self.row(at)))) for at in footer]
+        footnotes = [" ".join(_said(self.row(at))) for at in footer]
         cells = self.cells.iloc[body]
         columns = [
             Column(int(index), written, written, cells[index], bool(numeric))
@@ -286,7 +286,7 @@ class _Layout:
         while end:
             at = body[end - 1]
             row = self.row(at)
-            said = list(dict.fromkeys(filter(None, row)))
+            said = _said(row)
             is_note = len(said) == 1 or said[0].endswith(":") or said[0].startswith(("#", "*"))
             is_note = is_note or (self.filled[at - 1] == 0 and not self.has_values[at])
             is_unlabelled = self.has_values[at] and len(said) == 1
@@ -298,6 +298,11 @@ class _Layout:
                 break
             end -= 1
         return end
+
+
+def _said(row: list[str]) -> list[str]:
+    """What a row says, without its blanks or the copies of a merged cell."""
+    return list(dict.fromkeys(filter(None, row)))
 
 
 def _divided(cell: object) -> object:

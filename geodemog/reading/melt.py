@@ -32,6 +32,10 @@ class Plan:
     axes: dict[str, Column | None]
     spare: list[Column] = field(default_factory=list)
 
+    @property
+    def has_regions_across(self) -> bool:
+        return None in self.axes.values()
+
 
 def melt(
     plan: Plan, decimal: str, account: Account, recognise: Callable[[str], bool]
@@ -101,9 +105,9 @@ def _scale(
 ) -> float:
     columns = [column for column, _ in plan.roles.values]
     heads = {column.full_title for column in columns}
-    if None in plan.axes.values():  # a region's name or code is no unit
+    if plan.has_regions_across:  # a region's name or code is no unit
         heads = {" ".join(c for c in columns[0].header if all(c in o.header for o in columns))}
-        if len(plan.axes) == 2 and account.source.role == "flows":
+        if account.source.role == "flows":
             refuse_shares(plan.block, numbers.reshape(len(columns), -1), account)
     others = [*plan.spare, *plan.roles.extras]
     return find_scale(plan.block, heads, others, numbers, keep, account)
@@ -124,7 +128,7 @@ def _row_labels(
         _headings_above(labels, first, plan, has_values)
     _name_subtotals(labels, columns, has_values)
     keep &= ~_is_rule_or_grand_total(labels, plan, account)
-    if None in plan.axes.values() and len(plan.axes) == 2 and first in plan.axes:
+    if plan.has_regions_across and len(plan.axes) == 2 and first in plan.axes:
         keep &= ~_is_derived(labels[first], plan, account, recognise)
     if not has_values.all():
         keep &= has_values | _is_record(labels, plan, has_values, recognise)

@@ -52,7 +52,6 @@ def whole_rows(
     labels: Labels, spare: list[Column], keep: NDArray[np.bool_], account: Account
 ) -> NDArray[np.bool_]:
     """Where rows repeat but for such a column, those of its total, if every record has one."""
-    keep = keep.copy()
     chosen = set(map(fold, account.source.select))
     for column in spare:
         if chosen & set(map(fold, (*column.header, column.full_title))):

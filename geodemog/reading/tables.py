@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,7 @@ class Records:
 
     @property
     def is_matrix(self) -> bool:
-        return None in self.plans[0].axes.values()
+        return self.plans[0].has_regions_across
 
     def place(self, position: int, axis: str | None = None) -> str:
         """The cell of a record's count, or of its label on an axis."""
@@ -131,13 +132,12 @@ def read_table(
 
 def _without_shares(blocks: list[Block], account: Account) -> list[Block]:
     """A table of counts is often followed by the same in per cent."""
-    if len(blocks) == 1:
+    are_shares = list(map(is_in_per_cent, blocks))
+    if all(are_shares):
         return blocks
-    counts = [block for block in blocks if not is_in_per_cent(block)] or blocks
-    for block in blocks:
-        if not any(block is other for other in counts):
-            account.took("tables_not_used", block.titles[-1])
-    return counts
+    for block in compress(blocks, are_shares):
+        account.took("tables_not_used", block.titles[-1])
+    return [block for block, is_shares in zip(blocks, are_shares, strict=True) if not is_shares]
 
 
 def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:

@@ -104,8 +104,9 @@ def _round_the_table(block: Block, numbers: NDArray[np.float64], account: Accoun
     """A title or footnote may be about another column, so the figures must bear it out."""
     stub = [column.full_title for column in block.columns if not column.numeric]
     for text in (*block.titles, *stub, *block.footnotes):
-        scale = _of_counts(text)
-        known = numbers[~np.isnan(numbers)] if scale != 1 else numbers[:0]
+        if (scale := _of_counts(text)) == 1:
+            continue
+        known = numbers[~np.isnan(numbers)]
         if not len(known) or known.max() * scale > _MOST_PEOPLE:
             continue
         # In Arabic, one word is both "in thousands" and "per thousand".

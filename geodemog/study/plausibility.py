@@ -19,8 +19,8 @@ _WIDE_AGES = 70  # years; flows often lack the youngest ages
 def check_populations(frame: pd.DataFrame, account: Account) -> None:
     values = frame["value"].dropna()
     is_scaled = account.source.scale or "scale" in account.choices
-    by_period = values.groupby(frame["period"], observed=True).sum()
     if not is_scaled and (values % 1).any() and values.max() < _SMALL_POPULATION:
+        by_period = values.groupby(frame["period"], observed=True).sum()
         is_by_age = len(frame["age"].unique()) > 1
         if not is_by_age or by_period.max() < 10 * _SMALL_POPULATION:
             account.note("small_counts", warning=True)

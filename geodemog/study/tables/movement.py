@@ -61,11 +61,13 @@ def balance(study: Selection) -> pd.DataFrame:
     """Indexed by region. Moves to and from the unlisted rest of the country count."""
 
     def make() -> pd.DataFrame:
-        table = migration.balance(study.all_flows, study.base).drop(ELSEWHERE, errors="ignore")
-        if study.base is not None:
-            counted = table.reindex(study.base.dropna().index)
-            if counted["in_migrants"].sum() > study.base.sum():
-                study.inputs.note("more_than_everyone", warning=True)
+        base = study.base
+        table = migration.balance(study.all_flows, base).drop(ELSEWHERE, errors="ignore")
+        if (
+            base is not None
+            and table["in_migrants"].reindex(base.dropna().index).sum() > base.sum()
+        ):
+            study.inputs.note("more_than_everyone", warning=True)
         hub = study.flows.hub
         if hub and study.flows.absent != "zero":
             table.loc[table.index != hub] = np.nan  # their other streams are unknown
