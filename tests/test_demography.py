@@ -275,7 +275,9 @@ def test_figures_say_how_many_regions_they_leave_out(tmp_path):
         columns=["region", "year", "age", "population"],
     )
     for name in ("indirect_methods", "indirect_by_age"):
-        assert "of 7 regions" in text(geodemog.load(population=people), name)
+        drawn = text(geodemog.load(population=people), name)
+        assert "of 7 regions" in drawn
+        assert "No data" not in drawn
     durations = people.query("year == 2015").rename(columns={"population": "migrants"})
     drawn = text(geodemog.load(durations=durations), "durations")
     assert "The 4 regions" in drawn

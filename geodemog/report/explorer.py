@@ -33,7 +33,8 @@ def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
         "spans": {last: say.span([first, last]) for first, last in pairwise(study.years)},
         "projected": bool(study.inputs.settings.option("flows", "projected")),
         "text": say.section("explorer")
-        | {"missing": say("figure.no_data"), "comma": say("format.comma")},
+        | {"missing": say("figure.no_data"), "comma": say("format.comma")}
+        | {"no_figure": say("format.missing")},
         "number": {
             "digits": say.digits,
             "decimal": say.decimal,

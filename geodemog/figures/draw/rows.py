@@ -31,6 +31,7 @@ from geodemog.figures.scene import (
 from geodemog.language import Language
 
 ROW = 17.0
+GAP = "⋯"  # the name of the row that stands for those left out
 _PAIR = (BLUE, "#f0a860")
 
 
@@ -184,11 +185,9 @@ def grid(
     """A shaded cell for each region and column."""
     rows = Rows(names, Axis(0, len(columns), {}), width, say, (2, 2), grid=False)
     step, top = rows.x(1) - rows.x(0), label_width(columns, 10) + 6
-    cells = [
-        box(rows.x(column), rows.y(row) - ROW / 2, step, ROW)
-        for row, column in np.ndindex(values.shape)
-    ]
-    rows.items.append(Areas(cells, list(map(classes.paint, values.ravel()))))
+    shown = [(row, column) for row, column in np.ndindex(values.shape) if names[row] != GAP]
+    cells = [box(rows.x(column), rows.y(row) - ROW / 2, step, ROW) for row, column in shown]
+    rows.items.append(Areas(cells, [classes.paint(values.item(cell)) for cell in shown]))
     is_wide = step > top - 4
     heads: list[Item] = [
         Text(

@@ -10,7 +10,7 @@ from geodemog.figures.draw import legends
 from geodemog.figures.draw.charts import linear_axis
 from geodemog.figures.draw.pyramid import FILLS
 from geodemog.figures.draw.pyramid import pyramid as draw_pyramid
-from geodemog.figures.draw.rows import Rows, bars, grid, stacked_bars
+from geodemog.figures.draw.rows import GAP, Rows, bars, grid, stacked_bars
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
 from geodemog.figures.entries.regions import extremes, shaded_or_ranked
@@ -199,7 +199,9 @@ def indirect_by_age(
                 width,
                 say,
             )
-        legend = legends.class_legend(scheme, width, say, missing=bool(np.isnan(rates).any()))
+        legend = legends.class_legend(
+            scheme, width, say, missing=bool(np.isnan(rates[order.index != GAP]).any())
+        )
         return legend.below(
             grid(rates, scheme, list(map(say.region, order.index)), ages, width, say), 4
         )

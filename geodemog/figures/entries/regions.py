@@ -12,7 +12,7 @@ from geodemog._text import fold
 from geodemog.figures import captions
 from geodemog.figures.classes import MISSING, Classes, classify, ramp
 from geodemog.figures.draw import legends, maps
-from geodemog.figures.draw.rows import bars
+from geodemog.figures.draw.rows import GAP, bars
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
 from geodemog.figures.entries.categories import own_categories
@@ -141,7 +141,7 @@ def extremes(values: pd.Series, top: int) -> tuple[pd.Series, bool]:
     ranked = values.dropna().sort_values(ascending=False, kind="stable")
     if len(ranked) <= top:
         return ranked, False
-    blank = pd.Series({"⋯": np.nan})
+    blank = pd.Series({GAP: np.nan})
     return pd.concat([ranked.head(top - top // 2), blank, ranked.tail(top // 2)]), True
 
 

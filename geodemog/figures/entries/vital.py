@@ -12,7 +12,7 @@ from geodemog.figures.draw.charts import Axis, Chart
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.ages import age_lines, by_midpoint, shown_sexes
 from geodemog.figures.entries.catalogue import FIGURES
-from geodemog.figures.scene import BLUE, INK, MUTED, PALE_BLUE, RULE, Paint, Panel, Text
+from geodemog.figures.scene import BLUE, INK, MUTED, PALE_BLUE, RULE, Group, Paint, Panel, Text
 from geodemog.language import Language
 from geodemog.population._age_groups import AgeGroups
 from geodemog.study.counts import WHOLE
@@ -91,7 +91,8 @@ def lexis(study: Selection, say: Language, *, region: str | None = None) -> Draw
             low, high, {float(v): say.number(v, 0) for v in range(low, high + 1)}, say("column.age")
         )
         side = min(110, (width - 50) / (right - left), 400 / (high - low))
-        chart = Chart(x, y, side * (right - left) + 50, say, height=side * (high - low))
+        wide = side * (right - left) + 50
+        chart = Chart(x, y, wide, say, height=side * (high - low))
         labels = []
         for year, age, cohort, count in deaths.to_numpy():
             is_lower = year - age == cohort
@@ -116,7 +117,9 @@ def lexis(study: Selection, say: Language, *, region: str | None = None) -> Draw
         chart.marks += labels
         keys = [legends.stroke(BLUE, say("figure.lexis.line"), width=0.8)]
         keys.append(legends.swatch(Paint(PALE_BLUE), say("figure.lexis.cohort", year=followed)))
-        return legends.keys(keys, width, say).below(chart.panel(), 4)
+        drawn = chart.panel()
+        under_title = Panel([Group(drawn.items, x=(width - wide) * say.rtl)], drawn.height)
+        return legends.keys(keys, width, say).below(under_title, 4)
 
     return Drawing(
         captions.titled(study, say, "figure.lexis.title", region),

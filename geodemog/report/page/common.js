@@ -21,7 +21,7 @@ const joined = (...parts) => parts.filter(Boolean).join(data.text.comma);
 
 const numberFormats = [];
 function number(value, decimals = 0, signed = false) {
-  if (value === null || value === undefined) return "..";
+  if (value === null || value === undefined) return data.text.no_figure;
   numberFormats[decimals] ??= new Intl.NumberFormat("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
   const plain = numberFormats[decimals].format(Math.abs(value));
   const { digits, decimal, group, mark } = data.number;
