@@ -45,8 +45,9 @@ class Said(str):
 
 @cache
 def _english() -> dict[str, str]:
-    file = Path(__file__).parent / "language" / "faults" / "en.toml"
-    return dict(tomllib.loads(file.read_text(encoding="utf-8"))["fault"])
+    files = (Path(__file__).parent / "language" / "faults").glob("**/en.toml")
+    tables = [tomllib.loads(file.read_text(encoding="utf-8"))["fault"] for file in files]
+    return {key: message for table in tables for key, message in table.items()}
 
 
 def said(key: str, /, **values: object) -> Said:
