@@ -51,8 +51,8 @@ class Layer(NamedTuple):
         return b""
 
 
-def choose_layer(path: Path, wanted: str | None) -> tuple[Layer, str | None]:
-    """The layer of polygons or points, and the name that chose it if there are several."""
+def layers_in(path: Path) -> dict[str, Layer]:
+    """The layers of polygons or points, each by a name that no other has."""
     import pyogrio
 
     found = [
@@ -61,10 +61,16 @@ def choose_layer(path: Path, wanted: str | None) -> tuple[Layer, str | None]:
         for name, kind in pyogrio.list_layers(Layer(path, member, "").address)
         if kind and "Line" not in kind
     ]
+    bearers = Counter(layer.name for layer in found)
+    return {layer.name if bearers[layer.name] == 1 else layer.full_name: layer for layer in found}
+
+
+def choose_layer(path: Path, wanted: str | None) -> tuple[Layer, str | None]:
+    """The layer to read, and the name that chose it if there are several."""
+    layers = layers_in(path)
+    found = list(layers.values())
     if not found:
         raise InputError(said("no_polygons", file=path))
-    bearers = Counter(layer.name for layer in found)
-    layers = {layer.name if bearers[layer.name] == 1 else layer.full_name: layer for layer in found}
     if len(found) == 1 and wanted in (None, "", found[0].name, found[0].full_name):
         return found[0], None
     for name, layer in layers.items():

@@ -64,11 +64,17 @@ class Source:
 
     def with_setting(self, key: str, value: Any) -> "Source":
         """The same source with one more choice, such as "scale" or "columns.value"."""
-        name, _, entry = key.partition(".")
-        if name in ("sheet", "add", "columns", "select"):
+        name = key.partition(".")[0]
+        if name in ("sheet", "columns", "select"):
             value = as_tuple(value)
-        if name == "add":
-            value = (*self.add, *value)
-        if name in ("columns", "select", "marks", "read_as"):
-            value = {**getattr(self, name), entry: value}
-        return replace(self, **{name: value})
+        return replace(self, **with_choice({name: getattr(self, name)}, key, value))
+
+
+def with_choice(settings: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """A table's settings with one more choice, which adds to those that hold several."""
+    name, _, entry = key.partition(".")
+    if name == "add":
+        value = (*as_tuple(settings.get(name, ())), *as_tuple(value))
+    elif name in ("columns", "select", "marks", "read_as"):
+        value = {**settings.get(name, {}), entry: value}
+    return {**settings, name: value}

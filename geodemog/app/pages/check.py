@@ -8,13 +8,13 @@ from flask.typing import ResponseReturnValue
 
 from geodemog.app.pages.common import back, lang, on_study, workspace
 from geodemog.app.tasks import sheet
-from geodemog.app.tasks.check import Choice, understanding
+from geodemog.app.tasks.check import understanding
 from geodemog.app.workspace import RefusalError
 from geodemog.joining.counting import KINDS
 from geodemog.joining.starter import IN_THE_LAYOUT
 from geodemog.reading.addresses import column_letters
 from geodemog.reading.cells import parse_number
-from geodemog.reading.layout import as_tuple
+from geodemog.reading.source import with_choice
 
 pages = Blueprint("check", __name__)
 
@@ -46,6 +46,7 @@ def show(role: str = "") -> ResponseReturnValue:
         axes=("origin", "destination") if is_of_pairs else ("region",),
         kinds=KINDS,
         letters=column_letters,
+        zip=zip,
         page_size=(sheet.ROWS_SHOWN, sheet.COLUMNS_SHOWN),
         following=tables[tables.index(role) + 1 :],
     )
@@ -60,18 +61,8 @@ def answer(role: str) -> ResponseReturnValue:
     except (ValueError, IndexError):
         return back()  # the page was out of date
     with workspace().changing() as draft:
-        _take(chosen, draft[role])
+        draft[role] = with_choice(draft[role], chosen.key, chosen.value)
     return back()
-
-
-def _take(choice: Choice, options: dict[str, Any]) -> None:
-    name, _, entry = choice.key.partition(".")
-    if name == "add":
-        options[name] = [*as_tuple(options.get(name, ())), *as_tuple(choice.value)]
-    elif name in ("columns", "select", "marks", "read_as"):
-        options.setdefault(name, {})[entry] = choice.value
-    else:
-        options[name] = choice.value
 
 
 @pages.post("/check/<role>/layout")

@@ -9,7 +9,8 @@ from flask.typing import ResponseReturnValue
 from geodemog._files import bundled
 from geodemog._text import fold
 from geodemog.app import stored_studies
-from geodemog.app.pages.common import detail_of, lang, worker, workspace
+from geodemog.app.pages.common import detail_of, lang, on_study, worker, workspace
+from geodemog.app.tasks.boundary_file import boundary_choices
 from geodemog.app.tasks.recognise import recognise
 from geodemog.app.worker import TaskError
 from geodemog.app.workspace import ROLES, Draft, Upload
@@ -42,6 +43,7 @@ def show() -> ResponseReturnValue:
         roles=ROLES,
         countries=countries,
         country=_country(),
+        in_boundaries=on_study(boundary_choices) if space.upload_for("boundaries") else None,
         examples={name: countries[atlas.find_country(name)] for name in _examples()},
     )
 
@@ -114,6 +116,25 @@ def choose_country() -> ResponseReturnValue:
             draft.pop(key, None)
         if country := request.form["country"]:
             draft["boundaries"] = {"country": atlas.find_country(country)}
+    return _done()
+
+
+@pages.post("/boundaries")
+def change_boundaries() -> ResponseReturnValue:
+    if not workspace().upload_for("boundaries"):
+        abort(404)
+    with workspace().changing() as draft:
+        options = draft["boundaries"]
+        is_other_layer = request.form.get("layer", "") not in ("", options.get("layer"))
+        for name in ("layer", "key", "name"):
+            options.pop(name, None)
+            if (chosen := request.form.get(name)) and (name == "layer" or not is_other_layer):
+                options[name] = chosen
+        # A bare number only: other ways to state a system can name files.
+        if (code := request.form.get("epsg", "").strip()).isdecimal():
+            options["crs"] = f"EPSG:{int(code)}"
+        elif options.get("crs", "").startswith("EPSG:"):
+            del options["crs"]
     return _done()
 
 

@@ -16,20 +16,20 @@ def gathered(study: Path, only: str | None = None) -> Inputs:
 
     `only` names one table to read alone, so that every fault is about that table.
     """
-    settings = _settings(study)
+    settings = settings_of(study)
     if only and (settings.merge or settings.group_by or len(settings.inputs.keys() & TABLES) > 1):
         return _gathered(study, only)
     return _gathered(study, None)
 
 
-def _settings(study: Path) -> Settings:
+def settings_of(study: Path) -> Settings:
     with chdir(study.parent):  # so that messages name the files without their folder
         return make_settings(Path(study.name), {"drop_unmatched": True})
 
 
 @lru_cache(maxsize=2)
 def _gathered(study: Path, only: str | None) -> Inputs:
-    settings = _settings(study)
+    settings = settings_of(study)
     if only:
         inputs = {
             role: each for role, each in settings.inputs.items() if role in (only, "boundaries")

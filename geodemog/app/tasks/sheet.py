@@ -8,14 +8,15 @@ from typing import Any
 
 from geodemog._errors import InputError
 from geodemog.app import layout_edits as edits
+from geodemog.app.label_meanings import LabelMeaning, label_meanings
 from geodemog.app.tasks.check import grids_of, layouts_on, source_of
 from geodemog.joining.settings import Settings
 from geodemog.reading.addresses import column_letters
 from geodemog.reading.grid import Grid
-from geodemog.reading.layout import AGE, IGNORE, PERIOD, SEX, Layout, Role
+from geodemog.reading.layout import AXES, DIMENSIONS, IGNORE, Layout, Role, as_confidence
 
 ROWS_SHOWN, COLUMNS_SHOWN = 40, 30
-_LAST_ROWS, _LONGEST_CELL, _MOST_LABELS, _MOST_SEXES = 4, 80, 200, 6
+_LAST_ROWS, _LONGEST_CELL, _MOST_LABELS = 4, 80, 200
 _FIGURE = re.compile(r"[-+–\d][\d\s.,'٬٫]*")
 _LONG_DECIMALS = re.compile(r"^(-?\d+\.\d{4})\d{3,}$")
 
@@ -48,7 +49,7 @@ class Window:
     columns: list[tuple[int, str, Role | None]]
     rows: list[tuple[int, Role | None, list[Cell]]]
     labels: Mapping[int, list[str]]  # of the columns to choose by
-    sex_labels: list[str]
+    meanings: dict[str, list[LabelMeaning]]  # by dimension
     is_archive: bool
     scale: float
     decimal: str
@@ -97,20 +98,11 @@ def window(study: Path, role: str, place: Place) -> Window | None:
         labels={
             at: edits.labels_in(layout, grid, at)[:_MOST_LABELS] for at in to_choose_by if layout
         },
-        sex_labels=_labels_of_sexes(grid, layout) if layout else [],
+        meanings=label_meanings(grid, layout, source) if layout else {},
         is_archive=bool(grid.member),
         scale=source.scale or 1,
         decimal=source.decimal or "",
     )
-
-
-def _labels_of_sexes(grid: Grid, layout: Layout) -> list[str]:
-    labels = [text for at in layout.columns_that(SEX) for text in edits.labels_in(layout, grid, at)]
-    for row, role in layout.rows.items():
-        columns = [at for at, own in layout.columns.items() if own.gives_labels == role.is_heading]
-        if role.parts == (SEX,) and row < grid.height:
-            labels += grid.row(row, [at for at in columns if at < grid.width])
-    return list(dict.fromkeys(filter(None, labels)))[:_MOST_SEXES]
 
 
 def _rows_shown(grid: Grid, layout: Layout | None, first: int) -> list[int]:
@@ -207,10 +199,16 @@ def _with_details(layout: Layout, grid: Grid, form: Mapping[str, list[str]]) -> 
         return form.get(name, [""])[0].strip()
 
     fixed = dict(layout.fixed) | {
-        name: entered(name) for name in (PERIOD, SEX, AGE) if name in form
+        name: entered(name) for name in (*DIMENSIONS, *AXES) if name in form
     }
-    sexes = dict(zip(form.get("sex_label", []), form.get("sex_meaning", []), strict=False))
-    sexes = {**layout.read_as.get(SEX, {}), **sexes}
+    read_as = {part: dict(labels) for part, labels in layout.read_as.items()}
+    for part in DIMENSIONS:
+        pairs = zip(form.get(f"{part}_label", []), form.get(f"{part}_meaning", []), strict=False)
+        meanings = read_as.get(part, {}) | {label: meaning.strip() for label, meaning in pairs}
+        read_as[part] = {label: meaning for label, meaning in meanings.items() if meaning}
+    margin_rows = dict(layout.margin_rows) | {
+        at: (entered(f"margin-{at}"),) for at in layout.keep if f"margin-{at}" in form
+    }
     names = {
         key: Role.parse(entered(key), key) if entered(key) else None
         for key in ("sheet_name", "file_name")
@@ -220,11 +218,14 @@ def _with_details(layout: Layout, grid: Grid, form: Mapping[str, list[str]]) -> 
         layout,
         fixed={name: label for name, label in fixed.items() if label},
         keep={at: tuple(form.get(f"keep-{at}", kept)) for at, kept in layout.keep.items()},
-        read_as={**layout.read_as, SEX: {label: sex for label, sex in sexes.items() if sex}},
+        read_as=read_as,
+        margin_rows={at: labels for at, labels in margin_rows.items() if any(labels)},
         remove=tuple(filter(None, map(str.strip, entered("remove").splitlines()))),
         sheet_name=names.get("sheet_name", layout.sheet_name),
         file_name=names.get("file_name", layout.file_name),
     )
+    if "confidence" in form:
+        layout = replace(layout, confidence=as_confidence(entered("confidence") or None))
     if "every_sheet" in form:
         return replace(layout, sheets=())
     return replace(layout, sheets=layout.sheets or (grid.name,)) if grid.name else layout
