@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError
+from geodemog._said import said
 from geodemog.migration._matrix import flow_values, known_pairs, margins
 from geodemog.population._age_groups import ByAge, by_age
 from geodemog.population._arrays import ratio, values_for
@@ -66,9 +67,7 @@ def lifetime(flows: pd.DataFrame) -> pd.DataFrame:
         flows = flows.pivot(index="origin", columns="destination", values="flow")
     stayed = flows.reindex(index=table.index, columns=table.index).to_numpy(float).diagonal()
     if not (stayed > 0).any():
-        raise InputError(
-            "The flows have no stayers. Put those who live where they were born on the diagonal."
-        )
+        raise InputError(said("method_no_stayers"))
     born, residents = stayed + table["out_migrants"], stayed + table["in_migrants"]
     return table.assign(
         stayers=stayed,

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError
+from geodemog._said import said
 from geodemog.migration._matrix import flow_values
 from geodemog.population._arrays import Floats, Ints, Mask, blocks
 
@@ -51,7 +52,7 @@ def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
         weights[ends, starts] += moved
     links = weights > 0
     if not links.any():
-        raise InputError("Nobody moved between regions, so there are no communities to find.")
+        raise InputError(said("method_no_communities"))
 
     if np.count_nonzero(links) <= 2 * _MOST_LINKS:
         groups = _louvain(weights, links, seed)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError
+from geodemog._said import said
 from geodemog.migration._matrix import distance_values, flow_values, known_pairs, margins
 from geodemog.migration._streams import row_ginis
 from geodemog.population._arrays import Floats, Mask, blocks, values_for
@@ -45,7 +46,7 @@ def system_indices(
     regions, values = flow_values(flows)
     pairs = int(np.count_nonzero(known_pairs(values)))
     if not pairs:
-        raise InputError("No flow between two regions is known. Give at least one.")
+        raise InputError(said("method_no_known_flow"))
     left, came = margins(values)
     total = float(left.sum())
     shifted = 50 * float(np.abs(came - left).sum())
@@ -53,7 +54,7 @@ def system_indices(
     if population is not None:
         people = float(values_for(population, regions, "population").sum())
         if not people:
-            raise InputError("The total of the population is zero. Give the regions' populations.")
+            raise InputError(said("method_no_people"))
 
     indices = {"migrants": total}
     if people:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError
+from geodemog._said import said
 from geodemog.migration._balance import balance
 from geodemog.population._arrays import aligned, ratio, same_regions, values_for
 
@@ -22,7 +23,7 @@ def national_growth_estimate(
     old, new = (values_for(people, regions, "population") for people in (before, after))
     first, second = nation or (old.sum(), new.sum())
     if not first > 0:
-        raise InputError("The country's earlier population is zero. Give its people.")
+        raise InputError(said("method_no_earlier_people"))
     return pd.Series(new - old * second / first, regions, name="net_migration")
 
 
@@ -53,9 +54,7 @@ def birthplace_estimate(before: pd.DataFrame, after: pd.DataFrame, survival: flo
     [-25.0, 25.0]
     """
     if not 0 < survival <= 1:
-        raise InputError(
-            f"survival is the share who live to the second census, such as 0.9; not {survival}."
-        )
+        raise InputError(said("method_survival_share", given=survival))
     old, new = (balance(flows)["net_migration"] for flows in (before, after))
     regions = same_regions(new, old, ("later", "earlier census"))
     return new - survival * old[regions]

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.population._arrays import Floats, Ints, Mask, as_floats, blocks, check_unique
+from geodemog.population._words import named
 
 
 def flow_matrix(flows: pd.DataFrame) -> pd.DataFrame:
@@ -43,14 +45,10 @@ def flow_matrix(flows: pd.DataFrame) -> pd.DataFrame:
             np.fill_diagonal(values, 0)
             shared = False
     if len(regions) < 2:
-        raise InputError("Migration needs at least two regions. Give flows between regions.")
+        raise InputError(said("method_two_regions"))
     if np.fmin.reduce(values, axis=None) < 0 or np.fmax.reduce(values, axis=None) == np.inf:
         wrong = (values < 0) | np.isinf(values)
-        raise InputError(
-            f"Negative or infinite flows: {name_pairs(wrong, regions)}. Give counts of migrants, "
-            "not net migration, "
-            "and NaN for what is unknown."
-        )
+        raise InputError(said("method_negative_flows", pairs=name_pairs(wrong, regions)))
     if not shared:
         return square_frame(values, regions)
     # A shallow copy lets pandas copy on write, should either frame be changed later.
@@ -102,10 +100,7 @@ def distance_values(distances: pd.DataFrame, regions: pd.Index, needed: Mask) ->
     if not (values.min() >= 0 and values.max() < np.inf):
         wrong = needed & ~((values >= 0) & (values < np.inf))
         if wrong.any():
-            raise InputError(
-                f"Missing, negative or infinite distances: {name_pairs(wrong, regions)}. "
-                "Give a distance for each of these pairs."
-            )
+            raise InputError(said("method_bad_distances", pairs=name_pairs(wrong, regions)))
     return values
 
 
@@ -132,12 +127,13 @@ def known_pairs(values: Floats) -> Mask:
 def name_pairs(cells: Mask, regions: pd.Index, most: int = 5) -> str:
     """Name the first few of the marked pairs, for an error message."""
     names = [
-        f"{regions[row]} to {regions[column]}"
+        said("method_pair", origin=regions[row], destination=regions[column])
         for row in np.flatnonzero(cells.any(axis=1))[:most]
         for column in np.flatnonzero(cells[row])[:most]
     ][:most]
     rest = np.count_nonzero(cells) - len(names)
-    return ", ".join(names) + (f" and {rest:,} more" if rest else "")
+    first = listed(names, most)
+    return said("and_more", items=first, more=rest) if rest else first
 
 
 def _is_long(frame: pd.DataFrame, what: str, column: str) -> bool:
@@ -173,8 +169,7 @@ def _pairs(frame: pd.DataFrame, what: str) -> tuple[pd.Index, Ints, Ints]:
         seen[:] = False
         seen[origins[again], destinations[again]] = True
         raise InputError(
-            f"Repeated pairs in the {what}: {name_pairs(seen, regions)}. "
-            "Give one row a pair: select or combine the periods, sexes or ages first."
+            said("method_repeated_pairs", what=named(what), pairs=name_pairs(seen, regions))
         )
     return regions, origins, destinations
 
@@ -184,7 +179,8 @@ def _places(labels: pd.Index, regions: pd.Index, what: str) -> Ints:
     places: Ints = labels.get_indexer(regions)
     if (places < 0).any():
         raise InputError(
-            f"Missing from the {what}: {listed(regions[places < 0])}. "
-            "Add these regions to rows and columns, under the labels that the flows use."
+            said(
+                "method_missing_from_matrix", what=named(what), regions=listed(regions[places < 0])
+            )
         )
     return places

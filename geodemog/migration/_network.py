@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError
+from geodemog._said import said
 from geodemog.migration._matrix import flow_values, margins
 from geodemog.population._arrays import ratio
 
@@ -63,7 +64,7 @@ def backbone(flows: pd.DataFrame, *, level: float = 0.05) -> pd.DataFrame:
     [[0.0, 1.0, 99.0, 0.01]]
     """
     if not 0 < level <= 1:
-        raise InputError(f"The level must lie between 0 and 1, as 0.05 does; not {level}.")
+        raise InputError(said("method_level", given=level))
     regions, values = flow_values(flows)
     ends = np.nonzero(values > 0)
     weights = values[ends]

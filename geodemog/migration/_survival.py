@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.population._age_groups import AgeGroups, ByAge, by_age, regrouped
 from geodemog.population._arrays import Floats, ratio
 
@@ -49,9 +50,7 @@ def survival_estimates(
         else [t.sum(skipna=False).to_frame().T for t in (old, new)]
     )
     if lived is None and len(regions) < 2 and not nation:
-        raise InputError(
-            "One region has no survival ratios. Give the nation's censuses or a life table."
-        )
+        raise InputError(said("method_one_region_survival"))
     start, end = whole if lived is None else (lived, lived)
     survival = ratio(regrouped(end, edges).to_numpy(), regrouped(start, edges - years).to_numpy())
     table = _estimates(regrouped(old, edges - years).to_numpy(), regrouped(new, edges), survival)
@@ -64,7 +63,7 @@ def survival_estimates(
         if lived is not None:
             survival = regrouped(lived, young).to_numpy() / (widths * radix)
         elif nation:
-            raise InputError("With births for only part of the nation, give a life table too.")
+            raise InputError(said("method_partial_births"))
         else:
             survival = ratio(children.to_numpy().sum(axis=0), born.sum(axis=0))
         newborn = _estimates(born, children, survival)
@@ -86,20 +85,13 @@ def _cohort_edges(
     youngest = max(first.starts[0] + years, second.starts[0])
     if not years > 0 or len(edges) < 2 or edges[0] != youngest:
         raise InputError(
-            f"The {years:g} years between the censuses are no multiple of the width of the age "
-            "groups "
-            f"({listed(second.labels, 4)}), so no cohort can be followed. Give single ages, or use "
-            "another method."
+            said("method_interval_no_multiple", years=f"{years:g}", ages=listed(second.labels, 4))
         )
     if lived is not None:
         own = AgeGroups.of(lived.columns).edges
         shared = edges[np.isin(edges, own) & np.isin(edges - years, own)]
         if len(shared) < 2 or (shared[0], shared[-1]) != (edges[0], edges[-1]):
-            raise InputError(
-                f"The life table's ages ({listed(lived.columns, 4)}) do not fit the censuses'. "
-                "Give it from the youngest age, in the same groups or finer, with an open last "
-                "group."
-            )
+            raise InputError(said("method_life_table_ages", ages=listed(lived.columns, 4)))
         return np.asarray(shared)
     return np.asarray(edges)
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import FitError, InputError
+from geodemog._said import said
 from geodemog.migration._matrix import margins
 from geodemog.models._forecast import METHODS, forecast_of
 from geodemog.models._history import History
@@ -74,7 +75,7 @@ def backtest_of(
     """The layers, such as the sexes, are forecast apart and added up."""
     times = layers[0].times
     if len(times) <= FEWEST_PERIODS:
-        raise InputError(f"A backtest needs more than {FEWEST_PERIODS} periods, not {len(times)}.")
+        raise InputError(said("method_backtest_periods", fewest=FEWEST_PERIODS, n=len(times)))
     observed = [
         sum(stack[1:], stack[0]) for stack in zip(*(x.observed for x in layers), strict=True)
     ]

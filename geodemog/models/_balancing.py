@@ -6,6 +6,7 @@ Both only read the matrix, through products with vectors, and never form a scale
 import numpy as np
 
 from geodemog._errors import FitError
+from geodemog._said import said
 from geodemog.population._arrays import Floats, ratio
 
 _MOST_STEPS = 200
@@ -59,10 +60,7 @@ def balance_factors(
                     misfit = np.where(wanted, np.log(columns / reached), 0.0)
             b = b * np.exp(misfit)
             reach = seed @ b
-    raise FitError(
-        "The matrix cannot be scaled to its margins. Check that rows and columns have the same "
-        "total, and that zeros or unknown cells leave room for every region's migrants."
-    )
+    raise FitError(said("method_cannot_scale"))
 
 
 def additive_effects(

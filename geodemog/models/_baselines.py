@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.migration._matrix import (
     distance_values,
     flow_values,
@@ -28,10 +29,7 @@ def zipf(population: pd.Series, distances: pd.DataFrame, *, total: float = 1.0) 
     touching = lengths == 0
     np.fill_diagonal(touching, False)
     if touching.any():
-        raise InputError(
-            f"Zipf's model cannot take a distance of zero: {name_pairs(touching, regions)}. "
-            "Give these regions distinct points or distances."
-        )
+        raise InputError(said("method_zipf_zero_distance", pairs=name_pairs(touching, regions)))
     if not 0 <= total < math.inf:
         raise InputError(f"The total must be a number of migrants, not {total!r}.")
     flows = ratio(np.outer(people, people), lengths)
@@ -55,7 +53,7 @@ def radiation(
     regions, people, lengths = _people_and_distances(population, distances)
     leaving = values_for(out_migrants, regions, "number of out-migrants")
     if (empty := (people == 0) & (leaving > 0)).any():
-        raise InputError(f"{listed(regions[empty])} has migrants but no population. Correct it.")
+        raise InputError(said("method_migrants_without_people", regions=listed(regions[empty])))
     flows = np.zeros(lengths.shape)
     for origin, own in enumerate(people):
         others = np.delete(np.arange(len(people)), origin)
@@ -85,7 +83,7 @@ def goodness_of_fit(flows: pd.DataFrame, fitted: pd.DataFrame) -> pd.Series:
         raise InputError(f"No fitted flow is given for {name_pairs(wrong, regions)}. Add it.")
     total, pairs = float(np.nansum(values)), int(np.count_nonzero(known))
     if not total:
-        raise InputError("Nobody moved between regions, so there is no fit to measure.")
+        raise InputError(said("method_no_fit_to_measure"))
     sums = np.zeros(5)
     for rows in blocks(*values.shape):
         seen, fit = values[rows][known[rows]], model[rows][known[rows]]
@@ -107,5 +105,5 @@ def _people_and_distances(
     regions = regions_of(population, "population")
     people = values_for(population, regions, "population")
     if np.count_nonzero(people) < 2:
-        raise InputError("Flows need at least two regions with people. Give their populations.")
+        raise InputError(said("method_two_peopled_regions"))
     return regions, people, distance_values(distances, regions, ~np.eye(len(regions), dtype=bool))

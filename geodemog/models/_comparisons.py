@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError
+from geodemog._said import said
 from geodemog.migration._matrix import flow_matrix
 from geodemog.models._components import components, long_components
 from geodemog.population._arrays import ratio, same_regions, values_for
@@ -55,7 +56,7 @@ def components_by_attribute(
     matrix = flow_matrix(flows)
     regions = matrix.index.rename("region")
     if not 2 <= groups <= len(regions):
-        raise InputError(f"Choose from 2 to {len(regions)} groups, not {groups}.")
+        raise InputError(said("method_number_of_groups", most=len(regions), given=groups))
     values = pd.Series(values_for(attribute, regions, "attribute", signed=True), regions)
     rank = values.rank(ascending=False, method="min").astype(int)
     group = ((rank - 1) * groups // len(regions)).rank(method="dense").astype(int)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import FitError, InputError
+from geodemog._said import said
 from geodemog.migration._matrix import flow_values, known_pairs, margins, square_frame
 from geodemog.models._balancing import additive_effects, balance_factors
 from geodemog.models._support import fillable, linked_groups
@@ -58,7 +59,7 @@ def components(
     left, came = margins(values)
     total = float(left.sum())
     if not total:
-        raise InputError("Nobody moved between regions, so the flows have no components.")
+        raise InputError(said("method_no_components"))
     known = known_pairs(values)
     added = 0.0
     if coding == "geometric":
@@ -94,10 +95,7 @@ def components(
 
 def _geometric(values: Floats, known: Mask) -> tuple[float, Floats, Floats]:
     if linked_groups(known)[0] > 1:
-        raise FitError(
-            "Geometric coding needs three regions or more, and known flows that tie all origins "
-            'and destinations together. Use coding="total".'
-        )
+        raise FitError(said("method_geometric_coding", option='coding="total"'))
     size = len(values)
     row_sums, column_sums = np.zeros(size), np.zeros(size)
     for rows in blocks(size, size):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.migration._matrix import (
     flow_matrix,
     flow_values,
@@ -52,7 +53,7 @@ def forecast(
     """
     history = History.of(flows, population)
     if not date > history.times[-1]:
-        raise InputError(f"The date to forecast must come after {history.times[-1]:g}, not {date}.")
+        raise InputError(said("method_forecast_date", last=f"{history.times[-1]:g}", given=date))
     return square_frame(forecast_of(history, date, method, rates, auxiliary), history.regions)
 
 
@@ -134,10 +135,7 @@ def project(flows: pd.DataFrame, base: pd.Series, start: pd.Series, steps: int) 
     values = np.nan_to_num(values)
     at_risk = values_for(base, regions, "base population")
     if (emptied := values.sum(axis=1) > at_risk).any():
-        raise InputError(
-            f"More people leave {listed(regions[emptied])} than live there. Check that flows and "
-            "populations are in the same units."
-        )
+        raise InputError(said("method_more_leave_than_live", regions=listed(regions[emptied])))
     leaving = ratio(values.sum(axis=1), at_risk, otherwise=0)
     path = [values_for(start, regions, "population")]
     for _ in range(steps):

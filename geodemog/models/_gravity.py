@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import FitError
+from geodemog._said import said
 from geodemog.migration._matrix import flow_matrix, known_pairs, square_frame
 from geodemog.models._baselines import goodness_of_fit
 from geodemog.models._design import Design
@@ -125,10 +126,7 @@ def gravity(
     terms = gravity_terms(regions, used, distances, decay, sides, population, covariates or {})
     cells, pairs = int(np.count_nonzero(used)), int(np.count_nonzero(known))
     if cells <= effects + len(terms):
-        raise FitError(
-            f"Too few pairs: {cells} can hold migrants, and the model has {effects + len(terms)} "
-            "parameters. Add regions or flows, or choose a model with fewer terms or constraints."
-        )
+        raise FitError(said("method_too_few_pairs", pairs=cells, parameters=effects + len(terms)))
 
     # pandas often stores a frame by columns. Fitting the transpose then follows the memory.
     flipped = bool(values.flags.f_contiguous)
@@ -158,7 +156,7 @@ def _used_cells(values: Floats, known: Mask, model: str) -> tuple[Mask, int]:
     """The cells that inform the estimates, and the number of effects."""
     positive = values > 0
     if not positive.any():
-        raise FitError("Nobody moved between regions, so there is nothing to fit.")
+        raise FitError(said("method_nothing_to_fit"))
     if model == "doubly":
         return fillable(known, positive)
     if model == "unconstrained":

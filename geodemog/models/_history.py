@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.migration._matrix import flow_matrix
 from geodemog.population._arrays import Floats, ratio
 from geodemog.population._growth import population_at
@@ -32,8 +33,7 @@ class History:
         for time, matrix in matrices.items():
             if len(odd := matrix.index.symmetric_difference(regions)):
                 raise InputError(
-                    f"The regions of {time:g} differ from the latest in {listed(odd)}. "
-                    "Merge them into constant units, or leave that date out."
+                    said("method_regions_differ", date=f"{time:g}", regions=listed(odd))
                 )
         observed = [
             (m if m.index.equals(regions) else m.loc[regions, regions]).to_numpy()
@@ -77,6 +77,6 @@ class History:
         before, after = (population_at(people, time).to_numpy() for time in (start, end))
         if (lacking := np.isnan(before + after)).any():
             raise InputError(
-                f"The population of {listed(self.regions[lacking])} is missing. Add it."
+                said("method_population_missing", regions=listed(self.regions[lacking]))
             )
         return ratio(after, before, otherwise=1)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from geodemog._errors import FitError
+from geodemog._said import said
 from geodemog.models._design import Design
 from geodemog.models._poisson import Solution
 from geodemog.population._arrays import Floats, blocks
@@ -71,6 +72,7 @@ def _check_clusters(design: Design, errors: str, terms: int) -> None:
         clusters = int(np.count_nonzero(~design.left_out.all(axis=1 if errors == "rows" else 0)))
     if clusters <= terms:
         raise FitError(
-            f"Clustered errors need more clusters ({clusters}) than terms ({terms}). "
-            'Use errors="robust".'
+            said(
+                "method_too_few_clusters", clusters=clusters, terms=terms, option='errors="robust"'
+            )
         )

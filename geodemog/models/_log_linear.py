@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import FitError, InputError, listed
+from geodemog._said import said
 from geodemog.migration._matrix import flow_matrix, known_pairs
 from geodemog.models._components import components, long_components
 from geodemog.models._proportional import scale_cells
 from geodemog.population._arrays import Floats, ratio
+from geodemog.population._words import named
 
 MOST_CELLS = 2_000_000
 # O is the origin, D the destination and G the group. A term implies its parts.
@@ -44,7 +46,7 @@ def log_linear(flows: pd.DataFrame, by: str) -> LogLinear:
     o, d, g = np.nonzero(np.stack([known_pairs(cube[..., at]) for at in range(len(groups))], -1))
     observed, size = cube[o, d, g], len(groups)
     if not observed.sum():
-        raise InputError("Nobody moved between regions, so there is nothing to fit.")
+        raise InputError(said("method_nothing_to_fit"))
     keys = {
         "O": o,
         "D": d,
@@ -65,7 +67,7 @@ def log_linear(flows: pd.DataFrame, by: str) -> LogLinear:
         fit, errors = scale_cells(np.ones(len(observed)), terms, targets, _TOLERANCE)
         # Where zeros put the optimum on the boundary, scaling nears it only slowly.
         if max(error.max() for error in errors) > _NEARLY:
-            raise FitError(f"The model {model} did not converge. Merge small regions or groups.")
+            raise FitError(said("method_model_not_converged", model=model))
         fitted[model] = fit
         moved = observed > 0
         deviance = 2 * observed[moved] @ np.log(observed[moved] / fit[moved])
@@ -81,15 +83,14 @@ def _cube(flows: pd.DataFrame, by: str) -> tuple[Floats, pd.Index, pd.Index]:
     if lacking := [name for name in ("origin", "destination", "flow", by) if name not in flows]:
         raise InputError(f"The flows have no column {listed(lacking)}. Give them as a long frame.")
     if flows[by].isna().any():
-        raise InputError(f"Some flows have no {by}. Fill it in, or drop these rows.")
+        raise InputError(said("method_flows_without_group", what=named(by)))
     regions = pd.Index(list(dict.fromkeys([*flows["origin"], *flows["destination"]])))
     groups = pd.Index(list(dict.fromkeys(flows[by])))
     if len(regions) < 3 or len(groups) < 2:
-        raise InputError(f"These models need three regions or more, and two values of {by}.")
+        raise InputError(said("method_too_few_groups", what=named(by)))
     if (cells := len(regions) ** 2 * len(groups)) > MOST_CELLS:
         raise InputError(
-            f"Flows by {by} make {cells:,} cells, and the limit is {MOST_CELLS:,}. "
-            "Group the regions into larger ones."
+            said("method_too_many_cells", what=named(by), cells=cells, most=MOST_CELLS)
         )
     layers = [
         flow_matrix(flows[flows[by] == group]).reindex(index=regions, columns=regions, fill_value=0)

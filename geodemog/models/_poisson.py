@@ -11,10 +11,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geodemog._errors import FitError, listed
+from geodemog._said import said
 from geodemog.models._balancing import additive_effects, balance_factors
 from geodemog.models._design import Design
 from geodemog.models._support import fillable
 from geodemog.population._arrays import Floats, blocks, ratio
+from geodemog.population._words import named
 
 _MOST_STEPS = 80
 _TIGHT, _NEARLY_TIGHT, _LOOSE = 1e-10, 1e-8, 1e-2  # relative error of the margins
@@ -63,7 +65,7 @@ def fit_poisson(design: Design) -> Solution:
 def _rough_estimates(design: Design) -> Floats:
     sample = design.thinned(max(8, len(design.flows) // 100))
     if not sample.total:
-        raise FitError("The sampled regions have no migrants.")
+        raise FitError(said("method_empty_sample"))
     if design.row_effects and design.column_effects and not sample.margins[1].all():
         sample = replace(sample, left_out=~fillable(~sample.left_out, sample.flows > 0)[0])
     start = np.zeros(len(design.terms))
@@ -107,10 +109,7 @@ def _newton(
         else:
             break
         point = trial
-    raise FitError(
-        f"The fit of {listed(design.names)} did not converge: the flows may be too sparse to "
-        "bound the estimates. Merge small regions, drop a covariate or try the other decay."
-    )
+    raise FitError(said("method_fit_not_converged", terms=listed(map(named, design.names))))
 
 
 def _finish(
@@ -170,7 +169,7 @@ def _balance(
         + columns[columns > 0] @ log_columns[columns > 0]
     )
     if not np.isfinite(kernel):
-        raise FitError("The fitted flows overflow. Check the distances and the covariates.")
+        raise FitError(said("method_overflow"))
     return _Point(beta, log_rows, log_columns, a, b, kernel)
 
 
@@ -224,20 +223,13 @@ def _derivatives(
 
 def _check_identified(design: Design, information: Floats, raw: Floats, *, at_start: bool) -> None:
     if not np.isfinite(information).all():
-        raise FitError("The fitted flows overflow. Check the distances and the covariates.")
+        raise FitError(said("method_overflow"))
     scale = np.sqrt(np.maximum(raw, design.total * design.spread**2))
     sizes, directions = np.linalg.eigh(information / np.outer(scale, scale))
     if sizes[0] > _SINGULAR:
         return
     involved = np.abs(directions[:, sizes <= _SINGULAR]).max(axis=1) > 1e-3
-    names = listed(name for name, fault in zip(design.names, involved, strict=True) if fault)
+    names = listed(named(name) for name, fault in zip(design.names, involved, strict=True) if fault)
     if at_start:
-        raise FitError(
-            f"Cannot estimate {names}: constant, or collinear with other terms or with the "
-            "regions' effects, as when there are too few regions or pairs with migrants. "
-            "Drop a covariate, add regions or choose a less constrained model."
-        )
-    raise FitError(
-        f"There is no finite estimate for {names}: pairs without migrants are separated "
-        "perfectly from the others. Drop the covariate, or merge small regions."
-    )
+        raise FitError(said("method_collinear", terms=names))
+    raise FitError(said("method_separated", terms=names))

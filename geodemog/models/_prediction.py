@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import FitError, InputError
+from geodemog._said import said
 from geodemog.migration._matrix import known_pairs, margins, square_frame
 from geodemog.models._balancing import balance_factors
 from geodemog.models._proportional import proportional_fit
@@ -72,10 +73,7 @@ def _on_all_pairs(fitted: Floats, kernel: Floats, model: str) -> Floats:
     a = b = np.ones(len(left))
     if model == "doubly":
         if linked_groups(fitted > 0)[0] > 1 and np.count_nonzero(~known) > len(known):
-            raise FitError(
-                "The known flows fall into separate groups of regions, so the doubly constrained "
-                'model cannot tell the flows between them. Use model="unconstrained".'
-            )
+            raise FitError(said("method_separate_groups", option='model="unconstrained"'))
         a, b = balance_factors(seed, left, came)
     elif model == "production":
         a = ratio(left, seed.sum(axis=1), otherwise=0)
@@ -88,7 +86,7 @@ def _growth(regions: pd.Index, before: pd.Series | None, after: pd.Series | None
     if after is before or after is None:
         return np.ones(len(regions))
     if before is None:
-        raise InputError("To change the population, give the model one when it is fitted.")
+        raise InputError(said("method_no_population_to_change"))
     old, new = (values_for(people, regions, "population") for people in (before, after))
     return ratio(new, old, otherwise=1)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import FitError, InputError, listed
+from geodemog._said import said
 from geodemog.models._balancing import balance_factors
 from geodemog.models._support import fillable
 from geodemog.population._arrays import (
@@ -17,6 +18,7 @@ from geodemog.population._arrays import (
     ratio,
     values_for,
 )
+from geodemog.population._words import named
 
 _SAME_TOTAL = 1e-9
 _MOST_SWEEPS = 5000
@@ -53,24 +55,23 @@ def _seed_values(seed: pd.DataFrame | pd.Series) -> Floats:
         values = np.where(np.isnan(values), 0, values)
         lowest = values.min(initial=0)
     if lowest < 0 or not values.size:
-        raise InputError("The seed is empty or has negative cells. Give counts or weights.")
+        raise InputError(said("method_bad_seed"))
     return values
 
 
 def _targets(margin: pd.Series, labels: pd.Index, what: str) -> Floats:
     values = values_for(margin, labels, what)
     if len(extra := margin[~margin.index.isin(labels) & (margin != 0)]):
-        raise InputError(f"The seed has no cell for the {what} of {listed(extra.index)}. Add some.")
+        raise InputError(
+            said("method_seed_lacks_cells", what=named(what), regions=listed(extra.index))
+        )
     return values
 
 
 def _check_totals(targets: Sequence[Floats]) -> None:
     totals = [float(target.sum()) for target in targets]
     if max(totals) - min(totals) > _SAME_TOTAL * max(totals):
-        raise InputError(
-            f"The margins have different totals: {listed(f'{t:,.10g}' for t in totals)}. "
-            "Correct them, or scale one to the other."
-        )
+        raise InputError(said("method_margin_totals", totals=listed(f"{t:,.10g}" for t in totals)))
 
 
 def _fit_matrix(
@@ -88,7 +89,7 @@ def _fit_matrix(
     except FitError:
         if np.isinf(values).any():
             wrong = listed(seed.index[np.isinf(values).any(axis=1)])
-            raise InputError(f"The seed is infinite in the rows {wrong}. Correct it.") from None
+            raise InputError(said("method_infinite_seed", rows=wrong)) from None
         values = values * _usable_cells(values > 0, left, came, seed.axes)
         a, b = balance_factors(values, left, came, tolerance=max(tolerance, 1e-8))
     # One pass and one new matrix: at thousands of regions this is most of the time taken.
@@ -123,9 +124,13 @@ def _usable_cells(cells: Mask, rows: Floats, columns: Floats, labels: list[pd.In
     ]
     side, names, needed, room = min(shortages, key=lambda shortage: len(shortage[1]))
     raise FitError(
-        f"The margins are impossible: the {side} of {listed(names)} need {needed.sum():,.10g}, "
-        f"and their non-zero cells leave room for {room.sum():,.10g}. Correct the margins, or "
-        "put a small number in the empty cells of the seed."
+        said(
+            "method_impossible_margins",
+            side=named(side),
+            regions=listed(names),
+            needed=f"{needed.sum():,.10g}",
+            room=f"{room.sum():,.10g}",
+        )
     ) from None
 
 
@@ -152,10 +157,7 @@ def _fit_cells(seed: pd.Series, margins: Sequence[pd.Series], tolerance: float) 
         x for found, error in zip(labels, errors, strict=True) for x in found[error > tolerance]
     ]
     if unmet:
-        raise FitError(
-            f"The margins cannot all be met, at {listed(unmet)}: they contradict one another, or "
-            "the seed's zeros leave no room. Correct them, or fill in the seed."
-        )
+        raise FitError(said("method_unmet_margins", places=listed(unmet)))
     return pd.Series(cells, seed.index, name=seed.name)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import FitError, InputError, listed
+from geodemog._said import said
 from geodemog.migration._matrix import distance_values, flow_values, square_values
 from geodemog.models._gravity import gravity
 from geodemog.population._arrays import Floats, ratio, values_for
@@ -50,15 +51,13 @@ def scale_sensitivity(
     regions, values = flow_values(flows)
     size = len(regions)
     if size <= _FEWEST or repeats < 1 or not np.nansum(values):
-        raise InputError(f"Merging needs migrants, over {_FEWEST} regions and at least one repeat.")
+        raise InputError(said("method_cannot_merge", fewest=_FEWEST))
     touching = square_values(neighbours, regions, "neighbours") > 0
     links = sparse.csr_array(np.triu(touching | touching.T, 1), dtype=float)
     count, part = connected_components(links, directed=False)
     if count > 1:
         cut_off = regions[part != np.bincount(part).argmax()]
-        raise InputError(
-            f"No chain of neighbours reaches {listed(cut_off)}. Link them to the rest."
-        )
+        raise InputError(said("method_cut_off", regions=listed(cut_off)))
     people = np.ones(size) if population is None else values_for(population, regions, "population")
     total = math.nan if population is None else float(people.sum()) or math.nan
     km = None

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.models._schedule_search import Search
 from geodemog.models._schedule_terms import SCHEDULES, parameter_names
 from geodemog.population._age_groups import AgeGroups
@@ -194,7 +195,7 @@ def _points(rates: pd.Series, position: str) -> tuple[AgeGroups, pd.DataFrame]:
     x = groups.midpoints if position == "midpoint" else groups.starts
     table = pd.DataFrame({"x": x, "observed": observed, "group": range(len(x))}, groups.labels)
     if table["observed"].nunique() < 2:
-        raise InputError("The rate is the same at every age, so there is no schedule to fit.")
+        raise InputError(said("method_flat_rates"))
     return groups, table.dropna().rename_axis("age")
 
 
@@ -203,13 +204,13 @@ def _unsupported(schedule: str, x: Floats) -> str:
     needed = len(parameter_names(schedule)) + _SPARE_AGES
     terms = {term.name for term in SCHEDULES[schedule]}
     lacks = {
-        f"at least {needed} age groups, and there are {len(x)}": len(x) < needed,
-        "ages from under 15 to over 35": x[0] >= 15 or x[-1] <= 35,
-        "three age groups from 55 up": terms & {"retirement", "old_age"} and (x >= 55).sum() < 3,
-        "single ages from 15 to 24": "student" in terms and ((x >= 15) & (x < 25)).sum() < 8,
+        said("method_more_age_groups", needed=needed, given=len(x)): len(x) < needed,
+        said("method_wider_ages"): x[0] >= 15 or x[-1] <= 35,
+        said("method_older_ages"): terms & {"retirement", "old_age"} and (x >= 55).sum() < 3,
+        said("method_single_ages"): "student" in terms and ((x >= 15) & (x < 25)).sum() < 8,
     }
     need = next((need for need, is_lacking in lacks.items() if is_lacking), "")
-    return need and f"The schedule {schedule} needs {need}. Give finer or more ages."
+    return need and said("method_schedule_needs", schedule=schedule, need=need)
 
 
 def _statistics(observed: Floats, fitted: Floats, parameters: int) -> dict[str, float]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.migration._matrix import distance_values, name_pairs, square_values
 from geodemog.population._arrays import Floats, Mask, blocks, values_for
 
@@ -35,33 +36,38 @@ def gravity_terms(
     terms = []
     if sides:
         if population is None:
-            raise InputError('This model needs a population. Give one, or use model="doubly".')
+            raise InputError(said("method_needs_population", option='model="doubly"'))
         people = values_for(population, regions, "population")
         for side in sides:
             empty = (people == 0) & used.any(axis=1 if side == "origin" else 0)
             if empty.any():
                 raise InputError(
-                    f"The population is zero for {listed(regions[empty])}, and has no "
-                    'logarithm. Drop these regions, or use model="doubly".'
+                    said(
+                        "method_zero_population",
+                        regions=listed(regions[empty]),
+                        option='model="doubly"',
+                    )
                 )
             terms.append(_attribute(side, "population", np.log(np.where(people > 0, people, 1))))
 
     lengths = distance_values(distances, regions, used)
     if decay == "power" and (touching := (lengths == 0) & used).any():
         raise InputError(
-            f"Power decay cannot take a distance of zero: {name_pairs(touching, regions)}. "
-            'Give these regions distinct points or distances, or use decay="exponential".'
+            said(
+                "method_power_zero_distance",
+                pairs=name_pairs(touching, regions),
+                option='decay="exponential"',
+            )
         )
     terms.append(("distance", lengths))
 
     for name, covariate in covariates.items():
-        what = f"covariate {name!r}"
+        what = said("method_covariate", name=name)
         if isinstance(covariate, pd.DataFrame):
             values = square_values(covariate, regions, what)
             if (wrong := used & ~np.isfinite(values)).any():
                 raise InputError(
-                    f"The {what} is missing or infinite for {name_pairs(wrong, regions)}. "
-                    "Give a value for each of these pairs."
+                    said("method_covariate_missing", what=what, pairs=name_pairs(wrong, regions))
                 )
             terms.append((name, values))
         elif not isinstance(covariate, pd.Series):
@@ -74,10 +80,7 @@ def gravity_terms(
 
     names = pd.Index(["intercept", *(name for name, _ in terms)])
     if not names.is_unique:
-        raise InputError(
-            f"The name of the term {listed(names[names.duplicated()])} is taken. "
-            "Rename the covariate."
-        )
+        raise InputError(said("method_term_taken", terms=listed(names[names.duplicated()])))
     return terms
 
 

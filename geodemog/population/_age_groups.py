@@ -10,7 +10,9 @@ import pandas as pd
 
 from geodemog._ages import AgeGroup, parse_age
 from geodemog._errors import InputError, listed
+from geodemog._said import joined, said
 from geodemog.population._arrays import Floats, as_floats, check_unique
+from geodemog.population._words import named
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +31,7 @@ class AgeGroups:
         if not names or None in groups:
             odd = [name for name, group in zip(names, groups, strict=True) if group is None]
             raise InputError(
-                f"Not an age group: {listed(odd) or 'none is given'}. Write ages such as 7, 20-24 "
-                "or 85+, and drop or share out totals and unknown ages."
+                said("method_no_age_group", labels=listed(odd) or (said("method_none_given")))
             )
         order = sorted(range(len(names)), key=lambda at: groups[at] or ())
         found = sorted(filter(None, groups))
@@ -42,10 +43,14 @@ class AgeGroups:
             found = [AgeGroup(group.start, stop) for group, stop in zip(found, stops, strict=True)]
         for younger, older in pairwise(found):
             if younger.stop != older.start:
-                fault = "overlap" if younger.stop > older.start else "leave a gap"
+                fault = said("method_overlap") if younger.stop > older.start else said("method_gap")
                 raise InputError(
-                    f"The ages {younger.label} and {older.label} {fault}. "
-                    "Make the groups follow one another."
+                    said(
+                        "method_ages_do_not_follow",
+                        younger=younger.label,
+                        older=older.label,
+                        fault=fault,
+                    )
                 )
         starts, ends = np.array(found, float).T
         return cls(starts, ends, order)
@@ -95,14 +100,12 @@ def by_age(counts: ByAge, what: str, regions: pd.Index | None = None) -> pd.Data
     check_unique(counts.index, what)
     if regions is not None and not counts.index.equals(regions):
         if len(lacking := regions.difference(counts.index)):
-            raise InputError(
-                f"No {what} is given for {listed(lacking)}. Add or drop these regions."
-            )
+            raise InputError(said("method_none_by_age", what=named(what), regions=listed(lacking)))
         counts = counts.loc[regions]
     values = as_floats(counts, what)
     if (wrong := ((values < 0) | np.isinf(values)).any(axis=1)).any():
         raise InputError(
-            f"The {what} is negative or infinite for {listed(counts.index[wrong])}. Correct it."
+            said("method_negative_by_age", what=named(what), regions=listed(counts.index[wrong]))
         )
     return counts
 
@@ -117,8 +120,7 @@ def regrouped(counts: pd.DataFrame, edges: Iterable[float]) -> pd.DataFrame:
     edges = list(edges)
     if inside := [f"{edge:g}" for edge in edges if edge not in places]:
         raise InputError(
-            f"The age groups ({listed(groups.labels, 4)}) do not divide at {listed(inside)}. "
-            "Give groups that do."
+            said("method_ages_do_not_divide", ages=listed(groups.labels, 4), edges=listed(inside))
         )
     cuts = [places[edge] for edge in edges]
     sums = np.add.reduceat(values[:, : cuts[-1]], cuts[:-1], axis=1)
@@ -131,5 +133,5 @@ def on_common_ages(*tables: pd.DataFrame) -> list[pd.DataFrame]:
     edges = sorted(set.intersection(*(set(AgeGroups.of(t.columns).edges) for t in tables)))
     if len(edges) < 2:
         spans = (listed(AgeGroups.of(table.columns).labels, 3) for table in tables)
-        raise InputError(f"The age groups have no ages in common: {' against '.join(spans)}.")
+        raise InputError(said("method_no_common_ages", spans=joined(spans, said("method_against"))))
     return [regrouped(table, edges) for table in tables]

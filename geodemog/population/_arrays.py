@@ -7,6 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
+from geodemog.population._words import named
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -25,14 +27,21 @@ def blocks(rows: int, columns: int) -> Iterator[slice]:
 def check_choice(option: str, value: str, choices: Collection[str]) -> None:
     """Refuse an option that is not among the choices."""
     if value not in choices:
-        raise InputError(f"There is no {option} {value!r}. Choose one of: {listed(choices)}.")
+        raise InputError(
+            said(
+                "method_no_such_choice",
+                option=named(option),
+                given=repr(value),
+                choices=listed(choices),
+            )
+        )
 
 
 def check_unique(labels: pd.Index, what: str) -> None:
     """Refuse labels that cannot identify a region."""
     if not labels.is_unique:
         repeated = listed(labels[labels.duplicated()].unique())
-        raise InputError(f"Repeated regions in the {what}: {repeated}. Give each region once.")
+        raise InputError(said("method_repeated_regions", what=named(what), regions=repeated))
 
 
 def as_floats(data: pd.Series | pd.DataFrame, what: str) -> Floats:
@@ -62,8 +71,12 @@ def same_regions(first: pd.Series, second: pd.Series, names: tuple[str, str]) ->
     odd = [*one.difference(other, sort=False), *other.difference(one, sort=False)]
     if odd:
         raise InputError(
-            f"The {names[0]} and the {names[1]} must cover the same regions, but only one of "
-            f"them has {listed(odd)}. Add, merge or drop these regions."
+            said(
+                "method_not_same_regions",
+                first=named(names[0]),
+                second=named(names[1]),
+                regions=listed(odd),
+            )
         )
     return one
 
@@ -80,8 +93,7 @@ def values_for(
     places = regions_of(series, what).get_indexer(regions)
     if (places < 0).any():
         raise InputError(
-            f"No {what} is given for {listed(regions[places < 0])}. "
-            "Add these regions, under the same labels, or drop them."
+            said("method_none_given_for", what=named(what), regions=listed(regions[places < 0]))
         )
     values: Floats = as_floats(series, what)[places]
     for wrong, fault in (
@@ -91,8 +103,12 @@ def values_for(
     ):
         if wrong.any():
             raise InputError(
-                f"The {what} is {fault} for {listed(regions[wrong])}. "
-                "Correct the values or drop these regions."
+                said(
+                    "method_wrong_values",
+                    what=named(what),
+                    fault=named(fault),
+                    regions=listed(regions[wrong]),
+                )
             )
     return values
 
@@ -112,7 +128,7 @@ def shares(values: Floats, what: str) -> Floats:
     """Each value over the total."""
     total = float(values.sum())
     if total <= 0:
-        raise InputError(f"The total of the {what} is zero. Give at least one positive value.")
+        raise InputError(said("method_zero_total", what=named(what)))
     return values / total
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.population._arrays import (
     Floats,
     Ints,
@@ -60,16 +61,11 @@ def centre_of_gravity(
     if spherical:
         x, y, z = points @ weights
         if math.hypot(x, y, z) < 1e-9:
-            raise InputError(
-                "The population balances around the globe and has no centre. Check the points."
-            )
+            raise InputError(said("method_no_centre"))
         lon, lat = math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
     else:
         if np.ptp(east[weights > 0]) > 180:
-            raise InputError(
-                "The longitudes span more than 180 degrees, as across the 180th meridian, "
-                "so their plain mean is meaningless. Use spherical=True."
-            )
+            raise InputError(said("method_wide_longitudes", option="spherical=True"))
         lon, lat = float(east @ weights), float(north @ weights)
     away = _kilometres(_unit_vectors(np.array([lon]), np.array([lat])), points)[0]
     return Centre(lon, lat, math.sqrt(weights @ away**2))
@@ -134,10 +130,7 @@ def _degrees(longitude: pd.Series, latitude: pd.Series, regions: pd.Index) -> tu
     north = values_for(latitude, regions, "latitude", signed=True)
     outside = (east < -180) | (east > 360) | (np.abs(north) > 90)
     if outside.any():
-        raise InputError(
-            f"The points of {listed(regions[outside])} are not on the globe. "
-            "Give degrees, not metres, and check that longitude and latitude are not swapped."
-        )
+        raise InputError(said("method_off_the_globe", regions=listed(regions[outside])))
     return east, north
 
 

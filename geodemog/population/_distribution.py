@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.population._arrays import ratio, regions_of, same_regions, shares, values_for
 
 
@@ -19,10 +20,7 @@ def density(population: pd.Series, area: pd.Series) -> pd.Series:
     people = values_for(population, regions, "population", unknown=True)
     land = values_for(area, regions, "area", unknown=True)
     if (land == 0).any():
-        raise InputError(
-            f"The area is zero for {listed(regions[land == 0])}. "
-            "Give the true area, or NaN if it is unknown."
-        )
+        raise InputError(said("method_zero_area", regions=listed(regions[land == 0])))
     return pd.Series(people / land, index=regions, name="density")
 
 

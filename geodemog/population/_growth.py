@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.population._arrays import aligned, as_floats, ratio
 
 
@@ -16,11 +17,11 @@ def population_at(population: pd.DataFrame, date: float) -> pd.Series:
     [800.0]
     """
     if population.shape[1] < 2 or not pd.api.types.is_numeric_dtype(population.columns):
-        raise InputError("Give populations at two or more dates, with the years as columns.")
+        raise InputError(said("method_two_dates"))
     known = population.sort_index(axis=1)
     dates, values = known.columns.to_numpy(float), as_floats(known, "population")
     if (values < 0).any() or not known.columns.is_unique:
-        raise InputError("A population is negative, or a date is repeated. Correct it.")
+        raise InputError(said("method_bad_populations"))
     later = int(np.clip(np.searchsorted(dates, date), 1, len(dates) - 1))
     before, after = values[:, later - 1], values[:, later]
     share = (date - dates[later - 1]) / (dates[later] - dates[later - 1])
@@ -43,7 +44,7 @@ def growth(before: pd.Series, after: pd.Series, years: float) -> pd.DataFrame:
     [300.0, 5.0]
     """
     if not years > 0:
-        raise InputError(f"The years between the two dates must be above zero, not {years}.")
+        raise InputError(said("method_years_between", given=years))
     regions, (old, new) = aligned(earlier_population=before, later_population=after)
     factor = ratio(new, old)
     exponential = np.log(np.where(factor > 0, factor, np.nan)) / years
@@ -77,9 +78,7 @@ def balancing_equation(components: pd.DataFrame) -> pd.DataFrame:
         table["natural_increase"] = table["births"] - table["deaths"]
     absent = [name for name in (*parts, "growth") if name not in table]
     if len(absent) > 1 and absent != parts[1:]:
-        raise InputError(
-            f"The balancing equation lacks {listed(absent)}. Give all but one of these."
-        )
+        raise InputError(said("method_balance_lacks", parts=listed(absent)))
     explained = table.filter(parts).sum(axis=1, skipna=False)
     if absent == ["growth"]:
         table["growth"] = explained

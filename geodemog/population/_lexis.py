@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 
 _KEYS = ["year", "age", "cohort"]
 
@@ -33,7 +34,7 @@ def lexis_rates(
     if len(odd := deaths[~(deaths["year"] - deaths["age"] - deaths["cohort"]).isin([0, 1])]):
         year, age, cohort = odd[_KEYS].iloc[0]
         raise InputError(
-            f"Nobody born in {cohort:g} is aged {age:g} in {year:g}. Correct that row."
+            said("method_impossible_cohort", cohort=f"{cohort:g}", age=f"{age:g}", year=f"{year:g}")
         )
     died = deaths.groupby(_KEYS)["deaths"].sum(skipna=False).to_dict()
     people = population.groupby(["year", "age"])["population"].sum(skipna=False).to_dict()

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.population._age_groups import AgeGroups, ByAge, by_age, on_common_ages, regrouped
 from geodemog.population._arrays import Floats, ratio, values_for
 
@@ -34,14 +35,13 @@ def life_table(
     {'60-69': 18.0, '70+': 8.0}
     """
     if not (years > 0 and 0 <= a0 <= 1):
-        raise InputError("years must be above zero, and a0 from 0 to 1.")
+        raise InputError(said("method_life_table_options"))
     died = by_age(deaths, "number of deaths")
     died, people = on_common_ages(died, by_age(population, "population", died.index))
     groups = AgeGroups.of(died.columns)
     if not groups.is_open:
         raise InputError(
-            f"The last age group is {groups.labels[-1]}, and a life table needs an open one. "
-            f"If it holds everyone older too, write it as {groups.starts[-1]:g}+."
+            said("method_closed_last_age", last=groups.labels[-1], open=f"{groups.starts[-1]:g}+")
         )
     if abridged:
         edges = [e for e in groups.edges if e in (1, groups.starts[0], np.inf) or e % 5 == 0]
@@ -54,9 +54,7 @@ def life_table(
         born = births if isinstance(births, pd.Series) else pd.Series(births, regions)
         infant = ratio(died.iloc[:, 0].to_numpy(), values_for(born, regions, "number of births"))
         if (wrong := infant > 1).any():
-            raise InputError(
-                f"{listed(regions[wrong])} has more infant deaths than births. Correct it."
-            )
+            raise InputError(said("method_infant_deaths", regions=listed(regions[wrong])))
     columns = _columns(rates, groups, a0, infant)
     index = pd.MultiIndex.from_product([regions, groups.labels], names=["region", "age"])
     table = pd.DataFrame(
@@ -68,15 +66,19 @@ def life_table(
 def _rates(deaths: Floats, exposure: Floats, regions: pd.Index, groups: AgeGroups) -> Floats:
     """The oldest groups share one rate if they have nobody in them, or no death in the last."""
     for wrong, fault in (
-        (np.isnan(deaths + exposure), "a missing figure"),
-        ((deaths > 0) & (exposure == 0), "deaths but no population"),
-        (~deaths.any(axis=1, keepdims=True), "no deaths at any age, starting"),
+        (np.isnan(deaths + exposure), said("method_missing_figure_at")),
+        ((deaths > 0) & (exposure == 0), said("method_deaths_without_people_at")),
+        (~deaths.any(axis=1, keepdims=True), said("method_no_deaths_from")),
     ):
         if wrong.any():
             row, column = np.argwhere(wrong)[0]
             raise InputError(
-                f"{regions[row]} has {fault} at age {groups.labels[column]}, so no life table. "
-                "Correct it, or use broader ages or larger regions."
+                said(
+                    "method_no_life_table",
+                    region=regions[row],
+                    fault=fault,
+                    age=groups.labels[column],
+                )
             )
     rates = ratio(deaths, exposure, otherwise=0)
     for row in np.flatnonzero(deaths[:, -1] == 0):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.population._arrays import Floats, regions_of, values_for
 
 _LEVEL = 0.05
@@ -44,14 +45,12 @@ def moran(
     regions = pd.Index(sorted(regions_of(values, "values"), key=str))
     data, size = values_for(values, regions, "value", signed=True), len(regions)
     if size < 4 or not np.ptp(data) or permutations < 1:
-        raise InputError("Moran's I needs four regions or more, and values that differ.")
+        raise InputError(said("method_moran_needs"))
     touching = neighbours.reindex(index=regions, columns=regions, fill_value=False).to_numpy() > 0
     np.fill_diagonal(touching, False)
     counts = touching.sum(axis=1)
     if not counts.all():
-        raise InputError(
-            f"{listed(regions[counts == 0])} has no neighbour. Link it to its nearest, or drop it."
-        )
+        raise InputError(said("method_no_neighbour", regions=listed(regions[counts == 0])))
     weights = sparse.csr_array(touching, dtype=float) / counts[:, None]
     z = (data - data.mean()) / data.std()
     lag, random = weights @ z, np.random.default_rng(seed)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog.population._age_groups import AgeGroups, ByAge, by_age, on_common_ages
 from geodemog.population._arrays import aligned, ratio, values_for
 
@@ -45,7 +46,7 @@ def fertility(
     if isinstance(female_share, pd.Series):
         girls = values_for(female_share, born.index, "female share", unknown=True)
     if np.any(girls > 1) or np.any(girls < 0):
-        raise InputError("The female share of births must lie from 0 to 1, as 0.488 does.")
+        raise InputError(said("method_female_share"))
     ages = groups.midpoints
     terms = groups.widths * np.where(born == 0, 0, ratio(born.to_numpy(), mothers.to_numpy()))
     tfr = terms.sum(axis=1)
@@ -64,7 +65,7 @@ def fertility(
             .reindex(columns=born.columns)
         )
         if (alive > 1).any(axis=None) or alive.isna().all().any():
-            raise InputError(f"Give survival as a share from 0 to 1 for {listed(born.columns)}.")
+            raise InputError(said("method_survival_by_age", ages=listed(born.columns)))
         terms = terms * alive.to_numpy(float)
         columns |= {
             "nrr": terms.sum(axis=1) * girls,
@@ -102,10 +103,7 @@ def infant_mortality(counts: pd.DataFrame) -> pd.DataFrame:
     infant = np.where(np.isnan(infant), first + later, infant)
     first = np.where(np.isnan(first), infant - later, first)
     if (wrong := (first > infant) | (week > first) | (first < 0)).any():
-        raise InputError(
-            f"A part exceeds its whole among the infant deaths of {listed(index[wrong])}. "
-            "Correct it."
-        )
+        raise InputError(said("method_part_over_whole", regions=listed(index[wrong])))
     deaths = {"infant": infant, "neonatal": first, "early_neonatal": week}
     deaths |= {"post_neonatal": infant - first, "perinatal": still + first}
     rates = {name: ratio(1000 * count, births) for name, count in deaths.items()}
