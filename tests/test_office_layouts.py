@@ -236,7 +236,7 @@ def test_distances_take_their_unit_from_the_title(write):
 @pytest.mark.parametrize(
     ("role", "text", "message"),
     [
-        ("births", "region,births per 1000\nAa,22.5\nBb,18", "no column holds the births"),
+        ("births", "region,births per 1000\nAa,22.5\nBb,18", "no column holds the counts"),
         ("deaths", "Death rates\nregion,2020\nAa,6.5\nBb,8", "holds rates or shares"),
         ("population", "Distribution (%)\nregion,2020\nAa,60\nBb,40", "holds rates or shares"),
         ("life_table", "age,mx\n0,20\n1-4,1\n5+,15", "If the column is per 1,000"),

@@ -86,7 +86,10 @@ def _open(workspace: Workspace, content: bytes, name: str, find: Callable[[str],
     study = _in_long_form(parsed_study(content, name))
     raise_faults(faults_in(study, RULES, name, ""))
     for _, options, key in files_in(study):
-        options[key] = find(str(options[key])).key
+        upload = find(str(options[key]))
+        options[key] = upload.key
+        if str(credit := options.get("source")).endswith(upload.path.suffix or "/"):
+            upload.name = credit  # as it was called before it was saved
     study.pop("format", None)
     with workspace.changing() as draft:
         draft.clear()

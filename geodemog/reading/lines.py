@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geodemog import vocabulary as vocab
+from geodemog._ages import parse_age
 from geodemog._periods import find_periods, parse_period, series_labels
 from geodemog.reading.grid import Grid, Rows
 from geodemog.reading.labels import Labels
-from geodemog.reading.layout import AXES, DIMENSIONS, IGNORE, PERIOD, Layout, Role
+from geodemog.reading.layout import AGE, AXES, DIMENSIONS, IGNORE, PERIOD, Layout, Role
 from geodemog.reading.meanings import meaning_of, sex_or_age, split_joined, without_affixes
 from geodemog.reading.source import Source
 
@@ -82,6 +83,10 @@ class LineReader:
             found |= self._periods(alone, is_header)
         else:
             found |= {text: self._sex_or_age(text, part, is_header) for text in alone}
+        if part == AGE and any(parse_age(found[text]) for text in alone):
+            # Among ages, a header such as "infants" would otherwise pass for their total.
+            odd = [t for t in alone if not found[t] and not vocab.POPULATION.found_in(t)]
+            found |= {text: NOT_UNDERSTOOD + text for text in odd}
         return {
             text: found[new] if new in found else self._joined(new, part, role)
             for text, new in respelt.items()

@@ -37,6 +37,7 @@ class Source:
     read_as: Mapping[str, str] = field(default_factory=dict)
     period: str | None = None
     layout: tuple[Layout, ...] = ()
+    source: str | Mapping[str, str] = ""  # the credit
     is_only_table: bool = True  # so flags that apply to every file, like --sheet, are safe
 
     @property
@@ -46,7 +47,12 @@ class Source:
     @property
     def short_name(self) -> str:
         """For reports, which travel and should not carry the author's folders."""
-        return self.role if self.is_frame else Path(self.file).name
+        if self.is_frame:
+            return self.role
+        file = Path(self.file)
+        # The app stores an upload under a name of its own, and credits it by the user's.
+        is_own_name = isinstance(self.source, str) and Path(self.source).suffix == file.suffix
+        return str(self.source) if is_own_name and file.stem == self.role else file.name
 
     @property
     def is_frame(self) -> bool:

@@ -50,7 +50,7 @@ def test_rows_of_margins_and_their_level_are_chosen(client, space, upload):
     for column, role in enumerate(("origin", "destination", "choose", "count")):
         mark(client, "flows", f"columns:{role}", column=column)
     fill_in(client, "/check/flows", margin_2="q")
-    assert "Total150" in fill_in(client, "/check/flows", confidence="95")
+    assert "between regions150" in fill_in(client, "/check/flows", confidence="95")
     layout = space.draft["flows"]["layout"][0]
     assert (layout["margin_rows"], layout["confidence"]) == ({"C": ["q"]}, 95)
 
@@ -78,3 +78,20 @@ def test_a_boundary_files_layer_and_key_are_chosen(client, upload, tmp_path):
     assert "Choose the column of codes" in text_of(client, "/check/population")
     fill_in(client, "/", boundary_key="new")
     assert "1 = Elm" in text_of(client, "/regions")
+
+
+def test_a_header_among_ages_that_is_no_age_is_asked_about(client, upload):
+    upload(("people.csv", b"place,infants,1-14,15+\nCairo,1,20,300\nGiza,2,30,400"))
+    mark(client, "population", "columns:count", column=1)
+    assert "'infants' is not understood" in text_of(client, "/check/population")
+    assert "Total753" in fill_in(client, "/check/population", age_1="0")
+
+
+def test_a_new_study_keeps_nothing_and_can_be_undone(client, space, upload):
+    upload(("people.csv", b"region,population\nCairo,5\nGizeh?,6\nSuez,7"))
+    client.post("/regions/name", data={"label": "Gizeh?", "code": "EG-GZ"})
+    client.post("/new")
+    assert space.draft == {}
+    assert "people.csv" not in text_of(client, "/")
+    client.post("/undo")
+    assert "people.csv" in text_of(client, "/")

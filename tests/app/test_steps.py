@@ -69,7 +69,7 @@ def test_a_table_that_the_reader_cannot_work_out_is_put_right_by_clicks(planner,
     planner.click("#column-B").click("#column-D", modifiers=["Shift"])
     planner.click("[value='columns:count']", "#column-A", "[value='columns:sex']")
     planner.choose("#sex-1", "male").choose("#sex-2", "female")
-    assert "Total 198 The largest flow is 77 people from South to North" in planner.sees
+    assert "between regions 198 The largest flow is 77 people from South to North" in planner.sees
 
 
 def test_a_role_is_given_by_keyboard_alone(planner, write):

@@ -109,6 +109,24 @@ def change(key: str) -> ResponseReturnValue:
     return _done()
 
 
+@pages.post("/files/<key>/again")
+def use_again(key: str) -> ResponseReturnValue:
+    """A workbook may hold both flows and populations, and a file has one role."""
+    upload = workspace().uploads.get(key) or abort(404)
+    with upload.path.open("rb") as content:
+        workspace().store(upload.name, content)
+    return _done()
+
+
+@pages.post("/new")
+def start_afresh() -> ResponseReturnValue:
+    with workspace().changing() as draft:
+        draft.clear()
+    for upload in workspace().uploads.values():
+        upload.is_listed = False
+    return _done()
+
+
 @pages.post("/country")
 def choose_country() -> ResponseReturnValue:
     with workspace().changing() as draft:

@@ -1,6 +1,7 @@
 """Step 4: the report, any figure, scenarios, and every download."""
 
 import math
+from collections import defaultdict
 from typing import Any
 
 from flask import Blueprint, abort, redirect, render_template, request, send_file, url_for
@@ -13,6 +14,7 @@ from geodemog.app.tasks import results
 from geodemog.app.tasks.regions import joins
 from geodemog.app.worker import TaskError
 from geodemog.app.workspace import RefusalError
+from geodemog.reading.layout import as_tuple
 from geodemog.report.logo import Logo
 from geodemog.study.scenarios import scenario_name
 
@@ -161,7 +163,18 @@ def scenarios() -> ResponseReturnValue:
             for name in names
         }
 
-    return _page("scenarios.html", faults=faults)
+    def changes() -> dict[str, list[dict[str, Any]]]:
+        """Each scenario's changes, with names in place of codes."""
+        names, found = on_study(results.overview, lang()).regions, defaultdict(list)
+        for entry in workspace().draft.get("scenarios", []):
+            sides = {
+                side: [names.get(code, code) for code in as_tuple(entry.get(side, ()))]
+                for side in ("origin", "destination")
+            }
+            found[scenario_name(entry)].append({"change": entry.get("change", 0), **sides})
+        return found
+
+    return _page("scenarios.html", faults=faults, changes=changes)
 
 
 @pages.post("/scenarios")

@@ -12,6 +12,12 @@ async function go(url, options = {}) {
   waiting += 1;
   document.body.setAttribute("aria-busy", "true");
   try {
+    // A title that was typed but not yet applied belongs in the download, too.
+    const typed = document.querySelector("form[data-before-leaving][data-changed]");
+    delete typed?.dataset.changed;
+    if (typed && typed.getAttribute("action") !== url) {
+      await fetch(typed.getAttribute("action"), { method: "POST", body: new FormData(typed), redirect: "manual" });
+    }
     const response = await fetch(url, options);
     const name = /attachment; filename="?([^";]+)/.exec(response.headers.get("Content-Disposition"))?.[1];
     if (name) save(await response.blob(), name);
@@ -90,6 +96,7 @@ document.addEventListener("change", ({ target }) => {
 });
 
 document.addEventListener("input", ({ target }) => {
+  target.form?.setAttribute("data-changed", "");
   if (!target.hasAttribute("data-filter")) return;
   const wanted = target.value.toLocaleLowerCase();
   for (const label of target.parentElement.querySelectorAll("label")) {

@@ -59,6 +59,8 @@ def _located(study: Path, role: str, place: Place) -> tuple[Place, Grid, list[La
     """The place made valid, its grid, all the layouts, and which of them is in view."""
     grids, layouts = grids_of(study, role), list(source_of(study, role).layout)
     read = [at for at, grid in enumerate(grids) if layouts_on(grid, layouts)]
+    chosen = source_of(study, role).sheet
+    read = read or [at for at, grid in enumerate(grids) if grid.name in chosen]
     sheet = min(next(iter(read), 0) if place.sheet is None else place.sheet, len(grids) - 1)
     here = layouts_on(grids[sheet], layouts)
     table = min(place.table, max(len(here) - 1, 0))

@@ -56,14 +56,8 @@ def _without_companions(draft: Draft) -> list[Line]:
 def _no_counts(draft: Draft) -> NoTableError:
     what = {"flows": "flow", "distances": "distance", "durations": "migrants"}
     name = what.get(draft.source.role, draft.source.role)
-    return NoTableError(
-        said(
-            "no_counts",
-            place=draft.where,
-            name=name,
-            titles=listed(map(repr, filter(None, draft.titles_as_written.values()))),
-        )
-    )
+    titles = listed(map(repr, filter(None, draft.titles_as_written.values())))
+    return NoTableError(said("no_counts", place=draft.where, name=name, titles=titles))
 
 
 class _Chooser:
