@@ -12,6 +12,7 @@ import pandas as pd
 from geodemog._errors import InputError
 from geodemog._files import PathLike, check_output, choose_format, write_whole
 from geodemog._progress import tell
+from geodemog._said import said
 from geodemog.joining.loading import load_inputs, with_atlas
 from geodemog.joining.settings import make_settings
 from geodemog.study.check import account_of
@@ -156,7 +157,7 @@ class Study:
         from geodemog.figures.entries import FIGURES
 
         if size not in ("page", "column"):
-            raise InputError(f"size must be 'page' or 'column', not {size!r}.")
+            raise InputError(said("bad_size", one="page", other="column", given=repr(size)))
         study = self._at(period, sex)
         say = study.inputs.language(lang, digits)
         name = name.replace("-", "_")

@@ -1,11 +1,13 @@
 """The reader's questions and errors, in every language and with or without flags."""
 
 import ast
+import io
 import json
 import pickle
 import re
 import shlex
 import string
+import tomllib
 from pathlib import Path
 
 import pandas as pd
@@ -16,7 +18,8 @@ from geodemog._said import said
 from geodemog.joining.loading import gather_inputs
 from geodemog.joining.settings import make_settings
 from geodemog.language import LANGUAGES, Said, in_language
-from geodemog.language.catalogue import messages
+from geodemog.language.catalogue import Language, Note, messages
+from geodemog.study.catalogue import NEEDS, Catalogue
 
 PACKAGE = Path(geodemog.__file__).parent
 FAULTS = {
@@ -36,7 +39,8 @@ MISSPELT = "region,population\nCairo,9000\nGiza,8000\nLuxor,1000\nAswaan City Zo
 
 def calls(*folders):
     for folder in folders:
-        for file in (PACKAGE / folder).rglob("*.py"):
+        path = PACKAGE / folder
+        for file in [path] if path.is_file() else path.rglob("*.py"):
             for node in ast.walk(ast.parse(file.read_text("utf-8"))):
                 if isinstance(node, ast.Call):
                     yield f"{file.relative_to(PACKAGE)}:{node.lineno}", ast.unparse(node.func), node
@@ -63,6 +67,20 @@ def test_no_error_about_an_input_is_a_plain_string():
     sites = [x for x in calls("reading", "joining", "geo") if re.fullmatch(takes_a_message, x[1])]
     assert len(sites) > 100
     assert [place for place, _, call in sites if any(map(is_plain, call.args))] == []
+
+
+def test_no_error_of_a_table_a_figure_or_a_report_is_a_plain_string():
+    layers = calls("study", "figures", "report", "_api.py", "_files.py")
+    sites = [x for x in layers if re.fullmatch("(Input|Unavailable|Fit)Error", x[1])]
+    assert len(sites) > 100
+    assert [place for place, _, call in sites if any(map(is_plain, call.args))] == []
+    assert all(isinstance(need, Said) for _, need in NEEDS.values())
+
+
+def test_no_two_files_hold_the_same_key():
+    files = (PACKAGE / "language" / "faults").rglob("en.toml")
+    keys = [key for file in files for key in tomllib.loads(file.read_text("utf-8"))["fault"]]
+    assert sorted(keys) == sorted(FAULTS)
 
 
 def test_every_message_is_used_and_is_given_just_its_values():
@@ -141,6 +159,42 @@ def test_several_faults_raised_at_once_keep_no_english(write, monkeypatch, tmp_p
     assert in_language(error, "en") == str(raised.value)
     latin = set(re.findall("[A-Za-z]{2,}", in_language(error, lang, with_flags=False)))
     assert latin == {"flows", "flow", "lots", "csv", "Aswaan", "City", "Zone"}
+
+
+def test_an_unavailable_figure_is_explained_in_arabic():
+    people = pd.DataFrame({"region": ["القاهرة", "الجيزة"], "population": [9000, 8000]})
+    study = geodemog.load(population=people)
+    figures = study.figures()
+    unavailable = figures.loc[figures["needs"] != "", "name"]
+    assert len(unavailable) > 20
+    for name in unavailable:
+        with pytest.raises(geodemog.UnavailableError) as raised:
+            study.figure(name)
+        assert in_language(raised.value, "en") == str(raised.value)
+        told = in_language(raised.value, "ar", with_flags=False)
+        assert told.startswith("يحتاج الشكل")
+        assert re.findall(r"[A-Za-z_]+", told) == [name]
+
+
+def test_a_need_that_passes_through_a_table_is_one_sentence():
+    study = geodemog.load(flows=pd.read_csv(io.StringIO(BAD_CELL.replace("lots", "5"))))
+    tables = Catalogue("table")
+    tables.add("x needs y", "population", "scenarios")(print)
+    figures = Catalogue("figure")
+    figures.add("map")(lambda selection: tables.make("x needs y", selection))
+    with pytest.raises(geodemog.UnavailableError) as raised:
+        figures.make("map", study._selection)
+    assert str(raised.value) == (
+        "The figure 'map' needs populations (--population) and [[scenarios]] in study.toml."
+    )
+    told = in_language(raised.value, "fr", with_flags=False)
+    assert told == "La figure «\xa0map\xa0» demande des populations et un scénario."
+
+
+def test_a_note_quotes_an_error_in_its_own_language():
+    note = Note("note.no_gravity", {"reason": str(geodemog.FitError(said("no_moves_to_fit")))})
+    assert Language("en").note(note).endswith("so there is nothing to fit.")
+    assert Language("ar").note(note).endswith("فلا يمكن تقدير نموذج.")
 
 
 def test_a_users_braces_and_quotation_marks_stay_text():

@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from geodemog._errors import InputError
+from geodemog._said import said
 from geodemog.figures.scene import WHITE, Paint
+from geodemog.study.lacking import in_full
 
 MISSING = Paint(WHITE, "hatch")
 UNCLEAR = Paint("#cfd2d4")  # a gain or loss within its margin of error
@@ -39,7 +41,7 @@ class Classes:
 
 def ramp(palette: str, positions: ArrayLike) -> list[str]:
     if palette not in PALETTES:
-        raise InputError(f"No palette '{palette}'. Choose one of {', '.join(PALETTES)}.")
+        raise InputError(said("no_such_palette", name=palette, names=in_full(PALETTES)))
     stops = np.array([list(bytes.fromhex(colour[1:])) for colour in PALETTES[palette]])
     at = np.linspace(0, 1, len(stops))
     channels = np.column_stack([np.interp(np.asarray(positions), at, stop) for stop in stops.T])
@@ -114,8 +116,7 @@ def _given(classes: str | Sequence[float]) -> list[float]:
         bounds = []
     if not bounds or not np.isfinite(bounds).all() or (np.diff(bounds) <= 0).any():
         raise InputError(
-            f"classes must be {', '.join(METHODS)}, or rising bounds such as -10,0,10; "
-            f"not {classes!r}."
+            said("bad_classes", methods=in_full(METHODS), example="-10,0,10", given=repr(classes))
         )
     return bounds
 

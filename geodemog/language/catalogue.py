@@ -17,6 +17,7 @@ from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from geodemog._errors import InputError
 from geodemog._periods import HIJRI_OFFSET
+from geodemog._said import Said
 
 LANGUAGES = tuple(sorted(path.stem for path in Path(__file__).parent.glob("*.toml")))
 PLURAL_FORMS = frozenset({"zero", "one", "two", "few", "many", "other"})
@@ -129,7 +130,17 @@ class Language:
         }
 
     def note(self, note: Note) -> str:
-        return self(note.key, **note.values)
+        values = dict(note.values)
+        if isinstance(values.get("reason"), Said):
+            values["reason"] = self._reason(values["reason"])
+        return self(note.key, **values)
+
+    def _reason(self, error: Said) -> str:
+        """An error as a note quotes it: for a reader of the report, who types no flags."""
+        from geodemog.language.telling import in_language  # which imports this module
+
+        told = in_language(error, self.code, with_flags=False, western_digits=self.digits[0] == "0")
+        return re.sub("[\u2068\u2069]", "", told)  # not every format of a report knows isolates
 
     def region(self, code: str) -> str:
         return self._names.get(code, code)

@@ -5,11 +5,24 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from importlib import import_module
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import pandas as pd
 
 from geodemog._errors import InputError, UnavailableError
+from geodemog._said import flag_aside, joined, said
+from geodemog.study.lacking import (
+    ATTRIBUTE,
+    DEATHS_BY_AGE,
+    DISTANCES,
+    PLACES,
+    POPULATIONS,
+    SCHEDULES,
+    all_of,
+    in_full,
+    need_of,
+    term,
+)
 from geodemog.study.selection import Selection
 from geodemog.vocabulary import DISTANCE
 
@@ -29,47 +42,53 @@ def _has_distances(study: Selection) -> bool:
 
 # What an entry can need: how to tell, cheaply, and how to say it.
 NEEDS: dict[str, tuple[Callable[[Selection], bool], str]] = {
-    "regions": (lambda s: len(s.regions) > 0, "any input"),
-    "flows": (lambda s: s.inputs.flows is not None, "flows (--flows)"),
-    "periods": (lambda s: len(s.periods) > 1, "flows for two or more periods"),
+    "regions": (lambda s: len(s.regions) > 0, said("need_any_input")),
+    "flows": (lambda s: s.inputs.flows is not None, said("need_flows", flag=flag_aside("--flows"))),
+    "periods": (lambda s: len(s.periods) > 1, said("need_periods")),
     "attributes": (
         lambda s: not s.inputs.attributes.select_dtypes("number").empty,
-        "a column of numbers by region (--attributes)",
+        ATTRIBUTE,
     ),
     "flow groups": (
         lambda s: bool(s.inputs.flows and (s.inputs.flows.ages or len(s.inputs.flows.sexes) > 2)),
-        "flows by age or sex",
+        said("need_flow_groups"),
     ),
-    "population": (_has_counts("population"), "populations (--population)"),
+    "population": (_has_counts("population"), POPULATIONS),
     "migrant ages": (
         lambda s: bool(s.inputs.flows and s.inputs.flows.ages) or "migrants" in s.inputs.counts,
-        "flows by age, or migrants by age (--migrants)",
+        said("need_migrant_ages", flag=flag_aside("--migrants")),
     ),
-    "ages": (_has_counts("population", lambda counts: counts.has_ages), "populations by age"),
+    "ages": (_has_counts("population", lambda counts: counts.has_ages), said("need_ages")),
     "two censuses": (
         lambda s: len(s.years) > 1 or len(s.periods) > 1,
-        "populations at two or more dates",
+        said("need_two_dates"),
     ),
-    "durations": (_has_counts("durations"), "migrants by duration of residence (--durations)"),
-    "births": (_has_counts("births"), "births (--births)"),
-    "deaths": (lambda s: "deaths" in s.inputs.descriptions, "deaths (--deaths)"),
+    "durations": (_has_counts("durations"), said("need_durations", flag=flag_aside("--durations"))),
+    "births": (_has_counts("births"), term("births") + flag_aside("--births")),
+    "deaths": (
+        lambda s: "deaths" in s.inputs.descriptions,
+        term("deaths") + flag_aside("--deaths"),
+    ),
     "mortality": (
         lambda s: bool({"deaths", "life_table"} & set(s.inputs.descriptions)),
-        "deaths by age (--deaths)",
+        DEATHS_BY_AGE,
     ),
     "triangles": (
         lambda s: s.inputs.triangles is not None,
-        "deaths by year, age and cohort (--deaths)",
+        said("need_triangles", flag=flag_aside("--deaths")),
     ),
-    "scenarios": (lambda s: bool(s.inputs.settings.scenarios), "[[scenarios]] in study.toml"),
-    "schedules": (lambda s: bool(s.inputs.settings.schedules), "[[schedules]] in study.toml"),
-    "years": (lambda s: len(s.years) > 1, "populations at two or more dates"),
-    "places": (lambda s: "longitude" in s.regions, "boundaries or points (--boundaries)"),
+    "scenarios": (
+        lambda s: bool(s.inputs.settings.scenarios),
+        said("need_scenarios", table="[[scenarios]]", file="study.toml"),
+    ),
+    "schedules": (lambda s: bool(s.inputs.settings.schedules), SCHEDULES),
+    "years": (lambda s: len(s.years) > 1, said("need_two_dates")),
+    "places": (lambda s: "longitude" in s.regions, PLACES),
     "areas": (
         lambda s: "drawn_km2" in s.regions and bool(s.regions["drawn_km2"].notna().any()),
-        "outlines (--boundaries) or an area column",
+        said("need_areas", flag=flag_aside("--boundaries")),
     ),
-    "distances": (_has_distances, "distances (--boundaries or --distances)"),
+    "distances": (_has_distances, DISTANCES),
 }
 
 
@@ -93,7 +112,7 @@ class Entry(Generic[T]):
 
 
 class Catalogue(Generic[T]):
-    def __init__(self, kind: str) -> None:
+    def __init__(self, kind: Literal["table", "figure"]) -> None:
         self.kind = kind
         self._entries: dict[str, Entry[T]] = {}
 
@@ -118,28 +137,39 @@ class Catalogue(Generic[T]):
     def entry(self, name: str) -> Entry[T]:
         if name not in self._entries:
             near = get_close_matches(str(name), self._entries, 1)
-            hint = f"Did you mean '{near[0]}'? " if near else ""
+            fault = (
+                said("no_such_figure", name=name)
+                if self.kind == "figure"
+                else said("no_such_table", name=name)
+            )
+            hint = said("did_you_mean", near=near[0]) if near else ""
             raise InputError(
-                f"There is no {self.kind} '{name}'. {hint}There are: {', '.join(self._entries)}."
+                joined([fault, hint, said("entries_are", names=in_full(self._entries))])
             )
         return self._entries[name]
 
     def make(self, name: str, study: Selection, *arguments: Any, **options: Any) -> T:
         entry = self.entry(name)
         if unknown := [option for option in options if option not in entry.options]:
-            raise InputError(
-                f"The {self.kind} '{name}' has no option '{unknown[0]}'. "
-                f"Its options are: {', '.join(entry.options) or 'none'}."
+            fault = (
+                said("no_figure_option", name=name, option=unknown[0])
+                if self.kind == "figure"
+                else said("no_table_option", name=name, option=unknown[0])
             )
+            offered = said("options_are", options=in_full(entry.options) or said("none"))
+            raise InputError(joined([fault, offered]))
         if not isinstance(seed := options.get("seed", 0), int) or seed < 0:
-            raise InputError(f"seed must be a whole number from 0 up, not {seed!r}.")
+            raise InputError(said("bad_seed", given=repr(seed)))
         try:
             if lacking := entry.lacks(study):
-                raise UnavailableError(" and ".join(lacking))
+                raise UnavailableError(all_of(lacking))
             return entry.make(study, *arguments, **options)
         except UnavailableError as error:
-            need = str(error).rpartition(" needs ")[2].rstrip(".")
-            raise UnavailableError(f"The {self.kind} '{name}' needs {need}.") from None
+            raise UnavailableError(
+                said("figure_needs", name=name, need=need_of(error))
+                if self.kind == "figure"
+                else said("table_needs", name=name, need=need_of(error))
+            ) from None
 
     def listing(self, study: Selection) -> pd.DataFrame:
         rows = [
@@ -164,11 +194,13 @@ def choose(option: str, value: str | None, choices: tuple[str, ...]) -> tuple[st
         return choices
     wanted = str(value).replace("-", "_")
     if wanted not in choices:
-        raise InputError(f"No {option} '{value}'. Choose one of {', '.join(choices)}.")
+        raise InputError(
+            said("no_such_choice", option=option, value=value, choices=in_full(choices))
+        )
     return (wanted,)
 
 
 def at_least_one(top: int, option: str = "top") -> int:
     if not isinstance(top, int) or top < 1:
-        raise InputError(f"{option} must be a whole number of 1 or more, not {top!r}.")
+        raise InputError(said("option_below_one", option=option, given=repr(top)))
     return top

@@ -12,11 +12,13 @@ from geodemog import population
 from geodemog._ages import ALL, UNKNOWN
 from geodemog._errors import InputError, UnavailableError, listed
 from geodemog._periods import Period, dated, period_label
+from geodemog._said import flag_aside, said
 from geodemog._text import plain
 from geodemog.joining.counts import WHOLE, Counts
 from geodemog.population._age_groups import AgeGroups
 from geodemog.population._arrays import widened
 from geodemog.population._life_table import RADIX
+from geodemog.study.lacking import term
 from geodemog.study.selection import Selection, middle
 
 _SPLIT_YEAR = re.compile(r"\d{4} ?(?:/|\W ?\d\d(?!\d))|(?<!\d)\d\d ?\W ?\d{4}")
@@ -45,7 +47,10 @@ def people_by_age(
     table = counts.by_age(year, sex) if counts else pd.DataFrame()
     if table.drop(columns=UNKNOWN, errors="ignore").empty:
         raise UnavailableError(
-            f"populations by age for {listed(filter(None, (year, f'the sex {sex!r}')))}"
+            said(
+                "need_ages_for",
+                which=listed(filter(None, (year, said("word_the_sex", sex=term(sex))))),
+            )
         )
     return known_ages(study, table)
 
@@ -58,7 +63,7 @@ def of_place(study: Selection, table: pd.DataFrame, region: str | None) -> pd.Da
     if code == WHOLE:
         return table.sum(skipna=False).to_frame(WHOLE).T
     if code not in table.index:
-        raise UnavailableError(f"these figures for {region}")
+        raise UnavailableError(said("need_figures_for", region=region))
     return table.loc[[code]]
 
 
@@ -101,7 +106,9 @@ def events_between(study: Selection, role: str, sex: str, start: float, end: flo
     """
     counts = study.inputs.counts.get(role)
     if counts is None or sex not in counts.sexes:
-        raise UnavailableError(f"{role} for the sex '{sex}' (--{role})")
+        raise UnavailableError(
+            said("need_counts_of_sex", what=term(role), sex=term(sex), flag=flag_aside(f"--{role}"))
+        )
     totals = counts.totals(sex)
     exact = [label for label in totals if label in ("", f"{start:g}-{end:g}")]
     if exact:
@@ -129,7 +136,9 @@ def _events_within(
             if (inside := min(dates.start + years, end) - max(dates.start, start)) > 0:
                 shares[label], covered = inside / years, covered + inside
     if not math.isclose(covered, end - start):
-        raise UnavailableError(f"{role} for every year from {start:g} to {end - 1:g}, each once")
+        raise UnavailableError(
+            said("need_every_year", what=term(role), first=f"{start:g}", last=f"{end - 1:g}")
+        )
     return totals[list(shares)].mul(shares).sum(axis=1, skipna=False)
 
 
@@ -149,7 +158,7 @@ class Events:
             iter(study.inputs.beside.get(role, {}).values()), None
         )
         if counts is None or not counts.periods:
-            raise UnavailableError(f"{role} (--{role})")
+            raise UnavailableError(term(role) + flag_aside(f"--{role}"))
         asked = period_label(study.asked_period) if study.asked_period else counts.periods[-1]
         period = nearest_period(counts, near or asked)
         return cls(study, role, period, span_of_events(study, role, period))
@@ -159,7 +168,12 @@ class Events:
         counts = inputs.column_beside(self.role, kind) if kind else inputs.counts.get(self.role)
         if counts is None or self.period not in counts.periods or sex not in counts.sexes:
             raise UnavailableError(
-                f"{kind or self.role} for the sex '{sex}' in {self.period or 'the table'}"
+                said(
+                    "need_counts_in",
+                    what=term(kind or self.role),
+                    sex=term(sex),
+                    period=self.period or said("word_the_table"),
+                )
             )
         return counts
 
@@ -167,13 +181,20 @@ class Events:
         """`kind` names a column beside the counts."""
         totals = self._counts(kind, sex).totals(sex)
         if self.period not in totals:
-            raise UnavailableError(f"{kind or self.role} for the sex '{sex}' in {self.period}")
+            raise UnavailableError(
+                said(
+                    "need_counts_in",
+                    what=term(kind or self.role),
+                    sex=term(sex),
+                    period=self.period,
+                )
+            )
         return totals[self.period] / (1 if kind in _STOCKS else self.years)
 
     def by_age(self, sex: str, kind: str | None = None) -> pd.DataFrame:
         table = self._counts(kind, sex).by_age(self.period, sex)
         if table.drop(columns=UNKNOWN, errors="ignore").empty:
-            raise UnavailableError(f"{kind or self.role} by age")
+            raise UnavailableError(said("need_counts_by_age", what=term(kind or self.role)))
         return known_ages(self.study, table) / (1 if kind in _STOCKS else self.years)
 
     def at_risk(self, sex: str, regions: pd.Index, *, ages: bool = True) -> pd.DataFrame:
@@ -188,7 +209,9 @@ class Events:
         counts = study.inputs.population
         if counts is None or sex not in counts.sexes:
             raise UnavailableError(
-                f"a population for the sex '{sex}', beside the {self.role} or by --population"
+                said(
+                    "need_people_at_risk", sex=term(sex), what=term(self.role), flag="--population"
+                )
             )
         year = nearest_period(counts, self.period)
         if year and year != self.period:
@@ -212,19 +235,26 @@ def given_life_table(study: Selection, sex: str, near: str) -> dict[str, pd.Data
             own = sex if sex in counts.sexes else ALL
             if own not in counts.sexes:
                 raise UnavailableError(
-                    f"a life table for the sex '{sex}' (--sex {counts.sexes[0]})"
+                    said(
+                        "need_life_table_of_sex",
+                        sex=term(sex),
+                        flag=flag_aside(f"--sex {counts.sexes[0]}"),
+                    )
                 )
             columns[f"{match[1].replace('M', 'm')}x"] = counts.by_age(
                 nearest_period(counts, near), own
             )
     if "life_table" in study.inputs.descriptions and not {"Lx", "Tx", "mx"} & set(columns):
         name = study.inputs.settings.source("life_table").name
-        raise InputError(f"{name}: a life table needs a column headed Lx, Tx or mx. Add one.")
+        raise InputError(said("life_table_lacks_columns", file=name))
     for name in sorted({"mx", "qx"} & set(columns)):
         if (columns[name].iloc[:, 0] > 1).any():
             raise InputError(
-                f"{study.inputs.settings.source('life_table').name}: {name} exceeds 1 at the first "
-                "age. If the column is per 1,000, divide it by 1,000."
+                said(
+                    "life_table_per_thousand",
+                    file=study.inputs.settings.source("life_table").name,
+                    column=name,
+                )
             )
     return columns
 
@@ -232,7 +262,7 @@ def given_life_table(study: Selection, sex: str, near: str) -> dict[str, pd.Data
 def rebuilt_life_table(columns: dict[str, pd.DataFrame], a0: float = 0.3) -> pd.DataFrame:
     """A whole life table from a given one's death rates, and its q0 if it has one."""
     if "mx" not in columns:
-        raise UnavailableError("deaths by age (--deaths), or a life table with mx")
+        raise UnavailableError(said("need_death_rates", flag=flag_aside("--deaths")))
     rates = columns["mx"]
     infant = columns["qx"].iloc[:, 0] if "qx" in columns else None
     births = None if infant is None or not infant.all() else rates.iloc[:, 0] / infant

@@ -8,6 +8,7 @@ from geodemog._errors import UnavailableError
 from geodemog.joining.inputs import Inputs
 from geodemog.population import distance_matrix
 from geodemog.reading.lengths import kilometres_in
+from geodemog.study.lacking import DISTANCES
 
 
 def distances_between(inputs: Inputs, regions: pd.Index) -> pd.DataFrame:
@@ -30,7 +31,7 @@ def distances_between(inputs: Inputs, regions: pd.Index) -> pd.DataFrame:
             return given
         inputs.note("distances_incomplete", warning=True)
     if "longitude" not in inputs.regions:
-        raise UnavailableError("distances (--boundaries or --distances)")
+        raise UnavailableError(DISTANCES)
     inputs.note("distances_points")
     return distance_matrix(*(inputs.regions[c].reindex(regions) for c in ("longitude", "latitude")))
 

@@ -8,9 +8,11 @@ from typing import Any
 import pandas as pd
 
 from geodemog._errors import GeodemogError, InputError, UnavailableError
+from geodemog._said import said
 from geodemog._text import fold
 from geodemog.joining.implausible import without_missing_codes
 from geodemog.study.catalogue import table
+from geodemog.study.lacking import in_full
 from geodemog.study.sampling import balance_margins, is_unclear
 from geodemog.study.selection import Selection
 from geodemog.study.tables.growth import COMPONENTS
@@ -58,7 +60,7 @@ def main_indirect_method(study: Selection, **options: Any) -> str:
 
 def _indirect_rate(study: Selection) -> pd.Series:
     if study.inputs.flows:
-        raise UnavailableError("a study without flows; `geodemog figure indirect` maps it in any")
+        raise UnavailableError(said("need_no_flows", command="`geodemog figure indirect`"))
     rows = table(study, "indirect").set_index("code")
     return rows.loc[rows["method"] == main_indirect_method(study), "rate"]
 
@@ -121,7 +123,7 @@ def values_of(indicator: Indicator, study: Selection) -> pd.Series:
     """On every region of the study, NaN where there is no value."""
     values = indicator.values(study).reindex(study.regions.index).astype(float)
     if values.isna().all():
-        raise UnavailableError(f"the inputs for '{indicator.name}', such as populations or areas")
+        raise UnavailableError(said("need_inputs_for", name=indicator.name))
     return values
 
 
@@ -157,7 +159,7 @@ def find_indicator(study: Selection, name: str | None) -> Indicator:
     """By name, among ours, the user's columns and those of the boundary file; or the first."""
     if name is None:
         if not available(study):
-            raise UnavailableError("flows, populations or attributes")
+            raise UnavailableError(said("need_indicators"))
         return available(study)[0]
     candidates = _candidates(study)
     if (geography := study.inputs.geography) and not study.inputs.units:
@@ -171,5 +173,5 @@ def find_indicator(study: Selection, name: str | None) -> Indicator:
         if fold(indicator.name) == fold(name):
             return indicator
     raise InputError(
-        f"No indicator '{name}'. This study has: {', '.join(i.name for i in available(study))}."
+        said("no_such_indicator", name=name, names=in_full(i.name for i in available(study)))
     )

@@ -9,6 +9,7 @@ import pandas as pd
 from geodemog._ages import ALL
 from geodemog._errors import UnavailableError
 from geodemog._periods import dated
+from geodemog._said import said
 from geodemog.migration._matrix import square_frame
 from geodemog.models._backtest import FEWEST_PERIODS, Backtest, backtest_of
 from geodemog.models._forecast import METHODS, forecast_of
@@ -54,9 +55,7 @@ def backtest_for(
 ) -> Backtest:
     outlook = outlook_of(study)
     if len(outlook.periods) <= FEWEST_PERIODS:
-        raise UnavailableError(
-            f"{FEWEST_PERIODS + 1} periods or more of one length, with the same regions"
-        )
+        raise UnavailableError(said("need_like_periods", count=FEWEST_PERIODS + 1))
     last = study.span
     lag = (last.end - last.start) / 2 if last else 0  # a census at a period's end is known with it
     result = study.once(
@@ -71,7 +70,7 @@ def backtest_for(
 def _outlook(study: Selection) -> Outlook:
     regions = study.whole_matrix.index
     if study.is_lifetime:
-        raise UnavailableError("flows over a period; those since birth give no rate to carry on")
+        raise UnavailableError(said("need_period_flows"))
     periods = _comparable_periods(study)
     spans = [study.inputs.counting.span(period) for period in periods]
     times = np.array([span.middle if span else np.nan for span in spans])

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, UnavailableError, listed
+from geodemog._said import flag_aside, said
 from geodemog._text import fold
 from geodemog.geo.geography import neighbours
 from geodemog.population._centres import distances_from
@@ -16,7 +17,7 @@ _NEAREST = 4
 
 def contiguity(study: Selection, regions: pd.Index) -> pd.DataFrame:
     if "outline" not in study.regions:
-        raise UnavailableError("outlines (--boundaries)")
+        raise UnavailableError(said("need_outlines", flag=flag_aside("--boundaries")))
     outlines = study.regions["outline"]
     return study.once("contiguity", lambda: neighbours(outlines), for_study=True).loc[
         regions, regions
@@ -83,7 +84,6 @@ def covariates_of(
         else:
             offered = [c.removeprefix("extra ") for c in columns.values()]
             raise InputError(
-                f"No covariate '{name}'. Choose among {listed(['contiguity', *offered], 20)}, "
-                "or add a column to the flows or the attributes."
+                said("no_such_covariate", name=name, names=listed(["contiguity", *offered], 20))
             )
     return found

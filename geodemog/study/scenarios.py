@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, listed
+from geodemog._said import said
 from geodemog._text import fold
 from geodemog.study.selection import Selection
 
@@ -25,7 +26,14 @@ def find_scenario(study: Selection, name: str | None) -> str:
     names = list(scenario_titles(study))
     found = [own for own in names if name is None or fold(own) == fold(name)]
     if not found:
-        raise InputError(f"No scenario '{name}'. study.toml has: {listed(names) or 'none'}.")
+        raise InputError(
+            said(
+                "no_such_scenario",
+                name=name,
+                file="study.toml",
+                names=listed(names) or said("none"),
+            )
+        )
     return found[0]
 
 
@@ -38,7 +46,7 @@ def under_scenario(study: Selection, name: str | None, flows: pd.DataFrame) -> p
         if scenario_name(entry) != name:
             continue
         if entry["change"] < -100:
-            raise InputError(f"Scenario '{name}': a flow cannot fall by more than 100 per cent.")
+            raise InputError(said("scenario_falls_too_far", name=name))
         sources, targets = (
             flows.index.isin(_members(study, entry[side], name)) if side in entry else None
             for side in ("origin", "destination")
@@ -63,7 +71,7 @@ def _members(study: Selection, labels: str | list[str], scenario: str) -> list[s
             codes.append(study.inputs.find_region(label))
         except InputError as error:
             if not members:
-                raise InputError(f"Scenario '{scenario}': {error}") from None
+                raise InputError(said("in_scenario", name=scenario, fault=error)) from None
             codes += members
         else:
             if len(set(members)) > 1:

@@ -11,7 +11,7 @@ from geodemog import vocabulary as vocab
 from geodemog._ages import ALL
 from geodemog._errors import InputError, UnavailableError, listed
 from geodemog._periods import Period, dated, period_label
-from geodemog._said import said
+from geodemog._said import flag_aside, said
 from geodemog.joining.counting import LIFETIME
 from geodemog.joining.counts import WHOLE
 from geodemog.joining.flows import Flows
@@ -19,6 +19,7 @@ from geodemog.joining.inputs import Inputs
 from geodemog.joining.labels import ELSEWHERE
 from geodemog.migration._matrix import margins
 from geodemog.study.distances import distances_between
+from geodemog.study.lacking import PLACES, POPULATIONS, term
 
 T = TypeVar("T")
 
@@ -139,18 +140,20 @@ class Selection:
     def flows(self) -> Flows:
         flows = self.inputs.flows
         if flows is None:
-            raise UnavailableError("flows between regions (--flows)")
+            raise UnavailableError(said("need_flows_between", flag=flag_aside("--flows")))
         if self.period not in flows.periods:
-            raise UnavailableError(f"flows for {self.period}; they are for {listed(flows.periods)}")
+            raise UnavailableError(
+                said("need_flows_in", period=self.period, periods=listed(flows.periods))
+            )
         if self.sex not in flows.sexes:
-            raise UnavailableError(f"flows for the sex '{self.sex}'")
+            raise UnavailableError(said("need_flows_of_sex", sex=term(self.sex)))
         return flows
 
     @cached_property
     def _matrix_and_diagonal(self) -> tuple[pd.DataFrame, pd.Series]:
         matrix, diagonal = self.flows.matrix(self.period, self.sex)
         if len(matrix) < 2:
-            raise UnavailableError("flows between at least two regions")
+            raise UnavailableError(said("need_flows_of_two"))
         return matrix, diagonal
 
     @property
@@ -197,7 +200,7 @@ class Selection:
     def whole_matrix(self) -> pd.DataFrame:
         """The matrix, for methods that describe a whole system."""
         if self.flows.hub and self.flows.absent != "zero":
-            raise UnavailableError("flows between all regions, where only one region's are known")
+            raise UnavailableError(said("need_flows_of_all"))
         return self.matrix
 
     @cached_property
@@ -226,16 +229,16 @@ class Selection:
         """Regions by years."""
         counts = self.inputs.population
         if counts is None:
-            raise UnavailableError("populations (--population)")
+            raise UnavailableError(POPULATIONS)
         if self.sex not in counts.sexes:
-            raise UnavailableError(f"populations for the sex '{self.sex}'")
+            raise UnavailableError(said("need_populations_of_sex", sex=term(self.sex)))
         totals = self.once(
             ("populations", self.sex),
             lambda: counts.totals(self.sex).reindex(self.regions.index),
             for_study=True,
         )
         if totals.empty:
-            raise UnavailableError("a population for at least one region")
+            raise UnavailableError(said("need_one_population"))
         return totals
 
     @cached_property
@@ -264,12 +267,17 @@ class Selection:
         """A period with the same regions to compare this one with; by default the one before."""
         before = self.periods[: self.periods.index(self.period)] if self.flows else []
         if period is None and not before:
-            raise UnavailableError(f"flows for a period before {self.period}")
+            raise UnavailableError(said("need_earlier_flows", period=self.period))
         other = self.at(str(period or before[-1]))
         if len(odd := other.whole_matrix.index.symmetric_difference(self.matrix.index)):
             raise UnavailableError(
-                f"the same regions in {other.period} and {self.period}, and {listed(odd)} is in "
-                "only one. Merge it with the region it split from (--merge)"
+                said(
+                    "need_same_regions",
+                    first=other.period,
+                    last=self.period,
+                    regions=listed(odd),
+                    flag=flag_aside("--merge"),
+                )
             )
         return other
 
@@ -345,16 +353,18 @@ class Selection:
         """The rate base of the regions with flows, for methods that need every one."""
         base = self.base
         if base is None:
-            raise UnavailableError("populations (--population)")
+            raise UnavailableError(POPULATIONS)
         base = base.reindex(self.matrix.index)
         if base.isna().any():
-            raise UnavailableError(f"the population of {listed(base.index[base.isna()])}")
+            raise UnavailableError(
+                said("need_population_of", regions=listed(base.index[base.isna()]))
+            )
         return base
 
     @property
     def points(self) -> pd.DataFrame:
         if "longitude" not in self.regions:
-            raise UnavailableError("boundaries or points (--boundaries)")
+            raise UnavailableError(PLACES)
         return self.regions[["longitude", "latitude"]]
 
     @property

@@ -17,6 +17,7 @@ from geodemog.figures.entries.catalogue import FIGURES
 from geodemog.figures.scene import BLUE, INK, MUTED, ORANGE, Panel
 from geodemog.language import Language
 from geodemog.population._age_groups import AgeGroups
+from geodemog.study.lacking import SCHEDULES
 from geodemog.study.selection import Selection
 from geodemog.study.tables.ages import AgeProfile, age_profile, age_sexes, schedule_fits
 
@@ -132,7 +133,7 @@ def given_schedules(study: Selection, say: Language) -> Drawing:
     """The age schedules that study.toml gives by their parameters."""
     given = {entry.get("sex", ALL): entry for entry in study.inputs.settings.schedules}
     if not given:
-        raise UnavailableError("[[schedules]] in study.toml")
+        raise UnavailableError(SCHEDULES)
     shown = [given[sex] for sex in shown_sexes(study, [sex for sex in SEX_COLOURS if sex in given])]
     curves = [
         1000 * models.schedule_curve(e["schedule"], e["parameters"], np.arange(151) / 2)

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping, Sequence
 import pandas as pd
 
 from geodemog._errors import InputError
+from geodemog._said import said
 from geodemog.figures import captions
 from geodemog.figures.classes import MISSING
 from geodemog.figures.draw import legends, maps
@@ -61,8 +62,7 @@ def own_categories(study: Selection, say: Language, column: pd.Series) -> Drawin
     kinds = list(column.dropna().unique())
     if len(kinds) > len(_PAINTS):
         raise InputError(
-            f"'{column.name}' has {len(kinds)} values, and a map can tell {len(_PAINTS)} apart. "
-            "Group them."
+            said("too_many_categories", name=column.name, count=len(kinds), most=len(_PAINTS))
         )
     styles: Styles = {kind: (paint, str(kind)) for kind, paint in zip(kinds, _PAINTS, strict=False)}
     return Drawing(

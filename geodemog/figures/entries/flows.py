@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import UnavailableError
+from geodemog._said import said
 from geodemog.figures import captions
 from geodemog.figures.canvas import SIZE
 from geodemog.figures.classes import round_number
@@ -27,7 +28,7 @@ CHORD_ARCS, CHORD_LEAST_SHARE = 20, 0.008
 
 def migrants(study: Selection) -> float:
     if not (study.matrix.to_numpy() > 0).any():
-        raise UnavailableError("at least one migrant between regions")
+        raise UnavailableError(said("need_one_migrant"))
     return study.migrants
 
 
@@ -138,7 +139,7 @@ def chord(
     flows = grouping.summed(study.matrix)
     np.fill_diagonal(flows, 0)
     if not flows.sum() > 0:
-        raise UnavailableError("migrants between the groups of regions that it draws")
+        raise UnavailableError(said("need_migrants_between_groups"))
     focus = grouping.members.index([code]) if code else None
     is_grouped = any(len(codes) > 1 for codes in grouping.members)
     grouped = say("figure.chord.grouped", share=100 * flows.sum() / total) if is_grouped else ""
@@ -156,7 +157,7 @@ def backbone(study: Selection, say: Language, *, level: float = 0.05, top: int =
     """The flows that stand out among those of their origin or destination."""
     found = table(study, "backbone", level=level)
     if found.empty:
-        raise UnavailableError(f"a flow that stands out at the level {level}")
+        raise UnavailableError(said("need_salient_flow", level=level))
     pairs = found.head(at_least_one(top))[["origin", "destination", "flow"]]
     share = say(
         "figure.flow_map.share", count=len(pairs), share=100 * pairs["flow"].sum() / migrants(study)
@@ -184,7 +185,7 @@ def streams(
         pairs = pairs[(pairs["net_flow"] > 0) | is_first]
     pairs = pairs.nlargest(at_least_one(top), "gross_flow")
     if pairs.empty:
-        raise UnavailableError("a pair of regions whose flows are known both ways")
+        raise UnavailableError(said("need_both_ways"))
     names = [
         say.region(origin) if region else say("figure.pair", origin=origin, destination=destination)
         for origin, destination in zip(pairs["origin"], pairs["destination"], strict=True)

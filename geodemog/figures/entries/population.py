@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import UnavailableError
+from geodemog._said import said
 from geodemog.figures import captions
 from geodemog.figures.classes import classify
 from geodemog.figures.draw import legends
@@ -22,6 +23,7 @@ from geodemog.population._arrays import widened
 from geodemog.study.catalogue import at_least_one
 from geodemog.study.demography import nearest_period, of_place, people_by_age
 from geodemog.study.indicators import main_indirect_method
+from geodemog.study.lacking import POPULATIONS
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table
 from geodemog.study.tables.distribution import last_two_years
@@ -36,7 +38,7 @@ def pyramid_shares(study: Selection, year: str, region: str) -> pd.DataFrame:
         {sex: of_place(study, people_by_age(study, year, sex), region).iloc[0] for sex in FILLS}
     )
     if not people.sum(axis=None) > 0:
-        raise UnavailableError(f"people by age and sex for {region}")
+        raise UnavailableError(said("need_pyramid", region=region))
     return 100 * people / people.sum(axis=None)
 
 
@@ -96,7 +98,7 @@ def indirect(
     found = table(study, "indirect", **options).set_index("code")
     rates = found.loc[found["method"] == name, "rate"]
     if rates.isna().all():
-        raise UnavailableError("populations (--population)")
+        raise UnavailableError(POPULATIONS)
     body, note = shaded_or_ranked(study, say, rates, classify(found["rate"], diverging=True))
     title, units = say("figure.indirect.title", method=f"indirect.{name}"), "indirect_rate"
     if name == "national_growth":
@@ -120,7 +122,7 @@ def indirect_methods(
     main = main_indirect_method(study, **options)
     others = [name for name in rates if name != main and not name.endswith(("forward", "reverse"))]
     if not others:
-        raise UnavailableError("a second method: ages, births and deaths, or a life table")
+        raise UnavailableError(said("need_second_method"))
     shown, is_cut = extremes(rates[main], at_least_one(top))
     cut = [say("figure.extremes", count=rates[main].count())] * is_cut
     rates = rates.reindex(shown.index)

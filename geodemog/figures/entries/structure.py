@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import UnavailableError
+from geodemog._said import said
 from geodemog.figures import captions
 from geodemog.figures.classes import Classes, ramp
 from geodemog.figures.draw import legends
@@ -62,7 +63,7 @@ def interaction_profile(
     origin = region_with_flows(study, region) if region else balance(study)["out_migrants"].idxmax()
     ties = components_of(study).interaction.loc[origin].dropna().nlargest(at_least_one(top))
     if ties.empty:
-        raise UnavailableError(f"migrants from {region}")
+        raise UnavailableError(said("need_migrants_from", region=region))
     names, colours = list(map(say.region, ties.index)), [BLUE if t > 1 else RULE for t in ties]
     return Drawing(
         say("figure.interaction_profile.title", region=origin),

@@ -17,6 +17,7 @@ from geodemog.joining.counts import WHOLE
 from geodemog.language import Language
 from geodemog.population._age_groups import AgeGroups
 from geodemog.study.demography import Events, nearest_period
+from geodemog.study.lacking import DEATHS_BY_AGE
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table
 from geodemog.study.tables.vital import lexis_inputs, life_tables
@@ -33,7 +34,7 @@ def national_life_tables(
         iter(study.inputs.beside.get(role, {}).values()), None
     )
     if counts is None:
-        raise UnavailableError("deaths by age (--deaths)")
+        raise UnavailableError(DEATHS_BY_AGE)
     tables = {
         sex: life_tables(study, sex, region or WHOLE).droplevel(0)
         for sex in shown_sexes(study, counts.sexes)

@@ -8,12 +8,14 @@ import pandas as pd
 from geodemog import models
 from geodemog._ages import ALL, UNKNOWN
 from geodemog._errors import UnavailableError, listed
+from geodemog._said import flag_aside, said
 from geodemog.joining.counts import WHOLE
 from geodemog.models._schedule_terms import SCHEDULES
 from geodemog.models._schedules import TIMINGS, peak_timing
 from geodemog.population._age_groups import AgeGroups, on_common_ages
 from geodemog.study.catalogue import TABLES, choose
 from geodemog.study.demography import known_ages, nearest_period
+from geodemog.study.lacking import term
 from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import region_with_flows
 
@@ -52,7 +54,13 @@ def age_profile(study: Selection, sex: str, region: str | None = None) -> AgePro
     """From the table of migrants, else from the flows; a region's are its out-migrants."""
     inputs, people = study.inputs, None
     if sex not in age_sexes(study):
-        raise UnavailableError(f"migrants by age for the sex '{sex}' (--sex {age_sexes(study)[0]})")
+        raise UnavailableError(
+            said(
+                "need_migrants_of_sex",
+                sex=term(sex),
+                flag=flag_aside(f"--sex {age_sexes(study)[0]}"),
+            )
+        )
     if counts := inputs.counts.get("migrants"):
         role, period = "migrants", nearest_period(counts, study.asked_period or counts.periods[-1])
         moved = counts.by_age(period, sex)
@@ -66,11 +74,14 @@ def age_profile(study: Selection, sex: str, region: str | None = None) -> AgePro
         code = region_with_flows(study, region) if region else None
     if moved.drop(columns=UNKNOWN, errors="ignore").empty or (code and code not in moved.index):
         raise UnavailableError(
-            f"migrants by age for {listed(filter(None, (region, period))) or 'this sex'}"
+            said(
+                "need_migrants_for",
+                which=listed(filter(None, (region, period))) or said("word_this_sex"),
+            )
         )
     is_shares = inputs.descriptions[role].is_of_shares
     if is_shares and len(moved) > 1 and not code:
-        raise UnavailableError("one region (--region), since regions' shares cannot be added")
+        raise UnavailableError(said("need_one_region", flag=flag_aside("--region")))
     if people is None and not is_shares:
         people = _population_by_age(study, period, sex, moved.index)
     parts = [
@@ -120,7 +131,7 @@ def schedule_fits(
 ) -> list[models.ScheduleFit]:
     """The schedule asked for, or all that the ages support, the best first."""
     if is_of_lifetimes(study):
-        raise UnavailableError("migrants over a period; birthplace does not show the age at moving")
+        raise UnavailableError(said("need_period_migrants"))
     values = age_profile(study, sex, region).values
     if values.isna().iloc[0]:
         study.inputs.note("no_young_migrants", age=values.first_valid_index() or "")
@@ -180,7 +191,14 @@ def given_schedules(study: Selection, *, timing: str = "mu") -> pd.DataFrame:
                 }
             )
     if not rows:
-        raise UnavailableError(f"[[schedules]] for the sex '{study.sex}' in study.toml")
+        raise UnavailableError(
+            said(
+                "need_schedules_of_sex",
+                table="[[schedules]]",
+                sex=term(study.sex),
+                file="study.toml",
+            )
+        )
     return pd.DataFrame(rows)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from geodemog import population
 from geodemog._errors import InputError, UnavailableError, listed
+from geodemog._said import flag_aside, said
 from geodemog.study.catalogue import TABLES
 from geodemog.study.selection import Selection
 from geodemog.vocabulary import ROOMS
@@ -41,7 +42,7 @@ def people_and_land(study: Selection) -> tuple[pd.Series, pd.Series]:
     people = study.population.dropna()
     land = study.regions["drawn_km2"].reindex(people.index)
     if land.isna().any():
-        raise UnavailableError(f"the area of {listed(land.index[land.isna()])}")
+        raise UnavailableError(said("need_area_of", regions=listed(land.index[land.isna()])))
     if study.regions["area_km2"].reindex(people.index).isna().any():
         study.inputs.note("drawn_areas")
     return people, land
@@ -61,8 +62,13 @@ def comparable(study: Selection, first: str, last: str) -> tuple[pd.Series, pd.S
     if uneven := list(both.index[both.isna().any(axis=1)]):
         study.inputs.note("not_comparable", first=first, last=last, regions=uneven, warning=True)
         raise UnavailableError(
-            f"the same regions in {first} and {last}, and {listed(uneven)} has a figure in only "
-            "one. Merge it with the region it split from (--merge)"
+            said(
+                "need_same_populations",
+                first=first,
+                last=last,
+                regions=listed(uneven),
+                flag=flag_aside("--merge"),
+            )
         )
     return both[first], both[last]
 
@@ -73,10 +79,12 @@ def last_two_years(study: Selection, base: str | int | None = None) -> tuple[str
     at = years.index(study.year)
     if base is not None:
         if (first := study.in_year(base).name) not in years[:at]:
-            raise InputError(f"base must be a year before {study.year}, not {base}.")
+            raise InputError(said("base_not_before", year=study.year, given=base))
         return first, study.year
     if at == 0:
-        raise UnavailableError(f"a population for a date before {study.year or 'the one given'}")
+        raise UnavailableError(
+            said("need_earlier_population", year=study.year or said("word_date_given"))
+        )
     return years[at - 1], years[at]
 
 

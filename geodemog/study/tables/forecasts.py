@@ -8,6 +8,7 @@ import pandas as pd
 from geodemog import migration, models
 from geodemog._errors import FitError, InputError, UnavailableError
 from geodemog._periods import dated
+from geodemog._said import said
 from geodemog.models._forecast import METHODS
 from geodemog.study.catalogue import TABLES, at_least_one, choose
 from geodemog.study.outlook import backtest_for, outlook_of
@@ -21,7 +22,7 @@ _FURTHEST = 100
 
 def _steps(horizon: int) -> range:
     if at_least_one(horizon, "horizon") > _FURTHEST:
-        raise InputError(f"horizon is a number of periods, up to {_FURTHEST}; not {horizon}.")
+        raise InputError(said("horizon_too_far", most=_FURTHEST, given=horizon))
     return range(1, horizon + 1)
 
 
@@ -32,9 +33,9 @@ def _flows(
     if len(outlook.periods) < {"component_trend": 2, "smoothed": 3}.get(method, 1):
         study.inputs.note("too_few_periods", method=f"forecast.{method}")
     if rates != "last" and method not in ("two_stage", "multiregional", "log_linear"):
-        raise InputError("rates applies to the two_stage, multiregional and log_linear methods.")
+        raise InputError(said("rates_not_used"))
     if base is not None and method != "log_linear":
-        raise InputError("base gives the auxiliary flows of the log_linear method only.")
+        raise InputError(said("base_not_used"))
     return outlook.flows(method, ahead, rates, None if base is None else study.earlier(base).matrix)
 
 

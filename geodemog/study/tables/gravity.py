@@ -9,6 +9,7 @@ import pandas as pd
 
 from geodemog import models
 from geodemog._errors import FitError, GeodemogError, InputError, UnavailableError
+from geodemog._said import said
 from geodemog.study.catalogue import TABLES, choose
 from geodemog.study.pairs import covariate_names, covariates_of
 from geodemog.study.selection import Selection
@@ -107,7 +108,7 @@ def on_known_pairs(study: Selection, model: str, flows: pd.DataFrame) -> pd.Data
     observed = study.whole_matrix
     known = flows.where(observed.notna())
     if not known.sum(axis=1).sum() > 0:
-        raise FitError("Nobody moved between regions, so there is nothing to fit.")
+        raise FitError(said("no_moves_to_fit"))
     if model == "zipf":
         return flows * (observed.sum(axis=1).sum() / known.sum(axis=1).sum())
     return flows.mul((observed.sum(axis=1) / known.sum(axis=1)).fillna(0), axis=0)

@@ -11,11 +11,13 @@ from geodemog._ages import ALL
 from geodemog._days import day_in
 from geodemog._errors import UnavailableError
 from geodemog._periods import gregorian_year
+from geodemog._said import flag_aside, said
 from geodemog._text import fold, plain
 from geodemog.joining.counts import WHOLE
 from geodemog.population._age_groups import AgeGroups
 from geodemog.study.catalogue import TABLES
 from geodemog.study.demography import events_between, of_place, people_by_age
+from geodemog.study.lacking import term
 from geodemog.study.selection import Selection, middle
 from geodemog.study.tables.distribution import comparable, last_two_years
 from geodemog.study.tables.movement import balance
@@ -27,7 +29,7 @@ def interval(study: Selection, base: str | int | None) -> tuple[pd.Series, pd.Se
     """The populations at two dates, named by them, and those dates in years."""
     first, last = last_two_years(study, base)
     if not middle(first) < middle(last):
-        raise UnavailableError(f"populations with dates; '{first}' and '{last}' are none")
+        raise UnavailableError(said("need_dated_populations", first=first, last=last))
     return *comparable(study, first, last), middle(first), middle(last)
 
 
@@ -62,7 +64,7 @@ def _day_asked_for(study: Selection, text: str) -> tuple[float, float]:
     if named := day_in(text):
         return named[1], named[1]
     if np.isnan(year := middle(text)):
-        raise UnavailableError("a date (--year)")
+        raise UnavailableError(said("need_date", flag=flag_aside("--year")))
     nearest = min(study.years, key=lambda label: np.nan_to_num(abs(middle(label) - year), nan=1e9))
     return year, year + np.nan_to_num(study.day_of(nearest) - middle(nearest))
 
@@ -77,7 +79,7 @@ def flows_between(study: Selection, start: float, end: float) -> pd.DataFrame:
             and end - start in (period.years, period.end - period.start)
         ):
             return balance(study.at(label))
-    raise UnavailableError(f"flows for {start:g}-{end:g}, the time between the populations")
+    raise UnavailableError(said("need_flows_between_dates", period=f"{start:g}-{end:g}"))
 
 
 def given_components(study: Selection) -> pd.DataFrame:
@@ -98,10 +100,7 @@ def growth_components(study: Selection, *, base: str | int | None = None) -> pd.
     known = given_components(study)
     if len(known.columns) < 3:
         if study.sex != ALL and len(study.years) < 2:
-            raise UnavailableError(
-                f"populations at two dates, births and deaths for the sex '{study.sex}'; "
-                "attributes are taken to be for both sexes"
-            )
+            raise UnavailableError(said("need_components_of_sex", sex=term(study.sex)))
         before, after, start, end = interval(study, base)
         known = known.reindex(before.index).assign(growth=after - before)
         for role in ("births", "deaths") if "natural_increase" not in known else ():
@@ -117,7 +116,7 @@ def by_region(events: pd.Series, regions: pd.Index, role: str) -> pd.Series:
     if list(events.index) == [WHOLE] and len(regions) == 1:
         return events.set_axis(regions)
     if not regions.isin(events.index).any():
-        raise UnavailableError(f"{role} by region")
+        raise UnavailableError(said("need_counts_by_region", what=term(role)))
     return events.reindex(regions)
 
 
@@ -136,7 +135,7 @@ def structure(study: Selection, *, region: str | None = None) -> pd.DataFrame:
         else:
             study.inputs.note("no_dependency")
     if not parts:
-        raise UnavailableError("populations by sex, or by age groups that divide at 15 and 65")
+        raise UnavailableError(said("need_sexes_or_ages"))
     table = pd.concat(parts, axis=1)
     return study.named(table if region else table.reindex(study.regions.index).dropna(how="all"))
 

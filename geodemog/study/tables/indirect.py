@@ -11,6 +11,7 @@ import pandas as pd
 from geodemog import migration
 from geodemog._ages import ALL, AgeGroup
 from geodemog._errors import GeodemogError, InputError, UnavailableError
+from geodemog._said import flag_aside, said
 from geodemog.joining.counts import WHOLE
 from geodemog.joining.labels import ELSEWHERE
 from geodemog.migration._survival import ESTIMATES
@@ -25,6 +26,7 @@ from geodemog.study.demography import (
     people_by_age,
     person_years,
 )
+from geodemog.study.lacking import need_of, term
 from geodemog.study.selection import Selection
 from geodemog.study.tables.growth import by_region, flows_between, interval
 
@@ -70,7 +72,7 @@ def _cohorts(study: Selection, family: str, base: Base, sex: str) -> pd.DataFram
     nation = lived = births = mothers = None
     if family == "life_table":
         if not (columns := given_life_table(study, sex, "-".join(years))):
-            raise UnavailableError("a life table (--life-table)")
+            raise UnavailableError(said("need_life_table", flag=flag_aside("--life-table")))
         lived = person_years(columns)
         lived = lived.iloc[0] if len(lived) == 1 else lived
     elif _nation(study, study.sex, before, after):
@@ -78,7 +80,7 @@ def _cohorts(study: Selection, family: str, base: Base, sex: str) -> pd.DataFram
             people_by_age(study, year, sex, study.inputs.nation).iloc[0] for year in years
         )
     elif len(regions) < 2:
-        raise UnavailableError("two regions or more, or a row with the country's total")
+        raise UnavailableError(said("need_rest_of_country"))
     edges = [edge for edge in AgeGroups.of(new.columns).edges if edge <= end - start]
     with suppress(UnavailableError):
         # Births with no date cannot be split between cohorts.
@@ -137,7 +139,7 @@ def cohorts(study: Selection, family: str, base: Base) -> pd.DataFrame:
 
 def _birthplace(study: Selection, base: Base, survival: float | None) -> pd.DataFrame:
     if not (study.flows and study.is_lifetime) and survival is None:
-        raise UnavailableError("flows from birthplace to residence at two censuses")
+        raise UnavailableError(said("need_birthplaces"))
     earlier = study.earlier(base)
     if survival is None:
         with suppress(UnavailableError):
@@ -145,11 +147,10 @@ def _birthplace(study: Selection, base: Base, survival: float | None) -> pd.Data
             survivors = alive["after"] - alive["forward"]
             survival = min(1, survivors.sum() / alive["before"].sum())
     if survival is None:
-        raise UnavailableError("the share who live from one census to the next (--survival)")
+        raise UnavailableError(said("need_survival", flag=flag_aside("--survival")))
     if (ELSEWHERE in earlier.all_flows) != (ELSEWHERE in study.all_flows):
         raise UnavailableError(
-            f"moves to and from all other regions in both {earlier.period} and {study.period}, "
-            "or in neither"
+            said("need_elsewhere_in_both", first=earlier.period, last=study.period)
         )
     net = migration.birthplace_estimate(earlier.all_flows, study.all_flows, survival)
     net = net[study.whole_matrix.index]
@@ -171,7 +172,7 @@ def _totals(study: Selection, family: str, base: Base, survival: float | None) -
     if family == "national_growth":
         nation = _nation(study, study.sex, before, after)
         if nation is None and len(before) < 2:
-            raise UnavailableError("two regions or more, or a row with the country's total")
+            raise UnavailableError(said("need_rest_of_country"))
         table[family] = migration.national_growth_estimate(before, after, nation=nation)
     elif family == "vital_statistics":
         table[family] = migration.vital_statistics_estimate(
@@ -247,7 +248,12 @@ def _each_method(
                 study.inputs.counts
             )
             if (isinstance(error, InputError) or is_given) and method is None:
-                study.inputs.note("method_left_out", reason=str(error), warning=True)
+                reason = (
+                    said("estimate_needs", need=need_of(error))
+                    if isinstance(error, UnavailableError)
+                    else str(error)
+                )
+                study.inputs.note("method_left_out", reason=reason, warning=True)
     if not tables:
         raise next((error for error in failures if isinstance(error, InputError)), failures[0])
     rows = pd.concat([part for table in tables for part in _with_rates(table, rate_base)])
@@ -306,7 +312,7 @@ def probability_rates(study: Selection, *, base: Base = None) -> pd.DataFrame:
 def lifetime(study: Selection) -> pd.DataFrame:
     """Stayers, and the per cent who left or arrived: by birthplace, or rural and urban."""
     if study.stayers is None:
-        raise UnavailableError("the stayers on the diagonal of the flows (--diagonal stayers)")
+        raise UnavailableError(said("need_stayers", flag=flag_aside("--diagonal stayers")))
     cells = study.all_flows + np.diag(study.stayers)
     return study.named(migration.lifetime(cells).loc[study.whole_matrix.index])
 
@@ -317,9 +323,7 @@ def durations(study: Selection, *, region: str | None = None) -> pd.DataFrame:
     counts = study.inputs.counts["durations"]
     table = known_ages(study, counts.by_age(nearest_period(counts, study.period), study.sex))
     if table.empty:
-        raise UnavailableError(
-            f"migrants by duration, such as <1, 1-4 and 5+, for the sex '{study.sex}'"
-        )
+        raise UnavailableError(said("need_durations_of_sex", sex=term(study.sex)))
     table = of_place(study, table, region)
     if len(table) > 1:
         table = pd.concat([of_place(study, table, WHOLE), table])

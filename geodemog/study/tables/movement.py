@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from geodemog import migration
 from geodemog._errors import UnavailableError
+from geodemog._said import said
 from geodemog.joining.labels import ELSEWHERE
 from geodemog.migration._streams import types_of
 from geodemog.study.catalogue import TABLES, choose
@@ -49,7 +50,7 @@ def largest_flows(matrix: pd.DataFrame, most: int) -> pd.DataFrame:
 def region_with_flows(study: Selection, region: str) -> str:
     code = study.inputs.find_region(region)
     if code not in study.matrix.index:
-        raise UnavailableError(f"flows for {region}")
+        raise UnavailableError(said("need_flows_for", region=region))
     return code
 
 

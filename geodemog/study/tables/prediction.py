@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError, UnavailableError
+from geodemog._said import said
 from geodemog.study.catalogue import TABLES, at_least_one, choose
 from geodemog.study.pairs import covariate_names, covariates_of
 from geodemog.study.selection import Selection
@@ -34,7 +35,7 @@ def predicted(
     )
     people = None if year is None else study.in_year(year)
     if total is not None and not total > 0:
-        raise InputError(f"total must be a number of migrants, not {total!r}.")
+        raise InputError(said("total_not_migrants", given=repr(total)))
     if study.inputs.flows is None and model in BASELINES:
         people = (study.population if people is None else people).dropna()
         study.inputs.note("predicted_without_flows", warning=True)
@@ -88,7 +89,7 @@ def corridors(
     )
     table = table[table["excess"] > 1e-6 * np.nanmax(fitted.to_numpy())]
     if table.empty:
-        raise UnavailableError("a flow that exceeds the model")
+        raise UnavailableError(said("need_excess_flow"))
     cells = tuple(fitted.index.get_indexer(table[side]) for side in ("origin", "destination"))
     table.insert(2, "flow", study.matrix.to_numpy()[cells])
     table.insert(3, "fitted", fitted.to_numpy()[cells])

@@ -4,6 +4,7 @@ import pandas as pd
 
 from geodemog import models, population
 from geodemog._errors import UnavailableError
+from geodemog._said import said
 from geodemog.study import indicators
 from geodemog.study.catalogue import TABLES, at_least_one
 from geodemog.study.pairs import linked_neighbours
@@ -14,7 +15,7 @@ def moran_of(study: Selection, indicator: str | None, seed: int = 0) -> populati
     chosen = indicators.find_indicator(study, indicator)
     values = indicators.values_of(chosen, study).dropna()
     if len(values) < 4 or values.nunique() < 2:
-        raise UnavailableError(f"four regions or more that differ in '{chosen.name}'")
+        raise UnavailableError(said("need_four_that_differ", name=chosen.name))
     return study.once(
         ("moran", chosen.name, seed),
         lambda: population.moran(values, linked_neighbours(study, values.index), seed=seed),
@@ -34,7 +35,7 @@ def moran(study: Selection, *, indicator: str | None = None, seed: int = 0) -> p
         ]
     )
     if not names:
-        raise UnavailableError("flows, populations or attributes for four regions or more")
+        raise UnavailableError(said("need_four_regions"))
     results = {name: moran_of(study, name, seed) for name in names}
     rows = [(name, m.statistic, m.expected, m.p_value) for name, m in results.items()]
     return pd.DataFrame(rows, columns=["indicator", "moran_i", "expected", "p_value"])
@@ -49,7 +50,7 @@ def clusters(study: Selection, *, indicator: str | None = None, seed: int = 0) -
 def scale_of(study: Selection, repeats: int = 20, seed: int = 0) -> models.ScaleSensitivity:
     matrix, base = study.whole_matrix, study.base
     if len(matrix) < 5:
-        raise UnavailableError("five regions or more")
+        raise UnavailableError(said("need_five_regions"))
     people = None if base is None or base[matrix.index].isna().any() else base
     return study.once(
         ("scale", repeats, seed),

@@ -7,8 +7,10 @@ import pandas as pd
 from geodemog import models
 from geodemog._ages import ALL
 from geodemog._errors import InputError, UnavailableError
+from geodemog._said import flag_aside, said
 from geodemog.study import indicators
 from geodemog.study.catalogue import TABLES, choose, table
+from geodemog.study.lacking import ATTRIBUTE, term
 from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import by_pair, listed_pairs, region_with_flows
 
@@ -78,7 +80,7 @@ def beside_attribute(study: Selection, name: str | None) -> tuple[str, models.At
     """The attribute's name, by default the user's first, and the components beside it."""
     own = [indicator.name for indicator in indicators.available(study) if indicator.is_own]
     if not (name or own):
-        raise UnavailableError("a column of numbers by region (--attributes)")
+        raise UnavailableError(ATTRIBUTE)
     chosen = indicators.find_indicator(study, name or own[0])
     values, matrix = indicators.values_of(chosen, study), study.whole_matrix
     return chosen.name, models.components_by_attribute(matrix, values, groups=min(3, len(matrix)))
@@ -105,10 +107,10 @@ def log_linear_of(study: Selection, by: str | None) -> tuple[str, models.LogLine
         else {sex: (sex, ALL) for sex in flows.sexes[1:]}
     )
     if len(slices) < 2:
-        raise UnavailableError(f"flows by {by}")
+        raise UnavailableError(said("need_flows_by", by=term(by)))
     regions = study.whole_matrix.index
     if len(regions) > 1000:
-        raise UnavailableError("1,000 regions or fewer (--group-by)")
+        raise UnavailableError(said("need_fewer_regions", most=1000, flag=flag_aside("--group-by")))
 
     def make() -> models.LogLinear:
         layers = [
@@ -119,7 +121,7 @@ def log_linear_of(study: Selection, by: str | None) -> tuple[str, models.LogLine
             if len(flows.rows(study.period, *key))
         ]
         if len(layers) < 2:
-            raise UnavailableError(f"flows by {by} in {study.period}")
+            raise UnavailableError(said("need_flows_by_in", by=term(by), period=study.period))
         return models.log_linear(pd.concat(layers, ignore_index=True), by)
 
     return by, study.once(("log-linear", by), make)
@@ -148,9 +150,13 @@ def _with_one_total(
     allowed = max((len(left) + len(came)) / 2, _ROUNDING_SHARE * departures)
     if abs(departures - arrivals) > allowed or min(departures, arrivals) <= 0:
         raise InputError(
-            f"The attribute out_migrants adds up to {departures:,.10g} and in_migrants to "
-            f"{arrivals:,.10g}, which is more than rounding explains. Every move has both ends: "
-            "add any region that is missing, take out moves from or to abroad, or scale one column."
+            said(
+                "ends_of_moves_differ",
+                left="out_migrants",
+                departures=f"{departures:,.10g}",
+                came="in_migrants",
+                arrivals=f"{arrivals:,.10g}",
+            )
         )
     study.inputs.note("margins_scaled", departures=departures, arrivals=arrivals)
     return left, came * departures / arrivals
@@ -167,6 +173,6 @@ def proportional_fit(study: Selection, *, base: str | int | None = None) -> pd.D
     elif len(study.periods) > 1:
         margins, seed = (seed.sum(axis=1), seed.sum(axis=0)), study.earlier(base).whole_matrix
     else:
-        raise UnavailableError("the attributes out_migrants and in_migrants, or a second period")
+        raise UnavailableError(said("need_margins", left="out_migrants", came="in_migrants"))
     fitted = models.proportional_fit(seed, *margins).where(seed.notna())
     return by_pair(seed=seed, fitted=fitted)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from geodemog import migration
 from geodemog._errors import FitError, InputError, UnavailableError
+from geodemog._said import flag_aside, said
 from geodemog.study.catalogue import TABLES
 from geodemog.study.sampling import margins_of
 from geodemog.study.selection import Selection
@@ -63,6 +64,10 @@ def indices(study: Selection) -> pd.DataFrame:
         values |= distribution_indices(study)
     if not values:
         raise UnavailableError(
-            "flows (--flows) or populations (--population) for this period and sex"
+            said(
+                "need_flows_or_populations",
+                flows=flag_aside("--flows"),
+                population=flag_aside("--population"),
+            )
         )
     return pd.DataFrame({"index": list(values), "value": list(values.values())})

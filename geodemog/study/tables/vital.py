@@ -8,6 +8,7 @@ import pandas as pd
 from geodemog import population
 from geodemog._ages import ALL
 from geodemog._errors import UnavailableError
+from geodemog._said import Said, said
 from geodemog.joining.counts import WHOLE
 from geodemog.population._age_groups import AgeGroups, on_common_ages, regrouped
 from geodemog.population._arrays import widened
@@ -48,7 +49,7 @@ def _crude(events: Events, sex: str, region: str | None) -> pd.Series:
 
 
 def _joined(
-    study: Selection, parts: list[pd.Series | pd.DataFrame], period: str, need: str
+    study: Selection, parts: list[pd.Series | pd.DataFrame], period: str, need: Said
 ) -> pd.DataFrame:
     if not parts:
         raise UnavailableError(need)
@@ -127,7 +128,7 @@ def fertility(
                     "general_fertility"
                 )
             )
-    return _joined(study, parts, births.period, "a population, or the women beside the births")
+    return _joined(study, parts, births.period, said("need_mothers"))
 
 
 def _fertile_women(events: Events, regions: pd.Index, region: str | None) -> pd.Series:
@@ -136,7 +137,7 @@ def _fertile_women(events: Events, regions: pd.Index, region: str | None) -> pd.
         return _column(events, ALL, region, "women")
     women = events.at_risk("female", regions)
     if not {15, 50} <= set(AgeGroups.of(women.columns).edges):
-        raise UnavailableError("women in age groups that divide at 15 and 50")
+        raise UnavailableError(said("need_fertile_ages"))
     return regrouped(women, [15, 50]).iloc[:, 0]
 
 
@@ -168,7 +169,7 @@ def _births_for(deaths: Events, sex: str, region: str | None) -> pd.Series:
         return _column(deaths, sex, region, "births")
     births = Events.of(deaths.study, "births", deaths.period)
     if births.period != deaths.period and births.period and deaths.period:
-        raise UnavailableError(f"births for {deaths.period}")
+        raise UnavailableError(said("need_births_in", period=deaths.period))
     return _column(births, sex, region)
 
 
@@ -203,7 +204,7 @@ def mortality(study: Selection, *, region: str | None = None) -> pd.DataFrame:
     with suppress(UnavailableError):
         table = pd.DataFrame(counts).assign(births=_births_for(deaths, sex, region))
         parts += [population.infant_mortality(table)] if counts else []
-    return _joined(study, parts, deaths.period, "a population, or births for infant mortality")
+    return _joined(study, parts, deaths.period, said("need_base_of_deaths"))
 
 
 def life_tables(
@@ -217,7 +218,7 @@ def life_tables(
             table = population.life_table(*parts, abridged=True, a0=a0)
         code = study.inputs.find_region(region, or_whole=True) if region else None
         if code and code not in table.index:
-            raise UnavailableError(f"a life table for {region}")
+            raise UnavailableError(said("need_life_table_for", region=region))
         return table.loc[[code]] if code else table
     deaths = Events.of(study, "deaths")
     died, people = _with_population(deaths, sex, region)
@@ -274,7 +275,7 @@ def lexis_inputs(
     assert study.inputs.triangles is not None
     deaths = selected(study.inputs.triangles, "deaths", "year", "age", "cohort")
     if deaths.empty:
-        raise UnavailableError("deaths by single year, single age and cohort")
+        raise UnavailableError(said("need_single_years"))
     births = None
     if "births" in study.inputs.counts:
         births = selected(
