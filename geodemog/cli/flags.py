@@ -135,7 +135,18 @@ DRAWING_OPTIONS = {
     "classes": _flag(
         str, "Drawing", "quantile, equal, natural, or bounds such as -10,0,10.", "HOW"
     ),
-    "palette": _flag(str, "Drawing", "blue, orange, green, purple or grey.", "NAME"),
+    "view": _flag(
+        str, "Drawing", "Colour all land, or follow the people.", "land|inhabited|cartogram"
+    ),
+    "net": _flag(bool, "Drawing", "Draw each pair's net flow.", None, "--net"),
+    "values": _flag(bool, "Drawing", "Write its number on each arrow.", None, "--values"),
+    "against": _flag(str, "Drawing", "The second indicator of a two-variable map.", "NAME"),
+    "palette": _flag(
+        str,
+        "Drawing",
+        "Ours (blue, orange, green, purple, grey), matplotlib's, or a list of colours.",
+        "NAME|A,B",
+    ),
     "size": _flag(str, "Drawing", "The width to draw for. Default: page.", "page|column"),
 }
 
