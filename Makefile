@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint browser
+.PHONY: demo test lint browser system-browser
+
+# Containers often set this. Every process would then compile pandas and SciPy afresh.
+unexport PYTHONDONTWRITEBYTECODE
 
 demo: .venv/.installed
 	$(BIN)/geodemog demo
@@ -16,11 +19,16 @@ lint: .venv/.installed-dev
 	$(BIN)/lint-imports
 
 # Any Chromium will do. Without one the browser tests skip, except in CI, where they fail.
-browser: .venv/.installed-dev
-	@command -v chromium || command -v chromium-browser || command -v google-chrome \
+HAS_BROWSER := command -v chromium || command -v chromium-browser || command -v google-chrome
+
+browser: .venv/.installed-dev system-browser
+	@$(HAS_BROWSER) || $(BIN)/playwright install chromium || echo "No browser could be installed."
+
+# This needs no .venv, so `make -j` runs it while the packages are installed.
+system-browser:
+	@{ $(HAS_BROWSER); } >/dev/null \
 		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } \
-		|| $(BIN)/playwright install chromium \
-		|| echo "No browser could be installed."
+		|| true
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -3,6 +3,7 @@ import os
 import shutil
 import sys
 import textwrap
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,6 +13,8 @@ import geodemog
 from geodemog.cli import main
 
 gc.set_threshold(200_000, 20, 20)  # as the command does
+# Spark's tests are too short to repay Java's optimising compiler and parallel collector.
+os.environ.setdefault("SPARK_SUBMIT_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "data"
@@ -27,8 +30,43 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def egypt():
-    return geodemog.load(DATA / "egypt" / "study.toml")
+def example():
+    """A study in data/, by name, loaded once. Its notes grow with what other tests have asked."""
+    return cache(lambda name: geodemog.load(DATA / name / "study.toml"))
+
+
+@pytest.fixture(scope="session")
+def egypt(example):
+    return example("egypt")
+
+
+@pytest.fixture(scope="session")
+def example_report(example, tmp_path_factory, request):
+    """The path of an example's report, written once for all tests and workers. Only read it."""
+    folder = tmp_path_factory.getbasetemp()
+    if hasattr(request.config, "workerinput"):
+        folder = folder.parent  # of this run, and common to its workers
+
+    def example_report(name, lang="en", kind="html"):
+        path = folder / f"{name}-{lang}.{kind}"
+        if not path.exists():  # it appears whole, so a race between workers costs only time
+            example(name).report(tmp_path_factory.mktemp(name) / path.name, lang=lang).replace(path)
+        return path
+
+    return example_report
+
+
+@pytest.fixture(scope="session")
+def word_text():
+    """The paragraphs of a Word file, then the cells of its tables."""
+    import docx
+
+    def word_text(path):
+        document = docx.Document(path)
+        cells = [cell.text for table in document.tables for row in table.rows for cell in row.cells]
+        return [paragraph.text for paragraph in document.paragraphs] + cells
+
+    return word_text
 
 
 @pytest.fixture

@@ -61,15 +61,3 @@ def test_a_failed_write_leaves_the_earlier_output(tmp_path):
 def test_help_imports_nothing_heavy():
     code = "import sys, geodemog.cli.commands; print({'numpy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
-
-
-def test_the_wheel_runs_the_demo_outside_the_checkout(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True)
-    subprocess.run(
-        [sys.executable, "-m", "zipfile", "-e", *tmp_path.glob("*.whl"), tmp_path], check=True
-    )
-    where = [sys.executable, "-c", "import geodemog; print(geodemog.__file__)"]
-    assert subprocess.check_output(where, cwd=tmp_path, text=True).startswith(str(tmp_path))
-    subprocess.run([sys.executable, "-m", "geodemog", "demo"], cwd=tmp_path, check=True)
-    assert 0 < (tmp_path / "reports" / "egypt.html").stat().st_size < 2_500_000

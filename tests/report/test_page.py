@@ -1,18 +1,16 @@
 """Reports in a real browser, with the network cut."""
 
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 
 import geodemog
 
-DATA = Path(__file__).parents[1] / "data"
-
 
 @pytest.fixture(scope="module")
-def report(egypt, tmp_path_factory):
-    return egypt.report(tmp_path_factory.mktemp("page") / "egypt.html")
+def report(example_report):
+    return example_report("egypt")
 
 
 @pytest.mark.parametrize(
@@ -86,8 +84,8 @@ def test_the_report_says_that_egypts_flows_are_projected(open_page, report):
 
 
 @pytest.mark.parametrize(("example", "has_flows"), [("iran", False), ("australia", True)])
-def test_sections_without_data_are_left_out(open_page, tmp_path, example, has_flows):
-    page = open_page(geodemog.load(DATA / example / "study.toml").report(tmp_path / "r.html"))
+def test_sections_without_data_are_left_out(open_page, example_report, example, has_flows):
+    page = open_page(example_report(example))
     assert page.locator("section#flows").count() == has_flows
     assert page.locator("section#people").count() != has_flows
     assert page.locator("#regions tbody tr").count() == (8 if has_flows else 31)
@@ -118,3 +116,28 @@ def test_thousands_of_counties_stay_readable(open_page, shared, tmp_path):
     assert "Los Angeles: 174,452 in-migrants" in page.inner_text("#status")
     assert page.locator("#chord .group").count() <= 22
     assert page.locator("#regions tbody tr").count() == 100
+
+
+def test_a_profile_has_an_address(open_page, report):
+    page = open_page(report, fragment="#region=EG-GZ")
+    assert page.inner_text("#profile h2") == "Giza"
+    assert "+180,160\t1 of 27" in page.inner_text("#profile table")
+    page.locator("#profile .card a").first.click()
+    page.wait_for_url("**/*#region=EG-C")
+    assert "−31,868" in page.inner_text("#profile")
+
+
+@pytest.mark.parametrize(("example", "lang"), [("egypt", "en"), ("iran", "fa")])
+def test_the_page_has_no_serious_accessibility_fault(open_page, example_report, example, lang):
+    page = open_page(example_report(example, lang))
+    page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+    page.locator("#regions tbody button").first.click()
+    results = Axe().run(page).response
+    assert len(results["passes"]) > 20
+    serious = [v for v in results["violations"] if v["impact"] in ("serious", "critical")]
+    assert [(v["id"], v["nodes"][0]["html"][:200]) for v in serious] == []
+
+
+def test_one_place_gets_a_report(write, tmp_path):
+    study = geodemog.load(population=write("region,2000,2010\nTexas,100,150"))
+    assert "changed by +50" in study.report(tmp_path / "r.html").read_text("utf-8")
