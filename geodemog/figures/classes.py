@@ -4,48 +4,38 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import ROUND_FLOOR, Context
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from geodemog._errors import InputError
 from geodemog._said import said
+from geodemog.figures.palettes import ramp, signed_shades, unsigned_shades
 from geodemog.figures.scene import WHITE, Paint
+from geodemog.joining.colours import Palette
 from geodemog.study.lacking import in_full
+
+__all__ = ["METHODS", "MISSING", "UNCLEAR", "Classes", "classify", "ramp", "round_number"]
 
 MISSING = Paint(WHITE, "hatch")
 UNCLEAR = Paint("#cfd2d4")  # a gain or loss within its margin of error
 METHODS = ("quantile", "equal", "natural")
-# Light to dark, so that each reads in greyscale too.
-PALETTES = {
-    "blue": ("#e1edf6", "#7fb2d9", "#2a6ea6", "#0d3356"),
-    "orange": ("#fdebd6", "#f5b56f", "#d9731f", "#8a3c08"),
-    "green": ("#edf5dc", "#97cc9a", "#2f8f6b", "#0b4a40"),
-    "purple": ("#efeaf5", "#b4a3d3", "#74519f", "#371a5c"),
-    "grey": ("#efefef", "#b5b5b5", "#707070", "#282828"),
-}
+_NEUTRAL = "#f1f1ee"
 
 
 @dataclass(frozen=True)
 class Classes:
-    """A value at a bound belongs to the class above it."""
+    """A value at a bound belongs to the class above it. `constant` is the value, if all are one."""
 
     bounds: tuple[float, ...]
     paints: tuple[Paint, ...]
+    constant: float | None = None
 
     def paint(self, value: float) -> Paint:
         if not math.isfinite(value):
             return MISSING
         return self.paints[bisect_right(self.bounds, value)]
-
-
-def ramp(palette: str, positions: ArrayLike) -> list[str]:
-    if palette not in PALETTES:
-        raise InputError(said("no_such_palette", name=palette, names=in_full(PALETTES)))
-    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in PALETTES[palette]])
-    at = np.linspace(0, 1, len(stops))
-    channels = np.column_stack([np.interp(np.asarray(positions), at, stop) for stop in stops.T])
-    return ["#" + bytes(row.round().astype(np.uint8)).hex() for row in channels]
 
 
 def round_number(value: float, steps: Sequence[float] = (1, 1.5, 2, 2.5, *range(3, 11))) -> float:
@@ -106,7 +96,32 @@ def _cuts(values: NDArray[np.float64], method: str, count: int) -> list[float]:
     shares = np.arange(1, count) / count
     if method == "equal":
         return _rounded(values.min() + shares * np.ptp(values), values)
-    return _rounded(np.quantile(values, shares), values)
+    cuts = np.quantile(values, shares)
+    if (np.diff([values.min(), *cuts]) > 0).all():
+        return _rounded(cuts, values)
+    return _around_ties(values, count)
+
+
+def _around_ties(values: NDArray[np.float64], count: int) -> list[float]:
+    """Quantiles in which a value that many share fills one class at most, leaving the others."""
+    distinct, times = np.unique(values, return_counts=True)
+    count, weights = min(count, len(distinct)), times.astype(float)
+    largest_first = np.sort(weights)[::-1]
+    # What one class holds, once the commonest values have taken a class each.
+    fair = min(largest_first[taken:].sum() / (count - taken) for taken in range(count))
+    reached = np.minimum(weights, fair).cumsum()
+    bounds, start = [], 0
+    for made in range(1, count):
+        ends = reached[start : len(distinct) - (count - made)]
+        start += int(np.abs(ends - made * fair).argmin()) + 1
+        bounds.append(_roundest_above(float(distinct[start - 1]), float(distinct[start])))
+    return bounds
+
+
+def _roundest_above(low: float, high: float) -> float:
+    """The number of fewest digits that is above `low`, and not above `high`."""
+    floors = (Context(digits, ROUND_FLOOR).create_decimal(repr(high)) for digits in range(1, 18))
+    return next((bound for bound in map(float, floors) if low < bound <= high), high)
 
 
 def _given(classes: str | Sequence[float]) -> list[float]:
@@ -126,13 +141,15 @@ def classify(
     *,
     diverging: bool,
     classes: str | Sequence[float] = "quantile",
-    palette: str | None = None,
+    palette: Palette | None = None,
 ) -> Classes:
     """About five classes. Diverging ones mirror each other about zero, and losses are dotted."""
     data = np.asarray(values, float).ravel()
     data = data[np.isfinite(data)]
     if not (isinstance(classes, str) and classes in METHODS):
         bounds = _given(classes)
+    elif len(data) and data.min() == data.max():
+        return _of_one_value(float(data[0]), diverging, palette)
     elif diverging:
         sizes = _cuts(np.abs(data), classes, 3)
         bounds = (
@@ -143,14 +160,17 @@ def classify(
     else:
         bounds = _cuts(data, classes, 5)
     if not diverging:
-        colours = ramp(palette or "blue", np.linspace(0.02, 0.88, len(bounds) + 1))
-        return Classes(tuple(bounds), tuple(map(Paint, colours)))
+        return Classes(tuple(bounds), tuple(map(Paint, unsigned_shades(palette, len(bounds) + 1))))
     below, above = sum(b <= 0 for b in bounds), sum(b >= 0 for b in bounds)
-    shades = np.linspace(0.12, 0.7, max(below, above, 2))
-    losses = ramp(
-        "grey" if palette == "grey" else "purple" if palette == "orange" else "orange",
-        shades[:below],
-    )
-    paints = [Paint(colour, "dots") for colour in losses[::-1]]
-    paints += [] if 0 in bounds else [Paint("#f1f1ee")]
-    return Classes(tuple(bounds), (*paints, *map(Paint, ramp(palette or "blue", shades[:above]))))
+    losses, gains = signed_shades(palette, max(below, above, 2))
+    paints = [Paint(colour, "dots") for colour in losses[:below][::-1]]
+    paints += [] if 0 in bounds else [Paint(_NEUTRAL)]
+    return Classes(tuple(bounds), (*paints, *map(Paint, gains[:above])))
+
+
+def _of_one_value(value: float, diverging: bool, palette: Palette | None) -> Classes:
+    if not diverging:
+        return Classes((), (Paint(unsigned_shades(palette, 5)[1]),), value)
+    (loss, _), (gain, _) = signed_shades(palette, 2)
+    paint = Paint(loss, "dots") if value < 0 else Paint(gain if value else _NEUTRAL)
+    return Classes((), (paint,), value)

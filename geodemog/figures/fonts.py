@@ -1,66 +1,113 @@
-"""The typeface: measuring text in it, and subsetting it for pages and SVG."""
+"""Measuring text in the fonts that it will be set in, and subsetting them for pages and SVG."""
 
 import base64
 import io
 import logging
+import re
 import unicodedata
+from collections.abc import Iterable
 from functools import cache, lru_cache
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-import fontpkg_ibm_plex_sans_arabic as plex
+from geodemog.figures.style import current_style
+from geodemog.figures.typefaces import OURS, Face, Family, family_with, opened
 
-FAMILY = "IBM Plex Sans Arabic"
 CSS_FAMILY = "'Geodemog Sans','IBM Plex Sans Arabic','Segoe UI',Tahoma,'DejaVu Sans',sans-serif"
+_UNSPACED = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u9fff]")
+_INVISIBLE = ("Cf", "Cc", "Zl", "Zp")
 
 
 def font_file(bold: bool) -> Path:
-    return Path(plex.ROOT) / "files" / f"IBMPlexSansArabic-{'SemiBold' if bold else 'Regular'}.ttf"
+    return Path(OURS.face(bold).path)
+
+
+def _tables(face: Face, **options: bool) -> Any:
+    from fontTools.ttLib import TTFont
+
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    return TTFont(face.path, fontNumber=face.index, **options)
 
 
 @cache
-def _advances(bold: bool) -> dict[int, float]:
-    """The width of each character that the font has, in ems."""
-    from fontTools.ttLib import TTFont
-
-    font = TTFont(font_file(bold), lazy=True)
+def _advances(face: Face) -> dict[int, float]:
+    """The width of each character that one of our fonts has, in ems."""
+    font = _tables(face, lazy=True)
     widths, em = font["hmtx"].metrics, font["head"].unitsPerEm
     return {code: widths[glyph][0] / em for code, glyph in font.getBestCmap().items()}
 
 
-@cache
-def _shaper(bold: bool) -> Any:
-    from matplotlib.ft2font import FT2Font
-
-    font = FT2Font(str(font_file(bold)))
-    font.set_size(100, 72)
-    return font
+def _is_letter(char: str) -> bool:
+    return unicodedata.category(char)[0] in "LMN"
 
 
 def _is_joining(char: str) -> bool:
     return unicodedata.bidirectional(char) == "AL"
 
 
-@lru_cache(maxsize=65536)
-def _word_width(word: str, bold: bool) -> float:
-    known = _advances(bold)
-    # Letters from other fonts are measured as one of ours of about their width.
-    measured = "".join(
-        char if ord(char) in known else "W" if unicodedata.east_asian_width(char) == "W" else "n"
-        for char in word
-        if unicodedata.category(char) not in ("Cf", "Cc", "Mn") or char == "\u200c"
-    )
-    if not any(map(_is_joining, measured)):
-        return sum(known[ord(char)] for char in measured)
+def _family_of(char: str, office: Family | None, *, symbols: bool = False) -> Family | None:
+    """The office's font, else ours, else one installed. Symbols are sought only to print them."""
+    if office and office != OURS and opened(office.regular).get_char_index(ord(char)):
+        return office
+    if ord(char) in _advances(OURS.regular):
+        return OURS
+    return family_with(char) if symbols or _is_letter(char) else None
+
+
+def families_for(text: Iterable[str], *, symbols: bool) -> dict[Family, frozenset[int]]:
+    """The characters of a text by their font, in order of choice. Reports those that have none."""
+    style = current_style()
+    found: dict[Family, set[int]] = {family: set() for family in (style.font, OURS) if family}
+    lacking = set()
+    for char in sorted(set(text)):
+        if unicodedata.category(char) in _INVISIBLE:
+            if ord(char) in _advances(OURS.regular):  # joiners, which shaping needs
+                found[_family_of(char, style.font) or OURS].add(ord(char))
+        elif family := _family_of(char, style.font, symbols=symbols):
+            found.setdefault(family, set()).add(ord(char))
+        elif symbols or _is_letter(char):
+            lacking.add(char)
+    if lacking:
+        style.lacking(lacking)
+    return {family: frozenset(codes) for family, codes in found.items()}
+
+
+def _run_width(run: str, family: Family | None, bold: bool) -> float:
+    if family is None:  # as letters of ours of about their width
+        run = "".join("W" if unicodedata.east_asian_width(c) == "W" else "n" for c in run)
+        family = OURS
+    face = family.face(bold)
+    if family == OURS and not any(map(_is_joining, run)):
+        return sum(_advances(face)[ord(char)] for char in run)
     from matplotlib.ft2font import LoadFlags
 
-    _shaper(bold).set_text(measured, 0, flags=LoadFlags.NO_HINTING)
-    return float(_shaper(bold).get_width_height()[0]) / 6400 + 0.08
+    font = opened(face)
+    if not any(_is_joining(char) or unicodedata.category(char)[0] == "M" for char in run):
+        glyphs = (font.get_char_index(ord(char)) for char in run)
+        advances = (font.load_glyph(at, LoadFlags.NO_HINTING).linearHoriAdvance for at in glyphs)
+        return float(sum(advances)) / 65536 / 100
+    font.set_text(run, 0, flags=LoadFlags.NO_HINTING)
+    return float(font.get_width_height()[0]) / 6400 + 0.08
+
+
+@lru_cache(maxsize=65536)
+def _word_width(word: str, bold: bool, office: Family | None) -> float:
+    # Accents and Arabic vowels take no room; the marks of Indian scripts change their letters.
+    visible = (
+        char
+        for char in word
+        if (kind := unicodedata.category(char)) not in _INVISIBLE or char == "\u200c"
+        if kind != "Mn" or (char >= "\u0900" and _family_of(char, office))
+    )
+    runs = groupby(visible, lambda char: _family_of(char, office))
+    return sum(_run_width("".join(run), family, bold) for family, run in runs)
 
 
 def _em_width(text: str, bold: bool) -> float:
-    words = text.split(" ")
-    return sum(_word_width(word, bold) for word in words) + (len(words) - 1) * _advances(bold)[32]
+    words, office = text.split(" "), current_style().font
+    spaces = (len(words) - 1) * _word_width(" ", bold, office)
+    return sum(_word_width(word, bold, office) for word in words) + spaces
 
 
 def text_width(text: str, size: float, bold: bool = False) -> float:
@@ -73,8 +120,21 @@ def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:
         if lines and text_width(f"{lines[-1]} {word}", size, bold) <= width:
             lines[-1] += f" {word}"
         else:
-            lines.append(word)
+            lines += _broken(word, width, size, bold)
     return lines
+
+
+def _broken(word: str, width: float, size: float, bold: bool) -> list[str]:
+    """Chinese, Japanese and Thai have no spaces, so a "word" of theirs may fill several lines."""
+    if not _UNSPACED.search(word):
+        return [word]
+    parts = [""]
+    for char in word:
+        may_begin = parts[-1] and unicodedata.category(char)[0] in "LN"
+        if may_begin and text_width(parts[-1] + char, size, bold) > width - size:
+            parts.append("")
+        parts[-1] += char
+    return parts if text_width(word, size, bold) > width else [word]
 
 
 def shorten(text: str, width: float, size: float) -> str:
@@ -87,24 +147,45 @@ def shorten(text: str, width: float, size: float) -> str:
 
 
 def font_faces(text: str) -> str:
-    """CSS that embeds the glyphs of a text. The licence reserves the font's name, hence ours."""
-    characters = frozenset(map(ord, text))
-    return "".join(
-        f"@font-face{{font-family:'Geodemog Sans';font-weight:{600 if bold else 400};"
-        f"src:url(data:font/woff;base64,{_subset(characters & frozenset(_advances(bold)), bold)})}}"
-        for bold in (False, True)
-    )
+    """CSS that embeds the glyphs of a text. Licences reserve fonts' names, hence ours.
+
+    A font found for another script is only named, as its readers have one, and it is large.
+    """
+    office, rules = current_style().font, []
+    for family, codes in families_for(text, symbols=False).items():
+        # Faces of one name make one font, in which each has the characters of its range.
+        ranges = "" if family == OURS and not office else f";unicode-range:{_ranges(codes)}"
+        for bold in (False, True) if codes else ():
+            face = family.face(bold)
+            if family == OURS or (family == office and _may_embed(face)):
+                source = f"url(data:font/woff;base64,{_subset(codes, face)})"
+            else:
+                source = f"local('{re.sub('[^A-Za-z0-9_-]', '', opened(face).postscript_name)}')"
+            rules.append(
+                f"@font-face{{font-family:'Geodemog Sans';font-weight:{600 if bold else 400};"
+                f"src:{source}{ranges}}}"
+            )
+    return "".join(rules)
+
+
+def _ranges(codes: frozenset[int]) -> str:
+    return ",".join(f"U+{code:x}" for code in sorted(codes))
+
+
+@cache
+def _may_embed(face: Face) -> bool:
+    """Unless the font's own flags forbid embedding, subsetting, or the embedding of outlines."""
+    font = _tables(face, lazy=True)
+    return "OS/2" not in font or not font["OS/2"].fsType & 0x0302
 
 
 @lru_cache(maxsize=8)
-def _subset(characters: frozenset[int], bold: bool) -> str:
+def _subset(characters: frozenset[int], face: Face) -> str:
     from fontTools import subset
-    from fontTools.ttLib import TTFont
 
-    logging.getLogger("fontTools").setLevel(logging.ERROR)
     options = subset.Options(hinting=False, name_IDs=[0, 13, 14])
-    font = TTFont(font_file(bold), recalcTimestamp=False, recalcBBoxes=False)
-    if not any(map(_is_joining, map(chr, characters))):
+    font = _tables(face, recalcTimestamp=False, recalcBBoxes=False)
+    if face in (OURS.regular, OURS.bold) and not any(map(_is_joining, map(chr, characters))):
         for table in ("GSUB", "GPOS", "GDEF"):  # most of the time goes into these
             del font[table]
     subsetter = subset.Subsetter(options)

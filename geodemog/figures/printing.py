@@ -5,6 +5,7 @@ import logging
 import re
 import unicodedata
 import warnings
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, lru_cache
@@ -23,16 +24,14 @@ from matplotlib.text import Text as Label
 from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 from PIL import Image
 
-from geodemog.figures.fonts import FAMILY, font_file
+from geodemog.figures.fonts import families_for
 from geodemog.figures.scene import WHITE, Areas, Bitmap, Group, Item, Scene, Shape, Text
+from geodemog.figures.style import recoloured
 from geodemog.figures.svg import DOTS, HATCH, TEXTURE_STEP
-from geodemog.language.catalogue import ALM, LRM, RLM
+from geodemog.figures.typefaces import Family, opened
+from geodemog.language.direction import ALM, LRM, RLM, without_overrides
 
 _POINTS = 72 / 96
-_FALLBACKS = (
-    *("DejaVu Sans", "Noto Sans CJK JP", "Malgun Gothic", "Microsoft YaHei", "Apple SD Gothic Neo"),
-    *("Arial Unicode MS", "Nirmala UI", "Noto Sans Devanagari", "Noto Sans Thai"),
-)
 _ALIGN: dict[str, Any] = {"left": "left", "centre": "center", "right": "right"}
 _CODES = {"M": Path.MOVETO, "L": Path.LINETO, "Q": Path.CURVE3, "C": Path.CURVE4}
 
@@ -53,12 +52,34 @@ def to_pdf(pages: Sequence[Scene], title: str) -> bytes:
     return buffer.getvalue()
 
 
+def to_matplotlib(scene: Scene) -> Figure:
+    """The scene, under one unseen Axes to draw on, whose units are pixels from the top left."""
+    with _settings():
+        figure = _figure(scene)
+        axes = figure.add_axes(
+            (0, 0, 1, 1), xlim=(0, scene.width), ylim=(scene.height, 0), zorder=2
+        )
+        axes.set_axis_off()
+    return figure
+
+
 @cache
-def _families() -> list[str]:
-    for bold in (False, True):
-        font_manager.fontManager.addfont(font_file(bold))
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    return [FAMILY, *(name for name in _FALLBACKS if name in installed)]
+def _registered(family: Family) -> str:
+    """A name by which matplotlib finds just these files, whatever else has the family's name."""
+    name = f"{family.name} ({zlib.crc32(repr(family).encode()):x})"
+    font_manager.fontManager.ttflist += [
+        font_manager.FontEntry(face.path, face.index, name, weight=weight, size="scalable")
+        for face, weight in ((family.regular, 400), (family.bold, 600))
+    ]
+    return name
+
+
+@cache
+def _is_truetype(family: Family) -> bool:
+    """Only these can be embedded as text in a PDF. Others are drawn as outlines."""
+    return all(
+        opened(family.face(bold)).get_sfnt_table("maxp")["version"][0] for bold in (False, True)
+    )
 
 
 @contextmanager
@@ -69,9 +90,8 @@ def _settings() -> Iterator[None]:
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update({"pdf.fonttype": 42, "text.hinting": "none"})
-        warnings.filterwarnings(
-            "ignore", r"Glyph (1564|82\d\d) "
-        )  # marks that only steer direction
+        # Marks of direction need no glyph, and `families_for` reports the letters that lack one.
+        warnings.filterwarnings("ignore", r"Glyph \d+ |Matplotlib currently does not support")
         yield
 
 
@@ -133,14 +153,15 @@ class _Painter:
         self.figure.add_artist(image)
 
     def _label(self, text: Text, scale: float) -> Label:
-        words, turn = _with_direction(text.text, self.rtl), np.radians(text.angle)
+        words = _with_direction(without_overrides(text.text), self.rtl)
+        families, turn = families_for(words, symbols=True), np.radians(text.angle)
         drop = text.baseline - text.y
         label = Label(
             text.x - drop * np.sin(turn),
             text.y + drop * np.cos(turn),
             words,
-            color=text.colour,
-            fontfamily=_families(),
+            color=recoloured(text.colour),
+            fontfamily=list(map(_registered, families)),
             fontsize=text.size * scale * _POINTS,
             fontweight=600 if text.bold else 400,
             horizontalalignment=_ALIGN[text.align],
@@ -153,12 +174,11 @@ class _Painter:
             label.set_path_effects(
                 [
                     patheffects.withStroke(
-                        linewidth=2.6 * _POINTS, foreground=text.halo_colour, alpha=0.9
+                        linewidth=2.6 * _POINTS, foreground=recoloured(text.halo_colour), alpha=0.9
                     )
                 ]
             )
-        elif any(unicodedata.combining(c) or c in (LRM, RLM, ALM) for c in words.lstrip(RLM + ALM)):
-            # As PDF text, vowel marks drift, and so does whatever follows a mark of direction.
+        elif _would_drift(words) or not all(map(_is_truetype, families)):
             label.set_path_effects([patheffects.Normal()])
         return label
 
@@ -178,6 +198,14 @@ class _Painter:
             self._add(_patch(path, Shape("", None, areas.stroke, areas.width)), place, clip)
 
 
+def _would_drift(words: str) -> bool:
+    """As PDF text, vowel marks drift, and so does whatever follows a mark of direction."""
+    return any(
+        unicodedata.category(char)[0] == "M" or char in (LRM, RLM, ALM)
+        for char in words.lstrip(RLM + ALM)
+    )
+
+
 def _with_direction(text: str, rtl: bool) -> str:
     """The text, after a mark of its line's direction where it could be taken for the other."""
     has_rtl_letters = any(unicodedata.bidirectional(char) in ("R", "AL") for char in text)
@@ -191,8 +219,8 @@ def _patch(path: Path, shape: Shape) -> PathPatch:
     return PathPatch(
         path,
         fill=shape.fill is not None,
-        facecolor=shape.fill,
-        edgecolor=shape.stroke,
+        facecolor=shape.fill and recoloured(shape.fill),
+        edgecolor=shape.stroke and recoloured(shape.stroke),
         linewidth=width,
         linestyle=(0, (4 / shape.width, 3 / shape.width)) if shape.dashed else "solid",
         alpha=shape.opacity,

@@ -99,7 +99,7 @@ class Group:
 
 @dataclass(frozen=True, slots=True)
 class Bitmap:
-    """A PNG or JPEG, such as a logo. Only printed pages hold one."""
+    """A PNG or JPEG, such as a logo."""
 
     content: bytes
     x: float

@@ -1,5 +1,6 @@
 """Write a scene as SVG, alone or inside a page."""
 
+import base64
 import zlib
 from collections.abc import Iterator, Sequence
 from html import escape
@@ -10,6 +11,7 @@ from geodemog.figures.scene import (
     INK,
     WHITE,
     Areas,
+    Bitmap,
     Group,
     Item,
     Paint,
@@ -18,12 +20,14 @@ from geodemog.figures.scene import (
     Text,
     coordinates,
 )
+from geodemog.figures.style import recoloured
+from geodemog.language.direction import without_overrides
 
 HATCH, DOTS, TEXTURE_STEP = "#9aa4ad", "#4a2508", 5.0
 
 
 def _escaped(text: str) -> str:
-    return escape(xml_safe(text), quote=False)
+    return escape(without_overrides(xml_safe(text)), quote=False)
 
 
 def to_svg(scene: Scene, *, page_id: str | None = None, hints: bool = False) -> str:
@@ -38,7 +42,7 @@ def to_svg(scene: Scene, *, page_id: str | None = None, hints: bool = False) -> 
     size = coordinates(scene.width, scene.height)
     common = (
         f'xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {size}" role="img" '
-        f'aria-label="{escape(xml_safe(scene.description))}" font-family="{CSS_FAMILY}" '
+        f'aria-label="{escape(without_overrides(xml_safe(scene.description)))}" font-family="{CSS_FAMILY}" '
         f'direction="{"rtl" if scene.rtl else "ltr"}" fill="{INK}" stroke-linejoin="round"'
     )
     if page_id:
@@ -71,6 +75,8 @@ class _Writer:
                     yield self._text(item)
                 case Areas():
                     yield from self._areas(item, scale)
+                case Bitmap():
+                    yield _image(item)
                 case Group():
                     yield from self._group(item, scale)
 
@@ -88,9 +94,11 @@ class _Writer:
 
     @staticmethod
     def _shape(shape: Shape, scale: float) -> str:
-        style = f'fill="{shape.fill or "none"}"'
+        style = f'fill="{recoloured(shape.fill or "none")}"'
         if shape.stroke:
-            style += f' stroke="{shape.stroke}" stroke-width="{shape.width / scale:.3g}"'
+            style += (
+                f' stroke="{recoloured(shape.stroke)}" stroke-width="{shape.width / scale:.3g}"'
+            )
         if shape.dashed:
             style += f' stroke-dasharray="{4 / scale:.3g} {3 / scale:.3g}"'
         if shape.opacity < 1:
@@ -106,20 +114,22 @@ class _Writer:
         if (side := anchor.get(text.align, "middle")) != "start":
             style += f' text-anchor="{side}"'
         if text.colour != INK:
-            style += f' fill="{text.colour}"'
+            style += f' fill="{recoloured(text.colour)}"'
         if text.bold:
             style += ' font-weight="600"'
         if text.angle:
             style += f' transform="rotate({coordinates(text.angle, text.x, text.y)})"'
         place = f'x="{coordinates(text.x)}" y="{coordinates(text.baseline)}"'
         if text.halo:
-            style += f' stroke="{text.halo_colour}" stroke-width="2.6" paint-order="stroke"'
+            style += (
+                f' stroke="{recoloured(text.halo_colour)}" stroke-width="2.6" paint-order="stroke"'
+            )
         return f"<text {place} {style}>{_escaped(text.text)}</text>"
 
     def _areas(self, areas: Areas, scale: float) -> Iterator[str]:
-        yield f'<g stroke="{areas.stroke}" stroke-width="{areas.width / scale:.3g}">'
+        yield f'<g stroke="{recoloured(areas.stroke)}" stroke-width="{areas.width / scale:.3g}">'
         for paint, members in areas.by_paint().items():
-            fill = paint.colour
+            fill = recoloured(paint.colour)
             if paint.texture:
                 name = self._new_id()
                 yield _pattern(name, paint, scale)
@@ -150,6 +160,15 @@ class _Writer:
 MOST_REFERENCED = 400
 
 
+def _image(bitmap: Bitmap) -> str:
+    kind = "png" if bitmap.content.startswith(b"\x89PNG") else "jpeg"
+    x, y, width, height = map(coordinates, (bitmap.x, bitmap.y, bitmap.width, bitmap.height))
+    return (
+        f'<image x="{x}" y="{y}" width="{width}" height="{height}" preserveAspectRatio="none" '
+        f'href="data:image/{kind};base64,{base64.b64encode(bitmap.content).decode()}"/>'
+    )
+
+
 def _pattern(name: str, paint: Paint, scale: float) -> str:
     step = f"{TEXTURE_STEP:g}"
     mark = (
@@ -161,5 +180,5 @@ def _pattern(name: str, paint: Paint, scale: float) -> str:
         f'<pattern id="{name}" width="{step}" height="{step}" '
         'patternUnits="userSpaceOnUse" stroke="none" '
         f'patternTransform="scale({1 / scale:.5g}) rotate(45)">'
-        f'<rect width="{step}" height="{step}" fill="{paint.colour}"/>{mark}</pattern>'
+        f'<rect width="{step}" height="{step}" fill="{recoloured(paint.colour)}"/>{mark}</pattern>'
     )

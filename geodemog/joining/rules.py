@@ -114,6 +114,8 @@ RULES: dict[str, Any] = {
     "report": {
         **dict.fromkeys(("title", "organisation", "source"), _LOCAL),
         "logo": (str, Path),
+        **dict.fromkeys(("colours", "palette"), _ONE_OR_MORE),
+        "font": _TEXT,
         "lang": _TEXT,
         "digits": ("native", "western"),
         "solar_hijri": bool,

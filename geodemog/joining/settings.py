@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from geodemog._errors import InputError, listed, raise_faults
-from geodemog._said import said
+from geodemog._said import as_said, said
+from geodemog.joining.colours import colours_in, stops_of
 from geodemog.joining.input_files import input_files
 from geodemog.joining.rules import FLOW_RULES, NUMBER, RULES, TABLE_RULES, TABLES, faults_in
 from geodemog.reading.cells import MARK_MEANINGS, parse_number
@@ -93,6 +94,7 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
     merged = {**stored, **given}
     for key in ("names", "merge", "report"):
         merged[key] = {**stored.get(key, {}), **given.get(key, {})}
+    _check_colours(merged["report"], str(study or _ARGUMENTS))
     # A file given by flag takes none of the options that described the file it replaces.
     inputs = {role: dict(merged[role]) for role in (*TABLES, "boundaries") if role in merged}
     for role in set(inputs) & set(TABLES):
@@ -124,6 +126,18 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
         report=merged["report"],
         files=input_files(study, stored, given),
     )
+
+
+def _check_colours(report: Mapping[str, Any], place: str) -> None:
+    for key, read in (("colours", colours_in), ("palette", stops_of)):
+        try:
+            colours = read(report[key]) if key in report else ()
+            if key == "colours" and len(colours) > 2:
+                raise InputError(said("too_many_colours", other="report.palette"))
+        except InputError as error:
+            raise InputError(
+                said("in_the_key", place=place, key=f"report.{key}", error=as_said(error))
+            ) from None
 
 
 def _place_division(inputs: dict[str, dict[str, Any]], given: Any, stored: Any) -> None:

@@ -38,6 +38,10 @@ _EXAMPLES_BY_ROLE: dict[str, dict[str, Any]] = {
     "flows": {"diagonal": "stayers", "kind": "transitions", "interval": 5},
     "population": {"dates": ["2006-11-21", "2017-04-18"]},
 }
+_STYLE = {
+    "colours": '["#00594c", "#b5482a"]  # The main colour, and one for losses.',
+    "font": '"Arial"  # A family that is installed.',
+}
 # A layout, and the keys that guide the finding of one. Writing a layout out replaces them all.
 IN_THE_LAYOUT = ("sheet", "cells", "rows", "columns", "select", "add", "layout")
 _ABOUT_LAYOUTS = """\
@@ -145,4 +149,5 @@ def study_toml(inputs: Inputs, folder: Path) -> str:
         f"{k} = {toml_value(_relative(v, folder) if isinstance(v, Path) else v)}"
         for k, v in settings.report.items()
     ] or ['# title = "Internal migration"']
+    lines += [f"# {key} = {rest}" for key, rest in _STYLE.items() if key not in settings.report]
     return "\n".join(lines) + "\n"

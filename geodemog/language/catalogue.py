@@ -18,10 +18,10 @@ from babel.numbers import get_decimal_symbol, get_group_symbol
 from geodemog._errors import InputError
 from geodemog._periods import HIJRI_OFFSET
 from geodemog._said import Said
+from geodemog.language.direction import ALM, LRM, RLM, contained, contained_among_ours
 
 LANGUAGES = tuple(sorted(path.stem for path in Path(__file__).parent.glob("*.toml")))
 PLURAL_FORMS = frozenset({"zero", "one", "two", "few", "many", "other"})
-LRM, RLM, ALM = "\u200e", "\u200f", "\u061c"
 MOST_LISTED = 8
 
 Message = str | dict[str, str]
@@ -143,7 +143,7 @@ class Language:
         return re.sub("[\u2068\u2069]", "", told)  # not every format of a report knows isolates
 
     def region(self, code: str) -> str:
-        return self._names.get(code, code)
+        return contained(str(self._names.get(code, code)))
 
     def number(self, value: float, decimals: int | None = None, *, signed: bool = False) -> str:
         if not math.isfinite(value):
@@ -171,7 +171,7 @@ class Language:
         return self.exact(value)
 
     def joined(self, parts: Iterable[str]) -> str:
-        return self("format.comma").join(filter(None, parts))
+        return self("format.comma").join(map(self._inserted, filter(None, parts)))
 
     def span(self, periods: Sequence[str]) -> str:
         """From the start of the first period to the end of the last."""
@@ -185,8 +185,8 @@ class Language:
     def own_text(self, text: str | Mapping[str, str]) -> str:
         """Text from the user or the atlas, which may come in several languages."""
         if isinstance(text, str):
-            return text
-        own = text.get(self.code) or text.get("en") or next(iter(text.values()))
+            return contained(text)
+        own = contained(text.get(self.code) or text.get("en") or next(iter(text.values())))
         return str(_in_western_digits(own)) if self.digits[0] == "0" else own
 
     def percent(self, value: float, decimals: int = 0, *, signed: bool = False) -> str:
@@ -199,7 +199,7 @@ class Language:
             names = get_month_names("abbreviated", "stand-alone", self._locale)
             return f"{names[int(month[2])]} {month[1].translate(self._to_digits)}"
         if not text.replace("-", "").replace("+", "").replace("Q", "").isdigit():
-            return text
+            return contained(text)
         if "Q" in text:
             year, quarter = text.split("-Q")
             return self(
@@ -210,15 +210,18 @@ class Language:
         return text.translate(self._to_digits).replace("-", dash)
 
     def listing(self, items: Iterable[str]) -> str:
-        names = list(items)
+        names = list(map(self._inserted, items))
         if len(names) > MOST_LISTED + 1:
             names[MOST_LISTED:] = [self("format.more", count=len(names) - MOST_LISTED)]
         return format_list(names, locale=self._in_locale)
 
+    def _inserted(self, text: str) -> str:
+        return contained_among_ours(text, self.rtl)
+
     def _format(self, value: Any, spec: str) -> str:
         match spec:
             case "":
-                return value if isinstance(value, str) else self.number(value)
+                return self._inserted(value) if isinstance(value, str) else self.number(value)
             case "period":
                 return self.period(value)
             case "periods":

@@ -14,6 +14,9 @@ from docx.shared import Mm, Pt, RGBColor
 from geodemog._text import xml_safe
 from geodemog.figures.printing import to_png
 from geodemog.figures.scene import DARK_BLUE, INK, MUTED, PAGE_WIDTH
+from geodemog.figures.style import current_style, recoloured
+from geodemog.figures.typefaces import opened
+from geodemog.language.direction import without_overrides
 from geodemog.report.content import Block, Listing, Picture, Report
 
 _FONT = "Arial"  # on every system, with Arabic and Persian letters
@@ -61,6 +64,14 @@ def write(report: Report) -> bytes:
     return buffer.getvalue()
 
 
+def _fonts(rtl: bool) -> tuple[str, str]:
+    """For Latin, and for complex scripts: the office's font, unless it lacks the Arabic needed."""
+    if (office := current_style().font) is None:
+        return _FONT, _FONT
+    lacks_arabic = rtl and not opened(office.regular).get_char_index(ord("\N{ARABIC LETTER AIN}"))
+    return xml_safe(office.name), _FONT if lacks_arabic else xml_safe(office.name)
+
+
 def _element(tag: str, **attributes: object) -> Any:
     return OxmlElement(tag, {qn(f"w:{name}"): str(value) for name, value in attributes.items()})
 
@@ -93,10 +104,11 @@ class _Writer:
         style = styles[name] if name in styles else styles.add_style(name, 1)
         style.element.get_or_add_rPr().clear()  # the template's theme fonts would win over ours
         font, spacing = style.font, style.paragraph_format
-        font.name, font.size, font.bold, font.cs_bold = _FONT, Pt(size), bold, bold
-        font.color.rgb = RGBColor.from_string(colour[1:].upper())
+        latin, complex_script = _fonts(self.say.rtl)
+        font.name, font.size, font.bold, font.cs_bold = latin, Pt(size), bold, bold
+        font.color.rgb = RGBColor.from_string(recoloured(colour)[1:].upper())
         properties = style.element.rPr
-        properties.rFonts.set(qn("w:cs"), _FONT)
+        properties.rFonts.set(qn("w:cs"), complex_script)
         properties.append(_element("w:szCs", val=round(2 * size) + self.say.rtl))
         properties.append(
             _element("w:lang", **{"bidi" if self.say.rtl else "val": self.say("format.locale")})
@@ -111,7 +123,7 @@ class _Writer:
 
     def _fill(self, paragraph: Any, text: str, style: str, *, bold: bool = False) -> Any:
         paragraph.style = style
-        text = xml_safe(text)
+        text = without_overrides(xml_safe(text))
         if self.say.rtl:
             paragraph._p.get_or_add_pPr().append(_element("w:bidi"))
         for at, part in enumerate(_LEFT_TO_RIGHT.split(text) if self.say.rtl else [text]):

@@ -107,6 +107,10 @@ def class_legend(
                 "centre",
             )
         )
+    if classes.constant is not None:
+        text = say.number(classes.constant)
+        half = max(cell, text_width(text, 11)) / 2
+        items.append(Text(width - half if say.rtl else half, 23, text, 11, "centre"))
     panel = Panel(items, 30)
     if missing:
         room = width - cell * count - 18

@@ -183,9 +183,7 @@ def stacked_bars(
     values = np.nan_to_num(np.array(list(series.values()), float))
     gains, losses = np.maximum(values, 0).cumsum(axis=0), np.minimum(values, 0).cumsum(axis=0)
     colours = (
-        ramp("blue", np.linspace(0.1, 0.9, len(series)))
-        if ordered
-        else [RULE, *_PAIR][: len(series)]
+        ramp(None, np.linspace(0.1, 0.9, len(series))) if ordered else [RULE, *_PAIR][: len(series)]
     )
     rows = Rows(
         names, linear_axis(np.round([gains, losses], 6), say, count=4), width, say, of_bars=True
