@@ -33,9 +33,9 @@ def _tables(face: Face, **options: bool) -> Any:
 @cache
 def _advances(face: Face) -> dict[int, float]:
     """The width of each character that one of our fonts has, in ems."""
-    font = _tables(face, lazy=True)
-    widths, em = font["hmtx"].metrics, font["head"].unitsPerEm
-    return {code: widths[glyph][0] / em for code, glyph in font.getBestCmap().items()}
+    with _tables(face, lazy=True) as font:
+        widths, em = font["hmtx"].metrics, font["head"].unitsPerEm
+        return {code: widths[glyph][0] / em for code, glyph in font.getBestCmap().items()}
 
 
 def _is_letter(char: str) -> bool:
@@ -175,8 +175,8 @@ def _ranges(codes: frozenset[int]) -> str:
 @cache
 def _may_embed(face: Face) -> bool:
     """Unless the font's own flags forbid embedding, subsetting, or the embedding of outlines."""
-    font = _tables(face, lazy=True)
-    return "OS/2" not in font or not font["OS/2"].fsType & 0x0302
+    with _tables(face, lazy=True) as font:
+        return "OS/2" not in font or not font["OS/2"].fsType & 0x0302
 
 
 @lru_cache(maxsize=8)

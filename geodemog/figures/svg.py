@@ -40,9 +40,10 @@ def to_svg(scene: Scene, *, page_id: str | None = None, hints: bool = False) -> 
     writer = _Writer(scene.rtl, prefix, page_id is not None, hints)
     body = "".join(writer.items(scene.items, 1.0))
     size = coordinates(scene.width, scene.height)
+    description = escape(without_overrides(xml_safe(scene.description)))
     common = (
         f'xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {size}" role="img" '
-        f'aria-label="{escape(without_overrides(xml_safe(scene.description)))}" font-family="{CSS_FAMILY}" '
+        f'aria-label="{description}" font-family="{CSS_FAMILY}" '
         f'direction="{"rtl" if scene.rtl else "ltr"}" fill="{INK}" stroke-linejoin="round"'
     )
     if page_id:

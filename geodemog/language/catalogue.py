@@ -20,6 +20,8 @@ from geodemog._periods import HIJRI_OFFSET
 from geodemog._said import Said
 from geodemog.language.direction import ALM, LRM, RLM, contained, contained_among_ours
 
+__all__ = ["LANGUAGES", "RLM", "Language", "Note", "fitting_decimals", "messages"]
+
 LANGUAGES = tuple(sorted(path.stem for path in Path(__file__).parent.glob("*.toml")))
 PLURAL_FORMS = frozenset({"zero", "one", "two", "few", "many", "other"})
 MOST_LISTED = 8
