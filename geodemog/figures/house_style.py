@@ -23,13 +23,14 @@ def house_style(study: Selection) -> Iterator[None]:
     inputs = study.inputs
     report = inputs.settings.report
     font = installed_family(report["font"]) if "font" in report else None
+    letters: set[str] = set()
+    with in_style(replace(_coloured(report), font=font, lacking=letters.update)):
+        yield
+    # Only now, as these are for whoever makes a report, and not to be printed in it.
     if "font" in report and font is None:
         inputs.note("font_not_installed", font=report["font"], warning=True)
-    style = replace(
-        _coloured(report), font=font, lacking=lambda letters: _ask_for_fonts(inputs, letters)
-    )
-    with in_style(style):
-        yield
+    if letters:
+        _ask_for_fonts(inputs, letters)
 
 
 def _coloured(report: Mapping[str, Any]) -> Style:

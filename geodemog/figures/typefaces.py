@@ -149,10 +149,8 @@ def family_with(letter: str) -> Family | None:
     for path in _files():
         for _, font in _fonts_in(path):
             if font.get_char_index(code) and "lastresort" not in _folded(font.family_name):
-                beside = [
-                    other for other in _files() if Path(other).name[:5] == Path(path).name[:5]
-                ]
-                found = _family(font.family_name, beside)
+                alike = [file for file in _files() if Path(file).name[:4] == Path(path).name[:4]]
+                found = _family(font.family_name, alike)
                 if found and opened(found.regular).get_char_index(code):
                     known.append(found)
                     return found

@@ -231,12 +231,12 @@ def heat_map(
 ) -> Panel:
     """Origins down the side and destinations across the top, mirrored right to left."""
     count, full_names = len(names), names
-    room = min(label_width(names, 10.5), width * 0.27)
+    least = text_width(say("column.origin"), 11, True)  # the title over the names
+    room = max(min(label_width(names, 10.5), width * 0.27), least)
     cell = min(40.0, (width - room - 6) / count)
     size = min(10.5, cell * 0.95)
     names = [shorten(name, room, size) for name in names]
-    room = label_width(names, size)
-    top = room + 22
+    room, top = max(label_width(names, size), least), label_width(names, size) + 22
 
     def x_of(offset: float) -> float:
         return width - offset if say.rtl else offset
