@@ -18,6 +18,7 @@ from geodemog.cli.flags import (
     LANGUAGE_OF_MESSAGES,
     METHOD_OPTIONS,
     RECORDS,
+    REGION_OF_REPORT,
     with_flags,
 )
 from geodemog.cli.voice import voice
@@ -103,7 +104,7 @@ def demo(
 
 
 @app.command()
-@with_flags(inputs=INPUTS, language=LANGUAGE | {"region": METHOD_OPTIONS["region"]})
+@with_flags(inputs=INPUTS, language=LANGUAGE | REGION_OF_REPORT)
 def report(
     study: StudyFile = None, *, output: NeededOutput, inputs: Flags, language: Flags
 ) -> None:

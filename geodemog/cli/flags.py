@@ -147,7 +147,20 @@ DRAWING_OPTIONS = {
         "Ours (blue, orange, green, purple, grey), matplotlib's, or a list of colours.",
         "NAME|A,B",
     ),
-    "size": _flag(str, "Drawing", "The width to draw for. Default: page.", "page|column"),
+    "size": _flag(
+        str,
+        "Drawing",
+        "A width: page (the default) or column. Or a sheet: a4, a3, slide, or mm as in 210x297.",
+        "SIZE",
+    ),
+    "title": _flag(str, "Drawing", "Your own title.", "TEXT"),
+    "subtitle": _flag(str, "Drawing", "Your own subtitle. Ours gives units and period.", "TEXT"),
+}
+
+REGION_OF_REPORT = {
+    "region": _flag(
+        str, "Method", "One region's profile; or all, for a .pdf map book.", "REGION|all"
+    )
 }
 
 LANGUAGE = {

@@ -1,7 +1,7 @@
 """A figure's words and its picture, put together at any width."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from geodemog.figures.draw.legends import paragraph
 from geodemog.figures.scene import MUTED, Group, Panel, Scene
@@ -19,6 +19,14 @@ class Drawing:
     body: Callable[[float], Panel]
     source: str
     note: str = ""
+
+    def retitled(self, title: str | None, subtitle: str | None) -> "Drawing":
+        """With the user's words, where there are any, in place of ours."""
+        return replace(
+            self,
+            title=self.title if title is None else " ".join(str(title).split()),
+            subtitle=self.subtitle if subtitle is None else " ".join(str(subtitle).split()),
+        )
 
     def scene(self, width: float, say: Language, *, words: bool = True) -> Scene:
         inner = width - 2 * MARGIN

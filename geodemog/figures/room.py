@@ -3,21 +3,36 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
+
+
+@dataclass
+class Room:
+    """`is_taken` tells the sheet that what it drew was a map, and not a chart."""
+
+    height: float
+    is_taken: bool = False
+
 
 # Not an argument, as it would pass through the body of every figure to reach only the maps.
-_MAP_HEIGHT: ContextVar[float | None] = ContextVar("map height", default=None)
+_ROOM: ContextVar[Room | None] = ContextVar("room", default=None)
 
 
 def map_height() -> float | None:
     """In pixels, or None if the figure is not being drawn on a sheet."""
-    return _MAP_HEIGHT.get()
+    room = _ROOM.get()
+    if room is None:
+        return None
+    room.is_taken = True
+    return room.height
 
 
 @contextmanager
-def on_a_sheet(height: float) -> Iterator[None]:
+def on_a_sheet(height: float) -> Iterator[Room]:
     """While this lasts, maps are as large as this height allows, and have a north arrow."""
-    token = _MAP_HEIGHT.set(height)
+    room = Room(height)
+    token = _ROOM.set(room)
     try:
-        yield
+        yield room
     finally:
-        _MAP_HEIGHT.reset(token)
+        _ROOM.reset(token)

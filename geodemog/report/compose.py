@@ -25,6 +25,11 @@ _FOR_A_BRIEF, _MOST_IN_A_BRIEF = ("balance", "indirect", "flows", "people", "out
 _MAIN_TABLES = ("balance", "indirect", "growth", "people")
 
 
+def is_every_region(study: Selection, region: str | None) -> bool:
+    """Whether a map book is asked for. A region's code wins, so that none is out of reach."""
+    return str(region).strip().lower() == "all" and region not in study.regions.index
+
+
 def compose(
     study: Selection, say: Language, region: str | None = None, *, brief: bool = False
 ) -> Report:
@@ -64,7 +69,7 @@ def compose(
             section.lead += [
                 say.own_text(p["text"]) for p in paragraphs if p.get("section") == section.key
             ]
-    title, when = _title(study, say), captions.overall_when(study, say)
+    title, when = title_of(study, say), captions.overall_when(study, say)
     return Report(
         study,
         say,
@@ -72,7 +77,7 @@ def compose(
         say.joined([title, when]) if code else when,
         findings[:_MOST_FINDINGS],
         sections,
-        *_notes(study, say),
+        *alerts_and_notes(study, say),
         sources=sources_of(study, say),
         methods=[say(key) for s in sections if say.has(key := f"method.{s.wording or s.key}")],
         introduction=[say.own_text(p["text"]) for p in paragraphs if "section" not in p],
@@ -123,7 +128,7 @@ def sources_of(study: Selection, say: Language) -> list[str]:
     ]
 
 
-def _title(study: Selection, say: Language) -> str:
+def title_of(study: Selection, say: Language) -> str:
     if given := study.inputs.settings.report.get("title"):
         return say.own_text(given)
     subject = say("report.migration" if study.inputs.flows else "report.population")
@@ -146,7 +151,7 @@ def _with_indices(sections: list[Section]) -> list[Section]:
     return sections
 
 
-def _notes(study: Selection, say: Language) -> tuple[list[str], list[str]]:
+def alerts_and_notes(study: Selection, say: Language) -> tuple[list[str], list[str]]:
     """The notes that must be seen at the top, and all of them."""
     notes = study_notes(study)
     alerts = [say.note(note) for note in notes if note.warning or note.key == "note.projected"]

@@ -7,7 +7,11 @@ from pathlib import Path
 
 from geodemog._errors import InputError
 from geodemog._said import said
+from geodemog.figures.scene import Bitmap
+from geodemog.figures.sheet import Publisher
+from geodemog.language import Language
 from geodemog.reading.load.archives import read_bytes
+from geodemog.study.selection import Selection
 
 _MOST_PIXELS = (900, 300)
 
@@ -37,3 +41,13 @@ class Logo:
     @property
     def uri(self) -> str:
         return f"data:image/png;base64,{base64.b64encode(self.content).decode()}"
+
+
+def publisher_of(study: Selection, say: Language) -> Publisher:
+    """The organisation and the logo that study.toml gives, for a title block."""
+    settings = study.inputs.settings.report
+    logo = Logo.read(settings["logo"]) if "logo" in settings else None
+    return Publisher(
+        say.own_text(settings.get("organisation", "")),
+        Bitmap(logo.content, 0, 0, logo.width, logo.height) if logo else None,
+    )
