@@ -1,7 +1,5 @@
 """Write a brief as PDF: A4 pages of the same scenes that the figures are made of."""
 
-from collections.abc import Iterator
-
 from geodemog.figures.draw.legends import paragraph
 from geodemog.figures.drawing import MARGIN
 from geodemog.figures.fonts import wrap
@@ -28,13 +26,13 @@ from geodemog.language import Language
 from geodemog.report.content import Block, Listing, Picture, Report, printed_lines
 
 _PAPER = (793.7, 1122.5)
-_WIDTH = PAGE_WIDTH - 2 * MARGIN
-_LEFT, _TOP, _HEIGHT = (_PAPER[0] - _WIDTH) / 2, 68.0, 980.0
+WIDTH = PAGE_WIDTH - 2 * MARGIN
+_LEFT, _TOP, HEIGHT = (_PAPER[0] - WIDTH) / 2, 68.0, 980.0
 _BODY, _SMALL, _CELL = 13.0, 10.5, 11.0
 
 
 def write(report: Report) -> bytes:
-    pages = _Pages(report.say)
+    pages = Pages(report.say)
     pages.add(_masthead(report))
     if report.findings:
         pages.heading(report.say("section.findings"))
@@ -43,20 +41,15 @@ def write(report: Report) -> bytes:
     for text in report.introduction:
         pages.block(text)
     for alert in report.alerts:
-        panel = pages.indented(alert, 11.5)
-        panel.items.insert(
-            0, Shape(box(_WIDTH - 3 if report.say.rtl else 0, 0, 3, panel.height), ORANGE)
-        )
-        pages.add(panel, 10)
+        pages.add(pages.alert(alert), 10)
     for section in report.sections:
         pages.heading(section.heading)
         for block in section.lead:
             pages.block(block)
-    for key, items in report.back_matter:
-        pages.heading(report.say(key), 12.5)
-        for item in items:
-            pages.add(pages.bullet(item, _SMALL), 3)
-    return to_pdf(list(pages.scenes(report.title)), report.title)
+    pages.back_matter(report.back_matter)
+    numbered = enumerate(pages.finished(), 1)
+    scenes = [page_scene(page, report.title, number, report.say) for number, page in numbered]
+    return to_pdf(scenes, report.title)
 
 
 def _masthead(report: Report) -> Panel:
@@ -65,20 +58,20 @@ def _masthead(report: Report) -> Panel:
         panel = Panel(
             [
                 Bitmap(
-                    logo.content, _WIDTH - logo.width if say.rtl else 0, 0, logo.width, logo.height
+                    logo.content, WIDTH - logo.width if say.rtl else 0, 0, logo.width, logo.height
                 )
             ],
             logo.height,
         )
-    panel.below(paragraph(report.organisation, _WIDTH, say, size=13, colour=MUTED), 6)
+    panel.below(paragraph(report.organisation, WIDTH, say, size=13, colour=MUTED), 6)
     panel.below(
-        paragraph(report.title, _WIDTH, say, size=28, bold=True, colour=DARK_BLUE, leading=1.3), 6
+        paragraph(report.title, WIDTH, say, size=28, bold=True, colour=DARK_BLUE, leading=1.3), 6
     )
-    panel.below(paragraph(report.subtitle, _WIDTH, say, size=15, colour=MUTED), 2)
-    return panel.below(Panel([Shape(box(0, 0, _WIDTH, 3), DARK_BLUE)], 3), 10)
+    panel.below(paragraph(report.subtitle, WIDTH, say, size=15, colour=MUTED), 2)
+    return panel.below(Panel([Shape(box(0, 0, WIDTH, 3), DARK_BLUE)], 3), 10)
 
 
-class _Pages:
+class Pages:
     """Fills pages from the top. A heading stays with what follows it, and a figure that does not
     fit waits for the next page while the text goes on.
     """
@@ -90,7 +83,7 @@ class _Pages:
 
     @property
     def _room(self) -> float:
-        return _HEIGHT - self._pages[-1].height
+        return HEIGHT - self._pages[-1].height
 
     def _turn(self) -> None:
         self._pages.append(Panel())
@@ -110,18 +103,30 @@ class _Pages:
         self._place(panel, gap)
 
     def heading(self, text: str, size: float = 17) -> None:
-        self._heading = paragraph(text, _WIDTH, self.say, size=size, bold=True, colour=DARK_BLUE)
+        self._heading = paragraph(text, WIDTH, self.say, size=size, bold=True, colour=DARK_BLUE)
 
     def indented(self, text: str, size: float) -> Panel:
-        inner = paragraph(text, _WIDTH - 14, self.say, size=size, leading=1.5)
+        inner = paragraph(text, WIDTH - 14, self.say, size=size, leading=1.5)
         return Panel([Group(inner.items, 0 if self.say.rtl else 14)], inner.height)
 
     def bullet(self, text: str, size: float) -> Panel:
         panel = self.indented(text, size)
         panel.items.append(
-            Shape(circle(_WIDTH - 3 if self.say.rtl else 3, size * 0.82, size / 6), ORANGE)
+            Shape(circle(WIDTH - 3 if self.say.rtl else 3, size * 0.82, size / 6), ORANGE)
         )
         return panel
+
+    def alert(self, text: str) -> Panel:
+        panel = self.indented(text, 11.5)
+        left = WIDTH - 3 if self.say.rtl else 0
+        panel.items.insert(0, Shape(box(left, 0, 3, panel.height), ORANGE))
+        return panel
+
+    def back_matter(self, parts: list[tuple[str, list[str]]]) -> None:
+        for key, items in parts:
+            self.heading(self.say(key), 12.5)
+            for item in items:
+                self.add(self.bullet(item, _SMALL), 3)
 
     def block(self, block: Block) -> None:
         if isinstance(block, Picture):
@@ -129,11 +134,11 @@ class _Pages:
         elif isinstance(block, Listing):
             self._table(block)
         else:
-            lines = wrap(block, _WIDTH, _BODY)
+            lines = wrap(block, WIDTH, _BODY)
             # In pieces of a few lines, so that a long paragraph can run on to the next page.
             for at in range(0, len(lines), 4):
                 text = " ".join(lines[at : at + 4])
-                self.add(paragraph(text, _WIDTH, self.say, size=_BODY, leading=1.5), 0 if at else 8)
+                self.add(paragraph(text, WIDTH, self.say, size=_BODY, leading=1.5), 0 if at else 8)
 
     def _figure(self, picture: Picture) -> None:
         scene = picture.drawing.scene(PAGE_WIDTH, self.say)
@@ -141,9 +146,9 @@ class _Pages:
             self._turn()
         room = self._room - self._heading.height - 42
         fits = room >= 0.74 * scene.height
-        scale = min(1, (room if fits else _HEIGHT - 70) / scene.height)
-        left = (_WIDTH - scale * PAGE_WIDTH) / 2
-        rule = Shape(line((0, 0), (_WIDTH, 0)), None, INK, 1.2)
+        scale = min(1, (room if fits else HEIGHT - 70) / scene.height)
+        left = (WIDTH - scale * PAGE_WIDTH) / 2
+        rule = Shape(line((0, 0), (WIDTH, 0)), None, INK, 1.2)
         panel = Panel([rule, Group(scene.items, left, 0, scale)], scale * scene.height)
         if fits or self._heading.items:
             self.add(panel, 16)
@@ -153,11 +158,9 @@ class _Pages:
     def _table(self, listing: Listing) -> None:
         if self._waiting:
             self._turn()
-        widths = listing.column_widths(_WIDTH, _CELL, 10)
-        header = self._row(listing, listing.headers, widths, is_header=True)
-        rows = [self._row(listing, [cell.text for cell in row], widths) for row in listing.rows]
-        start = Panel([Shape(line((0, 0), (_WIDTH, 0)), None, INK, 1.2)], 1)
-        start.below(paragraph(listing.title, _WIDTH, self.say, size=14, bold=True), 5).below(
+        header, rows = table_rows(listing, self.say)
+        start = Panel([Shape(line((0, 0), (WIDTH, 0)), None, INK, 1.2)], 1)
+        start.below(paragraph(listing.title, WIDTH, self.say, size=14, bold=True), 5).below(
             header, 3
         )
         for row in rows[:5]:
@@ -170,40 +173,52 @@ class _Pages:
                 self._place(row, 16)
             else:
                 self._place(row, 0)
-        self._place(paragraph(listing.note, _WIDTH, self.say, size=_SMALL, colour=MUTED), 4)
+        self._place(paragraph(listing.note, WIDTH, self.say, size=_SMALL, colour=MUTED), 4)
 
-    def _row(
-        self, listing: Listing, texts: list[str], widths: list[float], *, is_header: bool = False
-    ) -> Panel:
-        cells = [
-            [x for part in printed_lines(text) for x in wrap(part, width - 7, _CELL, is_header)]
-            for text, width in zip(texts, widths, strict=True)
-        ]
-        height, start = 14 * max(map(len, cells)) + 5, 0.0
-        items: list[Item] = [
-            Shape(line((0, height), (_WIDTH, height)), None, INK if is_header else GRID, 0.7)
-        ]
-        for lines, width, is_number in zip(cells, widths, listing.numeric, strict=True):
-            x, align = (start + width, "right") if is_number else (start, "left")
-            if self.say.rtl:
-                x, align = _WIDTH - start - 4 * (start > 0), "right"
-            top = height - 14 * len(lines) - 2.5 if is_header else 2.5
-            items += [
-                Text(
-                    x, top + 14 * at + 7, text, _CELL, align, MUTED if is_header else INK, is_header
-                )
-                for at, text in enumerate(lines)
-            ]
-            start += width
-        return Panel(items, height)
-
-    def scenes(self, title: str) -> Iterator[Scene]:
+    def finished(self) -> list[Panel]:
         if self._waiting:
             self._turn()
-        for number, page in enumerate(self._pages, 1):
-            ends = [(0, "left"), (_WIDTH, "right")][:: -1 if self.say.rtl else 1]
-            foot = [
-                Text(x, _HEIGHT + 30, text, 10, align, MUTED)
-                for (x, align), text in zip(ends, (title, self.say.number(number)), strict=True)
-            ]
-            yield Scene([Group([*page.items, *foot], _LEFT, _TOP)], *_PAPER, self.say.rtl)
+        return self._pages
+
+
+def table_rows(listing: Listing, say: Language) -> tuple[Panel, list[Panel]]:
+    """A table's header and its rows, at the width of a page."""
+    widths = listing.column_widths(WIDTH, _CELL, 10)
+    rows = [_row(listing, [cell.text for cell in row], widths, say) for row in listing.rows]
+    return _row(listing, listing.headers, widths, say, is_header=True), rows
+
+
+def _row(
+    listing: Listing, texts: list[str], widths: list[float], say: Language, *, is_header: bool = False
+) -> Panel:
+    cells = [
+        [x for part in printed_lines(text) for x in wrap(part, width - 7, _CELL, is_header)]
+        for text, width in zip(texts, widths, strict=True)
+    ]
+    height, start = 14 * max(map(len, cells)) + 5, 0.0
+    items: list[Item] = [
+        Shape(line((0, height), (WIDTH, height)), None, INK if is_header else GRID, 0.7)
+    ]
+    for lines, width, is_number in zip(cells, widths, listing.numeric, strict=True):
+        x, align = (start + width, "right") if is_number else (start, "left")
+        if say.rtl:
+            x, align = WIDTH - start - 4 * (start > 0), "right"
+        top = height - 14 * len(lines) - 2.5 if is_header else 2.5
+        items += [
+            Text(
+                x, top + 14 * at + 7, text, _CELL, align, MUTED if is_header else INK, is_header
+            )
+            for at, text in enumerate(lines)
+        ]
+        start += width
+    return Panel(items, height)
+
+
+def page_scene(page: Panel, title: str, number: int, say: Language) -> Scene:
+    """An A4 page, with the title and its number at the foot."""
+    ends = [(0, "left"), (WIDTH, "right")][:: -1 if say.rtl else 1]
+    foot = [
+        Text(x, HEIGHT + 30, text, 10, align, MUTED)
+        for (x, align), text in zip(ends, (title, say.number(number)), strict=True)
+    ]
+    return Scene([Group([*page.items, *foot], _LEFT, _TOP)], *_PAPER, say.rtl)

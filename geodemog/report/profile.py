@@ -31,7 +31,7 @@ from geodemog.study.tables.distribution import last_two_years
 from geodemog.study.tables.movement import balance
 
 
-def _label(indicator: Indicator, study: Selection, say: Language) -> str:
+def label_of(indicator: Indicator, study: Selection, say: Language) -> str:
     details = say.joined(
         [captions.indicator_units(indicator, say), captions.when(study, say, indicator.basis)]
     )
@@ -55,7 +55,7 @@ def profile_data(study: Selection, say: Language, region: str | None) -> dict[st
         "measures": [
             {
                 "name": i.name,
-                "label": _label(i, study, say),
+                "label": label_of(i, study, say),
                 "ranks": numbers(_ranks(values[i.name])),
                 "ranked": int(values[i.name].count()),
             }
@@ -136,7 +136,7 @@ def _standing(section: Section, code: str) -> None:
             if pd.notna(margin := margins_for(indicator, study)[code]):
                 text = say.estimate(text, say.number(margin, decimals))
             place = say("explorer.rank_of", rank=rank, all=int(values.count()))
-            rows.append([Cell(_label(indicator, study, say)), Cell(text, value), Cell(place, rank)])
+            rows.append([Cell(label_of(indicator, study, say)), Cell(text, value), Cell(place, rank)])
             if indicator.name == "population" and not indicator.is_own:
                 facts = {
                     "people": value,
