@@ -2,20 +2,25 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from geodemog.figures.paths import area_paths
 from geodemog.geo.dateline import rejoined
 from geodemog.population import centre_of_gravity
+
+if TYPE_CHECKING:
+    from geodemog.figures.context import Context
 
 Floats = NDArray[np.float64]
 Box = tuple[float, float, float, float]
 
 SIZE = 10_000  # map units along the longer side
-_EARTH_KM = 6371.0088
+EARTH_KM = 6371.0088
 
 
 @dataclass
@@ -32,6 +37,18 @@ class Canvas:
     offset: Floats
     moved: list[Box] = field(default_factory=list)
     islands_left_out: bool = False
+    # By the position of each moved region: its own projection's centre, a scale and a shift.
+    moves: dict[int, tuple[tuple[float, float], float, Floats]] = field(default_factory=dict)
+    context: "Context | None" = None
+
+    @property
+    def in_place(self) -> NDArray[np.bool_]:
+        return ~np.isin(np.arange(len(self.codes)), list(self.moves))
+
+    def locate_in(self, at: int, degrees: Floats) -> Floats:
+        """Points of one region, wherever that is drawn."""
+        centre, scale, shift = self.moves.get(at, (self.centre, 1.0, np.zeros(2)))
+        return (_project(degrees, centre) * scale + shift - self.offset) / self.km_per_unit
 
     def locate(self, longitude: Floats, latitude: Floats) -> Floats:
         """Points on the main part of the map."""
@@ -41,20 +58,7 @@ class Canvas:
 
     @cached_property
     def paths(self) -> list[str]:
-        if self.shapes is None:
-            return []
-        parts, owner = shapely.get_parts(shapely.orient_polygons(self.shapes), return_index=True)
-        rings, part = shapely.get_rings(parts, return_index=True)
-        points, ring = shapely.get_coordinates(rings, return_index=True)
-        paths = [""] * len(self.codes)
-        pieces = np.split(points.round().astype(int), np.flatnonzero(np.diff(ring)) + 1)
-        for region, piece in zip(owner[part], pieces, strict=False):
-            steps = np.diff(piece[:-1], axis=0)
-            steps = steps[steps.any(axis=1)]
-            if len(steps) > 1:
-                numbers = " ".join(map(str, steps.ravel().tolist())).replace(" -", "-")
-                paths[region] += f"M{piece[0, 0]} {piece[0, 1]}l{numbers}Z"
-        return paths
+        return [] if self.shapes is None else area_paths(self.shapes)
 
     @cached_property
     def sizes(self) -> Floats:
@@ -95,7 +99,7 @@ def _project(degrees: Floats, centre: tuple[float, float]) -> Floats:
     """Lambert's azimuthal equal-area projection of the sphere, in km."""
     lon, lat = np.radians(degrees[:, 0] - centre[0]), np.radians(degrees[:, 1])
     sin0, cos0 = np.sin(np.radians(centre[1])), np.cos(np.radians(centre[1]))
-    k = _EARTH_KM * np.sqrt(
+    k = EARTH_KM * np.sqrt(
         2 / np.maximum(1 + sin0 * np.sin(lat) + cos0 * np.cos(lat) * np.cos(lon), 1e-9)
     )
     return np.column_stack(
@@ -169,7 +173,7 @@ def make_canvas(regions: pd.DataFrame) -> Canvas:
     centre = _middle(middles[mass == 0], weights[mass == 0])
     placed, points = _projected(parts, centre), _project(degrees, centre)
     low, high = shapely.total_bounds(placed[mass == 0]).reshape(2, 2)
-    span, boxes = float((high - low).max()), []
+    span, boxes, moves = float((high - low).max()), [], {}
     x, top, row_height = low[0], high[1] + 0.015 * span, 0.0
     for far in sorted(set(home) - {0}, key=lambda far: -weights[mass == far].sum()):
         # Specks such as Midway would shrink the rest of their frame to nothing.
@@ -188,6 +192,7 @@ def make_canvas(regions: pd.DataFrame) -> Canvas:
         shift = np.array([x + pad, top + pad]) - corner * scale
         placed[here] = shapely.transform(shapes, lambda xy, s=scale, by=shift: xy * s + by)
         points[home == far] = _project(degrees[home == far], own_centre) * scale + shift
+        moves |= {int(at): (own_centre, scale, shift) for at in np.flatnonzero(home == far)}
         boxes.append((x, top, width, height))
         x, row_height = x + width + pad, max(row_height, height)
     drawn = np.isin(mass, [0, *home])
@@ -202,7 +207,7 @@ def make_canvas(regions: pd.DataFrame) -> Canvas:
         (*((np.array(b[:2]) - low) / canvas.km_per_unit), *(np.array(b[2:]) / canvas.km_per_unit))
         for b in boxes
     ]
-    canvas.islands_left_out = not drawn.all()
+    canvas.islands_left_out, canvas.moves = not drawn.all(), moves
     return canvas
 
 

@@ -2,6 +2,7 @@
 
 from geodemog._ages import ALL
 from geodemog.figures.canvas import Canvas, make_canvas
+from geodemog.figures.context import make_context
 from geodemog.joining.counting import LIFETIME
 from geodemog.language import Language
 from geodemog.study.indicators import Indicator
@@ -12,7 +13,13 @@ from geodemog.study.tables.distribution import last_two_years
 
 def canvas_of(study: Selection) -> Canvas:
     study.inputs.note_defects()
-    return study.once("canvas", lambda: make_canvas(study.regions), for_study=True)
+
+    def make() -> Canvas:
+        canvas, geography = make_canvas(study.regions), study.inputs.geography
+        canvas.context = make_context(canvas, is_real=bool(geography and geography.from_atlas))
+        return canvas
+
+    return study.once("canvas", make, for_study=True)
 
 
 def when(study: Selection, say: Language, basis: str = "flows", *, marked: bool = True) -> str:
@@ -77,7 +84,7 @@ def source(study: Selection, say: Language, *roles: str) -> str:
 def map_note(study: Selection, say: Language, *notes: str) -> str:
     canvas = canvas_of(study)
     extra = ["figure.moved"] * bool(canvas.moved) + ["figure.islands"] * canvas.islands_left_out
-    extra += ["figure.no_position"] * (canvas.shapes is not None)
+    extra += ["figure.no_position"] * (canvas.shapes is not None or canvas.context is not None)
     return " ".join([*filter(None, notes), *map(say, extra)])
 
 

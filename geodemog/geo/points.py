@@ -12,7 +12,7 @@ from geodemog.geo.geography import Outlines
 _OPEN_SEA = 4  # degrees round 0,0 in which there is no land
 
 
-def _settlements_in(outlines: Outlines) -> list[NDArray[np.float64]]:
+def settlements_in(outlines: Outlines) -> list[NDArray[np.float64]]:
     """For each outline, the longitude, latitude and people of the bundled settlements inside."""
     west, south, east, north = shapely.total_bounds(outlines) + np.array([-1, -1, 1, 1])
     table = parquet.read_table(bundled("boundaries", "settlements.parquet"))
@@ -28,7 +28,7 @@ def _settlements_in(outlines: Outlines) -> list[NDArray[np.float64]]:
 def people_points(outlines: Outlines) -> NDArray[np.float64]:
     """Longitude and latitude of each outline's population centre, by the bundled settlements."""
     points = []
-    for outline, places in zip(outlines, _settlements_in(outlines), strict=True):
+    for outline, places in zip(outlines, settlements_in(outlines), strict=True):
         whole = outline if len(places) else rejoined(outline)
         x, y = weighted_point(whole, places)
         points.append((round(x - 360, 4) if whole is not outline and x > 180 else x, y))
@@ -37,7 +37,7 @@ def people_points(outlines: Outlines) -> NDArray[np.float64]:
 
 def people_in_towns(outlines: Outlines) -> NDArray[np.float64]:
     """The people of each outline's settlements: a rough guide to which regions are large."""
-    return np.array([places[:, 2].sum() for places in _settlements_in(outlines)])
+    return np.array([places[:, 2].sum() for places in settlements_in(outlines)])
 
 
 def weighted_point(outline: shapely.Geometry, places: NDArray[np.float64]) -> tuple[float, float]:

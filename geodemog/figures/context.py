@@ -1,0 +1,189 @@
+"""What lies round a map's regions: sea, other land, its countries, lakes, rivers, the capital."""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import shapely
+from babel import Locale
+
+from geodemog.figures.canvas import EARTH_KM, SIZE, Box, Canvas
+from geodemog.figures.paths import Shapes, area_path, line_path, lines_in, polygons_in
+from geodemog.geo.atlas import NAME_LANGUAGES
+from geodemog.geo.world import world_within
+from geodemog.study.selection import Selection
+
+# The sea is paler than any class, and other land is a grey that no palette but "grey" comes near.
+SEA, FOREIGN_LAND, HOME_LAND = "#f0f8fb", "#e2e1de", "#f5eedd"
+WATER_LINE, COAST, FOREIGN_NAME = "#7fb0c9", "#7d8891", "#63676b"
+
+_ERROR_KM = 7.0  # how far a coast at 1:50 million may be from the true one
+_LEAST_KM, _LEAST_KM_FOR_RIVERS = 80, 250  # on a smaller map, that error would mislead
+_MOST_KM = 12_000  # a map of the world has no surroundings
+
+
+@dataclass(frozen=True)
+class Place:
+    """A point in map units, with its names by language. Some capitals lack ar and fa."""
+
+    x: float
+    y: float
+    names: dict[str, str]
+
+
+@dataclass(eq=False)
+class Context:
+    """In the Canvas's map units, and known as far as `reach`. What is not land is sea.
+
+    `land` lies outside the regions, and `home` is the regions as one shape or, with only points,
+    their country. `countries` has what each neighbour holds of the land, by alpha-2 code.
+    """
+
+    reach: Box
+    land: Shapes
+    home: Shapes
+    borders: Shapes
+    lakes: Shapes
+    rivers: Shapes
+    countries: dict[str, shapely.Geometry]
+    capital: Place | None
+    near: Box  # the canvas with a margin, in which `neighbours` are named
+
+    @cached_property
+    def paths(self) -> dict[str, str]:
+        """SVG paths: land, home and lakes to fill; borders and rivers to stroke."""
+        filled = {"land": self.land, "home": self.home, "lakes": self.lakes}
+        stroked = {"borders": self.borders, "rivers": self.rivers}
+        return {name: area_path(shapes) for name, shapes in filled.items()} | {
+            name: line_path(shapes) for name, shapes in stroked.items()
+        }
+
+    @cached_property
+    def neighbours(self) -> list[Place]:
+        """Where each country near the regions can be named, the roomiest first."""
+        found = []
+        for code, shape in self.countries_in(self.near).items():
+            radius = shapely.maximum_inscribed_circle(shape, SIZE / 400)
+            names = {language: country_name(code, language) for language in NAME_LANGUAGES}
+            found.append((radius.length, Place(*radius.coords[0], names)))
+        return [
+            place for room, place in sorted(found, key=lambda pair: -pair[0]) if room > SIZE / 80
+        ]
+
+    def countries_in(self, window: Box) -> dict[str, shapely.Geometry]:
+        x, y, width, height = window
+        frame = shapely.box(x, y, x + width, y + height)
+        seen = {code: polygons_in([shape & frame]) for code, shape in self.countries.items()}
+        return {code: shapely.multipolygons(parts) for code, parts in seen.items() if len(parts)}
+
+
+def country_name(code: str, language: str) -> str:
+    return str(Locale.parse(language).territories.get(code, ""))
+
+
+def context_of(study: Selection) -> Context | None:
+    """None for imaginary places, and for maps too small or too large for the bundled world."""
+    from geodemog.figures.captions import canvas_of  # which imports this, to attach the context
+
+    return canvas_of(study).context
+
+
+def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
+    """`is_real` spares the test that the regions lie on land, which small islands would fail."""
+    span_km = SIZE * canvas.km_per_unit
+    if not _LEAST_KM <= span_km <= _MOST_KM:
+        return None
+    width, height = 2.3 * SIZE, canvas.height + 0.7 * SIZE
+    reach = ((canvas.width - width) / 2, (canvas.height - height) / 2, width, height)
+    world = _projected_world(canvas, reach)
+
+    def layer(name: str) -> Shapes:
+        return np.array(world.loc[world["layer"] == name, "geometry"])
+
+    error = _ERROR_KM / canvas.km_per_unit
+    land = shapely.union_all(polygons_in(layer("land")))
+    shapely.prepare(land)
+    points = shapely.points(canvas.points[canvas.in_place])
+    if not is_real and shapely.dwithin(land, points, 4 * error).mean() < 0.8:
+        return None
+    countries = {
+        code: shapely.union_all(polygons_in(np.array(shapes)))
+        for code, shapes in world[world["layer"] == "country"].groupby("code")["geometry"]
+    }
+    held = {code: shapely.intersects(shape, points).sum() for code, shape in countries.items()}
+    own = max(held, key=held.__getitem__) if any(held.values()) else ""
+    if canvas.shapes is None:
+        home = land & countries[own].buffer(error / 2) if own else shapely.Polygon()
+    else:
+        home = _as_one(canvas.shapes[canvas.in_place])
+    rough = home.simplify(SIZE / 1000)
+    outside = {code: shape - rough for code, shape in countries.items()}
+    covered = {code for code, rest in outside.items() if rest.area < 0.5 * countries[code].area}
+    # A covered country's border is the regions' own; the world's would be a second line beside it.
+    borders = world[world["layer"] == "border"]
+    is_foreign = [covered.isdisjoint(pair.split()) for pair in borders["code"]]
+    capitals = world[(world["layer"] == "capital") & (world["code"] == own)]
+    margin = 0.1 * SIZE
+    return Context(
+        reach,
+        _other_land(land, home, error),
+        polygons_in([home]),
+        lines_in(np.array(borders["geometry"])[np.array(is_foreign, bool)]),
+        polygons_in(layer("lake")),
+        lines_in(layer("river") if span_km >= _LEAST_KM_FOR_RIVERS else layer("river")[:0]),
+        {code: rest for code, rest in outside.items() if code not in covered},
+        next((Place(p.x, p.y, json.loads(names)) for *_, names, p in capitals.to_numpy()), None),
+        (-margin, -margin, canvas.width + 2 * margin, canvas.height + 2 * margin),
+    )
+
+
+def _projected_world(canvas: Canvas, reach: Box) -> pd.DataFrame:
+    x, y, width, height = reach
+    corners = np.array([[x, y], [x + width, y + height]]) * canvas.km_per_unit + canvas.offset
+    farthest = np.hypot(*np.abs(corners).max(axis=0))
+    angle = np.degrees(2 * np.arcsin(min(farthest / (2 * EARTH_KM), 1)))
+    longitude, latitude = canvas.centre
+    across = 140.0  # short of the far side of the earth, where the projection tears
+    if abs(latitude) + angle < 90:
+        across = np.degrees(np.arcsin(np.sin(np.radians(angle)) / np.cos(np.radians(latitude))))
+    world = world_within(
+        longitude - across, latitude - angle, longitude + across, latitude + angle
+    )
+    shapes = shapely.segmentize(np.array(world["geometry"]), 1)  # a parallel is a curve here
+    shapes = shapely.transform(shapes, lambda xy: canvas.locate(xy[:, 0], xy[:, 1]))
+    shapes = shapely.simplify(shapes, SIZE / 2000, preserve_topology=False)
+    shapes = shapely.clip_by_rect(shapes, x, y, x + width, y + height)
+    world = world.assign(geometry=_mended(shapes))
+    return world[~shapely.is_empty(shapes)]
+
+
+def _mended(shapes: Shapes) -> Shapes:
+    is_broken = ~shapely.is_valid(shapes)
+    shapes[is_broken] = shapely.make_valid(shapes[is_broken])
+    return shapes
+
+
+def _as_one(shapes: Shapes) -> shapely.Geometry:
+    parts = polygons_in(_mended(shapes))
+    with suppress(shapely.errors.GEOSException):  # far quicker, if neighbours share their edges
+        if (whole := shapely.coverage_union_all(parts)).is_valid:
+            return whole
+    return shapely.union_all(parts)
+
+
+def _other_land(land: shapely.Geometry, home: shapely.Geometry, error: float) -> Shapes:
+    """All land but the regions', so that no sea shows where two sources disagree on a border.
+
+    Where they disagree on a coast, the scraps of land that are left over go.
+    """
+    pieces = polygons_in([land - home])
+    shore = land.boundary
+    shapely.prepare([home, shore])
+    doubtful = np.flatnonzero(shapely.area(pieces) < 2 * error * shapely.length(pieces))
+    doubtful = doubtful[shapely.dwithin(home, pieces[doubtful], error)]
+    doubtful = doubtful[shapely.intersects(shore, pieces[doubtful])]
+    is_thin = shapely.is_empty(shapely.buffer(pieces[doubtful], -error, quad_segs=2))
+    return np.delete(pieces, doubtful[is_thin])

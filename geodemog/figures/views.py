@@ -1,0 +1,190 @@
+"""Which part of a map takes each region's colour: its land, its inhabited land, or a circle."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geodemog._errors import InputError, UnavailableError
+from geodemog._said import said
+from geodemog.figures.canvas import SIZE, Canvas, Floats
+from geodemog.figures.captions import canvas_of
+from geodemog.figures.cartogram import circles
+from geodemog.figures.paths import Shapes, area_paths, polygons_in
+from geodemog.figures.scene import circle
+from geodemog.geo.points import settlements_in
+from geodemog.language import Language
+from geodemog.population import concentration
+from geodemog.study.lacking import in_full
+from geodemog.study.selection import Selection
+
+VIEWS = ("land", "inhabited", "cartogram")
+FAIR = "fair"
+# Hoover's index of people against coloured area: above the first, all land misleads; above the
+# second, inhabited land is not remedy enough.
+UNEVEN, STILL_UNEVEN = 200 / 3, 100 / 3
+
+_TOWN, _TOWN_RADIUS = 100_000, SIZE / 110  # a town of so many people colours a disc so wide
+
+
+@dataclass(frozen=True, eq=False)
+class MapView:
+    """The part of each region to colour, and a point in it, in the Canvas's map units.
+
+    A cartogram has `radii`, zero where it has no circle, and the `people` that they stand for.
+    `unevenness` is the concentration index, if that is why the view was chosen.
+    """
+
+    name: str
+    canvas: Canvas
+    shapes: Shapes | None
+    points: Floats
+    radii: Floats | None = None
+    people: pd.Series | None = None
+    unevenness: float | None = None
+
+    @cached_property
+    def paths(self) -> list[str]:
+        if self.radii is not None:
+            rounds = np.column_stack([self.points, self.radii])
+            return [circle(x, y, r) if r else "" for x, y, r in rounds]
+        if self.name == "land" or self.shapes is None:
+            return self.canvas.paths
+        return area_paths(self.shapes)
+
+    @property
+    def areas(self) -> Floats:
+        """How much of the map each region colours."""
+        if self.radii is not None:
+            return np.pi * self.radii**2
+        return np.zeros(len(self.points)) if self.shapes is None else shapely.area(self.shapes)
+
+    def note(self, say: Language) -> str:
+        """What a reader must know of this view, to go under the map."""
+        if self.name == "land":
+            return ""
+        notes = [] if self.unevenness is None else [say("view.uneven", index=self.unevenness)]
+        if self.people is None:
+            return " ".join([*notes, say("view.inhabited.note")])
+        notes.append(say("view.cartogram.note", year=self.people.name or "").replace(" ()", ""))
+        if lacking := list(self.people.index[~(self.people > 0)]):
+            notes.append(
+                say("view.no_circle", regions=lacking)
+                if len(lacking) <= 5
+                else say("view.no_circles", number=len(lacking))
+            )
+        return " ".join(notes)
+
+
+def _people(study: Selection) -> pd.Series | None:
+    with suppress(UnavailableError):
+        if study.inputs.population and study.population.sum() > 0:
+            return study.population.reindex(study.regions.index).rename(study.year)
+    return None
+
+
+def _towns(study: Selection) -> list[Floats]:
+    return study.once(
+        "towns", lambda: settlements_in(np.array(study.regions["outline"])), for_study=True
+    )
+
+
+def _allows(study: Selection, name: str) -> bool:
+    if name == "inhabited":
+        return "outline" in study.regions and any(map(len, _towns(study)))
+    return "longitude" in study.regions and (name == "land" or _people(study) is not None)
+
+
+def views_of(study: Selection) -> list[str]:
+    """The views that the study's inputs allow."""
+    return [name for name in VIEWS if _allows(study, name)]
+
+
+def unevenness(study: Selection, name: str = "land") -> float | None:
+    """The per cent of people who would have to move for a view's colour to follow people.
+
+    That is Hoover's index, which on all land is the study's concentration index.
+    """
+    people = _people(study)
+    if people is None or "outline" not in study.regions:
+        return None
+    areas = study.regions["drawn_km2"] if name == "land" else map_view(study, name).areas
+    both = pd.DataFrame({"people": people, "area": areas}).dropna()
+    both = both[both["area"] > 0]
+    return concentration(both["people"], both["area"]) if both["people"].sum() > 0 else None
+
+
+def fair_view(study: Selection) -> str:
+    """All land unless people are very unevenly spread; then the nearest view that follows them."""
+    if (unevenness(study) or 0) <= UNEVEN:
+        return "land"
+    if _allows(study, "inhabited") and (unevenness(study, "inhabited") or 0) <= STILL_UNEVEN:
+        return "inhabited"
+    return "cartogram"
+
+
+def map_view(study: Selection, name: str | None = None) -> MapView:
+    """One of `VIEWS`, by default all land; or "fair", whose note says why it was chosen."""
+    name = name or "land"
+    if name == FAIR:
+        return study.once(
+            "fair view",
+            lambda: replace(map_view(study, fair_view(study)), unevenness=unevenness(study)),
+        )
+    if name not in VIEWS:
+        raise InputError(said("no_such_view", name=name, names=in_full([*VIEWS, FAIR])))
+    canvas = canvas_of(study)
+    if name == "land":
+        return MapView(name, canvas, canvas.shapes, canvas.points)
+    if not _allows(study, name):
+        raise InputError(said(f"no_{name}_view", names=in_full(views_of(study))))
+    if name == "inhabited":
+        return study.once("inhabited", lambda: _inhabited(canvas, _towns(study)), for_study=True)
+    key = ("cartogram", study.year, study.sex)
+    return study.once(key, lambda: _cartogram(canvas, _people(study)), for_study=True)
+
+
+def _discs(places: Floats, people: Floats) -> Shapes:
+    """A disc round each town, wider for a larger. Towns too near to tell apart count as one."""
+    cells = np.floor(places / (0.5 * _TOWN_RADIUS)) @ [1, 10 * SIZE]
+    cell = np.unique(cells, return_inverse=True)[1]
+    total = np.bincount(cell, people)
+    centres = np.column_stack([np.bincount(cell, people * axis) / total for axis in places.T])
+    radii = _TOWN_RADIUS * np.clip((total / _TOWN) ** 0.25, 0.3, 2)
+    return np.asarray(shapely.buffer(shapely.points(centres), radii, quad_segs=4))
+
+
+def _inhabited(canvas: Canvas, towns: list[Floats]) -> MapView:
+    """Each region's own towns, cut to its outline, so that none colours the region next door."""
+    assert canvas.shapes is not None
+    shapes = np.full(len(towns), shapely.MultiPolygon())
+    for at, outline in enumerate(shapely.make_valid(canvas.shapes)):
+        own = towns[at]
+        discs = _discs(canvas.locate_in(at, own[:, :2]), own[:, 2]) if len(own) else []
+        parts = polygons_in([shapely.union_all(discs).simplify(3) & outline])
+        if shapely.area(parts).sum() < (0.5 * _TOWN_RADIUS) ** 2:  # too little to see
+            spot = shapely.Point(canvas.points[at]).buffer(0.6 * _TOWN_RADIUS, quad_segs=4)
+            parts = polygons_in([shapely.union_all([*parts, spot]) & outline])
+        shapes[at] = shapely.multipolygons(parts) if len(parts) else canvas.shapes[at]
+    # A region's centre of population may fall in the desert between its towns.
+    points = canvas.points.copy()
+    for at in np.flatnonzero(~shapely.intersects_xy(shapes, *points.T) & ~shapely.is_empty(shapes)):
+        patches = shapely.get_parts(shapes[at])
+        points[at] = patches[shapely.area(patches).argmax()].point_on_surface().coords[0]
+    return MapView("inhabited", canvas, shapes, points)
+
+
+def _cartogram(canvas: Canvas, people: pd.Series) -> MapView:
+    shown = (people > 0).to_numpy()
+    frame = canvas.width * canvas.height
+    land = frame / 2 if canvas.shapes is None else shapely.area(canvas.shapes).sum()
+    # More would hide the country's shape, and less would leave no room for names.
+    area = float(np.clip(0.42 * land, 0.16 * frame, 0.27 * frame))
+    points, radii = canvas.points.copy(), np.zeros(len(people))
+    points[shown], radii[shown] = circles(
+        points[shown], people.to_numpy(float)[shown], canvas.width, canvas.height, area
+    )
+    return MapView("cartogram", canvas, None, points, radii, people)
