@@ -189,7 +189,12 @@ def table_rows(listing: Listing, say: Language) -> tuple[Panel, list[Panel]]:
 
 
 def _row(
-    listing: Listing, texts: list[str], widths: list[float], say: Language, *, is_header: bool = False
+    listing: Listing,
+    texts: list[str],
+    widths: list[float],
+    say: Language,
+    *,
+    is_header: bool = False,
 ) -> Panel:
     cells = [
         [x for part in printed_lines(text) for x in wrap(part, width - 7, _CELL, is_header)]
@@ -205,9 +210,7 @@ def _row(
             x, align = WIDTH - start - 4 * (start > 0), "right"
         top = height - 14 * len(lines) - 2.5 if is_header else 2.5
         items += [
-            Text(
-                x, top + 14 * at + 7, text, _CELL, align, MUTED if is_header else INK, is_header
-            )
+            Text(x, top + 14 * at + 7, text, _CELL, align, MUTED if is_header else INK, is_header)
             for at, text in enumerate(lines)
         ]
         start += width

@@ -136,7 +136,9 @@ def _standing(section: Section, code: str) -> None:
             if pd.notna(margin := margins_for(indicator, study)[code]):
                 text = say.estimate(text, say.number(margin, decimals))
             place = say("explorer.rank_of", rank=rank, all=int(values.count()))
-            rows.append([Cell(label_of(indicator, study, say)), Cell(text, value), Cell(place, rank)])
+            rows.append(
+                [Cell(label_of(indicator, study, say)), Cell(text, value), Cell(place, rank)]
+            )
             if indicator.name == "population" and not indicator.is_own:
                 facts = {
                     "people": value,

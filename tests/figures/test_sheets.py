@@ -18,7 +18,9 @@ def placed(items, x=0.0, y=0.0, scale=1.0):
     """Each text and bitmap, with its place on the sheet and its scale."""
     for item in items:
         if isinstance(item, Group):
-            yield from placed(item.items, x + scale * item.x, y + scale * item.y, scale * item.scale)
+            yield from placed(
+                item.items, x + scale * item.x, y + scale * item.y, scale * item.scale
+            )
         elif isinstance(item, Text | Bitmap):
             yield item, x + scale * item.x, y + scale * item.y, scale
 
