@@ -56,6 +56,20 @@ class Canvas:
             _project(np.column_stack([longitude, latitude]), self.centre) - self.offset
         ) / self.km_per_unit
 
+    def north_at(self, point: Floats) -> Floats:
+        """The direction of north at a point of the map, as a step of length one."""
+        x, y = point * self.km_per_unit + self.offset
+        from_centre = 2 * np.arcsin(min(np.hypot(x, y) / (2 * EARTH_KM), 1))
+        bearing, latitude = np.arctan2(x, -y), np.radians(self.centre[1])
+        sin, cos = np.sin(from_centre), np.cos(from_centre)
+        north = np.arcsin(np.sin(latitude) * cos + np.cos(latitude) * sin * np.cos(bearing))
+        east = np.arctan2(
+            np.sin(bearing) * sin, np.cos(latitude) * cos - np.sin(latitude) * sin * np.cos(bearing)
+        )
+        longitude = np.full(2, self.centre[0] + np.degrees(east))
+        here, beyond = self.locate(longitude, np.degrees(north) - np.array([0.01, 0]))
+        return np.asarray((beyond - here) / np.hypot(*(beyond - here)))
+
     @cached_property
     def paths(self) -> list[str]:
         return [] if self.shapes is None else area_paths(self.shapes)

@@ -149,9 +149,7 @@ def _projected_world(canvas: Canvas, reach: Box) -> pd.DataFrame:
     across = 140.0  # short of the far side of the earth, where the projection tears
     if abs(latitude) + angle < 90:
         across = np.degrees(np.arcsin(np.sin(np.radians(angle)) / np.cos(np.radians(latitude))))
-    world = world_within(
-        longitude - across, latitude - angle, longitude + across, latitude + angle
-    )
+    world = world_within(longitude - across, latitude - angle, longitude + across, latitude + angle)
     shapes = shapely.segmentize(np.array(world["geometry"]), 1)  # a parallel is a curve here
     shapes = shapely.transform(shapes, lambda xy: canvas.locate(xy[:, 0], xy[:, 1]))
     shapes = shapely.simplify(shapes, SIZE / 2000, preserve_topology=False)

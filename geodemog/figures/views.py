@@ -56,11 +56,25 @@ class MapView:
         return area_paths(self.shapes)
 
     @property
+    def roles(self) -> tuple[str, ...]:
+        """The inputs to credit for the shapes."""
+        return ("boundaries",) if self.people is None else ("population", "boundaries")
+
+    @property
     def areas(self) -> Floats:
         """How much of the map each region colours."""
         if self.radii is not None:
             return np.pi * self.radii**2
         return np.zeros(len(self.points)) if self.shapes is None else shapely.area(self.shapes)
+
+    def anchor(self, at: int) -> tuple[float, float, float]:
+        """Where a label fits best in a region's patches, and the radius that is free there."""
+        return replace(self.canvas, shapes=self.shapes, points=self.points).anchor(at)
+
+    def marks(self, step: float) -> Floats:
+        """Points along the edges of the patches, about `step` apart."""
+        cells = np.round(shapely.get_coordinates(self.shapes) / step)
+        return np.asarray(np.unique(cells, axis=0) * step)
 
     def note(self, say: Language) -> str:
         """What a reader must know of this view, to go under the map."""

@@ -37,6 +37,11 @@ class Labeller:
             left < r and le < right and top < b and t < bottom for le, t, r, b in self._taken
         )
 
+    def is_clear(self, left: float, top: float, right: float, bottom: float) -> bool:
+        """Whether a box is in the frame, and covers no label and no mark."""
+        is_covered = ((self._ink > (left, top)) & (self._ink < (right, bottom))).all(axis=1)
+        return self._is_free(left, top, right, bottom) and not is_covered.any()
+
     def _measure(self, text: str, room: float, bold: bool) -> tuple[list[str], float, float]:
         lines = wrap(text, max(56, 2.4 * room) if room else 90, self.size, bold) or [text]
         half_width = max(text_width(part, self.size, bold) for part in lines) / 2 + 1
@@ -45,6 +50,29 @@ class Labeller:
     def overhang(self, text: str, room: float) -> float:
         """How many times wider than the room round its point a label is."""
         return math.hypot(*self._measure(text, room, False)[1:]) / max(room, 0.1)
+
+    def place_within(
+        self, x: float, y: float, radius: float, text: str, colour: str, halo: bool, bold: bool
+    ) -> bool:
+        """Inside a circle, in smaller letters or on two lines if need be."""
+        words = text.split()
+        folds = [[" ".join(words[:at]), " ".join(words[at:])] for at in range(1, len(words))]
+        for size in (self.size, self.size - 1, 8.5):
+            for lines in ([text], *sorted(folds, key=lambda fold: max(map(len, fold)))[:1]):
+                half_width = max(text_width(part, size, bold) for part in lines) / 2
+                half_height = len(lines) * size * 0.58
+                edges = (x - half_width, y - half_height, x + half_width, y + half_height)
+                reach = math.hypot(half_width, half_height - 0.3 * size)
+                if reach <= radius + 3 and self._is_free(*edges):
+                    self._taken.append(edges)
+                    for at, part in enumerate(lines):
+                        middle = y + (at - (len(lines) - 1) / 2) * size * 1.12
+                        needs_halo = halo or reach > radius - 1
+                        self.items.append(
+                            Text(x, middle, part, size, "centre", colour, bold, needs_halo)
+                        )
+                    return True
+        return False
 
     def place(
         self,

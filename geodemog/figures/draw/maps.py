@@ -2,17 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from geodemog.figures.canvas import Box, Canvas, Floats
 from geodemog.figures.classes import MISSING, round_number
+from geodemog.figures.context import HOME_LAND
 from geodemog.figures.draw import legends
 from geodemog.figures.draw.labels import Labeller
+from geodemog.figures.draw.surroundings import (
+    Surroundings,
+    name_neighbours,
+    north_arrow,
+    star,
+    surroundings,
+)
 from geodemog.figures.fonts import text_width
+from geodemog.figures.room import map_height
 from geodemog.figures.scene import (
     INK,
-    LAND,
     MUTED,
     RULE,
     WHITE,
@@ -27,10 +36,12 @@ from geodemog.figures.scene import (
     circle,
     line,
 )
+from geodemog.figures.views import MapView
 from geodemog.language import Language
 
 _MOST_LABELLED = 60
 _BAR = 22.0
+_PLAIN_BORDER = "#cfc6b0"
 
 
 @dataclass
@@ -51,28 +62,74 @@ class View:
     def points(self) -> Floats:
         return self.pixels(self.canvas.points)
 
+    @cached_property
+    def around(self) -> Surroundings:
+        return surroundings(self.canvas, self.window, self.scale)
+
+    def placed(self, *items: Item) -> Group:
+        """Items in map units."""
+        x, y = self.pixels(np.zeros(2))
+        return Group(items, x, y, self.scale)
+
     def land(
         self,
         paints: Sequence[Paint],
         stroke: str = WHITE,
         hints: Callable[[int], str] | None = None,
+        *,
+        patches: Sequence[Item] = (),
     ) -> list[Item]:
+        """The regions, then `patches` of them in map units, then rivers, lakes and the coast."""
         if self.canvas.shapes is None:
-            return []
-        x, y = self.pixels(np.zeros(2))
+            return [*self.around.home, *self.around.waters, *self.around.coast]
         is_many = len(paints) > 400
         areas = Areas(
             self.canvas.paths, paints, stroke, 0.15 if is_many else 0.7, shared=True, hints=hints
         )
-        return [Group([areas], x, y, self.scale)]
+        if patches:  # towns line the rivers and shores, which would hide them
+            return [
+                self.placed(areas),
+                *self.around.waters,
+                *self.around.coast,
+                self.placed(*patches),
+            ]
+        return [self.placed(areas), *self.around.waters, *self.around.coast]
 
     def plain_land(self, has_data: Sequence[bool]) -> list[Item]:
-        return self.land([Paint(LAND) if known else MISSING for known in has_data], "#b9c1c8")
+        paints = [Paint(HOME_LAND) if known else MISSING for known in has_data]
+        return self.land(paints, _PLAIN_BORDER)
 
 
 def _inside(points: Floats, window: Box) -> np.ndarray:
     offsets = points - np.array(window[:2])
     return np.asarray(((offsets >= 0) & (offsets <= window[2:])).all(axis=1))
+
+
+def _window(canvas: Canvas, width: float, tallest: float, least: float = 0) -> tuple[Box, float]:
+    """The window that shows the whole map in a width and at most a height, and its scale."""
+    # With context, the margin is wide enough to name a neighbour in.
+    across, down = (min(30, 0.085 * width), min(16, 0.06 * tallest)) if canvas.context else (4, 6)
+    scale = min((width - 2 * across) / canvas.width, (tallest - 2 * down) / canvas.height)
+    size = np.array([width, max(canvas.height * scale + 2 * down, least)]) / scale
+    if canvas.context:
+        size = np.minimum(size, canvas.context.reach[2:])
+    x, y = (np.array([canvas.width, canvas.height]) - size) / 2
+    return (float(x), float(y), float(size[0]), float(size[1])), scale
+
+
+def _layout(canvas: Canvas, width: float, has_inset: bool) -> tuple[float, float, float, bool]:
+    """The main map's width and greatest height, the inset's side, and whether that is beside."""
+    room = map_height()
+    tallest = max(room - _BAR, 60) if room else 512 if width > 480 else 442
+    if not has_inset:
+        return width, tallest, 0, False
+    side = min(0.45 * width, tallest)
+    beside = (width - side - 10, tallest, side, True)
+    if room is None:
+        return beside if width > 480 else (width, tallest, min(width, 300), False)
+    side = min(0.42 * tallest, width)
+    below = (width, max(tallest - side - _BAR - 8, 30), side, False)
+    return max(beside, below, key=lambda layout: _window(canvas, *layout[:2])[1])
 
 
 def map_panel(
@@ -82,22 +139,19 @@ def map_panel(
     draw: Callable[[View], list[Item]],
     *,
     inset: bool = True,
+    to_scale: bool = True,
 ) -> Panel:
-    """Draw the map and, where the country has a crowded part, that part enlarged."""
+    """Draw the map in its context and, where the country has a crowded part, that part enlarged.
+
+    A map that is not `to_scale` has no scale bar and no capital.
+    """
     crowded = canvas.crowded if inset else None
-    beside = crowded is not None and width > 480
-    main_width = width * 0.47 if beside else width
-    scale = min((main_width - 8) / canvas.width, (500 if width > 480 else 430) / canvas.height)
-    height = canvas.height * scale + 12
-    window = (
-        canvas.width / 2 - main_width / 2 / scale,
-        -6 / scale,
-        main_width / scale,
-        height / scale,
-    )
+    main_width, tallest, side, is_beside = _layout(canvas, width, crowded is not None)
+    window, scale = _window(canvas, main_width, tallest, side * is_beside)
+    shown_width, height = window[2] * scale, window[3] * scale
     in_crowd = _inside(canvas.points, crowded) if crowded else np.zeros(len(canvas.codes), bool)
     size = 10.5 if width > 480 else 9.5
-    main = View(canvas, window, scale, False, ~in_crowd, Labeller(main_width, height, size))
+    main = View(canvas, window, scale, False, ~in_crowd, Labeller(shown_width, height, size))
     frames: list[Item] = []
     for x, y, w, h in [*canvas.moved, *([crowded] if crowded else [])]:
         left, top = main.pixels(np.array([x, y]))
@@ -107,28 +161,67 @@ def map_panel(
         )
         if is_crowd:
             main.labels.block(left + w * scale / 2, top + h * scale / 2, w * scale / 2)
-    items = [*draw(main), *frames, *main.labels.items, *_scale_bar(main, main_width, height, say)]
+    if map_height():
+        main.labels.block(shown_width - 22, 26, 14, 22)
+        at = np.array([shown_width - 22, 30]) / scale + window[:2]
+        frames += north_arrow(canvas, at, shown_width - 22, 30, say)
+    capital = canvas.context.capital if canvas.context and to_scale else None
+    seat = np.array([[capital.x, capital.y]] if capital else np.zeros((0, 2)))
+    seat = seat[_inside(seat, window)]
+    in_inset = _inside(seat, crowded) if crowded else np.zeros(len(seat), bool)
+    items = _in_context(main, draw, seat[~in_inset], frames, say)
+    if to_scale:
+        items += _scale_bar(main, shown_width, height, say)
+    if capital and len(seat):
+        items += _capital_key(capital.names.get(say.code), shown_width - 125, height, say)
+    whole = Group(items, (main_width - shown_width) / 2)
     if crowded is None:
-        return Panel(items, height + _BAR)
-    side = width - main_width - 10 if beside else min(width, 300)
-    detail = View(canvas, crowded, side / crowded[2], True, in_crowd, Labeller(side, side, size))
+        return Panel([whole], height + _BAR * to_scale)
+    window = crowded
+    if is_beside and canvas.context:  # two frames of one height
+        extra = crowded[2] * (min(height / side, 1.35) - 1)
+        window = (crowded[0], crowded[1] - extra / 2, crowded[2], crowded[3] + extra)
+    tall = side * window[3] / window[2]
+    detail = View(canvas, window, side / window[2], True, in_crowd, Labeller(side, tall, size))
     enlarged = [
-        Group(draw(detail), clip=(0, 0, side, side)),
-        Shape(box(0, 0, side, side), None, INK, 0.8),
-        *detail.labels.items,
-        *_scale_bar(detail, side, side, say),
+        *_in_context(detail, draw, seat[in_inset], [], say),
+        Shape(box(0, 0, side, tall), None, INK, 0.8),
+        *_scale_bar(detail, side, tall, say),
     ]
-    if beside:
-        tallest = max(height, side)
-        both: list[Item] = [
-            Group(items, 0, tallest - height),
-            Group(enlarged, width - side, tallest - side),
-        ]
-        return Panel(both, tallest + _BAR)
+    if is_beside:
+        return Panel([whole, Group(enlarged, width - side, height - tall)], height + _BAR)
     return Panel(
-        [*items, Group(enlarged, (width - side) / 2, height + _BAR + 8)],
+        [whole, Group(enlarged, (width - side) / 2, height + _BAR + 8)],
         height + side + 2 * _BAR + 8,
     )
+
+
+def _in_context(
+    view: View, draw: Callable[[View], list[Item]], seat: Floats, frames: list[Item], say: Language
+) -> list[Item]:
+    """What `draw` gives, over the sea and other lands, and under the capital and the labels."""
+    labels, stars = view.labels, []
+    for x, y in view.pixels(seat):
+        labels.block(x, y, 3)
+        stars.append(star(x, y))
+    drawn = draw(view)
+    frame = (0, 0, labels.width, labels.height)
+    if not view.is_inset and labels.width > 200:
+        name_neighbours(view.around, labels, say)
+    edge = [Shape(box(*frame), None, RULE, 0.5)] if view.around.under else []
+    if view.is_inset:
+        drawn = [Group(drawn, clip=frame)]
+    return [*view.around.under, *edge, *drawn, *frames, *stars, *labels.items]
+
+
+def _capital_key(name: str | None, room: float, top: float, say: Language) -> list[Item]:
+    """The capital is named under the map, where it takes no region's place."""
+    texts = [say("view.capital_named", name=name)] if name else []
+    for text in [*texts, say("view.capital")]:
+        if (length := text_width(text, 10)) + 14 <= room:
+            star_x, text_x = (length + 10, 1) if say.rtl else (5, 14)
+            return [star(star_x, top + 12), Text(text_x, top + 12, text, 10, "left", MUTED)]
+    return []
 
 
 def _scale_bar(view: View, width: float, top: float, say: Language) -> list[Item]:
@@ -200,34 +293,161 @@ def choropleth(
     *,
     focus: int | None = None,
     hints: Callable[[int], str] | None = None,
+    shown: MapView | None = None,
+    inset: bool = True,
 ) -> Panel:
-    """`order` lists the regions to label, the most deserving first."""
+    """`order` lists the regions to label, the most deserving first.
+
+    `shown` is the part of each region to colour; by default, all its land.
+    """
+    ranked = order if focus is None else [focus, *(at for at in order if at != focus)]
+    if shown and shown.name == "cartogram":
+        return _cartogram(shown, paints, names, ranked, width, say, focus, hints)
+    patches = shown if shown and shown.name == "inhabited" else None
+    is_few = len(paints) <= 150
 
     def draw(view: View) -> list[Item]:
-        has_missing = MISSING in paints
-        items = view.land(paints, "#c4cbd1" if has_missing and len(paints) <= 400 else WHITE, hints)
-        is_few = len(paints) <= 150
-        dotted = (view.canvas.sizes * view.scale < 6.5) & (
+        if patches:
+            coloured = Areas(patches.paths, paints, MUTED, 0.25 if is_few else 0.05)
+            plain = [Paint(HOME_LAND)] * len(paints)
+            items = view.land(plain, _PLAIN_BORDER, hints, patches=[coloured])
+            sizes, points = np.sqrt(patches.areas), view.pixels(patches.points)
+        else:
+            has_missing = MISSING in paints and len(paints) <= 400
+            items = view.land(paints, "#c4cbd1" if has_missing else WHITE, hints)
+            sizes, points = canvas.sizes, view.points
+        dotted = (sizes * view.scale < (4.5 if patches else 6.5)) & (
             view.mine & is_few | (canvas.shapes is None)
         )
-        radius = 4.0 if canvas.shapes is not None else 9.0 if is_few else 2.5
+        radius = 3.0 if patches else 4.0 if canvas.shapes is not None else 9.0 if is_few else 2.5
+        radii = np.where(_is_starred(view, points), max(radius, 7.0), radius)
         dots = [
-            circle(x, y, radius) if is_dot else ""
-            for (x, y), is_dot in zip(view.points, dotted, strict=True)
+            circle(x, y, r) if is_dot else ""
+            for (x, y), r, is_dot in zip(points, radii, dotted, strict=True)
         ]
         items.append(Areas(dots, paints, INK, 0.7 if is_few else 0.2, hints=hints))
-        for x, y in view.points[dotted]:
-            view.labels.block(x, y, radius)
+        for (x, y), r in zip(points[dotted], radii[dotted], strict=True):
+            view.labels.block(x, y, r)
         if focus is not None and canvas.paths:
-            x, y = view.pixels(np.zeros(2))
-            items.append(
-                Group([Areas([canvas.paths[focus]], [paints[focus]], INK, 1.8)], x, y, view.scale)
-            )
-        ranked = order if focus is None else [focus, *(at for at in order if at != focus)]
-        _name_areas(view, _worth_labelling(view, ranked), names, paints, dotted, focus)
+            items.append(view.placed(Shape(canvas.paths[focus], None, INK, 1.8)))
+        labelled = _worth_labelling(view, ranked)
+        if patches:
+            _name_patches(view, labelled, names, patches, dotted, focus)
+        else:
+            _name_areas(view, labelled, names, paints, dotted, focus)
         return items
 
-    return map_panel(canvas, width, say, draw)
+    picture = map_panel(canvas, width, say, draw, inset=inset)
+    if patches is None or width < 250:
+        return picture
+    key = legends.swatch(Paint(HOME_LAND), say("view.empty"))
+    return legends.keys([key], width, say).below(picture, 4)
+
+
+def _is_starred(view: View, points: Floats) -> np.ndarray:
+    """Which dots the capital's star would hide."""
+    capital = view.canvas.context and view.canvas.context.capital
+    if not capital or len(points) > 400:
+        return np.zeros(len(points), bool)
+    return np.asarray(np.hypot(*(points - view.pixels(np.array([capital.x, capital.y]))).T) < 3)
+
+
+def _name_patches(
+    view: View,
+    ranked: list[int],
+    names: Sequence[str],
+    patches: MapView,
+    dotted: np.ndarray,
+    focus: int | None,
+) -> None:
+    """Names keep off the little colour that there is, unless a patch is large enough to bear one."""
+    labels, points = view.labels, view.pixels(patches.points)
+    labels.prefer_clear_of(view.pixels(patches.marks(5 / view.scale)))
+    notable = ranked if len(names) <= 35 else ranked[:12]
+    rooms = {at: patches.anchor(at) for at in notable}
+    inside = [at for at in notable if labels.overhang(names[at], rooms[at][2] * view.scale) < 2.3]
+    for at in notable:
+        if at not in inside:
+            labels.block(points[at, 0], points[at, 1], 1.5)
+    for at in sorted(notable, key=lambda at: at not in inside):
+        x, y = view.pixels(np.array(rooms[at][:2])) if at in inside else points[at]
+        labels.place(
+            x,
+            y,
+            names[at],
+            gap=5 if dotted[at] else 2,
+            room=rooms[at][2] * view.scale * (at in inside),
+            bold=at == focus,
+            leader=not dotted[at],
+        )
+
+
+def _cartogram(
+    shown: MapView,
+    paints: Sequence[Paint],
+    names: Sequence[str],
+    ranked: Sequence[int],
+    width: float,
+    say: Language,
+    focus: int | None,
+    hints: Callable[[int], str] | None,
+) -> Panel:
+    """Circles by population, over the country's shape."""
+    assert shown.radii is not None and shown.people is not None
+    people, keys = shown.people.to_numpy(float), []
+    unit_radii, is_few = shown.radii, len(paints) <= 150
+
+    def draw(view: View) -> list[Item]:
+        points, radii, labels = view.pixels(shown.points), unit_radii * view.scale, view.labels
+        largest = int(radii.argmax())
+        for share in (0.4, 0.08):
+            count = round_number(people[largest] * share, (1, 2, 5, 10))
+            radius = radii[largest] * np.sqrt(count / people[largest])
+            keys.append(legends.dot(MUTED, say.short(count), radius, hollow=True))
+        rounds = [circle(x, y, r) if r else "" for (x, y), r in zip(points, radii, strict=True)]
+        items = _silhouette(view)
+        items.append(Areas(rounds, paints, MUTED, 0.5 if is_few else 0.15, hints=hints))
+        if focus is not None:
+            items.append(Shape(rounds[focus], None, INK, 1.8))
+        by_size = [int(at) for at in np.argsort(-radii, kind="stable")[:_MOST_LABELLED]]
+        wanted = [at for at in dict.fromkeys([*ranked[:12], *by_size]) if radii[at]]
+        beside = []
+        for at in wanted:
+            is_dark = _is_dark(paints[at].colour) and not paints[at].texture
+            colour, halo = WHITE if is_dark else INK, bool(paints[at].texture)
+            if not labels.place_within(
+                *points[at], radii[at], names[at], colour, halo, at == focus
+            ):
+                beside.append(at)
+        labels.prefer_clear_of(_filling(points, radii))
+        beside = beside if len(names) <= 35 else beside[:8]
+        for at in beside:
+            labels.block(points[at, 0], points[at, 1], 0.6 * radii[at])
+        for at in beside:
+            labels.place(*points[at], names[at], gap=radii[at] + 1.5, bold=at == focus)
+        return items
+
+    picture = map_panel(shown.canvas, width, say, draw, inset=False, to_scale=False)
+    title: legends.Key = ([], 0, say("view.people"))
+    row = max(19, *(size + 4 for _, size, _ in keys))
+    return legends.keys([title, *keys], width, say, row=row).below(picture, 4)
+
+
+def _silhouette(view: View) -> list[Item]:
+    """The country without its regions' borders, which circles that have moved would belie."""
+    if view.canvas.shapes is None:
+        return [*view.around.home, *view.around.coast]
+    plain = [Paint(HOME_LAND)] * len(view.canvas.codes)
+    land = Areas(view.canvas.paths, plain, HOME_LAND, 0.5, shared=True)
+    return [view.placed(land), *view.around.coast]
+
+
+def _filling(centres: Floats, radii: Floats) -> Floats:
+    """Points all over some circles, for labels to keep clear of."""
+    turns = np.arange(12) * np.pi / 6
+    ring = np.column_stack([np.cos(turns), np.sin(turns)])
+    spots = np.vstack([[[0, 0]], 0.45 * ring[::2], 0.85 * ring])
+    return np.asarray(centres[:, None] + radii[:, None, None] * spots).reshape(-1, 2)
 
 
 def circle_map(

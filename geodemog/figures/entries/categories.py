@@ -8,11 +8,13 @@ from geodemog._errors import InputError
 from geodemog._said import said
 from geodemog.figures import captions
 from geodemog.figures.classes import MISSING
+from geodemog.figures.context import HOME_LAND
 from geodemog.figures.draw import legends, maps
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
 from geodemog.figures.entries.flows import migrants
-from geodemog.figures.scene import BLUE, CATEGORIES, LAND, PALE_BLUE, Paint, Panel
+from geodemog.figures.scene import BLUE, CATEGORIES, PALE_BLUE, Paint, Panel
+from geodemog.figures.views import map_view
 from geodemog.language import Language
 from geodemog.study.indicators import find_indicator
 from geodemog.study.selection import Selection
@@ -21,7 +23,7 @@ from geodemog.study.tables.movement import community_of
 from geodemog.study.tables.spatial import moran_of
 
 Styles = Mapping[Hashable, tuple[Paint, str]]
-_LOW, _PLAIN = Paint("#e08a3c", "dots"), Paint("#dde2e6")
+_LOW, _PLAIN = Paint("#e08a3c", "dots"), Paint("#c9ced3")
 
 
 def _category_map(
@@ -31,6 +33,7 @@ def _category_map(
     styles: Styles,
     first: Sequence[str],
     width: float,
+    view: str | None,
 ) -> Panel:
     """`first` are the regions that most deserve a label."""
     codes = study.regions.index
@@ -45,7 +48,14 @@ def _category_map(
         for name, paint in zip(names, paints, strict=True)
     ]
     picture = maps.choropleth(
-        captions.canvas_of(study), paints, names, order, width, say, hints=hints.__getitem__
+        captions.canvas_of(study),
+        paints,
+        names,
+        order,
+        width,
+        say,
+        hints=hints.__getitem__,
+        shown=map_view(study, view),
     )
     return legends.keys(keys, width, say).below(picture, 6)
 
@@ -57,7 +67,9 @@ def _lighter(colour: str) -> str:
 _PAINTS = [Paint(_lighter(colour), texture) for texture in ("", "dots") for colour in CATEGORIES]
 
 
-def own_categories(study: Selection, say: Language, column: pd.Series) -> Drawing:
+def own_categories(
+    study: Selection, say: Language, column: pd.Series, view: str | None = None
+) -> Drawing:
     """A map of a column of text."""
     kinds = list(column.dropna().unique())
     if len(kinds) > len(_PAINTS):
@@ -68,14 +80,14 @@ def own_categories(study: Selection, say: Language, column: pd.Series) -> Drawin
     return Drawing(
         str(column.name),
         "",
-        lambda width: _category_map(study, say, column, styles, [], width),
-        captions.source(study, say, "attributes", "boundaries"),
-        captions.map_note(study, say),
+        lambda width: _category_map(study, say, column, styles, [], width, view),
+        captions.source(study, say, "attributes", *map_view(study, view).roles),
+        captions.map_note(study, say, map_view(study, view).note(say)),
     )
 
 
 @FIGURES.add("communities", "flows", "places")
-def communities(study: Selection, say: Language) -> Drawing:
+def communities(study: Selection, say: Language, *, view: str | None = None) -> Drawing:
     """Groups of regions that exchange migrants mostly with each other."""
     migrants(study)
     membership = community_of(study).membership
@@ -91,19 +103,21 @@ def communities(study: Selection, say: Language) -> Drawing:
         )
         for at, (number, code) in enumerate(leaders.items())
     }
-    styles[0] = Paint(LAND), say("figure.communities.smaller")
+    styles[0] = Paint(HOME_LAND), say("figure.communities.smaller")
     shown = membership.where(membership.isin(leaders.index), 0)
     return Drawing(
         say("figure.communities.title"),
         captions.subtitle(say("figure.communities.units"), study, say),
-        lambda width: _category_map(study, say, shown, styles, list(leaders), width),
-        captions.source(study, say, "flows", "boundaries"),
-        captions.map_note(study, say),
+        lambda width: _category_map(study, say, shown, styles, list(leaders), width, view),
+        captions.source(study, say, "flows", *map_view(study, view).roles),
+        captions.map_note(study, say, map_view(study, view).note(say)),
     )
 
 
 @FIGURES.add("typology", "flows", "places")
-def typology(study: Selection, say: Language, *, measure: str = "rates") -> Drawing:
+def typology(
+    study: Selection, say: Language, *, measure: str = "rates", view: str | None = None
+) -> Drawing:
     """Regions by high or low in-migration and out-migration."""
     types = table(study, "typology", measure=measure).set_index("code")["type"]
     is_of_rates = measure == "rates" and study.base is not None
@@ -120,15 +134,22 @@ def typology(study: Selection, say: Language, *, measure: str = "rates") -> Draw
         captions.subtitle(
             say(f"figure.typology.{'rates' if is_of_rates else 'counts'}"), study, say
         ),
-        lambda width: _category_map(study, say, types, styles, first, width),
-        captions.source(study, say, "flows", *["population"] * is_of_rates, "boundaries"),
-        captions.map_note(study, say),
+        lambda width: _category_map(study, say, types, styles, first, width, view),
+        captions.source(
+            study, say, "flows", *["population"] * is_of_rates, *map_view(study, view).roles
+        ),
+        captions.map_note(study, say, map_view(study, view).note(say)),
     )
 
 
 @FIGURES.add("clusters", "places")
 def clusters(
-    study: Selection, say: Language, *, indicator: str | None = None, seed: int = 0
+    study: Selection,
+    say: Language,
+    *,
+    indicator: str | None = None,
+    seed: int = 0,
+    view: str | None = None,
 ) -> Drawing:
     """Regions that are high or low together with their neighbours (local Moran's I)."""
     chosen, result = find_indicator(study, indicator), moran_of(study, indicator, seed)
@@ -147,7 +168,11 @@ def clusters(
     return Drawing(
         say("figure.clusters.title", indicator=captions.indicator_title(chosen, say)),
         captions.subtitle(say("figure.clusters.units"), study, say, chosen.basis),
-        lambda width: _category_map(study, say, result.local["cluster"], styles, first, width),
-        captions.source(study, say, *captions.indicator_roles(chosen), "boundaries"),
-        captions.map_note(study, say, note),
+        lambda width: _category_map(
+            study, say, result.local["cluster"], styles, first, width, view
+        ),
+        captions.source(
+            study, say, *captions.indicator_roles(chosen), *map_view(study, view).roles
+        ),
+        captions.map_note(study, say, note, map_view(study, view).note(say)),
     )

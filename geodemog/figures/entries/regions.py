@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import UnavailableError
+from geodemog._errors import InputError, UnavailableError
+from geodemog._said import said
 from geodemog._text import fold
 from geodemog.figures import captions
 from geodemog.figures.classes import MISSING, UNCLEAR, Classes, classify, ramp
@@ -24,6 +25,7 @@ from geodemog.figures.scene import (
     Paint,
     Panel,
 )
+from geodemog.figures.views import FAIR, map_view
 from geodemog.language import Language
 from geodemog.language.catalogue import fitting_decimals
 from geodemog.study.catalogue import at_least_one
@@ -84,6 +86,7 @@ def _shaded(
     *,
     indicator: Indicator | None = None,
     doubt: Paint = UNCLEAR,
+    view: str | None = None,
 ) -> Panel:
     paints, names = list(map(scheme.paint, values)), list(map(say.region, values.index))
     decimals, margins = decimals_for(values), np.full(len(values), np.nan)
@@ -101,7 +104,15 @@ def _shaded(
     if len(values) > 400 and study.inputs.population:  # the extremes are all hamlets
         order = notable_first(study.population, True)
     picture = maps.choropleth(
-        captions.canvas_of(study), paints, names, order, width, say, focus=focus, hints=hints
+        captions.canvas_of(study),
+        paints,
+        names,
+        order,
+        width,
+        say,
+        focus=focus,
+        hints=hints,
+        shown=map_view(study, view),
     )
     legend = legends.class_legend(scheme, width, say, missing=MISSING in paints)
     keys = [legends.swatch(doubt, say("sampling.unclear"))] * (doubt in paints)
@@ -117,11 +128,12 @@ def choropleth(
     classes: str | Sequence[float] | None = None,
     palette: str | None = None,
     region: str | None = None,
+    view: str | None = None,
 ) -> Drawing:
     """A map of an indicator or a column of your own. Counts are circles, unless given classes."""
     texts = study.inputs.attributes.select_dtypes(exclude="number")
     for column in [column for column in texts if indicator and fold(column) == fold(indicator)]:
-        return own_categories(study, say, texts[column])
+        return own_categories(study, say, texts[column], view)
     chosen = find_indicator(study, indicator)
     values, canvas = values_of(chosen, study), captions.canvas_of(study)
     names = [say.region(code) for code in values.index]
@@ -130,8 +142,11 @@ def choropleth(
     unclear, order = unclear_in(chosen, study), notable_first(values, chosen.diverging)
     order.sort(key=unclear.to_numpy().__getitem__)  # clear gains and losses are named first
     doubt = Paint(UNCLEAR.colour, "hatch") if palette == "grey" else UNCLEAR
+    is_circles = chosen.is_count and classes is None
+    if is_circles and view != FAIR and map_view(study, view).name != "land":
+        raise InputError(said("no_view_of_counts", example="--classes quantile"))
     shaded = partial(
-        _shaded, study, say, values, scheme, order, focus, indicator=chosen, doubt=doubt
+        _shaded, study, say, values, scheme, order, focus, indicator=chosen, doubt=doubt, view=view
     )
 
     def circles(width: float) -> Panel:
@@ -147,11 +162,17 @@ def choropleth(
     return Drawing(
         captions.indicator_title(chosen, say),
         captions.subtitle(captions.indicator_units(chosen, say), study, say, chosen.basis),
-        circles if chosen.is_count and classes is None else shaded,
-        captions.source(study, say, *captions.indicator_roles(chosen), "boundaries"),
+        circles if is_circles else shaded,
+        captions.source(
+            study,
+            say,
+            *captions.indicator_roles(chosen),
+            *map_view(study, None if is_circles else view).roles,
+        ),
         captions.map_note(
             study,
             say,
+            "" if is_circles else map_view(study, view).note(say),
             say("figure.no_density") if is_partial else "",
             captions.margin_note(study, say) if unclear.any() else "",
         ),
@@ -168,15 +189,14 @@ def extremes(values: pd.Series, top: int) -> tuple[pd.Series, bool]:
 
 
 def shaded_or_ranked(
-    study: Selection, say: Language, values: pd.Series, scheme: Classes
+    study: Selection, say: Language, values: pd.Series, scheme: Classes, view: str | None = None
 ) -> tuple[Callable[[float], Panel], str]:
     """Signed values as a map or, with no places, as bars; and the note to go under it."""
     if "longitude" in study.regions:
         values = values.reindex(study.regions.index)
         order = notable_first(values, True)
-        return partial(_shaded, study, say, values, scheme, order, None), captions.map_note(
-            study, say
-        )
+        note = captions.map_note(study, say, map_view(study, view).note(say))
+        return partial(_shaded, study, say, values, scheme, order, None, view=view), note
     shown, is_cut = extremes(values, 36)
     colours = [ORANGE if value < 0 else BLUE for value in shown]
     label = partial(say.number, decimals=decimals_for(values), signed=True)
