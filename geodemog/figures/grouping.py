@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from geodemog.figures.provinces import Provinces, provinces_of
 from geodemog.figures.scene import CATEGORIES, RULE
 from geodemog.language import Language
 from geodemog.population import distance_matrix
 from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import community_of
+
+_MOST_ALONE = 100  # among more regions, none is large enough for an arc of its own
 
 
 @dataclass(frozen=True)
@@ -18,16 +21,24 @@ class Grouping:
 
     members: list[list[str]]
     has_rest: bool
+    provinces: Provinces | None = None  # if the groups are these
+    kept: str | None = None  # a region taken out of its province
+
+    def _name(self, codes: list[str], say: Language) -> str:
+        if self.provinces and codes != [self.kept]:
+            province = self.provinces.of[codes[0]]
+            name = say.own_text(self.provinces.names[province])
+            is_part = self.kept is not None and self.provinces.of[self.kept] == province
+            return say("flow_map.rest_of", name=name) if is_part else name
+        if len(codes) == 1:
+            return say.region(codes[0])
+        return say("figure.group", region=codes[0], count=len(codes) - 1)
 
     def names(self, say: Language) -> list[str]:
-        names = [
-            say.region(codes[0])
-            if len(codes) == 1
-            else say("figure.group", region=codes[0], count=len(codes) - 1)
-            for codes in self.members
-        ]
+        named = self.members[:-1] if self.has_rest else self.members
+        names = [self._name(codes, say) for codes in named]
         if self.has_rest:
-            names[-1] = say("figure.other_regions", count=len(self.members[-1]))
+            names.append(say("figure.other_regions", count=len(self.members[-1])))
         return names
 
     @property
@@ -51,7 +62,7 @@ class Grouping:
 def group_regions(
     study: Selection, most: int, *, least_share: float = 0.0, keep: str | None = None
 ) -> Grouping:
-    """The largest regions stand alone and the rest together; in a large country, by community."""
+    """The largest regions stand alone and the rest together. Many go by province or community."""
     return study.once(
         ("grouping", most, least_share, keep), lambda: _group(study, most, least_share, keep)
     )
@@ -59,13 +70,17 @@ def group_regions(
 
 def _group(study: Selection, most: int, least_share: float, keep: str | None) -> Grouping:
     shares = study.busiest / (study.busiest.sum() or 1)
+    is_many = len(shares) > _MOST_ALONE and study.flows.hub is None
+    provinces = provinces_of(study) if is_many else None
+    if provinces and (grouping := _by_province(study, provinces, most, least_share, keep)):
+        return grouping
     alone = [code for code in shares.index[:most] if shares[code] >= least_share]
     groups: list[list[str]] = []
     if shares.drop(alone).sum() > 0.25 and study.flows.hub is None:
         membership = community_of(study).membership.reindex(shares.index)
         largest = shares.groupby(membership).sum().nlargest(most)
         largest = largest[largest >= least_share].index
-        alone = alone[: most - len(largest)] if len(shares) <= 100 else []
+        alone = alone[: most - len(largest)] if len(shares) <= _MOST_ALONE else []
         alone += [keep] if keep in shares.index and keep not in alone else []
         groups = [
             [c for c in membership.index[membership == number] if c not in alone]
@@ -78,6 +93,31 @@ def _group(study: Selection, most: int, least_share: float, keep: str | None) ->
     if len(rest) == 1:
         groups, rest = [*groups, rest], []
     return Grouping(neighbours_together(study, groups) + ([rest] if rest else []), bool(rest))
+
+
+def _by_province(
+    study: Selection, provinces: Provinces, most: int, least_share: float, keep: str | None
+) -> Grouping | None:
+    """The provinces with the most moves across their borders, or None if there are no such moves."""
+    province_of = provinces.of.reindex(study.busiest.index)
+    kept = keep if keep in province_of.index else None
+    members = [list(codes) for codes in province_of.groupby(province_of).groups.values()]
+    flows = Grouping(members, False).summed(study.matrix)
+    np.fill_diagonal(flows, 0)
+    if not flows.sum() > 0:
+        return None
+    shares = (flows.sum(axis=0) + flows.sum(axis=1)) / (2 * flows.sum())
+    largest = [at for at in np.argsort(-shares, kind="stable")[:most] if shares[at] >= least_share]
+    groups = [
+        [code for code in codes if code != kept]
+        for at, codes in enumerate(members)
+        if at in largest or kept in codes
+    ]
+    groups = [codes for codes in groups if codes] + ([[kept]] if kept else [])
+    grouped = {code for codes in groups for code in codes}
+    rest = [code for code in province_of.index if code not in grouped]
+    ordered = neighbours_together(study, groups) + ([rest] if rest else [])
+    return Grouping(ordered, bool(rest), provinces, kept)
 
 
 def neighbours_together(study: Selection, groups: list[list[str]]) -> list[list[str]]:

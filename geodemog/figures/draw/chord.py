@@ -8,8 +8,7 @@ import numpy as np
 
 from geodemog.figures.canvas import Floats
 from geodemog.figures.draw.labels import spread
-from geodemog.figures.draw.maps import label_width
-from geodemog.figures.fonts import shorten, wrap
+from geodemog.figures.fonts import shorten, text_width, wrap
 from geodemog.figures.scene import (
     INK,
     MUTED,
@@ -25,6 +24,7 @@ from geodemog.figures.scene import (
 from geodemog.language import Language
 
 _GAP = math.radians(2)
+_LABEL_GAP, _MOST_LINES = 11.0, 8
 
 
 def _at(angle: float, radius: float) -> tuple[float, float]:
@@ -49,13 +49,12 @@ def chord(
     focus: int | None = None,
 ) -> Panel:
     size = 11.0 if width > 480 else 9.5
-    room, can_wrap = width * 0.22, len(names) <= 12
-    labels = [wrap(name, room, size) if can_wrap else [name] for name in names]
-    labels = [[shorten(part, room, size) for part in label] for label in labels]
-    lines = max(map(len, labels))
-    radius = min(
-        215.0, width / 2 - label_width([part for label in labels for part in label], size) - 16
+    room = width * (0.22 if width > 480 else 0.25)
+    labels = [_lines(name, room, size, at == focus) for at, name in enumerate(names)]
+    widest = max(
+        text_width(part, size, at == focus) for at, label in enumerate(labels) for part in label
     )
+    radius = min(215.0, width / 2 - widest - _LABEL_GAP - 1)
     count = len(names)
     turn = (2 * math.pi - count * _GAP) / (2 * flows.sum())
     outflow, inflow = flows.sum(axis=1) * turn, flows.sum(axis=0) * turn
@@ -96,27 +95,48 @@ def chord(
             f"L{coordinates(*_at(end, radius - band))}{_arc(end, start, radius - band)}Z"
         )
         items.append(Shape(ring, colours[at]))
-    reach = max(radius + 12 + 6 * lines, count * size * 0.36)
-    for side in (1, -1):
-        members = [at for at in range(count) if (middles[at] < math.pi) == (side == 1)]
-        wanted = [_at(middles[at], radius + 12)[1] for at in members]
-        for at, y in zip(
-            members,
-            spread(wanted, size * 1.25 * min(lines, 2.4), -reach + 6 * lines, reach - 6 * lines),
-            strict=True,
-        ):
-            x = side * max(
-                math.sqrt(max((radius + 13) ** 2 - y * y, 0)), abs(_at(middles[at], radius)[0]) + 5
-            )
-            items.append(
-                Shape(line(_at(middles[at], radius + 1), (x - side * 2, y)), None, RULE, 0.7)
-            )
+    words, reach = _names_round(labels, middles, radius, size, focus)
+    return Panel([Group([*items, *words], width / 2, reach)], 2 * reach)
+
+
+def _lines(name: str, room: float, size: float, bold: bool) -> list[str]:
+    """A name in full, on as many lines as it needs. A word that is too long is broken."""
+    lines = []
+    for words in wrap(name, room, size, bold):
+        while text_width(words, size, bold) > room:
+            fits = max(1, int(len(words) * room / text_width(words, size, bold)) - 1)
+            fits = words.rfind("-", 1, fits) + 1 or fits
+            lines.append(words[:fits])
+            words = words[fits:]
+        lines.append(words)
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES - 1 :] = [shorten(" ".join(lines[_MOST_LINES - 1 :]), 0.9 * room, size)]
+    return lines or [""]
+
+
+def _names_round(
+    labels: list[list[str]], angles: Floats, radius: float, size: float, focus: int | None
+) -> tuple[list[Item], float]:
+    """The names down each side of the ring, and how far they or it reach from the centre."""
+    items: list[Item] = []
+    leading, reach = 1.2 * size, radius + 4
+    for side, align in ((1, "left"), (-1, "right")):
+        members = [at for at in range(len(labels)) if (angles[at] < math.pi) == (side == 1)]
+        # `spread` spaces evenly, so a name takes four slots a line, and one more as a gap.
+        owners = np.repeat(members, [4 * len(labels[at]) + 1 for at in members]).astype(int)
+        wanted = [_at(angles[at], radius + _LABEL_GAP)[1] for at in owners]
+        limit = max(radius + _LABEL_GAP + 2 * leading, len(owners) * leading / 8)
+        slots = np.array(spread(wanted, leading / 4, -limit, limit))
+        for at in members:
+            y, half_height = float(slots[owners == at].mean()), len(labels[at]) * leading / 2
+            nearest = max(abs(y) - half_height, 0)  # the line that comes closest to the ring
+            clear = math.sqrt(max((radius + _LABEL_GAP) ** 2 - nearest**2, 0))
+            x = side * max(clear, abs(_at(angles[at], radius)[0]) + 5)
+            leader = line(_at(angles[at], radius + 1), (x - side * 2, y))
+            items.append(Shape(leader, None, RULE, 0.7))
             colour = MUTED if focus not in (None, at) else INK
             for row, part in enumerate(labels[at]):
-                middle = y + (row - (len(labels[at]) - 1) / 2) * size * 1.1
-                items.append(
-                    Text(
-                        x, middle, part, size, "left" if side == 1 else "right", colour, at == focus
-                    )
-                )
-    return Panel([Group(items, width / 2, reach)], 2 * reach)
+                middle = y - half_height + (row + 0.5) * leading
+                items.append(Text(x, middle, part, size, align, colour, at == focus))
+            reach = max(reach, abs(y) + half_height + 1)
+    return items, reach

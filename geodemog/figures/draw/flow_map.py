@@ -1,127 +1,175 @@
 """Flows as curved arrows between the regions' points."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from geodemog.figures.canvas import Canvas, Floats
+from geodemog.figures.canvas import Box, Canvas, Floats
 from geodemog.figures.classes import MISSING, round_number
 from geodemog.figures.draw import legends
-from geodemog.figures.draw.maps import View, map_panel
+from geodemog.figures.draw.flow_frame import framed
+from geodemog.figures.draw.flow_layout import Curves, Network, laid_out, spread_out
+from geodemog.figures.draw.flow_values import write_values
+from geodemog.figures.draw.maps import View
 from geodemog.figures.scene import INK, MUTED, WHITE, Item, Panel, Shape, circle, coordinates, line
 from geodemog.language import Language
 
-_THINNEST = 0.6
+_THINNEST, _SMALLEST_NODE = 0.7, 2.4
+_MOST_NAMED = 45
 
 
 class Arrow(NamedTuple):
+    """Its ends are positions in the list of nodes. `value` is written on it."""
+
     origin: int
     destination: int
     size: float
     colour: str
     hint: str = ""
+    value: str = ""
 
 
-def _apart(points: Floats, least: Floats) -> Floats:
-    """Push points apart until the arrows between them have room."""
-    points = points + 1e-3 * np.column_stack(
-        [np.cos(np.arange(len(points))), np.sin(np.arange(len(points)))]
-    )
-    for _ in range(60):
-        offsets = points[:, None] - points[None]
-        distances = np.hypot(offsets[..., 0], offsets[..., 1]) + np.eye(len(points))
-        short = np.maximum(least - distances, 0)
-        if short.max() < 0.5:
-            break
-        points += (offsets * (short / distances)[..., None]).sum(axis=1) / 4
-    return np.asarray(points)
+class Node(NamedTuple):
+    """A point in map units. Its area shows `size`; without one it is a small dot."""
+
+    x: float
+    y: float
+    name: str
+    size: float = 0.0
+    colour: str = WHITE
+    hint: str = ""
+    is_focus: bool = False
 
 
-def _arrow(start: Floats, end: Floats, width: float) -> tuple[str, Floats]:
-    """An arrow as one outline, bent to its right so that the two directions stay apart."""
-    along = end - start
-    length = float(np.hypot(*along))
-    normal = np.array([-along[1], along[0]]) / length
-    control = (start + end) / 2 + normal * (0.14 * length + 0.3 * width)
-    start, end = start + normal * width * 0.3, end + normal * width * 0.3
-    head = min(5.5 + 0.9 * width, 0.42 * length)
-    first, tip = min(0.2, 3.5 / length), 1 - min(0.2, 4.5 / length)
-    t = np.append(np.linspace(first, tip - head / length, 3), tip)[:, None]
-    curve = (1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end
-    tangents = (1 - t) * (control - start) + t * (end - control)
-    sides = np.column_stack([-tangents[:, 1], tangents[:, 0]]) / np.hypot(*tangents.T)[:, None]
-    left, right = curve[:3] + sides[:3] * width / 2, curve[:3] - sides[:3] * width / 2
-    wing = sides[2] * (width * 0.65 + 2.2)
-    bends = [2 * side[1] - (side[0] + side[2]) / 2 for side in (left, right)]
-    path = (
-        f"M{coordinates(*left[0])}Q{coordinates(*bends[0], *left[2])}"
-        + line(curve[2] + wing, curve[3], curve[2] - wing, right[2]).replace("M", "L")
-        + f"Q{coordinates(*bends[1], *right[0])}Z"
-    )
-    t = np.linspace(0, 1, max(3, int(length / 9)))[:, None]
-    return path, (1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end
+@dataclass(frozen=True)
+class FlowMap:
+    """`arrows` has the largest first. `has_data` is by region of the canvas."""
 
+    canvas: Canvas
+    nodes: Sequence[Node]
+    arrows: Sequence[Arrow]
+    has_data: Sequence[bool]
+    arrow_keys: Sequence[legends.Key] = ()
+    node_keys: Sequence[legends.Key] = ()
+    borders: str = ""  # of groups of regions, as a path in map units
 
-def flow_map(
-    canvas: Canvas,
-    arrows: Sequence[Arrow],
-    names: Sequence[str],
-    has_data: Sequence[bool],
-    width: float,
-    say: Language,
-    colour_keys: Sequence[legends.Key] = (),
-) -> Panel:
-    largest = max((arrow.size for arrow in arrows), default=1.0)
-    full = (11.0 if width > 480 else 9.0) * (1 if len(arrows) <= 60 else 0.6)
+    @property
+    def points(self) -> Floats:
+        return np.array([(node.x, node.y) for node in self.nodes]).reshape(-1, 2)
 
-    def draw(view: View) -> list[Item]:
-        crowd = view.mine if view.is_inset else ~view.mine
-        shown = [a for a in arrows if (crowd[a.origin] and crowd[a.destination]) == view.is_inset]
-        weight = np.zeros(len(names))
-        for arrow in shown:
-            weight[[arrow.origin, arrow.destination]] += arrow.size
-        ends = [int(at) for at in np.argsort(-weight, kind="stable") if weight[at] > 0]
-        points = view.points.copy()
-        if 1 < len(ends) <= 400:
-            order = {at: rank for rank, at in enumerate(ends)}
-            least = np.zeros((len(ends), len(ends)))
-            for arrow in shown:
-                a, b = order[arrow.origin], order[arrow.destination]
-                least[a, b] = least[b, a] = max(least[a, b], 19 + 3.9 * full * arrow.size / largest)
-            points[ends] = _apart(points[ends], least * (1 if len(names) <= 400 else 0.55))
-        items = view.plain_land(has_data)
-        for arrow in sorted(shown, key=lambda arrow: -arrow.size):
-            thickness = max(full * arrow.size / largest, _THINNEST)
-            if np.hypot(*(points[arrow.origin] - points[arrow.destination])) > 0:
-                path, trail = _arrow(points[arrow.origin], points[arrow.destination], thickness)
-                items.append(
-                    Shape(
-                        path,
-                        arrow.colour,
-                        WHITE if thickness > 2 else None,
-                        0.4,
-                        0.85,
-                        hint=arrow.hint,
-                    )
-                )
-                view.labels.prefer_clear_of(np.repeat(trail, 1 + int(thickness / 3), axis=0))
-        for at in ends:
-            if view.mine[at]:
-                items.append(Shape(circle(points[at, 0], points[at, 1], 2.4), WHITE, INK, 1))
-                view.labels.block(points[at, 0], points[at, 1], 3)
-        for at in [at for at in ends if view.mine[at]][: 45 if len(names) <= 400 else 18]:
-            view.labels.place(points[at, 0], points[at, 1], names[at], gap=5)
+    def thickness(self, size: float, width: float) -> float:
+        """How wide an arrow is, on a map of this width."""
+        full = (11.0 if width > 480 else 7.5) * (1 if len(self.arrows) <= 60 else 0.6)
+        return max(full * size / self.arrows[0].size, _THINNEST)
+
+    def radius(self, size: float, width: float) -> float:
+        full = (13.0 if width > 480 else 8.5) * (1 if len(self.nodes) <= 40 else 0.7)
+        largest = max(node.size for node in self.nodes) or 1
+        return max(full * float(np.sqrt(size / largest)), _SMALLEST_NODE)
+
+    def network(self, view: View, width: float) -> Network:
+        """The nodes at their true places, in the pixels of a view."""
+        return Network(
+            view.pixels(self.points),
+            np.array([self.radius(node.size, width) for node in self.nodes]),
+            np.array([arrow.origin for arrow in self.arrows]),
+            np.array([arrow.destination for arrow in self.arrows]),
+            np.array([self.thickness(arrow.size, width) for arrow in self.arrows]),
+            (view.labels.width, view.labels.height),
+        )
+
+    @property
+    def window(self) -> Box | None:
+        """The part of the country that the arrows are in, unless that is most of it."""
+        if not self.arrows:
+            return None
+        whole = np.array([self.canvas.width, self.canvas.height])
+        low, high = self.points.min(axis=0), self.points.max(axis=0)
+        extent = high - low
+        sides = np.maximum(extent + 0.16 * extent.max(), 0.06 * whole.max())
+        if (sides / whole).max() > 0.92:
+            return None
+        x, y = (low + high - sides) / 2
+        return x, y, sides[0], sides[1]
+
+    def panel(self, width: float, say: Language) -> Panel:
+        picture = framed(self.canvas, self.window, width, say, lambda view: self._draw(view, width))
+        return self._legend(width, say).below(picture, 6)
+
+    def _draw(self, view: View, width: float) -> list[Item]:
+        items = view.plain_land(self.has_data)
+        if not self.arrows:
+            return items
+        true = self.network(view, width)
+        network = spread_out(true)
+        curves = laid_out(network)
+        for place, point, radius in zip(true.points, network.points, network.radii, strict=True):
+            if np.hypot(*(point - place)) > radius + 8:
+                items.append(Shape(line(place, point) + circle(*place, 0.9), MUTED, MUTED, 0.6))
+        for flow, arrow in enumerate(self.arrows):  # so the thin lie on the thick
+            path = _path(curves, flow)
+            casing = 1.3 if network.widths[flow] > 2 else 0.7
+            items.append(Shape(path, None, WHITE, casing, 0.85))
+            items.append(Shape(path, arrow.colour, hint=arrow.hint))
+        for node, (x, y), radius in zip(self.nodes, network.points, network.radii, strict=True):
+            outline = 1.8 if node.is_focus else 0.8
+            items.append(Shape(circle(x, y, radius), node.colour, INK, outline, hint=node.hint))
+        self._label(view, curves)
         return items
 
-    samples = dict.fromkeys(
-        round_number(largest * share, (1, 2, 5, 10)) for share in (0.7, 0.25, 0.08)
+    def _label(self, view: View, curves: Curves) -> None:
+        network, labels = curves.network, view.labels
+        for (x, y), radius in zip(network.points, network.radii, strict=True):
+            labels.block(x, y, 0.75 * radius + 0.5)
+        for flow, thickness in enumerate(network.widths):
+            trail = curves.at(flow, np.linspace(0, 1, 3 + int(network.lengths[flow] / 6)))
+            marks = np.concatenate([trail, *[curves.outline(flow)[1]] * 2])
+            labels.prefer_clear_of(np.repeat(marks, 1 + int(thickness / 2), axis=0))
+        carried = np.bincount(network.origins, network.widths, len(self.nodes))
+        carried += np.bincount(network.destinations, network.widths, len(self.nodes))
+        values = [arrow.value for arrow in self.arrows]
+        # The largest flows' numbers come before any name, and the others' after the names.
+        write_values(labels, curves, values, range(min(4, len(values))))
+        for at in np.argsort(-carried, kind="stable")[:_MOST_NAMED]:
+            node, (x, y) = self.nodes[at], network.points[at]
+            labels.place(x, y, node.name, gap=network.radii[at] + 2, bold=node.is_focus)
+        write_values(labels, curves, values, range(4, len(values)))
+
+    def _legend(self, width: float, say: Language) -> Panel:
+        if not self.arrows:
+            return Panel()
+        colours = {arrow.colour for arrow in self.arrows}
+        colour = colours.pop() if len(colours) == 1 else MUTED
+        entries = [
+            legends.stroke(colour, say.short(n), width=self.thickness(n, width))
+            for n in _samples(self.arrows[0].size, (0.7, 0.25, 0.08))
+        ]
+        entries += self.arrow_keys
+        if not all(self.has_data) and self.canvas.shapes is not None:
+            entries.append(legends.swatch(MISSING, say("figure.no_data")))
+        legend = legends.keys(entries, width, say)
+        if largest := max(node.size for node in self.nodes):
+            circles = [
+                legends.dot(MUTED, say.short(n), self.radius(n, width), hollow=True)
+                for n in _samples(largest, (0.7, 0.15))
+            ]
+            entries = [([], 0, say("flow_map.gross")), *circles, *self.node_keys]
+            row = max(19, 2 * self.radius(largest, width))
+            legend.below(legends.keys(entries, width, say, row=row), 1)
+        return legend
+
+
+def _samples(largest: float, shares: Sequence[float]) -> list[float]:
+    return list(dict.fromkeys(round_number(largest * share, (1, 2, 5, 10)) for share in shares))
+
+
+def _path(curves: Curves, flow: int) -> str:
+    left, head, right = curves.outline(flow)
+    controls = [2 * side[1] - (side[0] + side[2]) / 2 for side in (left, right)]
+    return (
+        f"M{coordinates(*left[0])}Q{coordinates(*controls[0], *left[2])}"
+        + line(*head, right[2]).replace("M", "L")
+        + f"Q{coordinates(*controls[1], *right[0])}Z"
     )
-    entries = [
-        legends.stroke(MUTED, say.short(n), width=max(full * n / largest, _THINNEST))
-        for n in samples
-    ]
-    entries += colour_keys
-    if not all(has_data) and canvas.shapes is not None:
-        entries.append(legends.swatch(MISSING, say("figure.no_data")))
-    return legends.keys(entries, width, say).below(map_panel(canvas, width, say, draw), 6)

@@ -10,7 +10,7 @@ from geodemog.figures.draw.charts import Chart, linear_axis, log_axis
 from geodemog.figures.draw.rows import bars
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
-from geodemog.figures.entries.flows import arrow_map
+from geodemog.figures.flow_pictures import plain_picture
 from geodemog.figures.scene import BLUE, INK, MUTED, ORANGE, PALE_BLUE, Panel
 from geodemog.language import Language
 from geodemog.study.pairs import covariate_names
@@ -125,7 +125,7 @@ def corridors(
     return Drawing(
         say("figure.corridors.title"),
         _subtitle(study, say, model, decay, covariates),
-        lambda width: arrow_map(study, say, pairs, [ORANGE] * len(pairs), [], width),
+        lambda width: plain_picture(study, say, pairs, ORANGE).panel(width, say),
         captions.source(study, say, "flows", "boundaries"),
         captions.map_note(study, say, say("figure.corridors.note"), say("figure.flow_map.points")),
     )

@@ -8,15 +8,15 @@ from geodemog._said import said
 from geodemog.figures import captions
 from geodemog.figures.canvas import SIZE
 from geodemog.figures.classes import round_number
-from geodemog.figures.draw import legends
 from geodemog.figures.draw.chord import chord as draw_chord
-from geodemog.figures.draw.flow_map import Arrow
-from geodemog.figures.draw.flow_map import flow_map as draw_flow_map
 from geodemog.figures.draw.rows import paired_bars
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
+from geodemog.figures.flow_ends import Ends, NetFlows, net_flows, provinces_as_ends, regions_as_ends
+from geodemog.figures.flow_pictures import flows_picture, plain_picture
 from geodemog.figures.grouping import group_regions
-from geodemog.figures.scene import BLUE, ORANGE, Panel
+from geodemog.figures.provinces import provinces_of
+from geodemog.figures.scene import BLUE
 from geodemog.language import Language
 from geodemog.study.catalogue import at_least_one
 from geodemog.study.selection import Selection
@@ -24,6 +24,7 @@ from geodemog.study.tables import table
 from geodemog.study.tables.movement import largest_flows, region_with_flows
 
 CHORD_ARCS, CHORD_LEAST_SHARE = 20, 0.008
+_MOST_ENDS = 150  # with more regions, a map of the country joins their provinces
 
 
 def migrants(study: Selection) -> float:
@@ -32,9 +33,8 @@ def migrants(study: Selection) -> float:
     return study.migrants
 
 
-def flows_of(study: Selection, code: str, most: int) -> pd.DataFrame:
+def flows_of(matrix: pd.DataFrame, code: str, most: int) -> pd.DataFrame:
     """A region's largest flows, in and out."""
-    matrix = study.matrix
     both = pd.concat(
         [
             pd.DataFrame(
@@ -48,81 +48,74 @@ def flows_of(study: Selection, code: str, most: int) -> pd.DataFrame:
     return both[both["flow"] > 0].nlargest(most, "flow")
 
 
-def arrow_map(
-    study: Selection,
-    say: Language,
-    pairs: pd.DataFrame,
-    colours: list[str],
-    keys: list[legends.Key],
-    width: float,
-) -> Panel:
-    codes = study.regions.index
-    arrows = [
-        Arrow(
-            codes.get_loc(origin),
-            codes.get_loc(destination),
-            size,
-            colour,
-            say(
-                "figure.flow_hint",
-                origin=say.region(origin),
-                destination=say.region(destination),
-                flow=round(size),
-            ),
-        )
-        for (origin, destination, size), colour in zip(pairs.to_numpy(), colours, strict=True)
-    ]
-    names = [say.region(code) for code in codes]
-    return draw_flow_map(
-        captions.canvas_of(study),
-        arrows,
-        names,
-        list(codes.isin(study.matrix.index)),
-        width,
-        say,
-        keys,
-    )
+def _ends(study: Selection, *, may_group: bool) -> Ends:
+    if may_group and study.flows.hub is None and (provinces := provinces_of(study)):
+        ends = study.once("provinces as ends", lambda: provinces_as_ends(study, provinces))
+        if (ends.flows.to_numpy() > 0).any():
+            return ends
+    return regions_as_ends(study)
+
+
+def _net_notes(say: Language, nets: NetFlows) -> list[str]:
+    notes = [say("flow_map.net_note")]
+    if nets.unknown:
+        notes.append(say("flow_map.net_unknown", count=nets.unknown))
+    if nets.unclear:
+        notes.append(say("flow_map.net_unclear", count=nets.unclear))
+    return notes
 
 
 @FIGURES.add("flow_map", "flows", "places")
 def flow_map(
-    study: Selection, say: Language, *, top: int | None = None, region: str | None = None
+    study: Selection,
+    say: Language,
+    *,
+    top: int | None = None,
+    region: str | None = None,
+    net: bool = False,
+    values: bool = False,
 ) -> Drawing:
-    """The largest flows as arrows, for the country or for one region."""
+    """The largest flows or net flows as arrows, for the country or for one region."""
     total = migrants(study)
-    keys: list[legends.Key] = []
-    note = ""
-    usual = 20 if region else min(30, 2 * len(study.matrix)) if len(study.matrix) <= 400 else 60
+    code = region_with_flows(study, region) if region else None
+    is_many = len(study.matrix) > _MOST_ENDS and top is None and not code
+    ends = _ends(study, may_group=is_many)
+    shown, notes = ends.flows, []
+    if net:
+        nets = net_flows(ends, code)
+        shown, notes = nets.flows, _net_notes(say, nets)
+        if not (shown.to_numpy() > 0).any():
+            raise UnavailableError(said("need_net_flow"))
+    if ends.provinces:
+        between = 100 * ends.flows.to_numpy().sum() / total
+        notes.append(say("flow_map.by_province", count=len(study.matrix), share=between))
+        if not net and ends.is_partial is not None and ends.is_partial.any(axis=None):
+            notes.append(say("flow_map.partial"))
+    elif is_many and len(shown) > 400:  # the largest are between neighbours, too close to see
+        least = round_number(0.025 * SIZE * captions.canvas_of(study).km_per_unit, (1, 2, 5, 10))
+        far = shown.where(study.distances.to_numpy() >= least)
+        if (far.to_numpy() > 0).any():
+            shown = far
+            notes.append(say("figure.flow_map.far", km=least))
+    usual = 20 if code else 40 if is_many else min(30, 2 * len(shown))
     most = usual if top is None else at_least_one(top)
-    if region:
-        code = region_with_flows(study, region)
-        pairs = flows_of(study, code, most)
+    pairs = flows_of(shown, code, most) if code else largest_flows(shown, most)
+    if code:
         total = float(study.all_flows[code].sum() + study.all_flows.loc[code].sum()) or 1
-        colours = [BLUE if destination == code else ORANGE for destination in pairs["destination"]]
-        keys = [
-            legends.stroke(c, say(f"figure.{way}"), width=5)
-            for c, way in ((BLUE, "inflows"), (ORANGE, "outflows"))
-        ]
-        title = say("figure.flow_map.of_region", region=code)
-    else:
-        shown = study.matrix
-        if len(shown) > 400 and top is None:  # the largest are between neighbours, too close to see
-            least = round_number(
-                0.025 * SIZE * captions.canvas_of(study).km_per_unit, (1, 2, 5, 10)
-            )
-            shown, note = (
-                shown.where(study.distances.to_numpy() >= least),
-                say("figure.flow_map.far", km=least),
-            )
-        pairs = largest_flows(shown, most)
-        colours, title = [BLUE] * len(pairs), say("figure.flow_map.title")
-    share = say("figure.flow_map.share", count=len(pairs), share=100 * pairs["flow"].sum() / total)
+    if not net:
+        share = 100 * pairs["flow"].sum() / total
+        notes.append(say("figure.flow_map.share", count=len(pairs), share=share))
+    picture = flows_picture(study, say, ends, pairs, focus=code, net=net, values=values)
+    notes.append(say("figure.flow_map.points"))
+    if values:
+        notes += [say("flow_map.values"), captions.margin_note(study, say)]
+    titles = "flow_map.net" if net else "figure.flow_map"
     return Drawing(
-        title,
-        captions.subtitle(say("figure.migrants"), study, say),
-        lambda width: arrow_map(study, say, pairs, colours, keys, width),
+        say(f"{titles}.of_region", region=code) if code else say(f"{titles}.title"),
+        captions.subtitle(say("flow_map.net.units" if net else "figure.migrants"), study, say),
+        lambda width: picture.panel(width, say),
         captions.source(study, say, "flows", "boundaries"),
-        captions.map_note(study, say, note, share, say("figure.flow_map.points")),
+        captions.map_note(study, say, *notes),
     )
 
 
@@ -142,7 +135,8 @@ def chord(
         raise UnavailableError(said("need_migrants_between_groups"))
     focus = grouping.members.index([code]) if code else None
     is_grouped = any(len(codes) > 1 for codes in grouping.members)
-    grouped = say("figure.chord.grouped", share=100 * flows.sum() / total) if is_grouped else ""
+    how = "flow_map.chord_by_province" if grouping.provinces else "figure.chord.grouped"
+    grouped = say(how, share=100 * flows.sum() / total) if is_grouped else ""
     return Drawing(
         say("figure.chord.title"),
         captions.subtitle(say("figure.chord.units", count=round(flows.sum())), study, say),
@@ -165,10 +159,10 @@ def backbone(study: Selection, say: Language, *, level: float = 0.05, top: int =
     return Drawing(
         say("figure.backbone.title"),
         captions.subtitle(say("figure.migrants"), study, say),
-        lambda width: arrow_map(study, say, pairs, [BLUE] * len(pairs), [], width),
+        lambda width: plain_picture(study, say, pairs, BLUE).panel(width, say),
         captions.source(study, say, "flows", "boundaries"),
         captions.map_note(
-            study, say, say("figure.backbone.note", count=len(found), level=level), share
+            study, say, say("figure.backbone.note", count=len(found), level=level), share, say("figure.flow_map.points")
         ),
     )
 

@@ -1,0 +1,122 @@
+"""The places that a flow map's arrows join: the regions, or their provinces if they are many."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geodemog.figures.captions import canvas_of
+from geodemog.figures.provinces import Provinces
+from geodemog.language import Language
+from geodemog.study.sampling import balance_margins, margins_of
+from geodemog.study.selection import Selection
+from geodemog.study.tables.movement import balance
+
+
+@dataclass(frozen=True)
+class Ends:
+    """`places` has x and y in map units, gross and net migration, and the net's margin of error.
+
+    `flows` is NaN where unknown. Between provinces it sums the flows that are known, and
+    `is_partial` marks the sums that lack some.
+    """
+
+    places: pd.DataFrame
+    flows: pd.DataFrame
+    margins: pd.DataFrame | None
+    is_partial: pd.DataFrame | None = None
+    provinces: Provinces | None = None
+
+    def name(self, code: str, say: Language) -> str:
+        return say.own_text(self.provinces.names[code]) if self.provinces else say.region(code)
+
+
+def regions_as_ends(study: Selection) -> Ends:
+    table, margins = balance(study), margins_of(study)
+    places = pd.DataFrame(canvas_of(study).points, study.regions.index, ["x", "y"]).assign(
+        gross=table["gross_migration"],
+        net=table["net_migration"],
+        margin=balance_margins(study, table).get("net_migration", np.nan),
+    )
+    codes = study.matrix.index
+    return Ends(places, study.matrix, margins.flows.loc[codes, codes] if margins else None)
+
+
+def provinces_as_ends(study: Selection, provinces: Provinces) -> Ends:
+    """Moves inside a province count in neither its arrows nor its gross migration."""
+    everyone = study.all_flows
+    # The last group holds the regions with no province, and the unlisted rest of the country.
+    group, codes = pd.factorize(provinces.of.reindex(everyone.index))
+    belongs = np.eye(len(codes) + 1)[group]
+
+    def summed(values: np.ndarray) -> np.ndarray:
+        sums = belongs.T @ values @ belongs
+        np.fill_diagonal(sums, 0)
+        return np.asarray(sums)
+
+    def framed(sums: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(sums[:-1, :-1], codes, codes)
+
+    values = everyone.to_numpy()
+    flows = summed(np.nan_to_num(values) if np.isnan(values).any() else values)
+    is_unknown = np.isnan(study.matrix.to_numpy())
+    unknown = np.zeros_like(flows)
+    if is_unknown.any():
+        unknown = summed(np.pad(is_unknown, (0, len(everyone) - len(is_unknown))))
+    margins = margins_of(study)
+    squares = summed(np.nan_to_num(margins.flows.to_numpy()) ** 2) if margins else flows * np.nan
+    came, left = flows.sum(axis=0)[:-1], flows.sum(axis=1)[:-1]
+    # A province's point is the mean of its regions', weighted by their moves.
+    weights = belongs[:, :-1].T * (study.busiest.reindex(everyone.index).fillna(0).to_numpy() + 1)
+    points = pd.DataFrame(canvas_of(study).points, study.regions.index, ["x", "y"])
+    middles = weights @ points.reindex(everyone.index).fillna(0).to_numpy()
+    places = pd.DataFrame(middles / weights.sum(axis=1)[:, None], codes, ["x", "y"]).assign(
+        gross=came + left,
+        net=came - left,
+        margin=np.sqrt(squares.sum(axis=0) + squares.sum(axis=1))[:-1],
+    )
+    return Ends(
+        places,
+        framed(flows),
+        framed(np.sqrt(squares)) if margins else None,
+        framed(unknown > 0),
+        provinces,
+    )
+
+
+@dataclass(frozen=True)
+class NetFlows:
+    """`flows` has each net flow in its direction. The counts are of pairs that are left out."""
+
+    flows: pd.DataFrame
+    unknown: int
+    unclear: int
+
+
+def net_flows(ends: Ends, region: str | None = None) -> NetFlows:
+    """Net flows that are known both ways and exceed their margin; all, or those of one region."""
+    codes, values = ends.flows.index, ends.flows.to_numpy()
+    is_asked = (values > 0) | (values.T > 0)
+    if region:
+        is_asked &= np.logical_or.outer(codes == region, codes == region)
+    net = values - values.T
+    if ends.is_partial is not None:
+        net[ends.is_partial.to_numpy() | ends.is_partial.to_numpy().T] = np.nan
+    unknown, unclear = int((is_asked & np.isnan(net)).sum()) // 2, 0
+    is_drawn = is_asked & (net > 0)
+    if ends.margins is not None:
+        margins = np.nan_to_num(ends.margins.to_numpy())
+        is_unclear = is_drawn & (net <= np.hypot(margins, margins.T))
+        is_drawn, unclear = is_drawn & ~is_unclear, int(is_unclear.sum())
+    net[~is_drawn] = 0
+    return NetFlows(pd.DataFrame(net, codes, codes, copy=False), unknown, unclear)
+
+
+def margin_of(ends: Ends, origin: str, destination: str, *, net: bool) -> float:
+    """That of a flow or a net flow; NaN if a flow with migrants has none."""
+    if ends.margins is None:
+        return np.nan
+    ways = [(origin, destination), (destination, origin)][: 1 + net]
+    margins = np.array([ends.margins.at[way] for way in ways], float)
+    is_empty = np.array([ends.flows.at[way] == 0 for way in ways])
+    return float(np.linalg.norm(np.where(is_empty, np.nan_to_num(margins), margins))) or np.nan
