@@ -1,9 +1,13 @@
 """Turn a list of flows into a flow map's arrows, nodes and keys."""
 
 import math
+from functools import partial
 
+import numpy as np
 import pandas as pd
+import shapely
 
+from geodemog.figures.canvas import Canvas, Floats
 from geodemog.figures.captions import canvas_of
 from geodemog.figures.classes import UNCLEAR
 from geodemog.figures.draw import legends
@@ -13,7 +17,7 @@ from geodemog.figures.scene import BLUE, INK, ORANGE, WHITE, Shape, circle
 from geodemog.language import Language
 from geodemog.study.selection import Selection
 
-_SLATE = "#3d4f60"  # for arrows, where blue and orange are the nodes' gain and loss
+_SLATE = "#22364a"  # for arrows, where blue and orange are the nodes' gain and loss
 # By the message that names each. Gain is the darker, so that they differ in greyscale too.
 _BALANCES = {
     "flow_map.gains": "#5b9bd0",
@@ -101,4 +105,24 @@ def flows_picture(
     ways = ((BLUE, "figure.inflows"), (ORANGE, "figure.outflows")) if focus else ()
     arrow_keys = [legends.stroke(colour, say(way), width=5) for colour, way in ways]
     nodes, node_keys = _nodes(ends, list(at), focus, say)
-    return FlowMap(canvas_of(study), nodes, arrows, _has_data(study), arrow_keys, node_keys)
+    canvas, provinces, borders = canvas_of(study), ends.provinces, []
+    if provinces and canvas.shapes is not None:
+        borders = study.once("borders", partial(_borders, canvas, provinces.of), for_study=True)
+    return FlowMap(canvas, nodes, arrows, _has_data(study), arrow_keys, node_keys, borders)
+
+
+def _borders(canvas: Canvas, province_of: pd.Series) -> list[Floats]:
+    """The lines between provinces: the edges that two regions of different provinces share."""
+    parts, region = shapely.get_parts(canvas.shapes, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    corners = points.round() @ np.array([1, 1j])  # as complex numbers, which sort in one step
+    is_edge = ring[1:] == ring[:-1]
+    edges = np.sort(np.column_stack([corners[:-1], corners[1:]])[is_edge], axis=1)
+    province = pd.factorize(province_of)[0][region[part[ring[1:][is_edge]]]]
+    table = pd.DataFrame(edges.view(float)).assign(province=province).drop_duplicates()
+    shared = table[table.duplicated([0, 1, 2, 3])].to_numpy()[:, :4].reshape(-1, 2, 2)
+    if not len(shared):
+        return []
+    lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(shared)))
+    return [shapely.get_coordinates(border) for border in shapely.simplify(lines, 10)]

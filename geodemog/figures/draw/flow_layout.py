@@ -16,12 +16,13 @@ from geodemog.figures.canvas import Floats
 # A bend is how far a curve's middle lies to the right of the straight line, over that line's length.
 PLAIN_BEND = 0.07
 _BENDS = np.array([7, 3.5, 11, 0, 15, 19, 24, 30, -3.5, -7, -11, -15, -19, -24, -30]) / 100
-_STEPS = np.linspace(0, 1, 22)
-_ROUNDS = 5
-_MOST_LAID_OUT = 150  # the work grows with the square; thinner flows keep the plain bend
+_STEPS = (1 - np.cos(np.linspace(0, np.pi, 18))) / 2  # closest at the ends, where flows crowd
+_STEP_SHARES = np.gradient(_STEPS)
+_ROUNDS = 6
+_MOST_LAID_OUT = 100  # the work grows with the square; thinner flows keep the plain bend
 _CLEARANCE = 2.5
 # What each fault costs, where one crossing costs 1.
-_OVER_NODE, _OVER_HEAD, _ALONGSIDE_PER_PIXEL, _BENDING, _OFF_FRAME = 3.0, 1.6, 0.045, 9.0, 100.0
+_OVER_NODE, _OVER_HEAD, _ALONGSIDE_PER_PIXEL, _BENDING, _OFF_FRAME = 3.0, 0.4, 0.035, 5.0, 100.0
 
 
 @dataclass(frozen=True)
@@ -115,8 +116,8 @@ def _head_middles(network: Network, flow: int | NDArray[np.intp], bend: Floats) 
 
 def _offsets(
     network: Network, flow: int | NDArray[np.intp], bend: Floats, points: Floats
-) -> tuple[Floats, NDArray[np.bool_]]:
-    """About how far points lie to the right of curves, and whether they lie between their ends.
+) -> tuple[Floats, Floats]:
+    """About how far points lie to the right of curves, and how far along, from 0 to 1.
 
     Seen from its straight line a curve is a parabola, so no search for the nearest point is needed.
     """
@@ -126,50 +127,76 @@ def _offsets(
     along = (dx * cos + dy * sin) / length
     above = dy * cos - dx * sin - 4 * bend * length * along * (1 - along)
     slope = 4 * bend * (1 - 2 * along)
-    return above / np.sqrt(1 + slope * slope), (along > 0) & (along < 1)
+    return above / np.sqrt(1 + slope * slope), along
 
 
-def _overlap(offsets: Floats, is_beside: NDArray[np.bool_], reach: Floats) -> Floats:
+def _overlap(offsets: Floats, along: Floats, reach: Floats) -> Floats:
     """1 where two marks touch, falling to 0 once there is a clear gap between them."""
     depth = (reach + _CLEARANCE - np.abs(offsets)) / _CLEARANCE
-    return np.asarray(np.clip(depth, 0, 1) * is_beside)
+    return np.asarray(np.clip(depth, 0, 1) * ((along > 0) & (along < 1)))
 
 
-def _costs(network: Network, flow: int, bends: Floats) -> Floats:
-    """What each of the possible bends would cost one flow, with the others as they are."""
-    others = np.delete(np.arange(len(bends)), flow)
-    origin, destination = network.origins[flow], network.destinations[flow]
-    length, half = network.lengths[flow], network.widths[flow] / 2
-    first, last = np.minimum(network.radii[[origin, destination]] / length, 0.4)
-    trails = _on_curve(network, flow, _BENDS[:, None], first + _STEPS * (1 - last - first))
-    # A fault matters more the wider the flows are, so the largest are kept clearest.
-    weights = 0.75 + (network.widths[others] + 2 * half) / (2 * network.widths[0])
-    halves = network.widths[others] / 2
+class _Choices:
+    """Every bend that every flow could take. Costs are arrays of flows by bends."""
 
-    offsets, is_beside = _offsets(network, others, bends[others], trails[:, :, None])
-    crosses = (offsets[:, 1:] * offsets[:, :-1] < 0) & is_beside[:, 1:] & is_beside[:, :-1]
-    alongside = _overlap(offsets, is_beside, halves + half).mean(axis=1) * length
-    faults = crosses.sum(axis=1) + _ALONGSIDE_PER_PIXEL * alongside
+    def __init__(self, network: Network) -> None:
+        self.network, self.flows = network, np.arange(len(network.widths))[:, None]
+        radii = network.radii[np.array([network.origins, network.destinations])]
+        first, last = np.minimum(radii / network.lengths, 0.4)[..., None, None]
+        along = first + _STEPS * (1 - last - first)
+        self.trails = _on_curve(network, self.flows[..., None], _BENDS[:, None], along)
+        self.heads = _head_middles(network, self.flows, _BENDS)
+        self.halves = network.widths[:, None] / 2
 
-    own_heads = _head_middles(network, flow, _BENDS)[:, None]
-    reach = halves + 0.6 * network.head_half_widths[flow]
-    faults += _OVER_HEAD * _overlap(*_offsets(network, others, bends[others], own_heads), reach)
-    heads = _head_middles(network, others, bends[others])
-    reach = half + 0.6 * network.head_half_widths[others]
-    faults += _OVER_HEAD * _overlap(*_offsets(network, flow, _BENDS[:, None], heads), reach)
+    def alone(self) -> Floats:
+        """The cost of bending, of passing over other nodes, and of leaving the frame."""
+        network, halves = self.network, self.halves[..., None]
+        offsets = _offsets(network, self.flows[..., None], _BENDS[:, None], network.points)
+        over_nodes = _overlap(*offsets, network.radii + halves)
+        for ends in (network.origins, network.destinations):
+            over_nodes[self.flows[:, 0], :, ends] = 0
+        to_edge = np.minimum(self.trails, np.array(network.frame) - self.trails).min(axis=(2, 3))
+        stiffness = (1 + network.lengths[:, None] / 250) * (1 + self.halves / 2)
+        return np.asarray(
+            _BENDING * stiffness * (_BENDS - PLAIN_BEND / 2) ** 2
+            + _OVER_NODE * over_nodes.sum(axis=2)
+            + _OFF_FRAME * (to_edge < self.halves + 2)
+        )
 
-    over_nodes = _overlap(
-        *_offsets(network, flow, _BENDS[:, None], network.points), network.radii + half
-    )
-    over_nodes[:, [origin, destination]] = 0
-    margin = half + 2
-    is_out = ((trails < margin) | (trails > np.array(network.frame) - margin)).any(axis=(1, 2))
-    return np.asarray(
-        faults @ weights
-        + _OVER_NODE * over_nodes.sum(axis=1)
-        + _BENDING * (1 + length / 250) * (_BENDS - PLAIN_BEND / 2) ** 2
-        + _OFF_FRAME * is_out
-    )
+    def beside(self, other: int, choice: int) -> Floats:
+        """The cost of crossing or touching one flow, when that takes one of the bends."""
+        network, bend, half = self.network, _BENDS[choice], self.halves[other]
+        offsets, along = _offsets(network, other, bend, self.trails)
+        between = (along[..., 1:] + along[..., :-1]) / 2
+        crosses = (offsets[..., 1:] * offsets[..., :-1] < 0) & (between > 0) & (between < 1)
+        alongside = _overlap(offsets, along, (self.halves + half)[..., None]) @ _STEP_SHARES
+        wings = 0.6 * network.head_half_widths[:, None]
+        heads = _overlap(*_offsets(network, other, bend, self.heads), half + wings)
+        its_head = _offsets(network, self.flows, _BENDS, self.heads[other, choice])
+        heads += _overlap(*its_head, self.halves + wings[other])
+        faults = crosses.sum(axis=2) + _OVER_HEAD * heads
+        faults += _ALONGSIDE_PER_PIXEL * alongside * network.lengths[:, None]
+        faults[other] = 0
+        # A fault matters more the wider the flows are, so the largest are kept clearest.
+        return np.asarray(faults * (0.75 + (self.halves + half) / network.widths[0]))
+
+
+def _best_bends(network: Network) -> Floats:
+    choices, flows = _Choices(network), range(len(network.widths))
+    chosen = np.zeros(len(flows), int)
+    beside = [choices.beside(flow, 0) for flow in flows]
+    costs = choices.alone() + sum(beside)
+    for _ in range(_ROUNDS):
+        before = chosen.copy()
+        for flow in flows:
+            best = int(costs[flow].argmin())
+            if costs[flow, best] < costs[flow, chosen[flow]] - 0.05:
+                costs -= beside[flow]
+                chosen[flow], beside[flow] = best, choices.beside(flow, best)
+                costs += beside[flow]
+        if (chosen == before).all():
+            break
+    return np.asarray(_BENDS[chosen])
 
 
 def _curves(network: Network, bends: Floats) -> Curves:
@@ -191,12 +218,7 @@ def laid_out(network: Network) -> Curves:
         destinations=network.destinations[:count],
         widths=network.widths[:count],
     )
-    for _ in range(_ROUNDS if count <= 60 else 2):
-        before = bends.copy()
-        for flow in range(count):
-            bends[flow] = _BENDS[_costs(widest, flow, bends[:count]).argmin()]
-        if (bends == before).all():
-            break
+    bends[:count] = _best_bends(widest)
     return _with_clear_heads(_curves(network, bends), count)
 
 
@@ -220,14 +242,14 @@ def _with_clear_heads(curves: Curves, count: int) -> Curves:
     return Curves(network, bends, tips)
 
 
-def spread_out(network: Network) -> Network:
-    """Push nodes apart until none touch and each arrow has room for a shaft and a head."""
+def spread_out(network: Network, extra: float = 0.0) -> Network:
+    """Push nodes apart until none touch and each arrow has a head, a shaft and `extra` pixels."""
     count, radii = len(network.points), network.radii
     if not 1 < count <= 400:
         return network
-    shafts = np.full((count, count), 7.0)
+    shafts = np.full((count, count), 9.0 + extra / 2)
     for ends in ((network.origins, network.destinations), (network.destinations, network.origins)):
-        np.maximum.at(shafts, ends, 17 + 2.9 * network.widths)
+        np.maximum.at(shafts, ends, 17 + extra + 2.9 * network.widths)
     least = (shafts + radii + radii[:, None]) * (1 - np.eye(count))
     # The nudge parts nodes that are at the very same point.
     turns = np.arange(count)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,12 @@ from geodemog.figures.draw.flow_frame import framed
 from geodemog.figures.draw.flow_layout import Curves, Network, laid_out, spread_out
 from geodemog.figures.draw.flow_values import write_values
 from geodemog.figures.draw.maps import View
-from geodemog.figures.scene import INK, MUTED, WHITE, Item, Panel, Shape, circle, coordinates, line
+from geodemog.figures.scene import INK, MUTED, RULE, WHITE, Item, Panel, Shape, circle, coordinates, line
 from geodemog.language import Language
 
 _THINNEST, _SMALLEST_NODE = 0.7, 2.4
 _MOST_NAMED = 45
+_MOST_INK = 1.6  # all arrows together, as a multiple of the widest drawn across the whole map
 
 
 class Arrow(NamedTuple):
@@ -53,16 +55,30 @@ class FlowMap:
     has_data: Sequence[bool]
     arrow_keys: Sequence[legends.Key] = ()
     node_keys: Sequence[legends.Key] = ()
-    borders: str = ""  # of groups of regions, as a path in map units
+    borders: Sequence[Floats] = ()  # between groups of regions, in map units
 
     @property
     def points(self) -> Floats:
         return np.array([(node.x, node.y) for node in self.nodes]).reshape(-1, 2)
 
+    @cached_property
+    def _thinning(self) -> float:
+        """Below 1 where there are so many long, wide arrows that they would hide the map."""
+        points = self.points
+        ink = sum(a.size * np.hypot(*(points[a.origin] - points[a.destination])) for a in self.arrows)
+        span = np.ptp(points, axis=0).max() or 1
+        return float(np.clip(np.sqrt(_MOST_INK * span * self.arrows[0].size / (ink or 1)), 0.55, 1))
+
     def thickness(self, size: float, width: float) -> float:
         """How wide an arrow is, on a map of this width."""
-        full = (11.0 if width > 480 else 7.5) * (1 if len(self.arrows) <= 60 else 0.6)
+        full = (11.0 if width > 480 else 7.5) * self._thinning
         return max(full * size / self.arrows[0].size, _THINNEST)
+
+    def _shade(self, colour: str, size: float) -> str:
+        """Smaller flows are paler, so that they show on the larger and do not outweigh them."""
+        paleness = 0.42 * (1 - min(size / self.arrows[0].size, 1)) ** 1.5
+        channels = (round(c + (255 - c) * paleness) for c in bytes.fromhex(colour[1:]))
+        return f"#{bytes(channels).hex()}"
 
     def radius(self, size: float, width: float) -> float:
         full = (13.0 if width > 480 else 8.5) * (1 if len(self.nodes) <= 40 else 0.7)
@@ -100,10 +116,13 @@ class FlowMap:
 
     def _draw(self, view: View, width: float) -> list[Item]:
         items = view.plain_land(self.has_data)
+        if self.borders:
+            borders = "".join(line(*view.pixels(border)) for border in self.borders)
+            items.append(Shape(borders, None, RULE, 0.7))
         if not self.arrows:
             return items
         true = self.network(view, width)
-        network = spread_out(true)
+        network = spread_out(true, extra=width / 28 if self.arrows[0].value else 0)
         curves = laid_out(network)
         for place, point, radius in zip(true.points, network.points, network.radii, strict=True):
             if np.hypot(*(point - place)) > radius + 8:
@@ -112,7 +131,7 @@ class FlowMap:
             path = _path(curves, flow)
             casing = 1.3 if network.widths[flow] > 2 else 0.7
             items.append(Shape(path, None, WHITE, casing, 0.85))
-            items.append(Shape(path, arrow.colour, hint=arrow.hint))
+            items.append(Shape(path, self._shade(arrow.colour, arrow.size), hint=arrow.hint))
         for node, (x, y), radius in zip(self.nodes, network.points, network.radii, strict=True):
             outline = 1.8 if node.is_focus else 0.8
             items.append(Shape(circle(x, y, radius), node.colour, INK, outline, hint=node.hint))
@@ -124,14 +143,16 @@ class FlowMap:
         for (x, y), radius in zip(network.points, network.radii, strict=True):
             labels.block(x, y, 0.75 * radius + 0.5)
         for flow, thickness in enumerate(network.widths):
-            trail = curves.at(flow, np.linspace(0, 1, 3 + int(network.lengths[flow] / 6)))
-            marks = np.concatenate([trail, *[curves.outline(flow)[1]] * 2])
+            trail = curves.at(flow, np.linspace(0, 1, 3 + int(network.lengths[flow] / 16)))
+            marks = np.concatenate([trail, curves.outline(flow)[1][1:2]])
             labels.prefer_clear_of(np.repeat(marks, 1 + int(thickness / 2), axis=0))
         carried = np.bincount(network.origins, network.widths, len(self.nodes))
         carried += np.bincount(network.destinations, network.widths, len(self.nodes))
         values = [arrow.value for arrow in self.arrows]
         # The largest flows' numbers come before any name, and the others' after the names.
         write_values(labels, curves, values, range(min(4, len(values))))
+        for x, y in curves.at(0, np.linspace(0.25, curves.tips[0], 12)):
+            labels.block(x, y, network.widths[0] / 3)  # no name may hide the largest flow
         for at in np.argsort(-carried, kind="stable")[:_MOST_NAMED]:
             node, (x, y) = self.nodes[at], network.points[at]
             labels.place(x, y, node.name, gap=network.radii[at] + 2, bold=node.is_focus)
@@ -140,10 +161,9 @@ class FlowMap:
     def _legend(self, width: float, say: Language) -> Panel:
         if not self.arrows:
             return Panel()
-        colours = {arrow.colour for arrow in self.arrows}
-        colour = colours.pop() if len(colours) == 1 else MUTED
+        colour = MUTED if self.arrow_keys else self.arrows[0].colour
         entries = [
-            legends.stroke(colour, say.short(n), width=self.thickness(n, width))
+            legends.stroke(self._shade(colour, n), say.short(n), width=self.thickness(n, width))
             for n in _samples(self.arrows[0].size, (0.7, 0.25, 0.08))
         ]
         entries += self.arrow_keys

@@ -97,7 +97,9 @@ def flow_map(
         if (far.to_numpy() > 0).any():
             shown = far
             notes.append(say("figure.flow_map.far", km=least))
-    usual = 20 if code else 40 if is_many else min(30, 2 * len(shown))
+    usual = 20 if code else min(30, 2 * len(shown))
+    if values:  # each number needs room
+        usual = min(usual, 12 if code else 16)
     most = usual if top is None else at_least_one(top)
     pairs = flows_of(shown, code, most) if code else largest_flows(shown, most)
     if code:
