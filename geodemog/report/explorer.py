@@ -36,7 +36,7 @@ def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
         "projected": study.inputs.is_projected,
         "text": say.section("explorer")
         | {"missing": say("figure.no_data"), "comma": say("format.comma")}
-        | {"no_figure": say("format.missing")},
+        | {"no_figure": say("format.missing"), "percent": say.raw("format.percent")},
         "number": {
             "digits": say.digits,
             "decimal": say.decimal,
@@ -50,6 +50,9 @@ def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
         data["points"] = canvas.points.round().astype(int).tolist()
         data["tiny"] = np.flatnonzero(canvas.sizes < (130 if len(regions) <= 150 else 1)).tolist()
         data["moved"] = [[round(value) for value in box] for box in canvas.moved]
+        if canvas.shapes is not None and len(regions) <= 150:  # where a name has most room
+            data["middles"] = [numbers(np.array(canvas.anchor(at)[:2])) for at in range(len(regions))]
+        data |= {"views": [{"name": "land", "note": ""}], "fairView": "land"}
     by_sex = {sex: study.at(None, sex) for sex in study.sexes}
     if study.period in study.periods:
         data["flows"] = {

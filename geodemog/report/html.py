@@ -24,12 +24,13 @@ from geodemog.study.selection import Selection
 
 _PAGE = Path(__file__).with_name("page")
 _FONTS = "/*fonts*/"
+_EXPLORER_PARTS = ("explorer-labels", "explorer-arrows", "explorer-map", "explorer-chord")
 
 
 def write(report: Report) -> str:
     data = explorer_data(report.study, report.say)
     data["profile"] = profile_data(report.study, report.say, report.region)
-    scripts = ("tables", "explorer-map", "explorer-chord", "explorer", "profile")
+    scripts = ("tables", *_EXPLORER_PARTS, "explorer", "profile")
     return _render("report.html", report.study, report.say, data, scripts, report=report)
 
 
@@ -88,7 +89,7 @@ def _render(
         data=data,
         json=Markup(_json(data)),
         outlines=captions.canvas_of(study).paths if has_map else [],
-        map=_leaflet(len(study.regions)) if has_map and data.get("indicators") else None,
+        map=_leaflet() if has_map and data.get("indicators") else None,
         fonts=_FONTS,
         style=Markup(_read("style.css")),
         script=Markup("\n".join(_read(f"{name}.js") for name in ("common", "figures", *scripts))),
@@ -118,30 +119,14 @@ def _json(data: dict[str, Any]) -> str:
     return text.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")
 
 
-def _leaflet(regions: int) -> dict[str, Markup]:
-    """folium's map, with Leaflet inlined in place of its links to other sites."""
-    import folium
+def _leaflet() -> dict[str, Markup]:
+    """Leaflet's script and style, without their links to other files."""
     from xstatic.pkg import leaflet
 
-    # Outlines are projected already, as in print, so the map is a plain plane.
-    chart = folium.Map(
-        crs="Simple",
-        tiles=None,
-        zoom_control=False,
-        prefer_canvas=regions > 400,
-        attribution_control=False,
-        scroll_wheel_zoom=False,
-        zoom_snap=0,
-        zoom_animation=False,
-    )
-    chart._name, chart._id = "explorer", "map"  # folium's own id is random, and pages must not be
-    macros: Any = chart._template.module
     folder = Path(leaflet.BASE_DIR)
     library = (folder / "leaflet.js").read_text(encoding="utf-8")
     style = (folder / "leaflet.css").read_text(encoding="utf-8")
     return {
-        "element": Markup(macros.html(chart, {})),
-        "start": Markup(macros.script(chart, {})),
         "library": Markup(re.sub(r"//# sourceMappingURL=\S*", "", library)),
         "style": Markup(re.sub(r"[\w-]+: url\([^)]*\);", "", style)),
     }

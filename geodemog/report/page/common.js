@@ -29,4 +29,24 @@ function number(value, decimals = 0, signed = false) {
   return (sign && mark + sign) + plain.replace(/./g, (c) => (c === "," ? group : c === "." ? decimal : digits[c]));
 }
 
+const ruler = html("canvas").getContext("2d");
+function textWidth(text, size, weight = 400) {
+  ruler.font = `${weight} ${size}px "Geodemog Sans", "Segoe UI", Tahoma, sans-serif`;
+  return ruler.measureText(text).width;
+}
+
+// Lines no wider than `room`. A word is broken only if it is wider than `limit`.
+function wrapText(text, room, widthOf, limit = Infinity) {
+  const lines = [];
+  for (const word of text.split(" ")) {
+    if (lines.length && widthOf(`${lines.at(-1)} ${word}`) <= room) lines.push(`${lines.pop()} ${word}`);
+    else if (widthOf(word) <= limit) lines.push(word);
+    else [...word].forEach((letter, at) => lines.push(at && widthOf(lines.at(-1) + letter) <= limit ? lines.pop() + letter : letter));
+  }
+  return lines;
+}
+
+// Our SVG is laid out left to right, so each text has to be given the page's direction.
+const directed = (text) => (isRtl ? "\u202b" : "") + text;
+
 const outlineOf = (region) => byId(`r${region}`)?.getAttribute("d") ?? "";

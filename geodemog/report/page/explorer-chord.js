@@ -14,10 +14,12 @@ function chordGroups(region, flows) {
   return { groups, groupOf };
 }
 
-function spreadLabels(labels, gap, limit) {
+// Move one side's labels apart, keeping within `limit` of the middle where they can.
+function spreadLabels(labels, limit) {
+  const gap = (a, b) => (a.height + b.height) / 2;
   labels.sort((a, b) => a.y - b.y);
-  labels.forEach((label, at) => (label.y = Math.max(label.y, at ? labels[at - 1].y + gap : -limit)));
-  labels.reverse().forEach((label, at) => (label.y = Math.min(label.y, at ? labels[at - 1].y - gap : limit)));
+  labels.forEach((label, at) => (label.y = Math.max(label.y, at ? labels[at - 1].y + gap(label, labels[at - 1]) : -limit)));
+  labels.reverse().forEach((label, at) => (label.y = Math.min(label.y, at ? labels[at - 1].y - gap(label, labels[at - 1]) : limit)));
 }
 
 function drawChord(node, flows, region, choose) {
@@ -29,7 +31,7 @@ function drawChord(node, flows, region, choose) {
     if (i !== j) { matrix[i][j] += value; total += value; }
   });
   const width = Math.max(300, Math.min(600, node.parentNode.clientWidth)), font = width < 450 ? 10 : 12;
-  const radius = width * (width < 450 ? 0.27 : 0.3), reach = Math.max(radius + 30, size * font * 0.4), GAP = 0.035;
+  const radius = width * (width < 450 ? 0.27 : 0.3), leading = font * 1.3, GAP = 0.035;
   const turn = (2 * Math.PI - size * GAP) / (2 * total || 1);
   const xy = (angle, r) => [r * Math.sin(angle), -r * Math.cos(angle)];
   const point = (angle, r) => xy(angle, r).map((value) => value.toFixed(1)).join(" ");
@@ -61,12 +63,23 @@ function drawChord(node, flows, region, choose) {
     });
 
   const present = groups.filter(({ start, end }) => end > start);
-  for (const right of [true, false]) spreadLabels(present.filter(({ middle }) => middle < Math.PI === right), font * 1.25, reach - font);
+  const room = width / 2 - radius - 15, widthOf = (text) => textWidth(text, font, 600);
+  for (const group of present) {
+    group.lines = wrapText(group.name, room, widthOf, 1.5 * room);
+    group.height = group.lines.length * leading + 1;
+  }
+  for (const right of [true, false]) {
+    const labels = present.filter(({ middle }) => middle < Math.PI === right);
+    spreadLabels(labels, Math.max(radius + 18, labels.reduce((sum, { height }) => sum + height, 0) / 2));
+  }
+  let across = width / 2, reach = radius + 30; // these grow until every label is inside
   const arcs = present.map((group) => {
-    const { start, end, middle, y, name, regions } = group, side = middle < Math.PI ? 1 : -1;
-    const x = side * Math.max(Math.sqrt(Math.max((radius + 13) ** 2 - y * y, 0)), Math.abs(xy(middle, radius)[0]) + 5);
-    const room = Math.floor((width / 2 - Math.abs(x)) / (font * 0.5));
-    const label = (isRtl ? "\u202b" : "") + (name.length > room ? `${name.slice(0, room - 1)}…` : name);
+    const { start, end, middle, y, name, regions, lines, height } = group, side = middle < Math.PI ? 1 : -1;
+    const nearest = Math.max(0, Math.abs(y) - (height - leading) / 2); // of its lines to the ring
+    const x = side * Math.max(Math.sqrt(Math.max((radius + 13) ** 2 - nearest ** 2, 0)), Math.abs(xy(middle, radius)[0]) + 5);
+    across = Math.max(across, Math.abs(x) + Math.max(...lines.map(widthOf)) + 2);
+    reach = Math.max(reach, Math.abs(y) + height / 2 + 4);
+    const label = lines.map((line, at) => svg("tspan", { x, y: y + font / 3 + (at - (lines.length - 1) / 2) * leading }, directed(line)));
     const pick = () => choose(regions[0]);
     return svg("g", {
       class: groups[focus] === group ? "group chosen" : "group", role: "button", tabindex: 0, "aria-label": name, "data-code": data.codes[regions[0]],
@@ -74,8 +87,8 @@ function drawChord(node, flows, region, choose) {
     },
       svg("path", { d: `M${point(start, radius)}${arc(start, end, radius)}L${point(end, radius - 9)}${arc(end, start, radius - 9)}Z`, fill: group.colour }),
       svg("path", { d: `M${point(middle, radius + 1)}L${x - 2 * side} ${y}`, stroke: "#aab3bb", "stroke-width": 0.7 }),
-      svg("text", { x, y: y + font / 3, "font-size": font, fill: INK, "text-anchor": side > 0 ? "start" : "end" }, label));
+      svg("text", { "font-size": font, fill: INK, "text-anchor": side > 0 ? "start" : "end" }, ...label));
   });
-  node.setAttribute("viewBox", `${-width / 2} ${-reach} ${width} ${2 * reach}`);
+  node.setAttribute("viewBox", `${-across} ${-reach} ${2 * across} ${2 * reach}`);
   node.replaceChildren(...ribbons, ...arcs);
 }

@@ -1,123 +1,182 @@
-// The explorer's map: regions shaded by an indicator, and one region's flows as arrows.
-function makeMap(map, { choose, describe }) {
+// The explorer's map: regions shaded by an indicator, or one region's flows as arrows on plain land.
+function makeMap(element, { choose, describe }) {
   const UNIT = 40; // the outlines' units in one of Leaflet's
+  const PLAIN = "#fbf9f3", SETTLED = "#e2dccb", CHOSEN = "#f8e3a3", BORDER = "#a9a79f";
+  const MOST_NAMES = 45, MAIN_SHARE = 0.75;
+  const LEAST_ARROW = 20, CLEAR_ARROW = 100; // pixels between the ends of the largest flow
   const place = ([x, y]) => [-y / UNIT, x / UNIT];
-  const onCanvas = map.options.preferCanvas;
-  const frame = [place([0, 0]), place(data.frame)];
-  const fit = () => {
-    map.setMinZoom(-5).fitBounds(frame, { padding: [8, 8], animate: false });
-    map.setMinZoom(map.getZoom()).setMaxZoom(map.getZoom() + 6);
+  const onCanvas = data.codes.length > 400, hasOutlines = Boolean(byId("r0")), { context } = data;
+  const whole = L.latLngBounds(place([0, 0]), place(data.frame)), regions = data.codes.map((_, region) => region);
+  // Outlines are projected already, as in print, so the map is a plain plane.
+  const map = L.map(element, {
+    crs: L.CRS.Simple, preferCanvas: onCanvas, zoomControl: false, attributionControl: false,
+    scrollWheelZoom: false, zoomSnap: 0, zoomAnimation: false,
+  });
+  L.control.zoom({ position: isRtl ? "bottomleft" : "bottomright", zoomInTitle: say("zoom_in"), zoomOutTitle: say("zoom_out") }).addTo(map);
+  const pane = (name, level) => {
+    map.createPane(name).style.cssText = `z-index:${level};pointer-events:none`;
+    return name;
   };
-  map.invalidateSize();
-  fit();
-  map.on("resize", fit);
-  L.control.zoom({ position: "bottomright", zoomInTitle: say("zoom_in"), zoomOutTitle: say("zoom_out") }).addTo(map);
+  const below = L.svg({ pane: pane("below", 350), padding: 1 }), above = L.svg({ pane: pane("above", 420), padding: 1 });
+  // Arrows and labels have their own SVG, so that they change without redrawing thousands of outlines.
+  const marks = map.getPane(pane("marks", 450)).appendChild(svg("svg", { class: "marks", "aria-hidden": true }));
 
-  const ringsOf = (region) =>
-    outlineOf(region).split("Z").filter(Boolean).map((ring) => {
-      const steps = ring.match(/-?\d+/g), points = [];
+  // The parts of a path that is written as "M x y l dx dy ...".
+  const partsOf = (path) =>
+    path.split("M").filter(Boolean).map((part) => {
+      const steps = part.match(/-?\d+/g), points = [];
       for (let at = 0, x = 0, y = 0; at < steps.length; at += 2) points.push(place([(x += +steps[at]), (y += +steps[at + 1])]));
       return points;
     });
+  const area = (path, renderer, fillColor, style = {}) =>
+    L.polygon(partsOf(path), { renderer, fillColor, fillOpacity: 1, stroke: false, interactive: false, smoothFactor: 0.4, ...style });
 
   function hatch() {
     if (!onCanvas) return "url(#missing)";
     const tile = html("canvas", { width: 5, height: 5 }), pen = tile.getContext("2d");
+    pen.fillStyle = "#fff";
+    pen.fillRect(0, 0, 5, 5);
     pen.strokeStyle = "#9aa4ad";
     pen.stroke(new Path2D("M0 5L5 0"));
     return pen.createPattern(tile, "repeat");
   }
+  const missing = hatch(), tooltip = L.tooltip({ direction: "top", offset: [0, -6] });
+  const pickable = (layer, region) => layer.on({
+    add: () => layer.getElement()?.setAttribute("data-code", data.codes[region]),
+    click: () => choose(region),
+    mousemove: ({ latlng }) => map.openTooltip(tooltip.setContent(html("div", { dir: document.dir }, describe(region))).setLatLng(latlng)),
+    mouseout: () => map.closeTooltip(tooltip),
+  });
 
-  const tooltip = L.tooltip({ direction: "top", offset: [0, -6] });
-  function add(layer, region) {
-    layer.addTo(map).on({
-      click: () => choose(region),
-      mousemove: ({ latlng }) => map.openTooltip(tooltip.setContent(html("div", { dir: document.dir }, describe(region))).setLatLng(latlng)),
-      mouseout: () => map.closeTooltip(tooltip),
-    });
-    layer.getElement()?.setAttribute("data-code", data.codes[region]);
-    return [layer, region];
-  }
-  for (const [x, y, width, height] of data.moved) {
-    L.rectangle([place([x, y]), place([x + width, y + height])], { color: "#c4cbd1", weight: 1, fill: false, interactive: false }).addTo(map);
-  }
-  const hasOutlines = Boolean(byId("r0"));
-  const border = { color: "#fff", weight: onCanvas ? 0.2 : 0.8, smoothFactor: 0.4 };
-  const layers = [
-    ...(hasOutlines ? data.codes : []).map((_, region) => add(L.polygon(ringsOf(region), border), region)),
-    ...data.tiny.map((region) =>
-      add(L.circleMarker(place(data.points[region]), { radius: hasOutlines ? 4 : onCanvas ? 3 : 9, color: INK, weight: 0.7 }), region)),
-  ];
-
-  // Arrows have their own SVG, so that choosing a region does not redraw thousands of outlines.
-  map.createPane("flows").style.cssText = "z-index:450;pointer-events:none";
-  const renderer = L.svg({ pane: "flows" }), overlay = L.layerGroup().addTo(map);
-  let shown = { region: null, flows: [] };
-
-  function drawArrow({ origin, destination, value }, largest) {
-    const [start, end] = [origin, destination].map((region) => map.project(place(data.points[region])));
-    const along = end.subtract(start), length = start.distanceTo(end);
-    if (length < 1) return;
-    const weight = Math.max(1, (10 * value) / largest);
-    const normal = L.point(-along.y, along.x).divideBy(length);
-    const control = start.add(along.divideBy(2)).add(normal.multiplyBy(0.18 * length + 2 * weight));
-    const at = (t) => start.multiplyBy((1 - t) ** 2).add(control.multiplyBy(2 * t * (1 - t))).add(end.multiplyBy(t * t));
-    const neck = Math.max(0.6, 1 - (9 + weight) / length), tip = at(Math.max(0.95, 1 - 3 / length)), base = at(neck);
-    const heading = tip.subtract(base), wing = L.point(-heading.y, heading.x).multiplyBy((2.5 + 0.7 * weight) / tip.distanceTo(base));
-    const isInflow = destination === shown.region, color = isInflow ? BLUE : ORANGE;
-    const style = { renderer, color, interactive: false };
-    const curve = Array.from({ length: 21 }, (_, step) => map.unproject(at((neck * step) / 20)));
-    const line = L.polyline(curve, { ...style, weight, opacity: 0.85, lineCap: "butt", className: isInflow ? "inflow" : "outflow" });
-    line.addTo(overlay).getElement().setAttribute("data-flow", value);
-    L.polygon([base.add(wing), tip, base.subtract(wing)].map((point) => map.unproject(point)), { ...style, stroke: false, fillOpacity: 0.85 }).addTo(overlay);
+  function surroundings() {
+    const boxes = data.moved.map(([x, y, width, height]) => L.rectangle([place([x, y]), place([x + width, y + height])],
+      { renderer: below, color: "#c4cbd1", weight: 1, fillColor: context?.sea ?? "#fff", fillOpacity: 1, interactive: false }));
+    if (!context) return boxes;
+    return [
+      area(context.land, below, context.foreign, { stroke: true, color: "#fff", weight: 0.8, className: "abroad" }),
+      ...boxes,
+      L.polyline(partsOf(context.rivers), { renderer: above, color: context.river, weight: 0.9, interactive: false, className: "rivers" }),
+      area(context.lakes, above, context.sea, { className: "lakes" }),
+    ];
   }
 
-  function drawFlows() {
-    overlay.clearLayers();
-    if (shown.region === null) return;
-    if (hasOutlines) L.polygon(ringsOf(shown.region), { renderer, color: INK, weight: 1.5, fill: false, interactive: false }).addTo(overlay);
-    for (const flow of shown.flows) drawArrow(flow, shown.flows[0].value);
-    nameEnds();
+  // A view's layers: `shaded` take the indicator's colours, and `ground` is the land that nobody lives on.
+  function layersOf(view) {
+    const edge = { stroke: true, weight: onCanvas ? 0.2 : 0.7, color: BORDER, interactive: true };
+    const outlines = () => regions.map((region) => [area(outlineOf(region), undefined, PLAIN, edge), region]);
+    const own = (style) => regions.map((region) => [view.radii
+      ? L.circle(place(view.points[region]), { ...edge, radius: view.radii[region] / UNIT, fillOpacity: 1 })
+      : area(view.paths[region], undefined, PLAIN, { ...edge, ...style }), region]);
+    const dots = () => data.tiny.map((region) =>
+      [L.circleMarker(place(data.points[region]), { radius: hasOutlines ? 4 : onCanvas ? 3 : 9, color: INK, weight: 0.7, fillOpacity: 1 }), region]);
+    const [ground, shaded] = view.name === "land" ? [[], [...(hasOutlines ? outlines() : []), ...dots()]]
+      : view.name === "inhabited" ? [outlines(), own({ weight: onCanvas ? 0 : 0.4 })] : [[], own()];
+    const layers = [...ground, ...shaded].map(([layer, region]) => pickable(layer, region));
+    return { ground, shaded, group: L.layerGroup([...(isInPlace(view) ? surroundings() : []), ...layers]) };
   }
 
-  // Names for the ends of the arrows, largest first, as long as they do not collide.
-  function nameEnds() {
-    const taken = [];
-    for (const region of new Set([shown.region, ...shown.flows.flatMap(({ origin, destination }) => [origin, destination])])) {
-      const where = place(data.points[region]), { x, y } = map.project(where), width = 6.5 * data.names[region].length;
-      const spot = [[8, -8], [-width - 8, -8], [-width / 2, -24], [-width / 2, 8]].find(([dx, dy]) =>
-        !taken.some((box) => box.intersects(L.bounds([x + dx, y + dy], [x + dx + width, y + dy + 15]))));
-      if (!spot) continue;
-      taken.push(L.bounds([x + spot[0], y + spot[1]], [x + spot[0] + width, y + spot[1] + 15]));
-      const icon = L.divIcon({ html: html("bdi", {}, data.names[region]), className: "place", iconSize: [width, 15], iconAnchor: spot.map((shift) => -shift) });
-      L.marker(where, { icon, interactive: false, keyboard: false }).addTo(overlay);
+  let shown = {};
+  const isInPlace = (view) => view.name !== "cartogram";
+  const pointOf = (region) => (shown.view.points ?? data.points)[region];
+  const pixelAt = (point) => map.project(place(point)).subtract(map.getPixelOrigin()).subtract(map.containerPointToLayerPoint([0, 0]));
+  const pixelOf = (region) => pixelAt(pointOf(region));
+
+  // Where a label of this size would lie wholly on its own region.
+  function spotsInside(region, width, height) {
+    const { view } = shown, scale = map.options.crs.scale(map.getZoom()) / UNIT, [x, y] = pointOf(region);
+    if (view.radii) return 2.3 * view.radii[region] * scale > width ? [pixelOf(region)] : [];
+    const shape = new Path2D(isInPlace(view) ? outlineOf(region) : view.paths[region]), [across, down] = [width / scale, height / scale];
+    const holds = ([left, top]) => [[-0.45, -0.3], [0.45, -0.3], [0, 0], [-0.45, 0.3], [0.45, 0.3]]
+      .every(([dx, dy]) => ruler.isPointInPath(shape, left + dx * across, top + dy * down));
+    const near = [[0, 0], [0, 1], [0, -1], [0.5, 0], [-0.5, 0], [0.7, 1], [-0.7, 1], [0.7, -1], [-0.7, -1]].map(([dx, dy]) => [x + dx * across, y + dy * down]);
+    return [...near, ...(isInPlace(view) && data.middles ? [data.middles[region]] : [])].filter(holds).map(pixelAt);
+  }
+
+  function drawMarks() {
+    if (!shown.view) return;
+    const size = map.getSize(), frame = L.bounds([3, 3], size.subtract([3, 3])), labels = makeLabels(frame);
+    const { view, region, withValues } = shown, around = isInPlace(view) && context;
+    labels.reserve(L.point(isRtl ? 27 : size.x - 27, size.y - 42), 40, 70); // the zoom buttons
+    const { arrows, isCropped } = shown.arrows ? layOutArrows(shown.arrows, region, pixelOf, frame) : { arrows: [] };
+    if (shown.arrows) nameArrows(labels, arrows, region, pixelOf, withValues);
+    else {
+      const capital = around?.capital && pixelAt(around.capital.point);
+      if (capital && frame.contains(capital)) {
+        labels.reserve(capital, 8);
+        labels.nodes.push(svg("rect", { class: "capital", x: capital.x - 3, y: capital.y - 3, width: 6, height: 6, fill: INK, stroke: "#fff" }));
+      }
+      const isNamed = capital && labels.add(around.capital.name, beside(capital, 6), { weight: 600 });
+      const inView = [...new Set([region ?? [], byImportance].flat())]
+        .filter((at) => frame.contains(pixelOf(at)) && !(isNamed && data.names[at] === around.capital.name));
+      nameRegions(labels, inView.slice(0, regions.length > 150 ? MOST_NAMES : undefined), { pixelOf, spotsInside });
+    }
+    for (const { point, name } of around?.neighbours ?? []) {
+      labels.add(name, (width, height) => [[0, 0], [0, height], [0, -height]].map((shift) => pixelAt(point).add(shift)), { kind: "neighbour" });
+    }
+    fill(marks, { width: size.x, height: size.y }, []).replaceChildren(...drawArrows(arrows), ...labels.nodes);
+    L.DomUtil.setPosition(marks, map.containerPointToLayerPoint([0, 0]));
+    shown.onDrawn({ flows: arrows.map(({ flow }) => flow), isCropped });
+  }
+
+  // Frame the flows that hold most of the moves, so long as the largest stays long enough to read.
+  function frameArrows() {
+    const still = { animate: false }, [largest] = shown.arrows ?? [], padding = L.point(110, 90);
+    const fitWhole = () => map.setView(whole.getCenter(), map.getMinZoom(), still);
+    if (!largest) return fitWhole();
+    const endsOf = ({ origin, destination }) => [origin, destination].map((end) => L.latLng(place(pointOf(end))));
+    const zoomFor = (ends) => map.getBoundsZoom(L.latLngBounds(ends), false, padding);
+    let ends = endsOf(largest);
+    const [least, clear] = [LEAST_ARROW, CLEAR_ARROW].map((pixels) => Math.min(Math.log2(pixels / map.distance(...ends)), map.getMaxZoom() - 1));
+    let wanted = MAIN_SHARE * totalOf(shown.arrows) - largest.value;
+    for (const flow of shown.arrows.slice(1, MOST_ARROWS)) {
+      const wider = [...ends, ...endsOf(flow)];
+      if (zoomFor(wider) < Math.min(wanted > 0 ? least : clear, zoomFor(ends))) continue;
+      ends = wider;
+      wanted -= flow.value;
+    }
+    const zoom = Math.min(zoomFor(ends), Math.max(clear, map.getMinZoom() + 2.5));
+    return zoom > map.getMinZoom() + 0.15 ? map.setView(L.latLngBounds(ends).getCenter(), zoom, still) : fitWhole();
+  }
+
+  function fit() {
+    map.setMinZoom(-5).fitBounds(whole, { padding: [8, 8], animate: false });
+    map.setMinZoom(map.getZoom()).setMaxZoom(map.getZoom() + 6.5);
+    if (shown.arrows) frameArrows();
+  }
+  fit();
+  map.on({ resize: fit, moveend: drawMarks });
+
+  function paint({ ground, shaded }, { region: chosen, arrows, colourOf }) {
+    const plain = (region, colour) => (region === chosen ? CHOSEN : colour);
+    for (const [layer, region] of ground) layer.setStyle({ fillColor: plain(region, PLAIN) });
+    for (const [layer, region] of shaded) {
+      const fillColor = !arrows ? colourOf(region) ?? missing : ground.length ? SETTLED : plain(region, PLAIN);
+      const color = ground.length ? (arrows ? SETTLED : "#6d7780") : layer.options.radius && !shown.view.radii && !arrows ? INK : BORDER;
+      if (layer.options.fillColor !== fillColor || layer.options.color !== color) layer.setStyle({ fillColor, color });
     }
   }
 
-  // Close in on the ends of most of the moves: in a crowded delta they would be one blot.
-  function frameFlows(flows) {
-    let left = 0.6 * flows.reduce((sum, { value }) => sum + value, 0);
-    const ends = flows.filter(({ value }) => (left -= value) + value > 0).flatMap(({ origin, destination }) => [origin, destination]);
-    const bounds = ends.length ? L.latLngBounds(ends.map((region) => place(data.points[region]))).pad(0.2) : frame;
-    const isClose = ends.length && map.getBoundsZoom(bounds) > map.getMinZoom() + 0.6;
-    map.fitBounds(isClose ? bounds : frame, { padding: [8, 8], animate: false, maxZoom: map.getMinZoom() + 3.5 });
-  }
-  map.on("zoomend", drawFlows);
-
-  const missing = hatch();
+  const people = data.indicators.find(({ name }) => name === "population")?.series[data.sex]?.values.at(-1), moves = currentFlows();
+  const importance = (region) => (people ? people[region] : moves && moves.in[region] + moves.out[region]) ?? 0;
+  const byImportance = [...regions].sort((a, b) => importance(b) - importance(a));
+  const built = new Map(), ring = L.layerGroup().addTo(map);
   return {
-    shade(colourOf) {
-      for (const [layer, region] of layers) {
-        const colour = colourOf(region), isDot = layer instanceof L.CircleMarker;
-        layer.setStyle({ fillColor: colour ?? missing, fillOpacity: 1, color: isDot ? INK : colour || onCanvas ? "#fff" : "#c4cbd1" });
+    // `arrows` are the chosen region's flows, largest first, or null to shade the regions by `colourOf`.
+    show(next) {
+      const before = shown, { view, region } = (shown = next);
+      if (!built.has(view)) built.set(view, layersOf(view));
+      paint(built.get(view), next);
+      if (view !== before.view) {
+        built.get(before.view)?.group.remove();
+        built.get(view).group.addTo(map);
+        element.style.background = isInPlace(view) && context ? context.sea : "#fff";
       }
-    },
-    showFlows(region, flows) {
-      const isNew = region !== shown.region;
-      shown = { region, flows };
-      if (isNew) frameFlows(flows);
-      map.getPane("overlayPane").style.opacity = flows.length ? 0.3 : 1;
-      drawFlows();
+      ring.clearLayers();
+      if (region !== null && hasOutlines && isInPlace(view)) area(outlineOf(region), above, null, { fill: false, stroke: true, color: MUTED, weight: 1.2 }).addTo(ring);
+      // The reader's own zoom stays, unless the largest flow would be lost.
+      const isLost = next.arrows?.length && layOutArrows(next.arrows.slice(0, 1), region, pixelOf, L.bounds([3, 3], map.getSize().subtract([3, 3]))).isCropped;
+      if (view !== before.view || region !== before.region || isLost) frameArrows();
+      drawMarks();
     },
   };
 }

@@ -1,6 +1,6 @@
 // The explorer: one choice of indicator, period, sex and region drives the map, chord and table.
-const MOST_ARROWS = 24, MOST_TABLE_ROWS = 100;
-const state = { indicator: data.indicators?.[0], dates: {}, sex: data.sex, region: null, search: "", sort: null };
+const MOST_TABLE_ROWS = 100;
+const state = { indicator: data.indicators?.[0], dates: {}, sex: data.sex, region: null, search: "", sort: null, view: data.views?.find(({ name }) => name === data.fairView), net: false, values: false };
 for (const { basis, date } of data.indicators ?? []) state.dates[basis] = date;
 
 function sliceOf(indicator) {
@@ -43,6 +43,14 @@ function flowsOf(region, flows = currentFlows()) {
   return found.sort((a, b) => b.value - a.value);
 }
 
+// The balance with each partner, largest first. One direction alone, or a survey's noise, is no balance.
+function netFlowsOf(region, own) {
+  const { rows, netMargin } = partnerTable(region, own);
+  return rows.filter(([other, , , net]) => net && !(Math.abs(net) <= netMargin(other)))
+    .map(([other, , , net]) => ({ origin: net > 0 ? other : region, destination: net > 0 ? region : other, value: Math.abs(net) }))
+    .sort((a, b) => b.value - a.value);
+}
+
 function partnerTable(region, own) {
   const flows = currentFlows(), partners = new Map(), absent = flows.absentIsZero ? 0 : null;
   const margins = new Map(); // by partner: those of the flow in and the flow out
@@ -56,11 +64,13 @@ function partnerTable(region, own) {
   flows.zeros?.forEach((pair, at) => pair.includes(region) && set(...pair, 0, flows.zeroMargins[at]));
   flows.unknown.forEach((pair) => pair.includes(region) && set(...pair, null));
   const name = { region: data.names[region] }, count = (way) => (value, other) => estimate(value, margins.get(other)[way]);
-  const net = (value, other) => {
+  const netMargin = (other) => {
     const both = margins.get(other);
-    return estimate(value, flows.margins && !both.includes(null) ? Math.hypot(both[0] ?? 0, both[1] ?? 0) : null, 0, true);
+    return flows.margins && !both.includes(null) ? Math.hypot(both[0] ?? 0, both[1] ?? 0) : null;
   };
+  const net = (value, other) => estimate(value, netMargin(other), 0, true);
   return {
+    netMargin,
     title: joined(say("partners", name), when("flows")),
     columns: [[say("to", name), count(0)], [say("from", name), count(1)], [say("net", name), net]],
     rows: [...partners].map(([other, [came, left]]) => [other, came, left, came === null || left === null ? null : came - left]),
@@ -108,17 +118,44 @@ function drawTable(own) {
   byId("table-note").textContent = `${cut} ${note} ${data.sampling?.note ?? ""}`;
 }
 
-function drawLegend(own) {
+function drawLegend(arrows) {
   const { series, values, unclear } = sliceOf(state.indicator);
   const key = (label, attributes) => html("span", {}, html("i", attributes), label);
   const strip = html("div", { class: "strip" }, ...(series?.colours ?? []).map((colour, at) =>
     html("span", { style: `background:${colour}` }, html("bdi", { dir: document.dir }, series.bounds[at] ?? ""))));
-  byId("legend").replaceChildren(...(own.length
-    ? [key(say("inflows"), { style: `background:${BLUE}` }), key(say("outflows"), { style: `background:${ORANGE}` }), say("widest", { flow: number(own[0].value) })]
+  const widest = ({ value, origin, destination }) =>
+    html("span", {}, say("widest_flow", { flow: number(value), origin: data.names[origin], destination: data.names[destination] }));
+  byId("legend").replaceChildren(...(arrows
+    ? [key(say(state.net ? "net_in" : "inflows"), { style: `background:${BLUE}` }),
+      key(say(state.net ? "net_out" : "outflows"), { style: `background:${ORANGE}` }), ...arrows.slice(0, 1).map(widest)]
     : [strip, unclear.length ? key(data.sampling.key, { style: `background:${data.sampling.colour}` }) : "",
       !values.length || values.includes(null) ? key(data.text.missing, { class: "hatched" }) : ""]));
   const { title, units, basis } = state.indicator;
-  byId("map-title").textContent = own.length ? joined(say("arrows", { region: data.names[state.region] }), when("flows")) : joined(title, units, when(basis));
+  byId("map-title").textContent = arrows ? joined(say(state.net ? "net_arrows" : "arrows", { region: data.names[state.region] }), when("flows")) : joined(title, units, when(basis));
+}
+
+// Under the map: what this view is, and which of the flows the frame holds.
+function drawMapNote(arrows, drawn) {
+  const { view, net } = state, notes = [view.note, view.name !== "land" && view.name === data.fairView && say("fair")];
+  if (arrows?.length) {
+    // Rounded down, so that a part is never called the whole.
+    const share = say("percent", { value: number(Math.floor(100 * (totalOf(drawn.flows) / totalOf(arrows)))) });
+    notes.unshift(say(drawn.isCropped ? "drawn" : "drawn_all", { shown: number(drawn.flows.length), all: number(arrows.length), share }));
+  }
+  if (arrows) {
+    const flows = currentFlows();
+    notes.push(flows.cut && say("largest_only"), net && !flows.absentIsZero && say("net_unknown"), net && flows.margins && say("net_unclear"));
+  } else if (sliceOf(state.indicator).series?.dates.length > 1) notes.push(say("shared_classes"));
+  byId("map-note").textContent = notes.filter(Boolean).join(" ");
+}
+
+function drawMap(own) {
+  const { region, view } = state, { series, values, classes, unclear } = sliceOf(state.indicator);
+  const arrows = !own.length ? null : state.net ? netFlowsOf(region, own) : own;
+  const colourOf = (at) => ((values[at] ?? null) === null ? null : unclear.includes(at) ? data.sampling.colour : series.colours[classes[at]]);
+  byId("arrow-options").hidden = !arrows;
+  drawLegend(arrows);
+  explorerMap.show({ view, region, arrows, colourOf, withValues: state.values, onDrawn: (drawn) => drawMapNote(arrows, drawn) });
 }
 
 function describe(region) {
@@ -135,10 +172,7 @@ function drawSelection() {
       out: estimate(left, flows.outMargins?.[region]), net: estimate(came - left, flows.netMargins?.[region], 0, true) });
   byId("clear").hidden = byId("to-profile").hidden = region === null;
   byId("to-profile").href = profileAddress(region);
-  if (explorerMap) {
-    explorerMap.showFlows(region, own.slice(0, MOST_ARROWS));
-    drawLegend(own);
-  }
+  if (explorerMap) drawMap(own);
   if (flows) {
     drawChord(byId("chord"), flows, region, choose);
     byId("chord-title").textContent = joined(say("chord"), when("flows"));
@@ -162,23 +196,30 @@ function setOptions(id, entries, chosen) {
   byId(id).parentNode.hidden = entries.length < 2;
 }
 
+const datesShown = () => sliceOf(state.indicator).series?.dates ?? [];
+
 function drawAll() {
-  const { indicator } = state, { series, values, classes, unclear } = sliceOf(indicator);
-  setOptions("period", (series?.dates ?? []).map((date) => [date, dateText(indicator.basis, date)]), state.dates[indicator.basis]);
-  explorerMap?.shade((region) => ((values[region] ?? null) === null ? null : unclear.includes(region) ? data.sampling.colour : series.colours[classes[region]]));
+  const { basis } = state.indicator, dates = datesShown(), slider = byId("period");
+  slider.parentNode.hidden = dates.length < 2;
+  slider.max = dates.length - 1;
+  slider.value = dates.indexOf(state.dates[basis]);
+  slider.ariaValueText = byId("date").textContent = dateText(basis) ?? "";
   drawSelection();
 }
 
 let explorerMap = null;
 if (byId("explorer") && state.indicator) {
   byId("explorer").hidden = false;
-  if (window.explorer_map?.getPane) explorerMap = makeMap(window.explorer_map, { choose, describe });
+  if (byId("explorer_map")) explorerMap = makeMap(byId("explorer_map"), { choose, describe });
+  setOptions("view", (data.views ?? []).map(({ name }) => [name, say(`view_${name}`)]), data.fairView);
   setOptions("indicator", data.indicators.map(({ title }, at) => [at, title]), 0);
   setOptions("sex", Object.entries(data.sexes), state.sex);
   byId("names").append(...data.names.map((name) => new Option(name)));
-  const onChange = (id, apply) => byId(id).addEventListener("change", ({ target }) => { apply(target.value); drawAll(); });
+  const onChange = (id, apply, type = "change") => byId(id)?.addEventListener(type, ({ target }) => { apply(target.value); drawAll(); });
   onChange("indicator", (at) => Object.assign(state, { indicator: data.indicators[at], sort: null, region: null }));
-  onChange("period", (date) => (state.dates[state.indicator.basis] = date));
+  onChange("period", (at) => (state.dates[state.indicator.basis] = datesShown()[at]), "input");
+  onChange("view", (name) => (state.view = data.views.find((view) => view.name === name)));
+  for (const option of ["net", "values"]) onChange(`show-${option}`, () => (state[option] = byId(`show-${option}`).checked));
   onChange("sex", (sex) => (state.sex = sex));
   byId("clear").addEventListener("click", () => { choose(null); byId("search").focus(); });
   const search = ({ target, type, inputType }) => {
@@ -190,4 +231,6 @@ if (byId("explorer") && state.indicator) {
   };
   for (const type of ["input", "change"]) byId("search").addEventListener(type, search);
   drawAll();
+  // Labels are placed by their widths, which are only right once the fonts are in.
+  Promise.all([400, 600].map((weight) => document.fonts.load(`${weight} 12px "Geodemog Sans"`))).then(drawSelection);
 }

@@ -4,7 +4,7 @@ const block = (title, ...children) => html("div", { class: "card" }, html("h3", 
 const colourKey = (...entries) =>
   html("div", { class: "legend" }, ...entries.map(([label, style]) => html("span", {}, html("i", { style }), label)));
 const chartText = (x, y, anchor, text) =>
-  svg("text", { x, y, "text-anchor": anchor, "font-size": 11, fill: MUTED }, (isRtl ? "\u202b" : "") + text);
+  svg("text", { x, y, "text-anchor": anchor, "font-size": 11, fill: MUTED }, directed(text));
 const chart = (label, height, ...marks) =>
   svg("svg", { viewBox: `0 0 340 ${height}`, role: "img", "aria-label": label, direction: "ltr" }, ...marks);
 
