@@ -1,10 +1,62 @@
-from geodemog.figures.draw.maps import *
-from geodemog.figures.draw.maps import _scale_bar
-def framed(canvas, window, width, say, draw):
-    if window is None:
-        return map_panel(canvas,width,say,draw,inset=False)
-    x,y,w,h=window
-    scale=min(width/w,(560 if width>480 else 430)/h)
-    height=h*scale
-    view=View(canvas,(x+w/2-width/2/scale,y,width/scale,h),scale,False,np.ones(len(canvas.codes),bool),Labeller(width,height,10.5 if width>480 else 9.5))
-    return Panel([Group(draw(view),clip=(0,0,width,height)),*view.labels.items,*_scale_bar(view,width,height,say)],height+22)
+"""The frame of a flow map: one picture, enlarged to the part of the country that has arrows.
+
+An inset would cut in two the arrows that leave it, and the capital's star would lie on the largest.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from geodemog.figures.canvas import Box, Canvas
+from geodemog.figures.draw import maps
+from geodemog.figures.draw.labels import Labeller
+from geodemog.figures.draw.surroundings import north_arrow
+from geodemog.figures.room import map_height
+from geodemog.figures.scene import RULE, Group, Item, Panel, Shape, box
+from geodemog.language import Language
+
+
+def _enlarged(canvas: Canvas, part: Box, width: float, tallest: float) -> tuple[Box, float]:
+    """A window round a part of the map, within the context that is known, and its scale."""
+    scale = min(width / part[2], tallest / part[3])
+    size = np.array([width / scale, max(part[3], 0.6 * min(width, tallest) / scale)])
+    corner = np.array(part[:2]) + (np.array(part[2:]) - size) / 2
+    if canvas.context:
+        low, reach = np.reshape(canvas.context.reach, (2, 2))
+        size = np.minimum(size, reach)
+        corner = np.clip(corner, low, low + reach - size)
+    return (float(corner[0]), float(corner[1]), float(size[0]), float(size[1])), scale
+
+
+def framed(
+    canvas: Canvas,
+    part: Box | None,
+    width: float,
+    say: Language,
+    draw: Callable[[maps.View], list[Item]],
+) -> Panel:
+    """Draw a part of the map, or with None all of it, in its context and with a scale bar."""
+    tallest = maps._layout(canvas, width, False)[1]
+    if part is None:
+        window, scale = maps._window(canvas, width, tallest)
+    else:
+        window, scale = _enlarged(canvas, part, width, tallest * (1 if map_height() else 1.12))
+    frame = (0, 0, window[2] * scale, window[3] * scale)
+    labels = Labeller(frame[2], frame[3], 10.5 if width > 480 else 9.5)
+    view = maps.View(canvas, window, scale, False, np.ones(len(canvas.codes), bool), labels)
+    moved: list[Item] = [
+        Shape(box(*view.pixels(np.array([x, y])), w * scale, h * scale), None, RULE, 0.8)
+        for x, y, w, h in canvas.moved
+    ]
+    north: list[Item] = []
+    if map_height():
+        x, y = frame[2] - 22, 30
+        labels.block(x, y - 4, 14, 22)
+        north = north_arrow(canvas, np.array([x, y]) / scale + window[:2], x, y, say)
+
+    def clipped(view: maps.View) -> list[Item]:
+        return [Group([*moved, *draw(view)], clip=frame)]
+
+    items = maps._in_context(view, clipped, np.zeros((0, 2)), north, say)
+    items += maps._scale_bar(view, frame[2], frame[3], say)
+    return Panel([Group(items, (width - frame[2]) / 2)], frame[3] + maps._BAR)
