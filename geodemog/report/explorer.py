@@ -12,6 +12,7 @@ from geodemog.figures.entries.flows import CHORD_ARCS, CHORD_LEAST_SHARE
 from geodemog.figures.entries.regions import classes_of, decimals_for, over_time
 from geodemog.figures.grouping import group_regions
 from geodemog.language import Language
+from geodemog.report.explorer_map import map_data
 from geodemog.study.indicators import Indicator, available, margins_for, unclear_in, values_of
 from geodemog.study.sampling import margins_of
 from geodemog.study.selection import Selection
@@ -45,14 +46,7 @@ def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
         },
     }
     if "longitude" in regions:
-        canvas = captions.canvas_of(study)
-        data["frame"] = [round(canvas.width), round(canvas.height)]
-        data["points"] = canvas.points.round().astype(int).tolist()
-        data["tiny"] = np.flatnonzero(canvas.sizes < (130 if len(regions) <= 150 else 1)).tolist()
-        data["moved"] = [[round(value) for value in box] for box in canvas.moved]
-        if canvas.shapes is not None and len(regions) <= 150:  # where a name has most room
-            data["middles"] = [numbers(np.array(canvas.anchor(at)[:2])) for at in range(len(regions))]
-        data |= {"views": [{"name": "land", "note": ""}], "fairView": "land"}
+        data |= map_data(study, say)
     by_sex = {sex: study.at(None, sex) for sex in study.sexes}
     if study.period in study.periods:
         data["flows"] = {

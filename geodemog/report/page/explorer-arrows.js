@@ -1,5 +1,5 @@
 // One region's flows as arrows, in pixels.
-const MOST_ARROWS = 20, WIDEST_ARROW = 13;
+const MOST_ARROWS = 20, WIDEST_ARROW = 12, LEAST_OF_WIDEST = 0.01;
 const totalOf = (flows) => flows.reduce((sum, { value }) => sum + value, 0);
 
 // A curve that keeps to the right of its way, so that a flow and its return do not meet.
@@ -8,7 +8,7 @@ function arrowCurve(start, end, weight) {
   const along = start.equals(end) ? L.point(0, 0) : end.subtract(start).divideBy(length), right = L.point(-along.y, along.x);
   // Between close neighbours it swings out into a loop, which has room for a head.
   const shortfall = Math.max(0, 46 + weight - length);
-  const bulge = right.multiplyBy(0.13 * length + 0.9 * weight + 0.9 * shortfall), lead = along.multiplyBy(length / 3 - 0.6 * shortfall);
+  const bulge = right.multiplyBy(0.1 * length + 1.9 * weight + 0.6 * shortfall), lead = along.multiplyBy(length / 3 - 0.6 * shortfall);
   const controls = [start, start.add(lead).add(bulge), end.subtract(lead).add(bulge), end];
   return Array.from({ length: 121 }, (_, step) => {
     const t = step / 120, shares = [(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t * t * (1 - t), t ** 3];
@@ -17,15 +17,14 @@ function arrowCurve(start, end, weight) {
 }
 
 // Lay out the flows (largest first) that fit in the frame. `pixelOf` gives a region's place.
-function layOutArrows(flows, region, pixelOf, frame) {
+function layOutArrows(flows, region, pixelOf, hasRoom) {
   const arrows = [], heads = [], hub = pixelOf(region);
-  const inside = L.bounds(frame.min.add([9, 9]), frame.max.subtract([9, 9])); // leaves room for the heads
   let isCropped = false;
   for (const flow of flows) {
-    if (arrows.length === MOST_ARROWS) break;
+    if (arrows.length === MOST_ARROWS || flow.value < LEAST_OF_WIDEST * flows[0].value) break;
     const weight = Math.max(1, (WIDEST_ARROW * flow.value) / flows[0].value), isInflow = flow.destination === region;
     const start = pixelOf(flow.origin), end = pixelOf(flow.destination), curve = arrowCurve(start, end, weight);
-    if (!curve.every((point) => inside.contains(point))) { isCropped = true; continue; }
+    if (!curve.every(hasRoom)) { isCropped = true; continue; }
     const length = start.distanceTo(end), headLength = 6 + 0.9 * weight, wing = 2.4 + 0.75 * weight;
     // Arrows stop short of the chosen region, and further still where another head is in the way.
     let gap = Math.max(5, Math.min(arrows.length < 2 ? 8 : 24, 0.2 * length));
@@ -54,10 +53,12 @@ function drawArrows(arrows) {
   });
 }
 
-// Spots for an arrow's value, along the outside of its curve.
-const alongArrow = ({ shaft, weight, tip }) => (width, height) => {
-  const way = tip.subtract(shaft[0]), right = L.point(-way.y, way.x).divideBy(tip.distanceTo(shaft[0]) || 1);
-  const aside = right.multiplyBy((weight + Math.abs(right.x) * width + Math.abs(right.y) * height) / 2 + 1);
-  const spots = [0.55, 0.4, 0.7, 0.25, 0.85, 0.1].map((share) => shaft[Math.floor(share * shaft.length)].add(aside));
-  return [...spots, ...spots.map((spot) => spot.add(aside.multiplyBy(0.5)))];
+// Spots for an arrow's value, on it or just outside its curve, where it cannot be taken for another's.
+const alongArrow = (arrow, arrows) => (width, height) => {
+  const { shaft, weight, tip } = arrow, way = tip.subtract(shaft[0]), right = L.point(-way.y, way.x).divideBy(tip.distanceTo(shaft[0]) || 1);
+  const aside = right.multiplyBy((weight + Math.abs(right.x) * width + Math.abs(right.y) * height) / 2 + 2);
+  const rivals = arrows.filter((other) => other !== arrow && other.isInflow === arrow.isInflow).flatMap((other) => other.shaft);
+  const isClear = (spot) => !rivals.some(({ x, y }) => Math.abs(x - spot.x) < width / 2 + 7 && Math.abs(y - spot.y) < height / 2 + 7);
+  const points = [0.55, 0.4, 0.7, 0.25, 0.85, 0.1].map((share) => shaft[Math.floor(share * shaft.length)]);
+  return [1, 1.3].flatMap((far) => points.map((point) => point.add(aside.multiplyBy(far)))).filter(isClear);
 };

@@ -4,15 +4,17 @@ function makeLabels(frame) {
   const isFree = (box) => frame.contains(box) && !taken.some((other) => other.overlaps(box));
   const boxAt = ({ x, y }, width, height) => L.bounds([x - width / 2, y - height / 2], [x + width / 2, y + height / 2]);
 
-  // `spots` gives the centres to try for a label of a given width and height.
-  function add(text, spots, { size = 11, weight = 400, kind = "place", colour = null } = {}) {
-    const widthOf = (line) => textWidth(line, size, weight), lines = wrapText(text, 110, widthOf), leading = size * 1.25;
-    const width = Math.max(...lines.map(widthOf)) + 4, height = lines.length * leading + 2;
-    const spot = spots(width, height).find((centre) => isFree(boxAt(centre, width, height)));
+  // `spots` gives the centres to try for a label of a given width and height. `values` go under its text.
+  function add(text, spots, { size = 11, weight = 400, kind = "place", values = [] } = {}) {
+    const names = text ? wrapText(text, 110, (line) => textWidth(line, size, weight)) : [], leading = size * 1.3;
+    const lines = [...names.map((line) => ({ text: line, weight })), ...values.map((value) => ({ ...value, weight: 600 }))];
+    const width = Math.max(...lines.map((line) => textWidth(line.text, size, line.weight))) + 4, height = lines.length * leading + 3;
+    const spot = lines.length && spots(width, height).find((centre) => isFree(boxAt(centre, width, height)));
     if (!spot) return false;
     taken.push(boxAt(spot, width, height));
-    nodes.push(svg("text", { class: kind, "font-size": size, "font-weight": weight, style: colour && `fill:${colour}` },
-      ...lines.map((line, at) => svg("tspan", { x: spot.x, y: spot.y + size / 3 + (at - (lines.length - 1) / 2) * leading }, directed(line)))));
+    nodes.push(svg("text", { class: kind, "font-size": size }, ...lines.map((line, at) => svg("tspan", {
+      x: spot.x, y: spot.y + size / 3 + (at - (lines.length - 1) / 2) * leading, "font-weight": line.weight, class: line.kind ?? null,
+    }, directed(line.text)))));
     return true;
   }
   return { nodes, add, isFree: (centre, side) => isFree(boxAt(centre, side, side)), reserve: (centre, width, height = width) => taken.push(boxAt(centre, width, height)) };
@@ -38,7 +40,7 @@ function nameRegions(labels, regions, { pixelOf, spotsInside }) {
   }
 }
 
-// The ends of the arrows, largest first, and their values. The largest always has its value.
+// The ends of the arrows, largest first, and their values. The largest has its value unasked.
 function nameArrows(labels, arrows, region, pixelOf, withValues) {
   const otherEnd = ({ flow, isInflow }) => (isInflow ? flow.origin : flow.destination);
   const hub = pixelOf(region), partners = [...new Set(arrows.map(otherEnd))];
@@ -46,11 +48,14 @@ function nameArrows(labels, arrows, region, pixelOf, withValues) {
   for (const { tip, shaft, wing } of arrows.slice(0, 2)) labels.reserve(tip.add(shaft.at(-1)).divideBy(2), wing * 1.6);
   for (const { shaft, weight } of arrows.filter(({ weight }) => weight > 5)) shaft.forEach((point, at) => at % 6 || labels.reserve(point, weight * 0.7));
   const name = (end, heading, style) => labels.add(data.names[end], (...size) => [6, 12, 22].flatMap((gap) => beside(pixelOf(end), gap, heading)(...size)), style);
-  const value = (arrow) => labels.add(number(arrow.flow.value), alongArrow(arrow), { kind: "value", weight: 600, colour: arrow.isInflow ? "#174a75" : "#8a3c08" });
+  const valueOf = ({ flow, isInflow }) => ({ text: number(flow.value), kind: isInflow ? "value in" : "value out" });
   const away = partners.reduce((sum, end) => sum.add(hub.subtract(pixelOf(end)).divideBy(hub.distanceTo(pixelOf(end)) || 1)), L.point(0, 0));
   name(region, away, { size: 13, weight: 600 });
-  arrows.slice(0, 1).forEach(value);
-  for (const end of partners) name(end, pixelOf(end).subtract(hub));
-  if (withValues) arrows.slice(1).forEach(value);
+  for (const end of partners) {
+    const valued = arrows.filter((arrow, at) => otherEnd(arrow) === end && (withValues || at === 0)), heading = pixelOf(end).subtract(hub);
+    // A value with no clear spot on its arrow goes under the name at the arrow's far end.
+    const values = valued.filter((arrow) => !labels.add("", alongArrow(arrow, arrows), { values: [valueOf(arrow)] })).map(valueOf);
+    if (!name(end, heading, { values })) name(end, heading);
+  }
   labels.nodes.unshift(...partners.map((end) => dot(pixelOf(end), 2.8)), dot(hub, 4.5));
 }

@@ -1,9 +1,9 @@
 // The explorer's map: regions shaded by an indicator, or one region's flows as arrows on plain land.
 function makeMap(element, { choose, describe }) {
   const UNIT = 40; // the outlines' units in one of Leaflet's
-  const PLAIN = "#fbf9f3", SETTLED = "#e2dccb", CHOSEN = "#f8e3a3", BORDER = "#a9a79f";
-  const MOST_NAMES = 45, MAIN_SHARE = 0.75;
-  const LEAST_ARROW = 20, CLEAR_ARROW = 100; // pixels between the ends of the largest flow
+  const PLAIN = data.context?.colours.home ?? "#f5eedd", SETTLED = "#d9ceb2", CHOSEN = "#f8e3a3", BORDER = "#a9a79f";
+  const MOST_NAMES = 45, MAIN_SHARE = 0.7;
+  const LEAST_ARROW = 24, CLEAR_ARROW = 100; // pixels between the ends of the largest flow
   const place = ([x, y]) => [-y / UNIT, x / UNIT];
   const onCanvas = data.codes.length > 400, hasOutlines = Boolean(byId("r0")), { context } = data;
   const whole = L.latLngBounds(place([0, 0]), place(data.frame)), regions = data.codes.map((_, region) => region);
@@ -50,13 +50,17 @@ function makeMap(element, { choose, describe }) {
 
   function surroundings() {
     const boxes = data.moved.map(([x, y, width, height]) => L.rectangle([place([x, y]), place([x + width, y + height])],
-      { renderer: below, color: "#c4cbd1", weight: 1, fillColor: context?.sea ?? "#fff", fillOpacity: 1, interactive: false }));
+      { renderer: below, color: "#c4cbd1", weight: 1, fillColor: context?.colours.sea ?? "#fff", fillOpacity: 1, interactive: false }));
     if (!context) return boxes;
+    const { sea, foreign, home, water } = context.colours;
+    const line = (path, renderer, color, className) => L.polyline(partsOf(path), { renderer, color, className, weight: 0.9, interactive: false });
     return [
-      area(context.land, below, context.foreign, { stroke: true, color: "#fff", weight: 0.8, className: "abroad" }),
+      area(context.land, below, foreign, { className: "abroad" }),
+      area(context.home, below, home),
+      line(context.borders, below, "#fff", "borders"),
+      line(context.rivers, above, water, "rivers"),
+      area(context.lakes, above, sea, { stroke: true, color: water, weight: 0.5, className: "lakes" }),
       ...boxes,
-      L.polyline(partsOf(context.rivers), { renderer: above, color: context.river, weight: 0.9, interactive: false, className: "rivers" }),
-      area(context.lakes, above, context.sea, { className: "lakes" }),
     ];
   }
 
@@ -64,7 +68,7 @@ function makeMap(element, { choose, describe }) {
   function layersOf(view) {
     const edge = { stroke: true, weight: onCanvas ? 0.2 : 0.7, color: BORDER, interactive: true };
     const outlines = () => regions.map((region) => [area(outlineOf(region), undefined, PLAIN, edge), region]);
-    const own = (style) => regions.map((region) => [view.radii
+    const own = (style) => regions.filter((region) => view.radii?.[region] ?? true).map((region) => [view.radii
       ? L.circle(place(view.points[region]), { ...edge, radius: view.radii[region] / UNIT, fillOpacity: 1 })
       : area(view.paths[region], undefined, PLAIN, { ...edge, ...style }), region]);
     const dots = () => data.tiny.map((region) =>
@@ -81,23 +85,30 @@ function makeMap(element, { choose, describe }) {
   const pixelAt = (point) => map.project(place(point)).subtract(map.getPixelOrigin()).subtract(map.containerPointToLayerPoint([0, 0]));
   const pixelOf = (region) => pixelAt(pointOf(region));
 
+  function zoomButtons() {
+    const { x, y } = map.getSize();
+    return L.bounds([isRtl ? 7 : x - 47, y - 77], [isRtl ? 47 : x - 7, y - 7]);
+  }
+  // Whether a point of an arrow is far enough inside the frame for its head to be so too.
+  const hasRoom = (point) => L.bounds([12, 12], map.getSize().subtract([12, 12])).contains(point) && !zoomButtons().contains(point);
+
   // Where a label of this size would lie wholly on its own region.
   function spotsInside(region, width, height) {
     const { view } = shown, scale = map.options.crs.scale(map.getZoom()) / UNIT, [x, y] = pointOf(region);
     if (view.radii) return 2.3 * view.radii[region] * scale > width ? [pixelOf(region)] : [];
-    const shape = new Path2D(isInPlace(view) ? outlineOf(region) : view.paths[region]), [across, down] = [width / scale, height / scale];
+    const shape = new Path2D(outlineOf(region)), [across, down] = [width / scale, height / scale];
     const holds = ([left, top]) => [[-0.45, -0.3], [0.45, -0.3], [0, 0], [-0.45, 0.3], [0.45, 0.3]]
       .every(([dx, dy]) => ruler.isPointInPath(shape, left + dx * across, top + dy * down));
     const near = [[0, 0], [0, 1], [0, -1], [0.5, 0], [-0.5, 0], [0.7, 1], [-0.7, 1], [0.7, -1], [-0.7, -1]].map(([dx, dy]) => [x + dx * across, y + dy * down]);
-    return [...near, ...(isInPlace(view) && data.middles ? [data.middles[region]] : [])].filter(holds).map(pixelAt);
+    return [...near, ...(data.middles ? [data.middles[region]] : [])].filter(holds).map(pixelAt);
   }
 
   function drawMarks() {
     if (!shown.view) return;
     const size = map.getSize(), frame = L.bounds([3, 3], size.subtract([3, 3])), labels = makeLabels(frame);
     const { view, region, withValues } = shown, around = isInPlace(view) && context;
-    labels.reserve(L.point(isRtl ? 27 : size.x - 27, size.y - 42), 40, 70); // the zoom buttons
-    const { arrows, isCropped } = shown.arrows ? layOutArrows(shown.arrows, region, pixelOf, frame) : { arrows: [] };
+    labels.reserve(zoomButtons().getCenter(), 40, 70);
+    const { arrows, isCropped } = shown.arrows ? layOutArrows(shown.arrows, region, pixelOf, hasRoom) : { arrows: [] };
     if (shown.arrows) nameArrows(labels, arrows, region, pixelOf, withValues);
     else {
       const capital = around?.capital && pixelAt(around.capital.point);
@@ -105,9 +116,9 @@ function makeMap(element, { choose, describe }) {
         labels.reserve(capital, 8);
         labels.nodes.push(svg("rect", { class: "capital", x: capital.x - 3, y: capital.y - 3, width: 6, height: 6, fill: INK, stroke: "#fff" }));
       }
-      const isNamed = capital && labels.add(around.capital.name, beside(capital, 6), { weight: 600 });
+      const isNamed = capital && around.capital.name && labels.add(around.capital.name, beside(capital, 6), { weight: 600 });
       const inView = [...new Set([region ?? [], byImportance].flat())]
-        .filter((at) => frame.contains(pixelOf(at)) && !(isNamed && data.names[at] === around.capital.name));
+        .filter((at) => view.radii?.[at] !== 0 && frame.contains(pixelOf(at)) && !(isNamed && data.names[at] === around.capital.name));
       nameRegions(labels, inView.slice(0, regions.length > 150 ? MOST_NAMES : undefined), { pixelOf, spotsInside });
     }
     for (const { point, name } of around?.neighbours ?? []) {
@@ -144,6 +155,11 @@ function makeMap(element, { choose, describe }) {
     if (shown.arrows) frameArrows();
   }
   fit();
+  if (context) { // beyond its reach, land would look like sea
+    const [x, y, width, height] = context.reach, far = 20 * width;
+    const outside = `M${-far} ${-far}l${2 * far} 0 0 ${2 * far} ${-2 * far} 0M${x} ${y}l${width} 0 0 ${height} ${-width} 0`;
+    area(outside, above, "#fff").addTo(map);
+  }
   map.on({ resize: fit, moveend: drawMarks });
 
   function paint({ ground, shaded }, { region: chosen, arrows, colourOf }) {
@@ -169,12 +185,12 @@ function makeMap(element, { choose, describe }) {
       if (view !== before.view) {
         built.get(before.view)?.group.remove();
         built.get(view).group.addTo(map);
-        element.style.background = isInPlace(view) && context ? context.sea : "#fff";
+        element.style.background = isInPlace(view) && context ? context.colours.sea : "#fff";
       }
       ring.clearLayers();
       if (region !== null && hasOutlines && isInPlace(view)) area(outlineOf(region), above, null, { fill: false, stroke: true, color: MUTED, weight: 1.2 }).addTo(ring);
       // The reader's own zoom stays, unless the largest flow would be lost.
-      const isLost = next.arrows?.length && layOutArrows(next.arrows.slice(0, 1), region, pixelOf, L.bounds([3, 3], map.getSize().subtract([3, 3]))).isCropped;
+      const isLost = next.arrows?.length && layOutArrows(next.arrows.slice(0, 1), region, pixelOf, hasRoom).isCropped;
       if (view !== before.view || region !== before.region || isLost) frameArrows();
       drawMarks();
     },

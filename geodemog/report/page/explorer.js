@@ -136,7 +136,7 @@ function drawLegend(arrows) {
 
 // Under the map: what this view is, and which of the flows the frame holds.
 function drawMapNote(arrows, drawn) {
-  const { view, net } = state, notes = [view.note, view.name !== "land" && view.name === data.fairView && say("fair")];
+  const { view, net } = state, notes = [arrows && view.name === "inhabited" ? "" : view.note];
   if (arrows?.length) {
     // Rounded down, so that a part is never called the whole.
     const share = say("percent", { value: number(Math.floor(100 * (totalOf(drawn.flows) / totalOf(arrows)))) });

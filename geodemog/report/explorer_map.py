@@ -1,0 +1,71 @@
+"""What the explorer's map needs besides the outlines: its views and the world round it."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geodemog.figures import captions, context
+from geodemog.figures.views import FAIR, MapView, fair_view, map_view, views_of
+from geodemog.language import Language
+from geodemog.study.selection import Selection
+
+_FEW_REGIONS = 150
+
+
+def map_data(study: Selection, say: Language) -> dict[str, Any]:
+    canvas, fair = captions.canvas_of(study), fair_view(study)
+    is_few = len(canvas.codes) <= _FEW_REGIONS
+    data = {
+        "frame": _whole([canvas.width, canvas.height]),
+        "points": _whole(canvas.points),
+        "tiny": np.flatnonzero(canvas.sizes < (130 if is_few else 1)).tolist(),
+        "moved": _whole(canvas.moved),
+        "fairView": fair,
+        # Asked for as the fair one, a view's note says why it was chosen.
+        "views": [
+            _view(map_view(study, FAIR if name == fair else name), say) for name in views_of(study)
+        ],
+        "context": _context(study, say),
+    }
+    if is_few and canvas.shapes is not None:  # where each name has most room
+        data["middles"] = _whole([canvas.anchor(at)[:2] for at in range(len(canvas.codes))])
+    return data
+
+
+def _whole(values: ArrayLike) -> Any:
+    return np.asarray(values, float).round().astype(int).tolist()
+
+
+def _view(view: MapView, say: Language) -> dict[str, Any]:
+    data: dict[str, Any] = {"name": view.name, "note": view.note(say)}
+    if view.radii is not None:
+        data |= {"points": _whole(view.points), "radii": view.radii.round(1).tolist()}
+    elif view.name != "land":
+        data["paths"] = view.paths
+    return data
+
+
+def _context(study: Selection, say: Language) -> dict[str, Any] | None:
+    world = context.context_of(study)
+    if world is None:
+        return None
+
+    def named(place: context.Place) -> dict[str, Any]:
+        return {"point": _whole([place.x, place.y]), "name": place.names.get(say.code, "")}
+
+    paths = dict(world.paths)
+    if "outline" in study.regions:  # which cover it
+        paths["home"] = ""
+    return {
+        **paths,
+        "reach": _whole(world.reach),
+        "neighbours": [named(place) for place in world.neighbours],
+        "capital": world.capital and named(world.capital),
+        "colours": {
+            "sea": context.SEA,
+            "foreign": context.FOREIGN_LAND,
+            "home": context.HOME_LAND,
+            "water": context.WATER_LINE,
+        },
+    }
