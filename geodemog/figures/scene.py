@@ -52,7 +52,7 @@ class Text:
 
     @property
     def halo_colour(self) -> str:
-        return DARK_BLUE if self.colour == WHITE else WHITE
+        return INK if self.colour == WHITE else WHITE
 
     @property
     def baseline(self) -> float:
