@@ -30,18 +30,18 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def example():
+def example_study():
     """A study in data/, by name, loaded once. Its notes grow with what other tests have asked."""
     return cache(lambda name: geodemog.load(DATA / name / "study.toml"))
 
 
 @pytest.fixture(scope="session")
-def egypt(example):
-    return example("egypt")
+def egypt(example_study):
+    return example_study("egypt")
 
 
 @pytest.fixture(scope="session")
-def example_report(example, tmp_path_factory, request):
+def example_report(example_study, tmp_path_factory, request):
     """The path of an example's report, written once for all tests and workers. Only read it."""
     folder = tmp_path_factory.getbasetemp()
     if hasattr(request.config, "workerinput"):
@@ -50,7 +50,8 @@ def example_report(example, tmp_path_factory, request):
     def example_report(name, lang="en", kind="html"):
         path = folder / f"{name}-{lang}.{kind}"
         if not path.exists():  # it appears whole, so a race between workers costs only time
-            example(name).report(tmp_path_factory.mktemp(name) / path.name, lang=lang).replace(path)
+            own = tmp_path_factory.mktemp(name) / path.name
+            example_study(name).report(own, lang=lang).replace(path)
         return path
 
     return example_report

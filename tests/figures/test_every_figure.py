@@ -24,9 +24,9 @@ def holds_nan(svg):
     return "nan" in re.sub('base64,[^)"]*', "", svg)
 
 
-def test_every_figure_is_drawn_for_a_column(example, tmp_path):
+def test_every_figure_is_drawn_for_a_column(example_study, tmp_path):
     saved = set()
-    for study in map(example, EXAMPLES):
+    for study in map(example_study, EXAMPLES):
         figures = {entry.name: for_a_column(study, entry.name, "ar") for entry in FIGURES}
         drawn = {name: figure for name, figure in figures.items() if figure}
         assert len(drawn) > 15

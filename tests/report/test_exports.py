@@ -17,8 +17,8 @@ def test_exports_hold_every_table_with_its_definitions(egypt, tmp_path):
     assert "EG-C,القاهرة,212498" in content.decode()
 
 
-def test_geopackage(example, tmp_path):
-    file = example("australia").export(tmp_path / "a.gpkg")
+def test_geopackage(example_study, tmp_path):
+    file = example_study("australia").export(tmp_path / "a.gpkg")
     regions, flows = (geopandas.read_file(file, layer=layer) for layer in ("regions", "flows"))
     assert regions.crs.to_epsg() == 4326
     assert regions.set_index("code").at["AU-QLD", "net_migration"] == 121_951

@@ -13,17 +13,20 @@ def report(example_report):
     return example_report("egypt")
 
 
-@pytest.mark.parametrize(
-    "where",
-    [
+def test_clicking_cairo_shows_its_flows_in_map_chord_and_table(open_page, report):
+    page = open_page(report)
+    for where in (
         '#explorer_map [data-code="EG-C"]',
         '#chord [data-code="EG-C"] text',
         '#regions [data-code="EG-C"]',
-    ],
-)
-def test_clicking_cairo_shows_its_flows_in_map_chord_and_table(open_page, report, where):
-    page = open_page(report)
-    page.locator(where).first.click()
+    ):
+        assert "Cairo:" not in page.inner_text("#status")
+        page.locator(where).first.click()
+        check_that_cairo_is_shown(page)
+        page.click("#clear")
+
+
+def check_that_cairo_is_shown(page):
     assert (
         page.inner_text("#status")
         == "Cairo: 212,498 in-migrants, 244,366 out-migrants, net migration −31,868."
