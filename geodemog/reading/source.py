@@ -37,6 +37,7 @@ class Source:
     read_as: Mapping[str, str] = field(default_factory=dict)
     period: str | None = None
     layout: tuple[Layout, ...] = ()
+    source: str | Mapping[str, str] = ""  # the credit
     is_only_table: bool = True  # so flags that apply to every file, like --sheet, are safe
 
     @property
@@ -46,7 +47,12 @@ class Source:
     @property
     def short_name(self) -> str:
         """For reports, which travel and should not carry the author's folders."""
-        return self.role if self.is_frame else Path(self.file).name
+        if self.is_frame:
+            return self.role
+        file = Path(self.file)
+        # The app stores an upload under a name of its own, and credits it by the user's.
+        is_own_name = isinstance(self.source, str) and Path(self.source).suffix == file.suffix
+        return str(self.source) if is_own_name and file.stem == self.role else file.name
 
     @property
     def is_frame(self) -> bool:
@@ -64,11 +70,17 @@ class Source:
 
     def with_setting(self, key: str, value: Any) -> "Source":
         """The same source with one more choice, such as "scale" or "columns.value"."""
-        name, _, entry = key.partition(".")
-        if name in ("sheet", "add", "columns", "select"):
+        name = key.partition(".")[0]
+        if name in ("sheet", "columns", "select"):
             value = as_tuple(value)
-        if name == "add":
-            value = (*self.add, *value)
-        if name in ("columns", "select", "marks", "read_as"):
-            value = {**getattr(self, name), entry: value}
-        return replace(self, **{name: value})
+        return replace(self, **with_choice({name: getattr(self, name)}, key, value))
+
+
+def with_choice(settings: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """A table's settings with one more choice, which adds to those that hold several."""
+    name, _, entry = key.partition(".")
+    if name == "add":
+        value = (*as_tuple(settings.get(name, ())), *as_tuple(value))
+    elif name in ("columns", "select", "marks", "read_as"):
+        value = {**settings.get(name, {}), entry: value}
+    return {**settings, name: value}
