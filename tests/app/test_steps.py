@@ -143,7 +143,7 @@ def test_no_step_has_a_serious_accessibility_fault(planner, write, lang):
         page = planner.click(click).page
         page.keyboard.press("Escape")
         page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
-        results = Axe().run(page, options={"iframes": False}).response
+        results = Axe().run(page, options={"iframes": False, "resultTypes": ["violations"]}).response
         serious = [v for v in results["violations"] if v["impact"] in ("serious", "critical")]
         assert len(results["passes"]) > 10
         assert [(click, v["id"], v["nodes"][0]["html"][:200]) for v in serious] == []
