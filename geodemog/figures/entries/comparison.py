@@ -1,0 +1,240 @@
+"""Maps that compare: dates or sexes side by side, change, and two indicators at once."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from geodemog._ages import ALL
+from geodemog._errors import InputError, UnavailableError
+from geodemog._said import said
+from geodemog.figures import captions
+from geodemog.figures.classes import MISSING, UNCLEAR, classify
+from geodemog.figures.draw import legends, maps, small_maps, two_variables
+from geodemog.figures.drawing import Drawing
+from geodemog.figures.entries.catalogue import FIGURES
+from geodemog.figures.entries.regions import decimals_for, notable_first
+from geodemog.figures.scene import Paint, Panel
+from geodemog.figures.views import MapView, map_view
+from geodemog.language import Language
+from geodemog.study.catalogue import at_least_one, choose
+from geodemog.study.comparison import change_in, dates_of, evenly_spaced, regions_with, sexes_of
+from geodemog.study.indicators import Indicator, available, find_indicator, unclear_in, values_of
+from geodemog.study.selection import Selection
+from geodemog.study.tables.distribution import last_two_years
+
+_PANELS = 6
+
+
+def _map(
+    study: Selection,
+    say: Language,
+    shown: MapView,
+    paints: Sequence[Paint],
+    hint: Callable[[int], str],
+    width: float,
+    order: Sequence[int],
+) -> Panel:
+    names = [say.region(code) for code in study.regions.index]
+    if len(names) > 400 and study.inputs.population:  # the extremes are all hamlets
+        order = notable_first(study.population, True)
+    return maps.choropleth(
+        shown.canvas,
+        paints,
+        names,
+        order,
+        width,
+        say,
+        hints=lambda at: f"{names[at]}: {hint(at)}",
+        shown=shown,
+    )
+
+
+def _in_words(values: pd.Series, say: Language, *, signed: bool) -> Callable[[int], str]:
+    decimals = decimals_for(values)
+    return lambda at: say.number(values.iloc[at], decimals, signed=signed)
+
+
+def _with_doubt(paints: list[Paint], unclear: pd.Series) -> list[Paint]:
+    return [UNCLEAR if doubt else paint for paint, doubt in zip(paints, unclear, strict=True)]
+
+
+def _doubt_key(paints: Sequence[Paint], label: str, width: float, say: Language) -> Panel:
+    return legends.keys([legends.swatch(UNCLEAR, label)] * (UNCLEAR in paints), width, say)
+
+
+def _first_with(study: Selection, name: str | None, test: Callable[[Indicator], bool]) -> Indicator:
+    """The indicator named; else the first that passes the test, if any does."""
+    suitable = (indicator for indicator in available(study) if name is None and test(indicator))
+    return next(suitable, None) or find_indicator(study, name)
+
+
+def _source(study: Selection, say: Language, shown: MapView, *indicators: Indicator) -> str:
+    roles = [role for indicator in indicators for role in captions.indicator_roles(indicator)]
+    return captions.source(study, say, *roles, *shown.roles)
+
+
+@FIGURES.add("small_multiples", "places")
+def small_multiples(
+    study: Selection,
+    say: Language,
+    *,
+    indicator: str | None = None,
+    by: str | None = None,
+    top: int = _PANELS,
+    classes: str | Sequence[float] | None = None,
+    palette: str | Sequence[str] | None = None,
+    view: str | None = None,
+) -> Drawing:
+    """A small map for each of several periods, or for each sex, all with the same classes."""
+    ways = choose("by", by, ("period", "sex"))
+
+    def series_of(chosen: Indicator) -> tuple[str, dict[str, pd.Series]]:
+        found = ((way, (sexes_of if way == "sex" else dates_of)(chosen, study)) for way in ways)
+        return next(((way, series) for way, series in found if len(series) > 1), ("", {}))
+
+    chosen = _first_with(study, indicator, lambda each: bool(series_of(each)[1]))
+    way, every = series_of(chosen)
+    if not every:
+        raise UnavailableError(said("need_two_sexes_of") if ways == ("sex",) else said("need_two_dates_of"))
+    series = {key: every[key] for key in evenly_spaced(list(every), max(at_least_one(top), 2))}
+    scheme = classify(
+        np.concatenate(list(series.values())),
+        diverging=chosen.diverging,
+        classes=classes or "quantile",
+        palette=palette,
+    )
+    shown = map_view(study, view)
+    selections = {key: study.at(None, key) if way == "sex" else study.at(key) for key in series}
+    paints = {
+        key: _with_doubt(list(map(scheme.paint, values)), unclear_in(chosen, selections[key]))
+        for key, values in series.items()
+    }
+    used = [paint for some in paints.values() for paint in some]
+
+    def heading(key: str) -> str:
+        if way == "sex":
+            return say(f"sex.{key}").capitalize()
+        if chosen.basis == "change":  # growth is dated by the two counts that it lies between
+            return say.span(last_two_years(selections[key]))
+        return say.period(key)
+
+    def body(width: float) -> Panel:
+        panels = small_maps.in_rows(shown, {heading(key): paints[key] for key in series}, width, say)
+        return (
+            legends.class_legend(scheme, width, say, missing=MISSING in used)
+            .below(_doubt_key(used, say("sampling.unclear"), width, say))
+            .below(panels, 6)
+        )
+
+    units = captions.indicator_units(chosen, say)
+    notes = [
+        say("comparison.some_dates", shown=len(series), dates=len(every)) * (len(series) < len(every)),
+        say("comparison.regions_differ") * (len(set(map(regions_with, series.values()))) > 1),
+        captions.margin_note(study, say) * (UNCLEAR in used),
+    ]
+    return Drawing(
+        captions.indicator_title(chosen, say),
+        captions.subtitle(units, study.at(None, ALL if ALL in study.sexes else None), say, chosen.basis)
+        if way == "sex"
+        else say.joined([units, captions.sex(study, say)]),
+        body,
+        _source(study, say, shown, chosen),
+        captions.map_note(study, say, shown.note(say), *notes),
+    )
+
+
+@FIGURES.add("change", "places")
+def change(
+    study: Selection,
+    say: Language,
+    *,
+    indicator: str | None = None,
+    base: str | int | None = None,
+    classes: str | Sequence[float] | None = None,
+    palette: str | Sequence[str] | None = None,
+    view: str | None = None,
+) -> Drawing:
+    """A map of how an indicator changed between two dates."""
+    chosen = _first_with(study, indicator, lambda each: len(dates_of(each, study)) > 1)
+    found, shown = change_in(chosen, study, base), map_view(study, view)
+    scheme = classify(found.values, diverging=True, classes=classes or "quantile", palette=palette)
+    paints = _with_doubt(list(map(scheme.paint, found.values)), found.unclear)
+
+    def body(width: float) -> Panel:
+        hint, order = _in_words(found.values, say, signed=True), notable_first(found.values, True)
+        return (
+            legends.class_legend(scheme, width, say, missing=MISSING in paints)
+            .below(_doubt_key(paints, say("comparison.unclear"), width, say))
+            .below(_map(study, say, shown, paints, hint, width, order), 6)
+        )
+
+    units = say("comparison.per_cent") if found.is_per_cent else captions.indicator_units(chosen, say)
+    dates = say("comparison.against_then", first=found.first, last=found.last)
+    return Drawing(
+        say("comparison.change", title=captions.indicator_title(chosen, say)),
+        say.joined([units, dates, captions.sex(study, say)]),
+        body,
+        _source(study, say, shown, chosen),
+        captions.map_note(
+            study,
+            say,
+            shown.note(say),
+            say("comparison.regions_differ") * found.regions_differ,
+            captions.margin_note(study, say) * (UNCLEAR in paints),
+        ),
+    )
+
+
+@FIGURES.add("bivariate", "places")
+def bivariate(
+    study: Selection,
+    say: Language,
+    *,
+    indicator: str | None = None,
+    against: str | None = None,
+    view: str | None = None,
+) -> Drawing:
+    """A map of two indicators at once. By default, growth against net migration."""
+    upward = _first_with(study, indicator, lambda each: each.name == "growth_rate")
+    # Growth against the country's would only repeat growth.
+    others = [each for each in available(study) if each.name != upward.name and not each.wording]
+    if against is None and not (others := [each for each in others if not each.is_count]):
+        raise UnavailableError(said("need_two_indicators"))
+    across = others[0] if against is None else find_indicator(study, against)
+    if across.name == upward.name:
+        raise InputError(said("same_indicator_twice", indicator=upward.name))
+
+    def axis(chosen: Indicator) -> two_variables.Axis:
+        return two_variables.Axis.of(
+            values_of(chosen, study),
+            chosen.diverging,
+            captions.indicator_title(chosen, say),
+            captions.subtitle(captions.indicator_units(chosen, say), study, say, chosen.basis),
+        )
+
+    rows, columns, shown = axis(upward), axis(across), map_view(study, view)
+    unclear = unclear_in(upward, study) | unclear_in(across, study)
+    paints = _with_doubt(two_variables.paints(rows, columns), unclear)
+    hints = [_in_words(each.values, say, signed=each.is_signed) for each in (rows, columns)]
+    # The corners of the key are the point of the map, so those regions are named first.
+    order = notable_first(rows.extremity + columns.extremity, True)
+
+    def body(width: float) -> Panel:
+        keys = [legends.swatch(MISSING, say("figure.no_data"))] * (MISSING in paints)
+        keys += [legends.swatch(UNCLEAR, say("sampling.unclear"))] * (UNCLEAR in paints)
+        picture = _map(
+            study, say, shown, paints, lambda at: say("format.semicolon").join(h(at) for h in hints), width, order
+        )
+        key = two_variables.key(rows, columns, paints, width, say)
+        return key.below(legends.keys(keys, width, say)).below(picture, 8)
+
+    return Drawing(
+        say("comparison.two", first=rows.title, second=columns.title),
+        say("comparison.key_counts"),
+        body,
+        _source(study, say, shown, upward, across),
+        captions.map_note(
+            study, say, shown.note(say), captions.margin_note(study, say) * (UNCLEAR in paints)
+        ),
+    )
