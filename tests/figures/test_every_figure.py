@@ -1,4 +1,4 @@
-"""Every figure of the catalogue, on each example, at both widths and in both directions.
+"""Every figure of the catalogue, on each example_study, at both widths and in both directions.
 
 Rendering costs far more than laying out, and depends little on the data, so each is rendered once.
 """
@@ -27,13 +27,13 @@ EXAMPLES = ("egypt", "australia")
 
 
 @pytest.fixture(scope="module")
-def figures(example):
+def figures(example_study):
     @cache
     def figures(name, lang):
         found = {}
         for entry in FIGURES:
             with suppress(UnavailableError):
-                found[entry.name] = example(name).figure(entry.name, size="column", lang=lang)
+                found[entry.name] = example_study(name).figure(entry.name, size="column", lang=lang)
         assert len(found) > 15
         return found
 
