@@ -107,7 +107,7 @@ def indicator_units(indicator: Indicator, say: Language) -> str:
 
 
 def indicator_roles(indicator: Indicator) -> tuple[str, ...]:
-    if indicator.is_own:
+    if indicator.is_own or indicator.name == "inhabited_density":
         return ("attributes", "population")
     if not indicator.basis:
         return ("births" if indicator.name == "tfr" else "deaths", "population")

@@ -125,6 +125,10 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
     # A covered country's border is the regions' own; the world's would be a second line beside it.
     borders = world[world["layer"] == "border"]
     is_foreign = [covered.isdisjoint(pair.split()) for pair in borders["code"]]
+    lakes = polygons_in(layer("lake"))
+    if own in covered:  # outlines may leave a lake out, and then what they leave is all water
+        near = lakes[shapely.dwithin(rough, lakes, error)]
+        land -= shapely.union_all(shapely.buffer(near, 1.5 * error, quad_segs=2)) & countries[own]
     capitals = world[(world["layer"] == "capital") & (world["code"] == own)]
     margin = 0.1 * SIZE
     return Context(
@@ -132,7 +136,7 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
         _other_land(land, home, error),
         polygons_in([home]),
         lines_in(np.array(borders["geometry"])[np.array(is_foreign, bool)]),
-        polygons_in(layer("lake")),
+        lakes,
         lines_in(layer("river") if span_km >= _LEAST_KM_FOR_RIVERS else layer("river")[:0]),
         {code: rest for code, rest in outside.items() if code not in covered},
         next((Place(p.x, p.y, json.loads(names)) for *_, names, p in capitals.to_numpy()), None),

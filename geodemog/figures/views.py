@@ -10,7 +10,7 @@ import shapely
 
 from geodemog._errors import InputError, UnavailableError
 from geodemog._said import said
-from geodemog.figures.canvas import SIZE, Canvas, Floats
+from geodemog.figures.canvas import SIZE, Box, Canvas, Floats
 from geodemog.figures.captions import canvas_of
 from geodemog.figures.cartogram import circles
 from geodemog.figures.paths import Shapes, area_paths, polygons_in
@@ -25,9 +25,9 @@ VIEWS = ("land", "inhabited", "cartogram")
 FAIR = "fair"
 # Hoover's index of people against coloured area: above the first, all land misleads; above the
 # second, inhabited land is not remedy enough.
-UNEVEN, STILL_UNEVEN = 200 / 3, 100 / 3
+UNEVEN, STILL_UNEVEN = 70, 35
 
-_TOWN, _TOWN_RADIUS = 100_000, SIZE / 110  # a town of so many people colours a disc so wide
+_TOWN, _TOWN_RADIUS = 100_000, SIZE / 95  # a town of so many people colours a disc so wide
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +71,12 @@ class MapView:
         """Where a label fits best in a region's patches, and the radius that is free there."""
         return replace(self.canvas, shapes=self.shapes, points=self.points).anchor(at)
 
+    def paths_in(self, window: Box) -> list[str]:
+        """The paths of the regions that an inset shows, and no others, to keep a page light."""
+        x, y, width, height = window
+        is_seen = shapely.intersects(shapely.box(x, y, x + width, y + height), self.shapes)
+        return [path if seen else "" for path, seen in zip(self.paths, is_seen, strict=True)]
+
     def marks(self, step: float) -> Floats:
         """Points along the edges of the patches, about `step` apart."""
         cells = np.round(shapely.get_coordinates(self.shapes) / step)
@@ -94,9 +100,12 @@ class MapView:
 
 
 def _people(study: Selection) -> pd.Series | None:
+    """Named by their date. A matrix with stayers has populations of its own."""
     with suppress(UnavailableError):
         if study.inputs.population and study.population.sum() > 0:
             return study.population.reindex(study.regions.index).rename(study.year)
+        if study.inputs.flows and study.base is not None and study.base.sum() > 0:
+            return study.base.reindex(study.regions.index).rename(study.period)
     return None
 
 
@@ -157,8 +166,9 @@ def map_view(study: Selection, name: str | None = None) -> MapView:
         raise InputError(said(f"no_{name}_view", names=in_full(views_of(study))))
     if name == "inhabited":
         return study.once("inhabited", lambda: _inhabited(canvas, _towns(study)), for_study=True)
-    key = ("cartogram", study.year, study.sex)
-    return study.once(key, lambda: _cartogram(canvas, _people(study)), for_study=True)
+    people: pd.Series = _people(study)
+    key = ("cartogram", people.name, study.sex)
+    return study.once(key, lambda: _cartogram(canvas, people), for_study=True)
 
 
 def _discs(places: Floats, people: Floats) -> Shapes:
@@ -178,7 +188,7 @@ def _inhabited(canvas: Canvas, towns: list[Floats]) -> MapView:
     for at, outline in enumerate(shapely.make_valid(canvas.shapes)):
         own = towns[at]
         discs = _discs(canvas.locate_in(at, own[:, :2]), own[:, 2]) if len(own) else []
-        parts = polygons_in([shapely.union_all(discs).simplify(3) & outline])
+        parts = polygons_in([shapely.union_all(discs).simplify(5) & outline])
         if shapely.area(parts).sum() < (0.5 * _TOWN_RADIUS) ** 2:  # too little to see
             spot = shapely.Point(canvas.points[at]).buffer(0.6 * _TOWN_RADIUS, quad_segs=4)
             parts = polygons_in([shapely.union_all([*parts, spot]) & outline])

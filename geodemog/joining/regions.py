@@ -18,7 +18,8 @@ from geodemog.reading.lengths import kilometres_in
 from geodemog.reading.scales import scale_of
 from geodemog.vocabulary.senses import Sense
 
-_RANK = Sense("rank")
+_RANK, _INHABITED, _UNINHABITED = Sense("rank"), Sense("inhabited"), Sense("uninhabited")
+INHABITED_AREA = "inhabited_km2"
 
 
 def attributes_of(frame: pd.DataFrame, join: Join, titles: tuple[str, ...]) -> pd.DataFrame:
@@ -43,10 +44,13 @@ def attributes_of(frame: pd.DataFrame, join: Join, titles: tuple[str, ...]) -> p
             continue
         values = cells.groupby(keys[0], sort=False).last()
         values = without_missing_codes(values, title, join.source.short_name, join.note)
-        if _is_area(title, values) and "area" in attributes:
+        kind = INHABITED_AREA if _INHABITED.found_in(title) else "area"
+        if _is_area(title, values) and kind in attributes:
             join.note("area_unused", column=title, warning=True)
         elif _is_area(title, values):
-            title, values = "area", _in_km2(title, values, join, titles)
+            if kind == INHABITED_AREA:  # it can still be mapped or modelled by its own name
+                attributes[title] = values
+            title, values = kind, _in_km2(title, values, join, titles)
             if (values <= 0).any():
                 join.faults.append(
                     said(
@@ -60,7 +64,7 @@ def attributes_of(frame: pd.DataFrame, join: Join, titles: tuple[str, ...]) -> p
 
 
 def _is_area(title: str, values: pd.Series) -> bool:
-    others = (vocab.DERIVED, vocab.CODE, _RANK, vocab.POPULATION)
+    others = (vocab.DERIVED, vocab.CODE, _RANK, vocab.POPULATION, _UNINHABITED)
     is_other = any(terms.found_in(title) for terms in others)
     return (
         vocab.AREA.found_in(title)
@@ -86,9 +90,25 @@ def with_areas(regions: pd.DataFrame, attributes: pd.DataFrame) -> pd.DataFrame:
     given = attributes["area"] if "area" in attributes else pd.Series(np.nan, regions.index)
     given = pd.to_numeric(given, errors="coerce")
     is_wrong = regions["outline_wrong"].eq(True) if "outline_wrong" in regions else False
+    if INHABITED_AREA in attributes:
+        regions = regions.assign(inhabited_km2=attributes[INHABITED_AREA])
     return regions.assign(
         area_km2=given.fillna(drawn.mask(is_wrong | drawn.isna())), drawn_km2=given.fillna(drawn)
     )
+
+
+def check_inhabited(regions: pd.DataFrame, attributes: pd.DataFrame, file: str) -> None:
+    """More inhabited land than land is a mistake, such as hectares taken for km²."""
+    inhabited = regions[INHABITED_AREA].dropna()
+    given = pd.to_numeric(attributes.reindex(inhabited.index, columns=["area"])["area"], "coerce")
+    is_over = inhabited > 1.01 * given
+    # One outline may be far out, as a small city's is, but not most of them.
+    is_over_outline = inhabited > 1.5 * regions["area_km2"][inhabited.index]
+    if is_over_outline.mean() > 0.5:
+        is_over |= is_over_outline
+    if is_over.any():
+        names = listed(inhabited.index[is_over])
+        raise InputError(said("inhabited_over_area", file=file, regions=names))
 
 
 def merged_units(
@@ -146,7 +166,7 @@ def merge_regions(regions: pd.DataFrame, units: dict[str, str], weights: pd.Seri
     ):
         is_own_part = unit in parts.index and units.get(unit, unit) == unit
         row = parts.loc[unit].to_dict() if is_own_part else {"name": unit}
-        for column in ("area_km2", "drawn_km2"):
+        for column in parts.columns.intersection(["area_km2", "drawn_km2", INHABITED_AREA]):
             row[column] = parts[column].sum(skipna=False)
         if "outline" in parts:
             row["outline"] = shapely.union_all(parts["outline"].to_numpy())

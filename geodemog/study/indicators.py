@@ -77,6 +77,7 @@ INDICATORS = (
     _of_flows("effectiveness", diverging=True),
     _of_flows("net_migration", diverging=True, is_count=True),
     _of_table("regions", "density"),
+    _of_table("regions", "inhabited_density"),
     _of_table("regions", "population", is_count=True),
     Indicator("indirect_rate", "change", _indirect_rate, diverging=True),
     Indicator(

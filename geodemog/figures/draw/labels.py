@@ -11,6 +11,7 @@ from geodemog.figures.scene import INK, WHITE, Item, Shape, Text, circle, line
 
 Rectangle = tuple[float, float, float, float]
 _DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (0.8, -0.8), (-0.8, -0.8), (0.8, 0.8), (-0.8, 0.8))
+_ALONG = np.linspace(0.2, 1, 7)[:, None]
 
 
 class Labeller:
@@ -19,6 +20,8 @@ class Labeller:
         self.items: list[Item] = []
         self._taken: list[Rectangle] = []
         self._ink = np.zeros((0, 2))
+        self._rivals = np.zeros((0, 2))
+        self._written: list[Rectangle] = []
 
     def block(
         self, x: float, y: float, half_width: float, half_height: float | None = None
@@ -29,6 +32,20 @@ class Labeller:
     def prefer_clear_of(self, points: NDArray[np.float64]) -> None:
         """Marks that a label may cover, though it would rather not."""
         self._ink = np.concatenate([self._ink, points])
+
+    def prefer_far_from(self, points: NDArray[np.float64]) -> None:
+        """Points that a label beside them would seem to name."""
+        self._rivals = np.concatenate([self._rivals, points])
+
+    def _cost(self, x: float, y: float, cx: float, cy: float, half: tuple[float, float]) -> float:
+        """What is wrong with a label at (cx, cy) for the point (x, y)."""
+        covered = (np.abs(self._ink - (cx, cy)) < (half[0], half[1] + 2)).all(axis=1).sum()
+        rivals = self._rivals[(self._rivals != (x, y)).any(axis=1)]
+        misleading = (np.abs(rivals - (cx, cy)) < np.add(half, 6)).all(axis=1).sum()
+        trail = _leader(x, y, cx, cy, *half)[:, None]
+        labels = np.reshape(self._written, (-1, 4))
+        is_crossing = ((trail > labels[:, :2]) & (trail < labels[:, 2:])).all(axis=2).any()
+        return float(covered + 8 * misleading + 12 * is_crossing)
 
     def _is_free(self, left: float, top: float, right: float, bottom: float) -> bool:
         return (
@@ -65,6 +82,7 @@ class Labeller:
                 reach = math.hypot(half_width, half_height - 0.3 * size)
                 if reach <= radius + 3 and self._is_free(*edges):
                     self._taken.append(edges)
+                    self._written.append(edges)
                     for at, part in enumerate(lines):
                         middle = y + (at - (len(lines) - 1) / 2) * size * 1.12
                         needs_halo = halo or reach > radius - 1
@@ -96,15 +114,7 @@ class Labeller:
                 cy = y + dy * distance + math.copysign(half_height, dy) * (dy != 0)
                 spots.append((cx, cy, distance - gap, 0.01 + (distance - gap) / 3))
         free = [
-            (
-                cost
-                + float(
-                    (np.abs(self._ink - (cx, cy)) < (half_width, half_height + 2)).all(axis=1).sum()
-                ),
-                cx,
-                cy,
-                far,
-            )
+            (cost + self._cost(x, y, cx, cy, (half_width, half_height)), cx, cy, far)
             for cx, cy, far, cost in spots
             if self._is_free(cx - half_width, cy - half_height, cx + half_width, cy + half_height)
         ]
@@ -112,12 +122,12 @@ class Labeller:
             return False
         _, cx, cy, far = min(free, key=lambda spot: spot[0])
         self.block(cx, cy, half_width, half_height)
+        self._written.append(self._taken[-1])
         is_on_point = (cx, cy) == (x, y)
         if far:
-            end = (
-                min(max(x, cx - half_width), cx + half_width),
-                min(max(y, cy - half_height), cy + half_height),
-            )
+            trail = _leader(x, y, cx, cy, half_width, half_height)
+            end = trail[-1, 0], trail[-1, 1]
+            self.prefer_clear_of(trail)
             self.items[:0] = [
                 Shape(line((x, y), end), None, WHITE, 1.8, 0.6),
                 Shape(line((x, y), end), None, INK, 0.6),
@@ -139,6 +149,15 @@ class Labeller:
                 )
             )
         return True
+
+
+def _leader(
+    x: float, y: float, cx: float, cy: float, half_width: float, half_height: float
+) -> NDArray[np.float64]:
+    """Points along the line from (x, y) to the nearest edge of its label."""
+    end_x = min(max(x, cx - half_width), cx + half_width)
+    end_y = min(max(y, cy - half_height), cy + half_height)
+    return np.array([x, y]) + _ALONG * np.array([end_x - x, end_y - y])
 
 
 def spread(wanted: Sequence[float], gap: float, low: float, high: float) -> list[float]:

@@ -308,7 +308,7 @@ def choropleth(
 
     def draw(view: View) -> list[Item]:
         if patches:
-            coloured = Areas(patches.paths, paints, MUTED, 0.25 if is_few else 0.05)
+            coloured = Areas(patches.paths_in(view.window), paints, MUTED, 0.25 if is_few else 0.05)
             plain = [Paint(HOME_LAND)] * len(paints)
             items = view.land(plain, _PLAIN_BORDER, hints, patches=[coloured])
             sizes, points = np.sqrt(patches.areas), view.pixels(patches.points)
@@ -364,6 +364,7 @@ def _name_patches(
     labels, points = view.labels, view.pixels(patches.points)
     labels.prefer_clear_of(view.pixels(patches.marks(5 / view.scale)))
     notable = ranked if len(names) <= 35 else ranked[:12]
+    labels.prefer_far_from(points[notable])
     rooms = {at: patches.anchor(at) for at in notable}
     inside = [at for at in notable if labels.overhang(names[at], rooms[at][2] * view.scale) < 2.3]
     for at in notable:
@@ -400,7 +401,8 @@ def _cartogram(
     def draw(view: View) -> list[Item]:
         points, radii, labels = view.pixels(shown.points), unit_radii * view.scale, view.labels
         largest = int(radii.argmax())
-        for share in (0.4, 0.08):
+        most = min(0.5, (17 / radii[largest]) ** 2)  # a larger key would push the map down
+        for share in (most, most / 5):
             count = round_number(people[largest] * share, (1, 2, 5, 10))
             radius = radii[largest] * np.sqrt(count / people[largest])
             keys.append(legends.dot(MUTED, say.short(count), radius, hollow=True))
@@ -421,10 +423,13 @@ def _cartogram(
                 beside.append(at)
         labels.prefer_clear_of(_filling(points, radii))
         beside = beside if len(names) <= 35 else beside[:8]
+        labels.prefer_far_from(points[beside])
         for at in beside:
             labels.block(points[at, 0], points[at, 1], 0.6 * radii[at])
         for at in beside:
-            labels.place(*points[at], names[at], gap=radii[at] + 1.5, bold=at == focus)
+            labels.place(
+                *points[at], names[at], gap=radii[at] + 1.5, bold=at == focus, leader=not is_few
+            )
         return items
 
     picture = map_panel(shown.canvas, width, say, draw, inset=False, to_scale=False)

@@ -30,6 +30,9 @@ def regions(study: Selection) -> pd.DataFrame:
     # An outline known to be wrong still has an area, which totals need; it gives no density.
     table["area_km2"] = study.regions["drawn_km2"]
     table["area_reliable"] = study.regions["area_km2"].notna()
+    if "inhabited_km2" in study.regions:
+        table["inhabited_km2"] = land = study.regions["inhabited_km2"]
+        table["inhabited_density"] = population.density(table["population"], land)
     own = study.inputs.attributes.select_dtypes("number").drop(
         columns=["area", "code", "name", "crowding", *table], errors="ignore"
     )
