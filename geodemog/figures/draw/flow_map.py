@@ -14,11 +14,12 @@ from geodemog.figures.draw.flow_frame import framed
 from geodemog.figures.draw.flow_layout import Curves, Network, laid_out, spread_out
 from geodemog.figures.draw.flow_values import write_values
 from geodemog.figures.draw.maps import View
-from geodemog.figures.scene import INK, MUTED, RULE, WHITE, Item, Panel, Shape, circle, coordinates, line
+from geodemog.figures.scene import INK, MUTED, WHITE, Item, Panel, Shape, circle, coordinates, line
 from geodemog.language import Language
 
 _THINNEST, _SMALLEST_NODE = 0.7, 2.4
 _MOST_NAMED = 45
+_BORDER = "#aaa08a"
 _MOST_INK = 1.6  # all arrows together, as a multiple of the widest drawn across the whole map
 
 
@@ -118,7 +119,7 @@ class FlowMap:
         items = view.plain_land(self.has_data)
         if self.borders:
             borders = "".join(line(*view.pixels(border)) for border in self.borders)
-            items.append(Shape(borders, None, RULE, 0.7))
+            items.append(Shape(borders, None, _BORDER, 0.7))
         if not self.arrows:
             return items
         true = self.network(view, width)
