@@ -22,7 +22,7 @@ _ROUNDS = 6
 _MOST_LAID_OUT = 100  # the work grows with the square; thinner flows keep the plain bend
 _CLEARANCE = 2.5
 # What each fault costs, where one crossing costs 1.
-_OVER_NODE, _OVER_HEAD, _ALONGSIDE_PER_PIXEL, _BENDING, _OFF_FRAME = 3.0, 0.4, 0.035, 5.0, 100.0
+_OVER_NODE, _OVER_HEAD, _ALONGSIDE_PER_PIXEL, _BENDING, _OFF_FRAME = 2.2, 0.4, 0.035, 5.0, 100.0
 
 
 @dataclass(frozen=True)
@@ -159,7 +159,7 @@ class _Choices:
         stiffness = (1 + network.lengths[:, None] / 250) * (1 + self.halves / 2)
         return np.asarray(
             _BENDING * stiffness * (_BENDS - PLAIN_BEND / 2) ** 2
-            + _OVER_NODE * over_nodes.sum(axis=2)
+            + _OVER_NODE * (1 + self.halves) * over_nodes.sum(axis=2)
             + _OFF_FRAME * (to_edge < self.halves + 2)
         )
 

@@ -9,17 +9,18 @@ import numpy as np
 
 from geodemog.figures.canvas import Box, Canvas, Floats
 from geodemog.figures.classes import MISSING, round_number
+from geodemog.figures.context import HOME_LAND
 from geodemog.figures.draw import legends
 from geodemog.figures.draw.flow_frame import framed
 from geodemog.figures.draw.flow_layout import Curves, Network, laid_out, spread_out
 from geodemog.figures.draw.flow_values import write_values
 from geodemog.figures.draw.maps import View
-from geodemog.figures.scene import INK, MUTED, WHITE, Item, Panel, Shape, circle, coordinates, line
+from geodemog.figures.scene import INK, MUTED, WHITE, Item, Paint, Panel, Shape, circle, coordinates, line
 from geodemog.language import Language
 
-_THINNEST, _SMALLEST_NODE = 0.7, 2.4
+_THINNEST, _SMALLEST_NODE = 0.8, 2.4
 _MOST_NAMED = 45
-_BORDER = "#aaa08a"
+_BORDER = "#c2b89f"
 _MOST_INK = 1.6  # all arrows together, as a multiple of the widest drawn across the whole map
 
 
@@ -77,7 +78,7 @@ class FlowMap:
 
     def _shade(self, colour: str, size: float) -> str:
         """Smaller flows are paler, so that they show on the larger and do not outweigh them."""
-        paleness = 0.42 * (1 - min(size / self.arrows[0].size, 1)) ** 1.5
+        paleness = 0.3 * (1 - min(size / self.arrows[0].size, 1)) ** 1.5
         channels = (round(c + (255 - c) * paleness) for c in bytes.fromhex(colour[1:]))
         return f"#{bytes(channels).hex()}"
 
@@ -105,7 +106,7 @@ class FlowMap:
         whole = np.array([self.canvas.width, self.canvas.height])
         low, high = self.points.min(axis=0), self.points.max(axis=0)
         extent = high - low
-        sides = np.maximum(extent + 0.16 * extent.max(), 0.06 * whole.max())
+        sides = np.maximum(extent + 0.19 * extent.max(), 0.06 * whole.max())
         if (sides / whole).max() > 0.92:
             return None
         x, y = (low + high - sides) / 2
@@ -115,15 +116,19 @@ class FlowMap:
         picture = framed(self.canvas, self.window, width, say, lambda view: self._draw(view, width))
         return self._legend(width, say).below(picture, 6)
 
+    def _land(self, view: View) -> list[Item]:
+        if not self.borders:
+            return view.plain_land(self.has_data)
+        paints = [Paint(HOME_LAND) if known else MISSING for known in self.has_data]
+        borders = "".join(line(*view.pixels(border)) for border in self.borders)
+        return [*view.land(paints, HOME_LAND), Shape(borders, None, _BORDER, 0.7)]
+
     def _draw(self, view: View, width: float) -> list[Item]:
-        items = view.plain_land(self.has_data)
-        if self.borders:
-            borders = "".join(line(*view.pixels(border)) for border in self.borders)
-            items.append(Shape(borders, None, _BORDER, 0.7))
+        items = self._land(view)
         if not self.arrows:
             return items
         true = self.network(view, width)
-        network = spread_out(true, extra=width / 28 if self.arrows[0].value else 0)
+        network = spread_out(true, extra=width / 20 if self.arrows[0].value else 0)
         curves = laid_out(network)
         for place, point, radius in zip(true.points, network.points, network.radii, strict=True):
             if np.hypot(*(point - place)) > radius + 8:
@@ -149,7 +154,7 @@ class FlowMap:
             labels.prefer_clear_of(np.repeat(marks, 1 + int(thickness / 2), axis=0))
         carried = np.bincount(network.origins, network.widths, len(self.nodes))
         carried += np.bincount(network.destinations, network.widths, len(self.nodes))
-        values = [arrow.value for arrow in self.arrows]
+        values = [(arrow.value, arrow.colour) for arrow in self.arrows]
         # The largest flows' numbers come before any name, and the others' after the names.
         write_values(labels, curves, values, range(min(4, len(values))))
         for x, y in curves.at(0, np.linspace(0.25, curves.tips[0], 12)):

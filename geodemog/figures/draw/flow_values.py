@@ -7,19 +7,20 @@ import numpy as np
 from geodemog.figures.draw.flow_layout import Curves
 from geodemog.figures.draw.labels import Labeller
 from geodemog.figures.fonts import text_width
-from geodemog.figures.scene import INK, WHITE, Shape, Text, box
+from geodemog.figures.scene import WHITE, Shape, Text, box
 
 _SPOTS = np.array([0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82])
 
 
-def write_values(labels: Labeller, curves: Curves, values: Sequence[str], flows: range) -> None:
-    """Each number goes where it touches fewest other arrows. One with no room is left out."""
-    if not any(values):
+def write_values(labels: Labeller, curves: Curves, values: Sequence[tuple[str, str]], flows: range) -> None:
+    """Each number and its colour. One that has no room, or could be another's, is left out."""
+    if not any(text for text, _ in values):
         return
     network, size = curves.network, labels.size - 1.5
     trails = np.array([curves.at(flow, np.linspace(0, 1, 60)) for flow in range(len(values))])
     for flow in flows:
-        half = np.array([text_width(values[flow], size) / 2 + 1.5, 0.55 * size])
+        text, colour = values[flow]
+        half = np.array([text_width(text, size) / 2 + 1.5, 0.55 * size])
         along = _SPOTS * curves.neck(flow)
         on_arrow = curves.at(flow, along)
         # Beside the arrow, on the outer side of its bend, if the number would hide a short one.
@@ -28,15 +29,17 @@ def write_values(labels: Labeller, curves: Curves, values: Sequence[str], flows:
         aside *= 1 if curves.bends[flow] >= 0 else -1
         spots = np.concatenate([on_arrow, on_arrow + aside, on_arrow - aside])
         is_short = network.lengths[flow] < 2 * np.abs(across[::-1]) @ half + 50
-        costs = np.repeat([1.2 if is_short else 0, 0.6, 0.7], len(_SPOTS))
+        would_hide = is_short and network.widths[flow] > 3
+        costs = np.repeat([2.5 if would_hide else 0, 1.6, 1.7], len(_SPOTS))
         others = np.delete(trails, flow, axis=0)
         is_touched = (np.abs(others - spots[:, None, None]) < half + 1.5).all(axis=3).any(axis=2)
         costs += 1.5 * is_touched.sum(axis=1)
-        for x, y in spots[np.argsort(costs, kind="stable")]:
+        is_plain = ~is_touched.any(axis=1) | (np.arange(len(spots)) < len(_SPOTS))
+        for x, y in spots[is_plain][np.argsort(costs[is_plain], kind="stable")]:
             if labels._is_free(x - half[0], y - half[1], x + half[0], y + half[1]):
                 labels.block(x, y, *half)
                 labels.items += [
                     Shape(box(x - half[0], y - half[1], *2 * half), WHITE, opacity=0.88),
-                    Text(x, y, values[flow], size, "centre", INK),
+                    Text(x, y, text, size, "centre", colour),
                 ]
                 break
