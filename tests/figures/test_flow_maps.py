@@ -181,3 +181,16 @@ def test_long_chord_names_are_whole_and_off_the_ring(size, width):
         assert abs(text.y) + text.size / 2 <= panel.height / 2
     written = "".join(text.text for text in texts).replace(" ", "")
     assert all(name.replace(" ", "") in written for name in names)
+
+
+def test_a_small_far_flow_does_not_shrink_a_districts_map(districts):
+    places, flows = districts
+    aswan = places.loc[places["name_en"] == "Aswan", "code"].iloc[0]
+    cairo, giza = (places.loc[places["name_en"] == n, "code"].iloc[0] for n in ("Cairo", "Giza"))
+    others = flows[(flows[["origin", "destination"]] != cairo).all(axis=1)]
+    own = pd.DataFrame({"origin": [giza, aswan], "destination": cairo, "flow": [900, 100]})
+    study = geodemog.load(flows=pd.concat([others, own]), boundaries=places.drop(columns="name_en"))
+    figure = study.figure("flow_map", region=cairo)
+    assert arrows(figure) == [f"From {giza} to {cairo}: 900"]
+    assert "km (1) are left out" in words(figure)
+    assert len(arrows(study.figure("flow_map", region=cairo, top=2))) == 2

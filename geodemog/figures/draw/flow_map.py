@@ -128,7 +128,9 @@ class FlowMap:
         if not self.arrows:
             return items
         true = self.network(view, width)
-        network = spread_out(true, extra=width / 20 if self.arrows[0].value else 0)
+        # Numbers need longer arrows; on a narrow map, long ones would move the nodes too far.
+        extra = (width / 20 if self.arrows[0].value else 0) - (0 if width > 480 else 6)
+        network = spread_out(true, extra)
         curves = laid_out(network)
         for place, point, radius in zip(true.points, network.points, network.radii, strict=True):
             if np.hypot(*(point - place)) > radius + 8:

@@ -25,12 +25,12 @@ def write_values(labels: Labeller, curves: Curves, values: Sequence[tuple[str, s
         on_arrow = curves.at(flow, along)
         # Beside the arrow, on the outer side of its bend, if the number would hide a short one.
         across = network.chords[flow, ::-1] * (-1, 1) / network.lengths[flow]
-        aside = across * (np.abs(across) @ half + network.widths[flow] / 2)
+        aside = across * (np.abs(across) @ half + network.widths[flow] / 2 + 1.5)
         aside *= 1 if curves.bends[flow] >= 0 else -1
         spots = np.concatenate([on_arrow, on_arrow + aside, on_arrow - aside])
         is_short = network.lengths[flow] < 2 * np.abs(across[::-1]) @ half + 50
         would_hide = is_short and network.widths[flow] > 3
-        costs = np.repeat([2.5 if would_hide else 0, 1.6, 1.7], len(_SPOTS))
+        costs = np.repeat([5.0 if would_hide else 0, 1.6, 1.7], len(_SPOTS))
         others = np.delete(trails, flow, axis=0)
         is_touched = (np.abs(others - spots[:, None, None]) < half + 1.5).all(axis=3).any(axis=2)
         costs += 1.5 * is_touched.sum(axis=1)
@@ -39,7 +39,7 @@ def write_values(labels: Labeller, curves: Curves, values: Sequence[tuple[str, s
             if labels._is_free(x - half[0], y - half[1], x + half[0], y + half[1]):
                 labels.block(x, y, *half)
                 labels.items += [
-                    Shape(box(x - half[0], y - half[1], *2 * half), WHITE, opacity=0.88),
+                    Shape(box(x - half[0], y - half[1], *2 * half), WHITE, opacity=0.94),
                     Text(x, y, text, size, "centre", colour),
                 ]
                 break

@@ -18,6 +18,7 @@ from geodemog.figures.grouping import group_regions
 from geodemog.figures.provinces import provinces_of
 from geodemog.figures.scene import BLUE
 from geodemog.language import Language
+from geodemog.population import distance_matrix
 from geodemog.study.catalogue import at_least_one
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table
@@ -65,6 +66,23 @@ def _net_notes(say: Language, nets: NetFlows) -> list[str]:
     return notes
 
 
+def _near_ones(
+    study: Selection, say: Language, pairs: pd.DataFrame
+) -> tuple[pd.DataFrame, list[str]]:
+    """Without a few far flows that would shrink the others to a blot. The largest always stays."""
+    if pairs.empty:
+        return pairs, []
+    points = study.points.loc[np.unique(pairs[["origin", "destination"]])]
+    distances = distance_matrix(points["longitude"], points["latitude"])
+    km = np.array([distances.at[origin, to] for origin, to, _ in pairs.to_numpy()])
+    order = np.argsort(km)
+    shares = pairs["flow"].to_numpy()[order].cumsum() / pairs["flow"].sum()
+    reach = round_number(2 * max(km[order][np.argmax(shares >= 0.8)], km[0], 1))
+    if km.max() < 2 * reach:
+        return pairs, []
+    return pairs[km <= reach], [say("flow_map.near", km=reach, count=int((km > reach).sum()))]
+
+
 @FIGURES.add("flow_map", "flows", "places")
 def flow_map(
     study: Selection,
@@ -102,6 +120,9 @@ def flow_map(
         usual = min(usual, 12 if code else 16)
     most = usual if top is None else at_least_one(top)
     pairs = flows_of(shown, code, most) if code else largest_flows(shown, most)
+    if code and top is None and len(shown) > _MOST_ENDS:
+        pairs, near_notes = _near_ones(study, say, pairs)
+        notes += near_notes
     if code:
         total = float(study.all_flows[code].sum() + study.all_flows.loc[code].sum()) or 1
     if not net:
