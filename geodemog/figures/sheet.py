@@ -64,7 +64,7 @@ def sheet_scene(drawing: Drawing, paper: Paper, say: Language, publisher: Publis
     room = height - head.height - foot.height - 2 * _GAP
     if room < _LEAST_PICTURE:
         raise InputError(said("sheet_too_small", size=f"{paper.width:g}x{paper.height:g}"))
-    picture = fitted(drawing.body, width, room)
+    picture = fitted(drawing.body, width, room, most_zoom=1.5)
     items = [
         *head.items,
         Group(picture.items, y=head.height + _GAP + (room - picture.height) / 2),
@@ -78,7 +78,7 @@ def title_block(
     title: str, subtitle: str, width: float, say: Language, publisher: Publisher
 ) -> Panel:
     """The title where lines start and the publisher where they end, over a rule."""
-    mark, mark_width = _mark(publisher, 0.28 * width, say)
+    mark, mark_width = _mark(publisher, 0.34 * width, say)
     words_width = width - mark_width - 2 * _GAP * bool(mark_width)
     size = 25 if width > 480 else 17
     words = paragraph(title, words_width, say, size=size, bold=True, colour=DARK_BLUE, leading=1.25)

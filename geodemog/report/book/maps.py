@@ -8,19 +8,13 @@ import shapely
 from geodemog.figures import captions
 from geodemog.figures.canvas import SIZE, Box, Canvas
 from geodemog.figures.classes import MISSING, UNCLEAR, round_number
-from geodemog.figures.context import (
-    COAST,
-    FOREIGN_LAND,
-    FOREIGN_NAME,
-    HOME_LAND,
-    SEA,
-    WATER_LINE,
-    country_name,
-)
+from geodemog.figures.context import COAST, HOME_LAND
 from geodemog.figures.draw import legends, maps
 from geodemog.figures.draw.labels import Labeller
+from geodemog.figures.draw.surroundings import Surroundings, name_neighbours
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.regions import classes_of
+from geodemog.figures.paths import Shapes
 from geodemog.figures.room import map_height
 from geodemog.figures.scene import (
     DARK_BLUE,
@@ -107,9 +101,7 @@ def surroundings(study: Selection, say: Language, code: str) -> Drawing:
 
 def _window(canvas: Canvas, focus: int, aspect: float) -> Box:
     """The whole region and, unless it was moved on the map, a part of each nearest neighbour."""
-    places = shapely.points(canvas.points)
-    if canvas.shapes is not None:
-        places = np.where(shapely.is_empty(canvas.shapes), places, canvas.shapes)
+    places = _places(canvas)
     wanted = [places[focus]]
     if canvas.in_place[focus]:
         others = places[canvas.in_place]
@@ -146,91 +138,54 @@ def _framed(
     say: Language,
 ) -> list[Item]:
     scale = width / window[2]
-    height = window[3] * scale
-    frame = shapely.box(window[0], window[1], window[0] + window[2], window[1] + window[3])
-    places = shapely.points(canvas.points) if canvas.shapes is None else canvas.shapes
-    # A moved territory has no neighbours on the map, and is nobody's.
-    is_home = bool(canvas.in_place[focus])
-    beside = np.array(
-        [
-            is_home if own else not is_home and canvas.moves[at][0] == canvas.moves[focus][0]
-            for at, own in enumerate(canvas.in_place)
-        ]
-    )
-    shown = [int(at) for at in np.flatnonzero(shapely.intersects(frame, places) & beside)]
-    under, over = _world(canvas) if is_home else ([], [])
-    layers = [*under, *_regions(canvas, coloured, paints, shown, over)]
-    if canvas.paths:
-        outline = canvas.paths[focus]
-        layers += [Shape(outline, None, WHITE, 3.6), Shape(outline, None, INK, 1.8)]
-    labels = Labeller(width, height)
+    frame = (0, 0, width, window[3] * scale)
+    shown, labels = _in_window(canvas, focus, window), Labeller(*frame[2:])
+    view = maps.View(canvas, window, scale, False, canvas.in_place, labels)
+    # A moved territory is not where the world round its place on the map would put it.
+    around = view.around if canvas.in_place[focus] else Surroundings([], [], [], [], {})
     bar = _scale_bar(canvas, focus, scale, labels, say)
-    dots: list[Item] = []
-    for at in shown if canvas.shapes is None else []:
-        x, y, _ = _spot(canvas, at, window, scale)
-        dots.append(Areas([circle(x, y, 8)], [paints[at]], INK, 2 if at == focus else 0.7))
-        labels.block(x, y, 8)
-    nearest = sorted(shown, key=lambda at: (at != focus, places[at].distance(places[focus])))
-    for at in nearest[:_MOST_NAMED]:
+    regions: list[Item]
+    if canvas.paths:
+        outlines, own = "".join(canvas.paths[at] for at in shown), canvas.paths[focus]
+        shades = Areas([coloured[at] for at in shown], [paints[at] for at in shown], COAST, 0.3)
+        edges = Shape(outlines, None, COAST, 0.7), Shape(own, None, WHITE, 3.6)
+        regions = [
+            view.placed(Shape(outlines, HOME_LAND), shades),
+            *around.waters,
+            view.placed(*edges, Shape(own, None, INK, 1.8)),
+        ]
+    else:
+        regions = [*around.home, *around.waters, *around.coast]
+        for at in shown:
+            x, y = view.points[at]
+            regions.append(Areas([circle(x, y, 8)], [paints[at]], INK, 2 if at == focus else 0.7))
+            labels.block(x, y, 8)
+    for at in shown[:_MOST_NAMED]:
         x, y, room = _spot(canvas, at, window, scale)
-        if room > 5 or at == focus or canvas.shapes is None:
-            name, gap = say.region(canvas.codes[at]), 10 if dots else 3
+        if room > 5 or at == focus or not canvas.paths:
+            name, gap = say.region(canvas.codes[at]), 3 if canvas.paths else 10
             labels.place(x, y, name, gap=gap, room=room, bold=at == focus)
-    if is_home:
-        _name_countries(canvas, window, labels, say)
-    placed = Group(layers, -window[0] * scale, -window[1] * scale, scale)
-    return [
-        Group([placed, *dots], clip=(0, 0, width, height)),
-        Shape(box(0, 0, width, height), None, MUTED, 0.8),
-        *bar,
-        *labels.items,
-    ]
+    name_neighbours(around, labels, say)
+    picture = Group([*around.under, *regions], clip=frame)
+    return [picture, Shape(box(*frame), None, MUTED, 0.8), *bar, *labels.items]
 
 
-def _world(canvas: Canvas) -> tuple[list[Item], list[Item]]:
-    """What lies under the regions, and the water that lies over them."""
-    if canvas.context is None:
-        return [], []
-    paths = canvas.context.paths
-    under: list[Item] = [
-        Shape(box(*canvas.context.reach), SEA),
-        Shape(paths["land"], FOREIGN_LAND),
-        Shape(paths["borders"], None, WHITE, 0.9),
-        Shape(paths["home"], HOME_LAND),
-    ]
-    water: list[Item] = [
-        Shape(paths["rivers"], None, WATER_LINE, 0.8),
-        Shape(paths["lakes"], SEA, WATER_LINE, 0.5),
-    ]
-    return under, water
+def _in_window(canvas: Canvas, focus: int, window: Box) -> list[int]:
+    """The region, then the others by distance; none that only the map has put beside it."""
+    left, top, width, height = window
+    places = _places(canvas)
+    seen = shapely.intersects(shapely.box(left, top, left + width, top + height), places)
+    centres = {at: move[0] for at, move in canvas.moves.items()}
+    shown = [int(at) for at in np.flatnonzero(seen) if centres.get(at) == centres.get(focus)]
+    return sorted(shown, key=lambda at: (at != focus, places[at].distance(places[focus])))
 
 
-def _regions(
-    canvas: Canvas,
-    coloured: Sequence[str],
-    paints: Sequence[Paint],
-    shown: list[int],
-    water: list[Item],
-) -> list[Item]:
-    if not canvas.paths:
-        return water
-    outlines = "".join(canvas.paths[at] for at in shown)
-    return [
-        Shape(outlines, HOME_LAND),
-        Areas([coloured[at] for at in shown], [paints[at] for at in shown], COAST, 0.3),
-        *water,
-        Shape(outlines, None, COAST, 0.7),
-    ]
-
-
-def _name_countries(canvas: Canvas, window: Box, labels: Labeller, say: Language) -> None:
-    scale = labels.width / window[2]
-    for code, shape in (canvas.context.countries_in(window) if canvas.context else {}).items():
-        radius = shapely.maximum_inscribed_circle(shape, 1 / scale)
-        x, y = (np.array(radius.coords[0]) - window[:2]) * scale
-        name, room = country_name(code, say.code), radius.length * scale
-        if name and labels.overhang(name, room) < 1.1:
-            labels.place(x, y, name, room=room, colour=FOREIGN_NAME, halo=False)
+def _places(canvas: Canvas) -> Shapes:
+    """Each region's outline or, if it has none, its point."""
+    points = np.asarray(shapely.points(canvas.points))
+    if canvas.shapes is None:
+        return points
+    return np.where(shapely.is_empty(canvas.shapes), points, canvas.shapes)
 
 
 def _locator(canvas: Canvas, focus: int, window: Box) -> Panel:
