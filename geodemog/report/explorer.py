@@ -37,7 +37,8 @@ def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
         "projected": study.inputs.is_projected,
         "text": say.section("explorer")
         | {"missing": say("figure.no_data"), "comma": say("format.comma")}
-        | {"no_figure": say("format.missing"), "percent": say.raw("format.percent")},
+        | {"no_figure": say("format.missing"), "percent": say.raw("format.percent")}
+        | {"capital": say("view.capital"), "empty": say("view.empty")},
         "number": {
             "digits": say.digits,
             "decimal": say.decimal,

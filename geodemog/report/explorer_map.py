@@ -22,10 +22,8 @@ def map_data(study: Selection, say: Language) -> dict[str, Any]:
         "tiny": np.flatnonzero(canvas.sizes < (130 if is_few else 1)).tolist(),
         "moved": _whole(canvas.moved),
         "fairView": fair,
-        # Asked for as the fair one, a view's note says why it was chosen.
-        "views": [
-            _view(map_view(study, FAIR if name == fair else name), say) for name in views_of(study)
-        ],
+        "fairNote": map_view(study, FAIR).note(say),  # which also says why it was chosen
+        "views": [_view(map_view(study, name), say) for name in views_of(study)],
         "context": _context(study, say),
     }
     if is_few and canvas.shapes is not None:  # where each name has most room

@@ -1,9 +1,11 @@
 // The explorer's map: regions shaded by an indicator, or one region's flows as arrows on plain land.
+const PLAIN_LAND = data.context?.colours.home ?? "#f5eedd";
+
 function makeMap(element, { choose, describe }) {
   const UNIT = 40; // the outlines' units in one of Leaflet's
-  const PLAIN = data.context?.colours.home ?? "#f5eedd", SETTLED = "#d9ceb2", CHOSEN = "#f8e3a3", BORDER = "#a9a79f";
+  const SETTLED = "#d9ceb2", CHOSEN = "#f8e3a3", BORDER = "#a9a79f";
   const MOST_NAMES = 45, MAIN_SHARE = 0.7;
-  const LEAST_ARROW = 24, CLEAR_ARROW = 100; // pixels between the ends of the largest flow
+  const LEAST_ARROW = 22, CLEAR_ARROW = 100; // pixels between the ends of the largest flow
   const place = ([x, y]) => [-y / UNIT, x / UNIT];
   const onCanvas = data.codes.length > 400, hasOutlines = Boolean(byId("r0")), { context } = data;
   const whole = L.latLngBounds(place([0, 0]), place(data.frame)), regions = data.codes.map((_, region) => region);
@@ -67,10 +69,10 @@ function makeMap(element, { choose, describe }) {
   // A view's layers: `shaded` take the indicator's colours, and `ground` is the land that nobody lives on.
   function layersOf(view) {
     const edge = { stroke: true, weight: onCanvas ? 0.2 : 0.7, color: BORDER, interactive: true };
-    const outlines = () => regions.map((region) => [area(outlineOf(region), undefined, PLAIN, edge), region]);
+    const outlines = () => regions.map((region) => [area(outlineOf(region), undefined, PLAIN_LAND, edge), region]);
     const own = (style) => regions.filter((region) => view.radii?.[region] ?? true).map((region) => [view.radii
       ? L.circle(place(view.points[region]), { ...edge, radius: view.radii[region] / UNIT, fillOpacity: 1 })
-      : area(view.paths[region], undefined, PLAIN, { ...edge, ...style }), region]);
+      : area(view.paths[region], undefined, PLAIN_LAND, { ...edge, ...style }), region]);
     const dots = () => data.tiny.map((region) =>
       [L.circleMarker(place(data.points[region]), { radius: hasOutlines ? 4 : onCanvas ? 3 : 9, color: INK, weight: 0.7, fillOpacity: 1 }), region]);
     const [ground, shaded] = view.name === "land" ? [[], [...(hasOutlines ? outlines() : []), ...dots()]]
@@ -103,6 +105,15 @@ function makeMap(element, { choose, describe }) {
     return [...near, ...(data.middles ? [data.middles[region]] : [])].filter(holds).map(pixelAt);
   }
 
+  // A neighbour's name may be drawn a little way into the frame, so long as it stays abroad.
+  const abroad = new Path2D(context?.land);
+  const spotsAbroad = (point, { min, max }) => (width, height) => {
+    const wanted = pixelAt(point), within = (value, low, high, size) => Math.max(low + size / 2 + 0.5, Math.min(high - size / 2 - 0.5, value));
+    const spot = L.point(within(wanted.x, min.x, max.x, width), within(wanted.y, min.y, max.y, height));
+    const { lat, lng } = map.containerPointToLatLng(spot);
+    return spot.distanceTo(wanted) < 40 && ruler.isPointInPath(abroad, lng * UNIT, -lat * UNIT) ? [spot] : [];
+  };
+
   function drawMarks() {
     if (!shown.view) return;
     const size = map.getSize(), frame = L.bounds([3, 3], size.subtract([3, 3])), labels = makeLabels(frame);
@@ -121,9 +132,7 @@ function makeMap(element, { choose, describe }) {
         .filter((at) => view.radii?.[at] !== 0 && frame.contains(pixelOf(at)) && !(isNamed && data.names[at] === around.capital.name));
       nameRegions(labels, inView.slice(0, regions.length > 150 ? MOST_NAMES : undefined), { pixelOf, spotsInside });
     }
-    for (const { point, name } of around?.neighbours ?? []) {
-      labels.add(name, (width, height) => [[0, 0], [0, height], [0, -height]].map((shift) => pixelAt(point).add(shift)), { kind: "neighbour" });
-    }
+    for (const { point, name } of around?.neighbours ?? []) labels.add(name, spotsAbroad(point, frame), { kind: "neighbour" });
     fill(marks, { width: size.x, height: size.y }, []).replaceChildren(...drawArrows(arrows), ...labels.nodes);
     L.DomUtil.setPosition(marks, map.containerPointToLayerPoint([0, 0]));
     shown.onDrawn({ flows: arrows.map(({ flow }) => flow), isCropped });
@@ -131,7 +140,7 @@ function makeMap(element, { choose, describe }) {
 
   // Frame the flows that hold most of the moves, so long as the largest stays long enough to read.
   function frameArrows() {
-    const still = { animate: false }, [largest] = shown.arrows ?? [], padding = L.point(110, 90);
+    const still = { animate: false }, [largest] = shown.arrows ?? [], padding = L.point(110, 110);
     const fitWhole = () => map.setView(whole.getCenter(), map.getMinZoom(), still);
     if (!largest) return fitWhole();
     const endsOf = ({ origin, destination }) => [origin, destination].map((end) => L.latLng(place(pointOf(end))));
@@ -150,7 +159,7 @@ function makeMap(element, { choose, describe }) {
   }
 
   function fit() {
-    map.setMinZoom(-5).fitBounds(whole, { padding: [8, 8], animate: false });
+    map.setMinZoom(-5).fitBounds(whole, { padding: context ? [20, 20] : [8, 8], animate: false });
     map.setMinZoom(map.getZoom()).setMaxZoom(map.getZoom() + 6.5);
     if (shown.arrows) frameArrows();
   }
@@ -164,9 +173,9 @@ function makeMap(element, { choose, describe }) {
 
   function paint({ ground, shaded }, { region: chosen, arrows, colourOf }) {
     const plain = (region, colour) => (region === chosen ? CHOSEN : colour);
-    for (const [layer, region] of ground) layer.setStyle({ fillColor: plain(region, PLAIN) });
+    for (const [layer, region] of ground) layer.setStyle({ fillColor: plain(region, PLAIN_LAND) });
     for (const [layer, region] of shaded) {
-      const fillColor = !arrows ? colourOf(region) ?? missing : ground.length ? SETTLED : plain(region, PLAIN);
+      const fillColor = !arrows ? colourOf(region) ?? missing : ground.length ? SETTLED : plain(region, PLAIN_LAND);
       const color = ground.length ? (arrows ? SETTLED : "#6d7780") : layer.options.radius && !shown.view.radii && !arrows ? INK : BORDER;
       if (layer.options.fillColor !== fillColor || layer.options.color !== color) layer.setStyle({ fillColor, color });
     }

@@ -129,14 +129,16 @@ function drawLegend(arrows) {
     ? [key(say(state.net ? "net_in" : "inflows"), { style: `background:${BLUE}` }),
       key(say(state.net ? "net_out" : "outflows"), { style: `background:${ORANGE}` }), ...arrows.slice(0, 1).map(widest)]
     : [strip, unclear.length ? key(data.sampling.key, { style: `background:${data.sampling.colour}` }) : "",
-      !values.length || values.includes(null) ? key(data.text.missing, { class: "hatched" }) : ""]));
+      !values.length || values.includes(null) ? key(data.text.missing, { class: "hatched" }) : "",
+      state.view.name === "inhabited" ? key(say("empty"), { class: "edged", style: `background:${PLAIN_LAND}` }) : "",
+      state.view.name !== "cartogram" && data.context?.capital ? key(say("capital"), { class: "capital" }) : ""]));
   const { title, units, basis } = state.indicator;
   byId("map-title").textContent = arrows ? joined(say(state.net ? "net_arrows" : "arrows", { region: data.names[state.region] }), when("flows")) : joined(title, units, when(basis));
 }
 
 // Under the map: what this view is, and which of the flows the frame holds.
 function drawMapNote(arrows, drawn) {
-  const { view, net } = state, notes = [arrows && view.name === "inhabited" ? "" : view.note];
+  const { view, net } = state, notes = [!arrows && view.name === data.fairView ? data.fairNote : view.note];
   if (arrows?.length) {
     // Rounded down, so that a part is never called the whole.
     const share = say("percent", { value: number(Math.floor(100 * (totalOf(drawn.flows) / totalOf(arrows)))) });
