@@ -43,6 +43,7 @@ def _coloured(report: Mapping[str, Any]) -> Style:
         DARK_BLUE: darkened(main, 7),  # headings, and the ground of white text
         PALE_BLUE: tint(main, 0.3),
         "#7fb2d9": tint(main, 0.6),  # men
+        "#174a75": darkened(main, 7),  # the explorer's numbers on arrows
         "#cfe0ee": tint(main, 0.2),  # the page's subtitle
     }
     style = replace(style, main=shades_of(main))
@@ -51,6 +52,7 @@ def _coloured(report: Mapping[str, Any]) -> Style:
             ORANGE: darkened(second, 3),
             "#b4520f": darkened(second, 4.5),  # the page's small headings
             **dict.fromkeys(("#f5b56f", "#f0a860", "#e08a3c"), tint(second, 0.55)),
+            "#8a3c08": darkened(second, 7),
             "#fbdcb6": tint(second, 0.25),
         }
         style = replace(style, second=shades_of(second))

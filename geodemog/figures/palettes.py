@@ -65,6 +65,11 @@ def _for_losses(gains: list[str], palette: Palette | None) -> Stops:
     return PALETTES["purple" if is_warm(gains[-1]) else "grey"]
 
 
+def loss_ramp(palette: Palette | None, positions: ArrayLike) -> list[str]:
+    """Shades that contrast with those of `ramp`."""
+    return _shades(_for_losses(ramp(palette, [0.18, 0.5, 0.85]), palette), positions)
+
+
 def signed_shades(palette: Palette | None, count: int) -> tuple[list[str], list[str]]:
     """Those of losses and those of gains, each from zero outwards.
 

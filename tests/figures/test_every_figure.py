@@ -24,6 +24,10 @@ from geodemog.figures.scene import COLUMN_WIDTH, PAGE_WIDTH, Group, Panel, Scene
 from geodemog.figures.svg import to_svg
 
 EXAMPLES = ("egypt", "australia")
+VARIANTS = (
+    *(("choropleth", {"view": view}) for view in ("land", "inhabited", "cartogram")),
+    ("flow_map", {"net": True, "values": True}),
+)
 
 
 @pytest.fixture(scope="module")
@@ -35,6 +39,10 @@ def figures(example_study):
             with suppress(UnavailableError):
                 found[entry.name] = example_study(name).figure(entry.name, size="column", lang=lang)
         assert len(found) > 15
+        for kind, options in VARIANTS:
+            with suppress(UnavailableError):
+                figure = example(name).figure(kind, size="column", lang=lang, **options)
+                found[f"{kind} {options}"] = figure
         return found
 
     return figures
