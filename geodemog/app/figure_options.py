@@ -7,6 +7,7 @@ from geodemog.language import Language
 from geodemog.study.selection import Selection
 
 _WHOLE_NUMBERS, _FRACTIONS = ("top", "horizon", "repeats", "seed"), ("level", "survival")
+_SWITCHES, _TEXTS = ("net", "values"), ("title", "subtitle")
 # Each option's choices, and the prefix of the messages that name them.
 _CHOICES = {
     "classes": ("app.choice", ("quantile", "equal", "natural")),
@@ -14,7 +15,8 @@ _CHOICES = {
     "measure": ("app.choice", ("rates", "volumes")),
     "rates": ("app.choice", ("last", "mean", "trend")),
     "position": ("app.choice", ("midpoint", "lower")),
-    "size": ("app.choice", ("page", "column")),
+    "size": ("app.choice", ("page", "column", "a4", "a3", "slide")),
+    "by": ("app.choice", ("period", "sex")),
     "model": ("model", ("unconstrained", "production", "attraction", "doubly")),
     "decay": ("decay", ("power", "exponential")),
 }
@@ -22,7 +24,7 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class Option:
-    """With no `choices`, it takes a number."""
+    """With no `choices`, it takes a number, unless it is a switch or a text."""
 
     name: str
     choices: dict[str, str] = field(default_factory=dict)  # labels by value
@@ -31,8 +33,18 @@ class Option:
     def is_fraction(self) -> bool:
         return self.name in _FRACTIONS
 
+    @property
+    def is_switch(self) -> bool:
+        return self.name in _SWITCHES
+
+    @property
+    def is_text(self) -> bool:
+        return self.name in _TEXTS
+
     def parsed(self, text: str) -> str | int | float | None:
         """What a field's text stands for; None if it is none of the option's values."""
+        if self.is_switch or self.is_text:
+            return (self.is_switch or text) if text.strip() else None
         if self.choices:
             return text if text in self.choices else None
         try:
@@ -44,15 +56,16 @@ class Option:
 def options_of(figure: str, study: Selection, say: Language) -> list[Option]:
     from geodemog.figures.entries import FIGURES
 
-    names = [*FIGURES.entry(figure).options, "period", "sex", "size"]
+    names = [*FIGURES.entry(figure).options, "period", "sex", "size", *_TEXTS]
     options = [Option(name, _choices(name, figure, study, say)) for name in names]
-    numbers = (*_WHOLE_NUMBERS, *_FRACTIONS)
+    typed = (*_WHOLE_NUMBERS, *_FRACTIONS, *_SWITCHES, *_TEXTS)
     least = {"period": 2, "sex": 2, "base": 2}
-    return [o for o in options if o.name in numbers or len(o.choices) >= least.get(o.name, 1)]
+    return [o for o in options if o.name in typed or len(o.choices) >= least.get(o.name, 1)]
 
 
 def _choices(name: str, figure: str, study: Selection, say: Language) -> dict[str, str]:
     from geodemog.figures.captions import indicator_title
+    from geodemog.figures.views import views_of
     from geodemog.study.indicators import available
     from geodemog.study.scenarios import scenario_titles
 
@@ -63,7 +76,9 @@ def _choices(name: str, figure: str, study: Selection, say: Language) -> dict[st
         case "region":
             regions = sorted((say.region(code), code) for code in study.regions.index)
             return {code: label for label, code in regions}
-        case "indicator":
+        case "view":
+            return named("app.choice", views_of(study))
+        case "indicator" | "against":
             return {each.name: indicator_title(each, say) for each in available(study)}
         case "period" | "base":
             is_of_people = figure.startswith(("pyramid", "indirect")) or not study.periods

@@ -30,7 +30,10 @@ def dates_of(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
     for date in dates[: dates.index(last) + 1]:
         if not is_of_flows or years(date) == years(last):
             with suppress(UnavailableError):
-                found[date] = values_of(indicator, study.at(date))
+                then = study.at(date)
+                # A rate on a population of decades later would pass for a change.
+                if not (is_of_flows and indicator.name.endswith("rate") and then.far_base_year):
+                    found[date] = values_of(indicator, then)
     return found
 
 

@@ -28,7 +28,7 @@ from geodemog.language import Language
 # loss and gain; the low column is dotted, so that it is told apart in greyscale too.
 _COLOURS = (
     ("#b8540f", "#f2c879", "#3f9b86"),
-    ("#e6ada6", "#f1f1ee", "#86bfd8"),
+    ("#e6ada6", "#dde5c4", "#86bfd8"),
     ("#7b5aa6", "#b3b4de", "#17508a"),
 )
 _PAINTS = [
@@ -47,9 +47,9 @@ class Axis:
 
     @classmethod
     def of(cls, values: pd.Series, is_signed: bool, title: str, units: str) -> "Axis":
-        """Thirds; but a variable that has both signs gets a middle class about zero."""
+        """Thirds; but a variable with many of either sign gets a middle class about zero."""
         known = values.dropna()
-        if is_signed and known.min() < 0 < known.max():
+        if is_signed and known.quantile(0.15) < 0 < known.quantile(0.85):
             near_zero = round_number(float(known[known != 0].abs().quantile(1 / 4)))
             return cls(values, (-near_zero, near_zero), True, title, units)
         low, high = known.quantile([1 / 3, 2 / 3])

@@ -210,6 +210,7 @@ def bivariate(
     others = [each for each in available(study) if each.name != upward.name and not each.wording]
     if against is None and not (others := [each for each in others if not each.is_count]):
         raise UnavailableError(said("need_two_indicators"))
+    others.sort(key=lambda each: each.basis == upward.basis)
     across = others[0] if against is None else find_indicator(study, against)
     if across.name == upward.name:
         raise InputError(said("same_indicator_twice", indicator=upward.name))
@@ -245,7 +246,11 @@ def bivariate(
         return key.below(legends.keys(keys, width, say)).below(picture, 8)
 
     return Drawing(
-        say("comparison.two", first=rows.title, second=columns.title),
+        say(
+            "comparison.two",
+            first=rows.title,
+            second=columns.title if across.is_own else columns.title.lower(),
+        ),
         say("comparison.key_counts"),
         body,
         _source(study, say, shown, upward, across),

@@ -118,7 +118,8 @@ def scenario(
     """Populations under a scenario, against the baseline."""
     name = find_scenario(study, scenario)
     found = table(study, "scenarios", method=method, horizon=horizon)
-    classes = classify(found["percent"], diverging=True)
+    # A scenario touches few regions; quantiles would paint the others as darkly.
+    classes = classify(found["percent"], diverging=True, classes="natural")
     own = found[found["scenario"] == name].set_index("code")
     body, map_note = shaded_or_ranked(study, say, own["percent"], classes)
     return Drawing(
