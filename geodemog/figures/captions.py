@@ -1,25 +1,13 @@
 """The words that every figure shares: period, source and names."""
 
 from geodemog._ages import ALL
-from geodemog.figures.canvas import Canvas, make_canvas
-from geodemog.figures.context import make_context
+from geodemog.figures.context import canvas_of as canvas_of
 from geodemog.joining.counting import LIFETIME
 from geodemog.language import Language
 from geodemog.study.indicators import Indicator
 from geodemog.study.sampling import margins_of
 from geodemog.study.selection import Selection
 from geodemog.study.tables.distribution import last_two_years
-
-
-def canvas_of(study: Selection) -> Canvas:
-    study.inputs.note_defects()
-
-    def make() -> Canvas:
-        canvas, geography = make_canvas(study.regions), study.inputs.geography
-        canvas.context = make_context(canvas, is_real=bool(geography and geography.from_atlas))
-        return canvas
-
-    return study.once("canvas", make, for_study=True)
 
 
 def when(study: Selection, say: Language, basis: str = "flows", *, marked: bool = True) -> str:

@@ -10,8 +10,16 @@ import pandas as pd
 import shapely
 from babel import Locale
 
-from geodemog.figures.canvas import EARTH_KM, SIZE, Box, Canvas
-from geodemog.figures.paths import Shapes, area_path, line_path, lines_in, polygons_in
+from geodemog.figures.canvas import EARTH_KM, SIZE, Box, Canvas, make_canvas
+from geodemog.figures.paths import (
+    Shapes,
+    area_path,
+    line_path,
+    lines_in,
+    mended,
+    polygons_in,
+    simplified,
+)
 from geodemog.geo.atlas import NAME_LANGUAGES
 from geodemog.geo.world import world_within
 from geodemog.study.selection import Selection
@@ -86,9 +94,19 @@ def country_name(code: str, language: str) -> str:
 
 def context_of(study: Selection) -> Context | None:
     """None for imaginary places, and for maps too small or too large for the bundled world."""
-    from geodemog.figures.captions import canvas_of  # which imports this, to attach the context
-
     return canvas_of(study).context
+
+
+def canvas_of(study: Selection) -> Canvas:
+    """The study's regions on a map, with its context."""
+    study.inputs.note_defects()
+
+    def make() -> Canvas:
+        canvas, geography = make_canvas(study.regions), study.inputs.geography
+        canvas.context = make_context(canvas, is_real=bool(geography and geography.from_atlas))
+        return canvas
+
+    return study.once("canvas", make, for_study=True)
 
 
 def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
@@ -107,6 +125,8 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
     land = shapely.union_all(polygons_in(layer("land")))
     shapely.prepare(land)
     points = shapely.points(canvas.points[canvas.in_place])
+    if land.is_empty:  # atolls, far from anything that the bundled world has
+        land = shapely.Polygon()
     if not is_real and shapely.dwithin(land, points, 4 * error).mean() < 0.8:
         return None
     countries = {
@@ -116,10 +136,12 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
     held = {code: shapely.intersects(shape, points).sum() for code, shape in countries.items()}
     own = max(held, key=held.__getitem__) if any(held.values()) else ""
     if canvas.shapes is None:
-        home = land & countries[own].buffer(error / 2) if own else shapely.Polygon()
+        home = shapely.union_all(
+            polygons_in([land & countries[own].buffer(error / 2)] if own else [])
+        )
     else:
         home = _as_one(canvas.shapes[canvas.in_place])
-    rough = home.simplify(SIZE / 1000)
+    rough = simplified([home], SIZE / 1000)[0]
     outside = {code: shape - rough for code, shape in countries.items()}
     covered = {code for code, rest in outside.items() if rest.area < 0.5 * countries[code].area}
     # A covered country's border is the regions' own; the world's would be a second line beside it.
@@ -128,7 +150,8 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
     lakes = polygons_in(layer("lake"))
     if own in covered:  # outlines may leave a lake out, and then what they leave is all water
         near = lakes[shapely.dwithin(rough, lakes, error)]
-        land -= shapely.union_all(shapely.buffer(near, 1.5 * error, quad_segs=2)) & countries[own]
+        water = shapely.union_all(shapely.buffer(near, 1.5 * error, quad_segs=2)) & countries[own]
+        land -= shapely.multipolygons(polygons_in([water])) or shapely.Polygon()
     capitals = world[(world["layer"] == "capital") & (world["code"] == own)]
     margin = 0.1 * SIZE
     return Context(
@@ -156,20 +179,14 @@ def _projected_world(canvas: Canvas, reach: Box) -> pd.DataFrame:
     world = world_within(longitude - across, latitude - angle, longitude + across, latitude + angle)
     shapes = shapely.segmentize(np.array(world["geometry"]), 1)  # a parallel is a curve here
     shapes = shapely.transform(shapes, lambda xy: canvas.locate(xy[:, 0], xy[:, 1]))
-    shapes = shapely.simplify(shapes, SIZE / 2000, preserve_topology=False)
+    shapes = simplified(shapes, SIZE / 2000)
     shapes = shapely.clip_by_rect(shapes, x, y, x + width, y + height)
-    world = world.assign(geometry=_mended(shapes))
+    world = world.assign(geometry=mended(shapes))
     return world[~shapely.is_empty(shapes)]
 
 
-def _mended(shapes: Shapes) -> Shapes:
-    is_broken = ~shapely.is_valid(shapes)
-    shapes[is_broken] = shapely.make_valid(shapes[is_broken])
-    return shapes
-
-
 def _as_one(shapes: Shapes) -> shapely.Geometry:
-    parts = polygons_in(_mended(shapes))
+    parts = polygons_in(mended(shapes))
     with suppress(shapely.errors.GEOSException):  # far quicker, if neighbours share their edges
         if (whole := shapely.coverage_union_all(parts)).is_valid:
             return whole

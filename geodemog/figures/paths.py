@@ -9,7 +9,7 @@ Shapes = NDArray[np.object_]
 
 def _parts(shapes: ArrayLike, dimensions: int) -> tuple[Shapes, NDArray[np.intp]]:
     """The polygons (2) or lines (1), and whose each is. Clipping leaves a mixture."""
-    members, owner = shapely.get_parts(shapes, return_index=True)
+    members, owner = shapely.get_parts(np.array(shapes, object), return_index=True)
     parts, member = shapely.get_parts(members, return_index=True)
     wanted = (shapely.get_dimensions(parts) == dimensions) & ~shapely.is_empty(parts)
     return parts[wanted], owner[member][wanted]
@@ -21,6 +21,20 @@ def polygons_in(shapes: ArrayLike) -> Shapes:
 
 def lines_in(shapes: ArrayLike) -> Shapes:
     return _parts(shapes, 1)[0]
+
+
+def mended(shapes: ArrayLike) -> Shapes:
+    """Valid copies, which overlays need. Simplifying and clipping can both spoil a polygon."""
+    copies = np.array(shapes, object)
+    is_broken = ~shapely.is_valid(copies)
+    copies[is_broken] = shapely.make_valid(
+        copies[is_broken], method="structure", keep_collapsed=False
+    )
+    return copies
+
+
+def simplified(shapes: ArrayLike, error: float) -> Shapes:
+    return mended(shapely.simplify(shapes, error, preserve_topology=False))
 
 
 def _traced(lines: Shapes, *, closed: bool) -> list[str]:

@@ -11,9 +11,9 @@ import shapely
 from geodemog._errors import InputError, UnavailableError
 from geodemog._said import said
 from geodemog.figures.canvas import SIZE, Box, Canvas, Floats
-from geodemog.figures.captions import canvas_of
 from geodemog.figures.cartogram import circles
-from geodemog.figures.paths import Shapes, area_paths, polygons_in
+from geodemog.figures.context import canvas_of
+from geodemog.figures.paths import Shapes, area_paths, mended, polygons_in, simplified
 from geodemog.figures.scene import circle
 from geodemog.geo.points import settlements_in
 from geodemog.language import Language
@@ -185,10 +185,12 @@ def _inhabited(canvas: Canvas, towns: list[Floats]) -> MapView:
     """Each region's own towns, cut to its outline, so that none colours the region next door."""
     assert canvas.shapes is not None
     shapes = np.full(len(towns), shapely.MultiPolygon())
-    for at, outline in enumerate(shapely.make_valid(canvas.shapes)):
+    for at, outline in enumerate(mended(canvas.shapes)):
         own = towns[at]
         discs = _discs(canvas.locate_in(at, own[:, :2]), own[:, 2]) if len(own) else []
-        parts = polygons_in([shapely.union_all(discs).simplify(5) & outline])
+        parts = polygons_in(
+            shapely.intersection(simplified([shapely.union_all(discs)], 5), outline)
+        )
         if shapely.area(parts).sum() < (0.5 * _TOWN_RADIUS) ** 2:  # too little to see
             spot = shapely.Point(canvas.points[at]).buffer(0.6 * _TOWN_RADIUS, quad_segs=4)
             parts = polygons_in([shapely.union_all([*parts, spot]) & outline])

@@ -19,7 +19,7 @@ from geodemog.figures.context import (
 )
 from geodemog.figures.draw.labels import Labeller
 from geodemog.figures.fonts import text_width, wrap
-from geodemog.figures.paths import Shapes, area_path, line_path, lines_in, polygons_in
+from geodemog.figures.paths import Shapes, area_path, line_path, lines_in, polygons_in, simplified
 from geodemog.figures.scene import INK, WHITE, Group, Item, Shape, Text, box, line
 from geodemog.language import Language
 
@@ -59,7 +59,7 @@ def _surroundings(
 
     def seen(shapes: Shapes, least_area: float = 0, error: float = 0.5) -> Shapes:
         shapes = shapes[shapely.area(shapes) * scale**2 >= least_area]
-        shapes = shapely.simplify(shapes[shapely.intersects(frame, shapes)], error / scale)
+        shapes = simplified(shapes[shapely.intersects(frame, shapes)], error / scale)
         return in_pixels(shapely.intersection(shapes, in_place), _GRAIN)
 
     def drawn(*shapes: Shape) -> list[Item]:
