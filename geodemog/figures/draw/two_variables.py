@@ -31,9 +31,7 @@ _COLOURS = (
     ("#e6ada6", "#f1f1ee", "#86bfd8"),
     ("#7b5aa6", "#b3b4de", "#17508a"),
 )
-_PAINTS = [
-    [Paint(colour, "" if at else "dots") for at, colour in enumerate(row)] for row in _COLOURS
-]
+_PAINTS = [[Paint(colour, "" if at else "dots") for at, colour in enumerate(row)] for row in _COLOURS]
 _CELL_WIDTH, _CELL_HEIGHT = 44, 22
 
 
@@ -91,9 +89,7 @@ def key(rows: Axis, columns: Axis, used: Sequence[Paint], width: float, say: Lan
         if counts[paint]:
             ink = INK if 1 in (row, column) else WHITE
             number = say.number(counts[paint], 0)
-            items.append(
-                Text(x + cell / 2, y + _CELL_HEIGHT / 2, number, 11, "centre", ink, halo=not column)
-            )
+            items.append(Text(x + cell / 2, y + _CELL_HEIGHT / 2, number, 11, "centre", ink, halo=not column))
     for at, (upward, across) in enumerate(zip(row_labels, columns.labels(say), strict=True), 1):
         items.append(Text(left - 4, (3 - at) * _CELL_HEIGHT, upward, 11, "right"))
         items.append(Text(left + at * cell, 3 * _CELL_HEIGHT + 10, across, 11, "centre"))

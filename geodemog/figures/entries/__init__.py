@@ -4,16 +4,7 @@ from geodemog.figures.entries.catalogue import FIGURES
 
 FIGURES.fill_from(
     __name__,
-    *(
-        "regions",
-        "comparison",
-        "distribution",
-        "flows",
-        "categories",
-        "structure",
-        "distance",
-        "trends",
-    ),
+    *("regions", "comparison", "distribution", "flows", "categories", "structure", "distance", "trends"),
     *("outlook", "forecast_shares", "ages", "population", "vital"),
 )
 

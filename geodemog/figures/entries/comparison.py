@@ -96,9 +96,7 @@ def small_multiples(
     chosen = _first_with(study, indicator, lambda each: bool(series_of(each)[1]))
     way, every = series_of(chosen)
     if not every:
-        raise UnavailableError(
-            said("need_two_sexes_of") if ways == ("sex",) else said("need_two_dates_of")
-        )
+        raise UnavailableError(said("need_two_sexes_of") if ways == ("sex",) else said("need_two_dates_of"))
     series = {key: every[key] for key in evenly_spaced(list(every), max(at_least_one(top), 2))}
     scheme = classify(
         np.concatenate(list(series.values())),
@@ -122,9 +120,7 @@ def small_multiples(
         return say.period(key)
 
     def body(width: float) -> Panel:
-        panels = small_maps.in_rows(
-            shown, {heading(key): paints[key] for key in series}, width, say
-        )
+        panels = small_maps.in_rows(shown, {heading(key): paints[key] for key in series}, width, say)
         return (
             legends.class_legend(scheme, width, say, missing=MISSING in used)
             .below(_doubt_key(used, say("sampling.unclear"), width, say))
@@ -133,16 +129,13 @@ def small_multiples(
 
     units = captions.indicator_units(chosen, say)
     notes = [
-        say("comparison.some_dates", shown=len(series), dates=len(every))
-        * (len(series) < len(every)),
+        say("comparison.some_dates", shown=len(series), dates=len(every)) * (len(series) < len(every)),
         say("comparison.regions_differ") * (len(set(map(regions_with, series.values()))) > 1),
         captions.margin_note(study, say) * (UNCLEAR in used),
     ]
     return Drawing(
         captions.indicator_title(chosen, say),
-        captions.subtitle(
-            units, study.at(None, ALL if ALL in study.sexes else None), say, chosen.basis
-        )
+        captions.subtitle(units, study.at(None, ALL if ALL in study.sexes else None), say, chosen.basis)
         if way == "sex"
         else say.joined([units, captions.sex(study, say)]),
         body,
@@ -176,9 +169,7 @@ def change(
             .below(_map(study, say, shown, paints, hint, width, order), 6)
         )
 
-    units = (
-        say("comparison.per_cent") if found.is_per_cent else captions.indicator_units(chosen, say)
-    )
+    units = say("comparison.per_cent") if found.is_per_cent else captions.indicator_units(chosen, say)
     dates = say("comparison.against_then", first=found.first, last=found.last)
     return Drawing(
         say("comparison.change", title=captions.indicator_title(chosen, say)),
@@ -233,13 +224,7 @@ def bivariate(
         keys = [legends.swatch(MISSING, say("figure.no_data"))] * (MISSING in paints)
         keys += [legends.swatch(UNCLEAR, say("sampling.unclear"))] * (UNCLEAR in paints)
         picture = _map(
-            study,
-            say,
-            shown,
-            paints,
-            lambda at: say("format.semicolon").join(h(at) for h in hints),
-            width,
-            order,
+            study, say, shown, paints, lambda at: say("format.semicolon").join(h(at) for h in hints), width, order
         )
         key = two_variables.key(rows, columns, paints, width, say)
         return key.below(legends.keys(keys, width, say)).below(picture, 8)
