@@ -24,7 +24,7 @@ from geodemog.geo.atlas import NAME_LANGUAGES
 from geodemog.geo.world import world_within
 from geodemog.study.selection import Selection
 
-# The sea is paler than any class, and other land is a grey that no palette but "grey" comes near.
+# The sea is paler than any class of ours, and a coastline parts the regions from all else.
 SEA, FOREIGN_LAND, HOME_LAND = "#f0f8fb", "#e2e1de", "#f5eedd"
 WATER_LINE, COAST, FOREIGN_NAME = "#7fb0c9", "#7d8891", "#63676b"
 
@@ -122,11 +122,10 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
         return np.array(world.loc[world["layer"] == name, "geometry"])
 
     error = _ERROR_KM / canvas.km_per_unit
-    land = shapely.union_all(polygons_in(layer("land")))
+    # Round some atolls there is none, and an empty collection has no boundary to work with.
+    land = shapely.union_all(polygons_in(layer("land"))) or shapely.Polygon()
     shapely.prepare(land)
     points = shapely.points(canvas.points[canvas.in_place])
-    if land.is_empty:  # atolls, far from anything that the bundled world has
-        land = shapely.Polygon()
     if not is_real and shapely.dwithin(land, points, 4 * error).mean() < 0.8:
         return None
     countries = {

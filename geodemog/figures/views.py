@@ -27,7 +27,8 @@ FAIR = "fair"
 # second, inhabited land is not remedy enough.
 UNEVEN, STILL_UNEVEN = 70, 35
 
-_TOWN, _TOWN_RADIUS = 100_000, SIZE / 95  # a town of so many people colours a disc so wide
+_TOWN = 100_000  # people in the town whose disc has the standard radius
+_RADIUS, _MOST_KM = SIZE / 95, 30  # that radius, as a share of the map but not without limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,13 +172,13 @@ def map_view(study: Selection, name: str | None = None) -> MapView:
     return study.once(key, lambda: _cartogram(canvas, people), for_study=True)
 
 
-def _discs(places: Floats, people: Floats) -> Shapes:
+def _discs(places: Floats, people: Floats, radius: float) -> Shapes:
     """A disc round each town, wider for a larger. Towns too near to tell apart count as one."""
-    cells = np.floor(places / (0.5 * _TOWN_RADIUS)) @ [1, 10 * SIZE]
+    cells = np.floor(places / (0.5 * radius)) @ [1, 10 * SIZE]
     cell = np.unique(cells, return_inverse=True)[1]
     total = np.bincount(cell, people)
     centres = np.column_stack([np.bincount(cell, people * axis) / total for axis in places.T])
-    radii = _TOWN_RADIUS * np.clip((total / _TOWN) ** 0.25, 0.3, 2)
+    radii = np.maximum(radius * np.minimum((total / _TOWN) ** 0.25, 2), 0.3 * _RADIUS)
     return np.asarray(shapely.buffer(shapely.points(centres), radii, quad_segs=4))
 
 
@@ -185,14 +186,15 @@ def _inhabited(canvas: Canvas, towns: list[Floats]) -> MapView:
     """Each region's own towns, cut to its outline, so that none colours the region next door."""
     assert canvas.shapes is not None
     shapes = np.full(len(towns), shapely.MultiPolygon())
+    radius = min(_RADIUS, _MOST_KM / canvas.km_per_unit)
     for at, outline in enumerate(mended(canvas.shapes)):
         own = towns[at]
-        discs = _discs(canvas.locate_in(at, own[:, :2]), own[:, 2]) if len(own) else []
+        discs = _discs(canvas.locate_in(at, own[:, :2]), own[:, 2], radius) if len(own) else []
         parts = polygons_in(
             shapely.intersection(simplified([shapely.union_all(discs)], 5), outline)
         )
-        if shapely.area(parts).sum() < (0.5 * _TOWN_RADIUS) ** 2:  # too little to see
-            spot = shapely.Point(canvas.points[at]).buffer(0.6 * _TOWN_RADIUS, quad_segs=4)
+        if shapely.area(parts).sum() < (0.5 * _RADIUS) ** 2:  # too little to see
+            spot = shapely.Point(canvas.points[at]).buffer(0.6 * _RADIUS, quad_segs=4)
             parts = polygons_in([shapely.union_all([*parts, spot]) & outline])
         shapes[at] = shapely.multipolygons(parts) if len(parts) else canvas.shapes[at]
     # A region's centre of population may fall in the desert between its towns.

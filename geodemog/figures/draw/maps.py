@@ -360,27 +360,26 @@ def _name_patches(
     dotted: np.ndarray,
     focus: int | None,
 ) -> None:
-    """Names keep off the little colour that there is, unless a patch is large enough to bear one."""
+    """A name goes on its patch, else on its region's empty land, else beside the patch."""
     labels, points = view.labels, view.pixels(patches.points)
     labels.prefer_clear_of(view.pixels(patches.marks(5 / view.scale)))
     notable = ranked if len(names) <= 35 else ranked[:12]
-    labels.prefer_far_from(points[notable])
-    rooms = {at: patches.anchor(at) for at in notable}
-    inside = [at for at in notable if labels.overhang(names[at], rooms[at][2] * view.scale) < 2.3]
-    for at in notable:
-        if at not in inside:
-            labels.block(points[at, 0], points[at, 1], 1.5)
-    for at in sorted(notable, key=lambda at: at not in inside):
-        x, y = view.pixels(np.array(rooms[at][:2])) if at in inside else points[at]
-        labels.place(
-            x,
-            y,
-            names[at],
-            gap=5 if dotted[at] else 2,
-            room=rooms[at][2] * view.scale * (at in inside),
-            bold=at == focus,
-            leader=not dotted[at],
-        )
+    spots = {}
+    for at in ranked:
+        for x, y, room, most in ((*patches.anchor(at), 2.3), (*view.canvas.anchor(at), 1.6)):
+            x, y = view.pixels(np.array([x, y]))
+            is_shown = 20 < x < labels.width - 20 and 8 < y < labels.height - 8
+            if is_shown and labels.overhang(names[at], room * view.scale) < most:
+                spots[at] = (x, y, room * view.scale)
+                break
+    beside = [at for at in notable if at not in spots]
+    labels.prefer_far_from(points[beside])
+    for x, y in points[beside]:
+        labels.block(x, y, 1.5)
+    for at in [*spots, *beside]:
+        x, y, room = spots.get(at, (*points[at], 0))
+        gap, leader = (5, False) if dotted[at] else (2, True)
+        labels.place(x, y, names[at], gap=gap, room=room, bold=at == focus, leader=leader)
 
 
 def _cartogram(
