@@ -50,7 +50,9 @@ def faults(curves):
         "crossings": sum(spines[a].intersects(spines[b]) for a, b in pairs),
         "overlap": round(sum(arrows[a].intersection(arrows[b]).area for a, b in pairs)),
         "over nodes": sum(meet(arrow, node) for arrow in arrows for node in nodes),
-        "heads touched": sum(any(meet(heads[a], arrows[b]) for b in flows if b != a) for a in flows),
+        "heads touched": sum(
+            any(meet(heads[a], arrows[b]) for b in flows if b != a) for a in flows
+        ),
     }
 
 

@@ -41,7 +41,8 @@ def _has_data(study: Selection) -> list[bool]:
 def plain_picture(study: Selection, say: Language, pairs: pd.DataFrame, colour: str) -> FlowMap:
     """Arrows of one colour between dots. `pairs` has origin, destination and size as columns."""
     canvas, at = canvas_of(study), _positions(pairs)
-    nodes = [Node(*canvas.points[canvas.codes.get_loc(code)], say.region(code)) for code in at]
+    points = canvas.points[canvas.codes.get_indexer(pd.Index(list(at)))]
+    nodes = [Node(x, y, say.region(code)) for code, (x, y) in zip(at, points, strict=True)]
     arrows = []
     for origin, destination, size in sorted(pairs.to_numpy(), key=lambda pair: -pair[2]):
         names = {"origin": say.region(origin), "destination": say.region(destination)}

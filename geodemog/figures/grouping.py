@@ -98,7 +98,7 @@ def _group(study: Selection, most: int, least_share: float, keep: str | None) ->
 def _by_province(
     study: Selection, provinces: Provinces, most: int, least_share: float, keep: str | None
 ) -> Grouping | None:
-    """The provinces with the most moves across their borders, or None if there are no such moves."""
+    """The provinces with the most moves across their borders, or None if there are none."""
     province_of = provinces.of.reindex(study.busiest.index)
     kept = keep if keep in province_of.index else None
     members = [list(codes) for codes in province_of.groupby(province_of).groups.values()]

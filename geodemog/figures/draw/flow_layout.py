@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from geodemog.figures.canvas import Floats
 
-# A bend is how far a curve's middle lies to the right of the straight line, over that line's length.
+# A bend is how far a curve's middle lies to the right of its straight line, over its length.
 PLAIN_BEND = 0.07
 _BENDS = np.array([7, 3.5, 11, 0, 15, 19, 24, 30, -3.5, -7, -11, -15, -19, -24, -30]) / 100
 _STEPS = (1 - np.cos(np.linspace(0, np.pi, 18))) / 2  # closest at the ends, where flows crowd

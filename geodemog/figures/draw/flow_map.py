@@ -15,7 +15,18 @@ from geodemog.figures.draw.flow_frame import framed
 from geodemog.figures.draw.flow_layout import Curves, Network, laid_out, spread_out
 from geodemog.figures.draw.flow_values import write_values
 from geodemog.figures.draw.maps import View
-from geodemog.figures.scene import INK, MUTED, WHITE, Item, Paint, Panel, Shape, circle, coordinates, line
+from geodemog.figures.scene import (
+    INK,
+    MUTED,
+    WHITE,
+    Item,
+    Paint,
+    Panel,
+    Shape,
+    circle,
+    coordinates,
+    line,
+)
 from geodemog.language import Language
 
 _THINNEST, _SMALLEST_NODE = 0.8, 2.4
@@ -67,7 +78,9 @@ class FlowMap:
     def _thinning(self) -> float:
         """Below 1 where there are so many long, wide arrows that they would hide the map."""
         points = self.points
-        ink = sum(a.size * np.hypot(*(points[a.origin] - points[a.destination])) for a in self.arrows)
+        ink = sum(
+            a.size * np.hypot(*(points[a.origin] - points[a.destination])) for a in self.arrows
+        )
         span = np.ptp(points, axis=0).max() or 1
         return float(np.clip(np.sqrt(_MOST_INK * span * self.arrows[0].size / (ink or 1)), 0.55, 1))
 
@@ -134,7 +147,7 @@ class FlowMap:
         curves = laid_out(network)
         for place, point, radius in zip(true.points, network.points, network.radii, strict=True):
             if np.hypot(*(point - place)) > radius + 8:
-                items.append(Shape(line(place, point) + circle(*place, 0.9), MUTED, MUTED, 0.6))
+                items.append(Shape(line(place, point) + circle(place[0], place[1], 0.9), MUTED, MUTED, 0.6))
         for flow, arrow in enumerate(self.arrows):  # so the thin lie on the thick
             path = _path(curves, flow)
             casing = 1.3 if network.widths[flow] > 2 else 0.7

@@ -12,7 +12,9 @@ from geodemog.figures.scene import WHITE, Shape, Text, box
 _SPOTS = np.array([0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82])
 
 
-def write_values(labels: Labeller, curves: Curves, values: Sequence[tuple[str, str]], flows: range) -> None:
+def write_values(
+    labels: Labeller, curves: Curves, values: Sequence[tuple[str, str]], flows: range
+) -> None:
     """Each number and its colour. One that has no room, or could be another's, is left out."""
     if not any(text for text, _ in values):
         return
@@ -29,7 +31,7 @@ def write_values(labels: Labeller, curves: Curves, values: Sequence[tuple[str, s
         aside *= 1 if curves.bends[flow] >= 0 else -1
         spots = np.concatenate([on_arrow, on_arrow + aside, on_arrow - aside])
         is_short = network.lengths[flow] < 2 * np.abs(across[::-1]) @ half + 50
-        would_hide = is_short and network.widths[flow] > 3
+        would_hide = network.widths[flow] > (3 if is_short else 6)
         costs = np.repeat([5.0 if would_hide else 0, 1.6, 1.7], len(_SPOTS))
         others = np.delete(trails, flow, axis=0)
         is_touched = (np.abs(others - spots[:, None, None]) < half + 1.5).all(axis=3).any(axis=2)

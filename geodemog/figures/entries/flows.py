@@ -185,7 +185,11 @@ def backbone(study: Selection, say: Language, *, level: float = 0.05, top: int =
         lambda width: plain_picture(study, say, pairs, BLUE).panel(width, say),
         captions.source(study, say, "flows", "boundaries"),
         captions.map_note(
-            study, say, say("figure.backbone.note", count=len(found), level=level), share, say("figure.flow_map.points")
+            study,
+            say,
+            say("figure.backbone.note", count=len(found), level=level),
+            share,
+            say("figure.flow_map.points"),
         ),
     )
 
