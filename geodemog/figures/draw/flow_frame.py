@@ -45,7 +45,12 @@ def framed(
     labels = Labeller(frame[2], frame[3], 10.5 if width > 480 else 9.5)
     view = maps.View(canvas, window, scale, False, np.ones(len(canvas.codes), bool), labels)
     moved: list[Item] = [
-        Shape(box((x - window[0]) * scale, (y - window[1]) * scale, w * scale, h * scale), None, RULE, 0.8)
+        Shape(
+            box((x - window[0]) * scale, (y - window[1]) * scale, w * scale, h * scale),
+            None,
+            RULE,
+            0.8,
+        )
         for x, y, w, h in canvas.moved
     ]
     north: list[Item] = []

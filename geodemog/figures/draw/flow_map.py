@@ -147,7 +147,9 @@ class FlowMap:
         curves = laid_out(network)
         for place, point, radius in zip(true.points, network.points, network.radii, strict=True):
             if np.hypot(*(point - place)) > radius + 8:
-                items.append(Shape(line(place, point) + circle(place[0], place[1], 0.9), MUTED, MUTED, 0.6))
+                items.append(
+                    Shape(line(place, point) + circle(place[0], place[1], 0.9), MUTED, MUTED, 0.6)
+                )
         for flow, arrow in enumerate(self.arrows):  # so the thin lie on the thick
             path = _path(curves, flow)
             casing = 1.3 if network.widths[flow] > 2 else 0.7
