@@ -3,9 +3,11 @@
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from geodemog.figures import captions, context
+from geodemog.figures.paths import Shapes, area_paths
 from geodemog.figures.views import FAIR, MapView, fair_view, map_view, views_of
 from geodemog.language import Language
 from geodemog.study.selection import Selection
@@ -40,8 +42,14 @@ def _view(view: MapView, say: Language) -> dict[str, Any]:
     if view.radii is not None:
         data |= {"points": _whole(view.points), "radii": view.radii.round(1).tolist()}
     elif view.name != "land":
-        data["paths"] = view.paths
+        is_few = len(view.points) <= _FEW_REGIONS
+        data["paths"] = view.paths if is_few else area_paths(_coarse(view.shapes))
     return data
+
+
+def _coarse(shapes: Any) -> Shapes:
+    """As coarse as the outlines of many regions are, which keeps the page light."""
+    return np.asarray(shapely.simplify(shapes, 9))
 
 
 def _context(study: Selection, say: Language) -> dict[str, Any] | None:

@@ -1,8 +1,10 @@
 """Reports in a real browser, with the network cut."""
 
+from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
+import shapely
 from axe_playwright_python.sync_playwright import Axe
 
 import geodemog
@@ -15,6 +17,7 @@ def report(example_report):
 
 def test_clicking_cairo_shows_its_flows_in_map_chord_and_table(open_page, report):
     page = open_page(report)
+    page.select_option("#view", "cartogram")
     for where in (
         '#explorer_map [data-code="EG-C"]',
         '#chord [data-code="EG-C"] text',
@@ -52,6 +55,103 @@ def test_the_explorer_works_by_keyboard_and_by_sex(open_page, report, egypt):
     page.click("#clear")
     page.fill("#search", "sinai")
     assert page.locator("#regions tbody tr").count() == 2
+
+
+def boxes(page, selector):
+    return page.locator(selector).evaluate_all(
+        "nodes => nodes.map(node => node.getBoundingClientRect().toJSON())"
+    )
+
+
+def assert_inside(page, frame, selector):
+    (outer,) = boxes(page, frame)
+    found = boxes(page, f"{frame} {selector}")
+    assert found
+    for box in found:
+        assert outer["left"] <= box["left"] <= box["right"] <= outer["right"]
+        assert outer["top"] <= box["top"] <= box["bottom"] <= outer["bottom"]
+
+
+def assert_labels_are_clear(page, frame="#explorer_map"):
+    assert_inside(page, frame, "text")
+    # A text's box has blank space above and below its letters.
+    inked = [
+        shapely.box(box["left"], box["top"] + 2, box["right"], box["bottom"] - 2)
+        for box in boxes(page, f"{frame} text")
+    ]
+    assert not any(one.intersects(other) for one, other in combinations(inked, 2))
+
+
+def map_labels(page):
+    return [text.strip("\u202b") for text in page.locator(".marks tspan").all_text_contents()]
+
+
+def test_the_map_opens_in_the_fair_view_and_says_where_it_is(open_page, report):
+    page = open_page(report)
+    assert page.input_value("#view") != "land"
+    assert "very unevenly spread" in page.inner_text("#map-note")
+    page.select_option("#view", "land")
+    assert "unevenly" not in page.inner_text("#map-note")
+    assert {"Cairo", "Aswan", "Sudan"} <= set(map_labels(page))
+    assert len(page.get_attribute("#explorer_map .rivers", "d")) > 100
+    page.click(".leaflet-control-zoom-in")
+    assert "Minya" in map_labels(page)
+    assert_labels_are_clear(page)
+
+
+@pytest.mark.parametrize(
+    ("example", "lang", "width"), [("egypt", "en", 1280), ("iran", "fa", 360)]
+)
+def test_labels_are_clear_in_every_view(open_page, example_report, example, lang, width):
+    page = open_page(example_report(example, lang), width=width)
+    for view in ("land", "inhabited", "cartogram"):
+        page.select_option("#view", view)
+        assert len(map_labels(page)) > 5
+        assert_labels_are_clear(page)
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_gizas_largest_flow_is_plain_and_its_arrows_stay_in_the_frame(open_page, report, width):
+    page = open_page(report, width=width)
+    page.select_option("#view", "land")
+    page.click('#regions [data-code="EG-GZ"]')
+    assert "91,470, from Cairo to Giza" in page.inner_text("#legend")
+    assert {"Giza", "Cairo", "91,470"} <= set(map_labels(page))
+    arrows = page.locator(".marks [data-flow]")
+    assert arrows.first.evaluate("arrow => arrow.getTotalLength()") > 25
+    flows = arrows.evaluate_all("arrows => arrows.map(arrow => +arrow.dataset.flow)")
+    assert flows[0] == 91_470
+    assert flows == sorted(flows, reverse=True)  # thin above thick
+    assert f"{len(flows)} of 52 flows" in page.inner_text("#map-note")
+    red, _, blue = bytes.fromhex(page.get_attribute('#explorer_map [data-code="EG-WAD"]', "fill")[1:])
+    assert red > blue  # the land is not the colour of water
+    page.check("#show-values")
+    assert "25,580" in map_labels(page)
+    assert_inside(page, "#explorer_map", ".marks path")
+    assert_labels_are_clear(page)
+    assert_labels_are_clear(page, "#chord")
+    page.check("#show-net")
+    assert arrows.first.get_attribute("data-flow") == str(91_470 - 20_332)
+
+
+def test_the_slider_moves_through_time_with_the_same_classes(open_page, example_report):
+    page = open_page(example_report("iran", "fa"))
+    before = [page.inner_text(part) for part in ("#legend", "#date", "#regions tbody")]
+    page.focus("#period")
+    page.keyboard.press("Home")
+    after = [page.inner_text(part) for part in ("#legend", "#date", "#regions tbody")]
+    assert [old == new for old, new in zip(before, after, strict=True)] == [True, False, False]
+    assert page.get_attribute("#period", "aria-valuetext") == after[1]
+    assert after[1] in page.inner_text("#map-title")
+
+
+def test_the_chord_shows_a_long_name_whole(open_page, report):
+    page = open_page(report, width=360)
+    name = "The Autonomous Region of Llanfairpwllgwyngyllgogerychwyrndrobwll and the Isles"
+    page.evaluate("name => { data.groups.names[0] = name; drawSelection(); }", name)
+    shown = page.locator("#chord text").first.text_content()
+    assert shown.replace(" ", "") == name.replace(" ", "")
+    assert_inside(page, "#chord", "text")
 
 
 def test_tables_sort(open_page, report):
@@ -100,7 +200,11 @@ def test_the_period_can_be_changed(open_page, shared, tmp_path):
         flows=folder / "flows.csv", population=folder / "population_2010_2019.csv", boundaries="USA"
     )
     page = open_page(study.report(tmp_path / "us.html"))
-    page.select_option("#period", "2019")
+    page.focus("#period")
+    page.keyboard.press("End")
+    while page.inner_text("#date") != "2019":
+        assert page.input_value("#period") != "0"
+        page.keyboard.press("ArrowLeft")
     page.click('#regions [data-code="US-CA"]')
     status = page.inner_text("#status").replace("\xa0", " ")
     assert "480,204 ± 17,831 in-migrants, 653,551 ± 21,631 out-migrants" in status

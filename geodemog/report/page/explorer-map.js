@@ -4,8 +4,8 @@ const PLAIN_LAND = data.context?.colours.home ?? "#f5eedd";
 function makeMap(element, { choose, describe }) {
   const UNIT = 40; // the outlines' units in one of Leaflet's
   const SETTLED = "#d9ceb2", CHOSEN = "#f8e3a3", BORDER = "#a9a79f";
-  const MOST_NAMES = 45, MAIN_SHARE = 0.7;
-  const LEAST_ARROW = 22, CLEAR_ARROW = 100; // pixels between the ends of the largest flow
+  const MOST_NAMES = 24, MAIN_SHARE = 0.65;
+  const LEAST_ARROW = 22, CLEAR_ARROW = 80; // pixels between the ends of the largest flow
   const place = ([x, y]) => [-y / UNIT, x / UNIT];
   const onCanvas = data.codes.length > 400, hasOutlines = Boolean(byId("r0")), { context } = data;
   const whole = L.latLngBounds(place([0, 0]), place(data.frame)), regions = data.codes.map((_, region) => region);
@@ -147,7 +147,7 @@ function makeMap(element, { choose, describe }) {
     const zoomFor = (ends) => map.getBoundsZoom(L.latLngBounds(ends), false, padding);
     let ends = endsOf(largest);
     const [least, clear] = [LEAST_ARROW, CLEAR_ARROW].map((pixels) => Math.min(Math.log2(pixels / map.distance(...ends)), map.getMaxZoom() - 1));
-    let wanted = MAIN_SHARE * totalOf(shown.arrows) - largest.value;
+    let wanted = MAIN_SHARE * totalOf(shown.arrows.slice(0, MOST_ARROWS)) - largest.value;
     for (const flow of shown.arrows.slice(1, MOST_ARROWS)) {
       const wider = [...ends, ...endsOf(flow)];
       if (zoomFor(wider) < Math.min(wanted > 0 ? least : clear, zoomFor(ends))) continue;
