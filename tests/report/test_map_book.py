@@ -44,7 +44,7 @@ def test_each_region_has_two_facing_pages_and_a_bookmark(study, tmp_path):
 
 def test_all_regions_together_come_from_counts_not_from_rates(study):
     selection = study._selection
-    rows = standing(selection, selection.inputs.language(), "A1").rows
+    rows = standing(selection, selection.inputs.language(), selection.inputs.find_region("A1")).rows
     cells = {row[0].text.split(" (")[0]: [cell.text for cell in row[1:]] for row in rows}
     assert cells["Population"] == ["2,000", "4,000", "1,000", "1 of 3"]
     # 130 arrivals among 2,000; 200 among 4,000. The mean of 65, 20 and 50 is 45.

@@ -10,7 +10,7 @@ def with_bookmarks(pdf: bytes, bookmarks: Sequence[tuple[str, int]], *, rtl: boo
     """Each bookmark is a title and a page, counted from 1."""
     document = PdfWriter(clone_from=io.BytesIO(pdf))
     for title, page in bookmarks:
-        document.add_outline_item(title, page - 1)
+        document.add_outline_item(title=title, page_number=page - 1)
     document.page_mode = "/UseOutlines"
     document.page_layout = "/TwoPageRight"  # the cover alone, then pairs
     if rtl:

@@ -95,7 +95,8 @@ def surroundings(study: Selection, say: Language, code: str) -> Drawing:
         label_of(indicator, study, say),
         body,
         captions.source(study, say, *captions.indicator_roles(indicator), "boundaries"),
-        captions.map_note(study, say, view.note(say)),
+        # Here even a moved territory has a true scale.
+        captions.map_note(study, say, view.note(say)).replace(say("figure.moved"), ""),
     )
 
 
@@ -164,6 +165,8 @@ def _framed(
         x, y, room = _spot(canvas, at, window, scale)
         if room > 5 or at == focus or not canvas.paths:
             name, gap = say.region(canvas.codes[at]), 3 if canvas.paths else 10
+            if at == focus and labels.overhang(name, room) > 1.6:  # its name would hide it
+                gap, room = gap + room, 0
             labels.place(x, y, name, gap=gap, room=room, bold=at == focus)
     name_neighbours(around, labels, say)
     picture = Group([*around.under, *regions], clip=frame)
