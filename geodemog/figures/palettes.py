@@ -31,8 +31,8 @@ def ramp(palette: Palette | None, positions: ArrayLike) -> list[str]:
 def unsigned_shades(palette: Palette | None, count: int) -> list[str]:
     """From low to high. A list with a colour for each class is used as it is."""
     stops, is_ours = _stops(palette)
-    ends = (0.02, 0.88) if is_ours else (0.08, 0.92) if len(stops) == SAMPLES else (0, 1)
-    return _shades(stops, np.linspace(*ends, count))
+    low, high = (0.02, 0.88) if is_ours else (0.08, 0.92) if len(stops) == SAMPLES else (0, 1)
+    return _shades(stops, np.linspace(low, high, count))
 
 
 def _has_two_sides(stops: Stops) -> bool:
@@ -49,8 +49,8 @@ def _side(stops: Stops, count: int) -> list[str]:
     """One half of a palette, from its middle outwards."""
     if len(stops) == 1:
         return _shades((tint(stops[0], 0.25), stops[0]), np.linspace(0, 1, count))
-    ends = (0.15, 0.8) if len(stops) == SAMPLES // 2 else (0, 1)
-    return _shades(stops, np.linspace(*ends, count))
+    low, high = (0.15, 0.8) if len(stops) == SAMPLES // 2 else (0, 1)
+    return _shades(stops, np.linspace(low, high, count))
 
 
 def _for_losses(gains: list[str], palette: Palette | None) -> Stops:
@@ -84,8 +84,8 @@ def signed_shades(palette: Palette | None, count: int) -> tuple[list[str], list[
         return _side(stops[:half][::-1], count), _side(stops[-half:], count)
     else:
         first, last = luminance([stops[0], stops[-1]])
-        ends = (0.15, 0.8) if len(stops) == SAMPLES else (0, 1)
-        gains = _shades(stops if first >= last else stops[::-1], np.linspace(*ends, count))
+        low, high = (0.15, 0.8) if len(stops) == SAMPLES else (0, 1)
+        gains = _shades(stops if first >= last else stops[::-1], np.linspace(low, high, count))
     return _shades(_for_losses(gains, palette), positions), gains
 
 

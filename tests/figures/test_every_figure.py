@@ -41,7 +41,7 @@ def figures(example_study):
         assert len(found) > 15
         for kind, options in VARIANTS:
             with suppress(UnavailableError):
-                figure = example(name).figure(kind, size="column", lang=lang, **options)
+                figure = example_study(name).figure(kind, size="column", lang=lang, **options)
                 found[f"{kind} {options}"] = figure
         return found
 
