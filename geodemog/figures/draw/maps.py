@@ -362,11 +362,16 @@ def _name_patches(
 ) -> None:
     """A name goes on its patch, else on its region's empty land, else beside the patch."""
     labels, points = view.labels, view.pixels(patches.points)
-    labels.prefer_clear_of(view.pixels(patches.marks(5 / view.scale)))
+    labels.prefer_clear_of(view.pixels(patches.marks(8 / view.scale)))
     notable = ranked if len(names) <= 35 else ranked[:12]
-    spots = {}
+    spots, covered = {}, patches.areas / np.maximum(view.canvas.sizes**2, 1e-9)
     for at in ranked:
-        for x, y, room, most in ((*patches.anchor(at), 2.3), (*view.canvas.anchor(at), 1.6)):
+        # Each place comes with how far a name may overhang it.
+        if covered[at] > 0.4:  # so much that the region reads as a whole
+            places = [(*view.canvas.anchor(at), 2.3)]
+        else:
+            places = [(*patches.anchor(at), 2.3), (*view.canvas.anchor(at), 1.6)]
+        for x, y, room, most in places:
             x, y = view.pixels(np.array([x, y]))
             is_shown = 20 < x < labels.width - 20 and 8 < y < labels.height - 8
             if is_shown and labels.overhang(names[at], room * view.scale) < most:
