@@ -99,9 +99,7 @@ def test_the_map_opens_in_the_fair_view_and_says_where_it_is(open_page, report):
     assert_labels_are_clear(page)
 
 
-@pytest.mark.parametrize(
-    ("example", "lang", "width"), [("egypt", "en", 1280), ("iran", "fa", 360)]
-)
+@pytest.mark.parametrize(("example", "lang", "width"), [("egypt", "en", 1280), ("iran", "fa", 360)])
 def test_labels_are_clear_in_every_view(open_page, example_report, example, lang, width):
     page = open_page(example_report(example, lang), width=width)
     for view in ("land", "inhabited", "cartogram"):
@@ -123,7 +121,9 @@ def test_gizas_largest_flow_is_plain_and_its_arrows_stay_in_the_frame(open_page,
     assert flows[0] == 91_470
     assert flows == sorted(flows, reverse=True)  # thin above thick
     assert f"{len(flows)} of 52 flows" in page.inner_text("#map-note")
-    red, _, blue = bytes.fromhex(page.get_attribute('#explorer_map [data-code="EG-WAD"]', "fill")[1:])
+    red, _, blue = bytes.fromhex(
+        page.get_attribute('#explorer_map [data-code="EG-WAD"]', "fill")[1:]
+    )
     assert red > blue  # the land is not the colour of water
     page.check("#show-values")
     assert "25,580" in map_labels(page)
