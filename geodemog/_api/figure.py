@@ -69,6 +69,12 @@ class Figure:
         -------
         matplotlib.figure.Figure
             A new one at each call, of this figure's physical size. pyplot does not manage it.
+            Its one Axes is unseen and covers it, in pixels (96 an inch) from the top left.
+
+        Raises
+        ------
+        InputError
+            If the figure's words leave no room for it on its sheet.
         """
         from geodemog.figures.printing import to_matplotlib
 

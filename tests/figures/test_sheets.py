@@ -143,4 +143,6 @@ def test_results_drop_into_the_users_own_tools(wide):
     figure = wide.figure("ranking", size="200x100").to_matplotlib()
     assert figure.get_size_inches() * 25.4 == pytest.approx([200, 100])
     assert wide.geodataframe().set_index("name").at["Birch", "population"] == 500
-    assert "Birch" in wide.map("population").get_root().render()
+    page = wide.map("population", palette=["#fee0d2", "#a50f15"]).get_root().render()
+    assert "Birch" in page
+    assert "#a50f15" in page

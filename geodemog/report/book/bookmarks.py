@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 
 from pypdf import PdfWriter
+from pypdf.generic import NameObject
 
 
 def with_bookmarks(pdf: bytes, bookmarks: Sequence[tuple[str, int]], *, rtl: bool) -> bytes:
@@ -14,7 +15,7 @@ def with_bookmarks(pdf: bytes, bookmarks: Sequence[tuple[str, int]], *, rtl: boo
     document.page_mode = "/UseOutlines"
     document.page_layout = "/TwoPageRight"  # the cover alone, then pairs
     if rtl:
-        document.create_viewer_preferences().direction = "/R2L"
+        document.create_viewer_preferences()[NameObject("/Direction")] = NameObject("/R2L")
     buffer = io.BytesIO()
     document.write(buffer)
     return buffer.getvalue()

@@ -56,7 +56,7 @@ def index_map(study: Selection, say: Language, numbers: Mapping[str, int], width
                 x, y, room = _spot(canvas, int(at), view.window, view.scale)
                 text = say.number(numbers[canvas.codes[at]])
                 view.labels.place(x, y, text, room=room * (room > 4), bold=True, leader=True)
-        dots = view.points if canvas.shapes is None else []
+        dots = view.points if canvas.shapes is None else np.zeros((0, 2))
         return [*items, *(Shape(circle(x, y, 2.5), INK) for x, y in dots)]
 
     return maps.map_panel(canvas, width, say, draw)
@@ -164,7 +164,7 @@ def _framed(
     for at in shown[:_MOST_NAMED]:
         x, y, room = _spot(canvas, at, window, scale)
         if room > 5 or at == focus or not canvas.paths:
-            name, gap = say.region(canvas.codes[at]), 3 if canvas.paths else 10
+            name, gap = say.region(canvas.codes[at]), 3.0 if canvas.paths else 10.0
             if at == focus and labels.overhang(name, room) > 1.6:  # its name would hide it
                 gap, room = gap + room, 0
             labels.place(x, y, name, gap=gap, room=room, bold=at == focus)
@@ -179,8 +179,9 @@ def _in_window(canvas: Canvas, focus: int, window: Box) -> list[int]:
     places = _places(canvas)
     seen = shapely.intersects(shapely.box(left, top, left + width, top + height), places)
     centres = {at: move[0] for at, move in canvas.moves.items()}
-    shown = [int(at) for at in np.flatnonzero(seen) if centres.get(at) == centres.get(focus)]
-    return sorted(shown, key=lambda at: (at != focus, places[at].distance(places[focus])))
+    shown = [at for at in map(int, np.flatnonzero(seen)) if centres.get(at) == centres.get(focus)]
+    distances = shapely.distance(places, places[focus])
+    return sorted(shown, key=lambda at: (at != focus, distances[at]))
 
 
 def _places(canvas: Canvas) -> Shapes:
