@@ -113,14 +113,17 @@ class Labeller:
                 cx = x + dx * distance + math.copysign(half_width, dx) * (dx != 0)
                 cy = y + dy * distance + math.copysign(half_height, dy) * (dy != 0)
                 spots.append((cx, cy, distance - gap, 0.01 + (distance - gap) / 3))
-        free = [
-            (cost + self._cost(x, y, cx, cy, (half_width, half_height)), cx, cy, far)
-            for cx, cy, far, cost in spots
-            if self._is_free(cx - half_width, cy - half_height, cx + half_width, cy + half_height)
-        ]
-        if not free:
+        best, least = None, math.inf
+        for cx, cy, far, cost in spots:
+            if cost >= least:  # the spots come cheapest first, and weighing one is slow
+                break
+            if self._is_free(cx - half_width, cy - half_height, cx + half_width, cy + half_height):
+                cost += self._cost(x, y, cx, cy, (half_width, half_height))
+                if cost < least:
+                    best, least = (cx, cy, far), cost
+        if best is None:
             return False
-        _, cx, cy, far = min(free, key=lambda spot: spot[0])
+        cx, cy, far = best
         self.block(cx, cy, half_width, half_height)
         self._written.append(self._taken[-1])
         is_on_point = (cx, cy) == (x, y)

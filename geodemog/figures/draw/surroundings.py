@@ -97,35 +97,33 @@ def name_neighbours(around: Surroundings, labels: Labeller, say: Language) -> No
         name = country_name(code, say.code)
         if not name or land.area < 150 or named == _MOST_NAMED:
             continue
-        left, top, right, bottom = land.bounds
-        x, y = (
-            np.ravel(axis)
-            for axis in np.meshgrid(np.linspace(left, right, 23), np.linspace(top, bottom, 23))
-        )
-        is_on_land = shapely.contains_xy(land, x, y)
-        x, y = x[is_on_land], y[is_on_land]
-        middle = shapely.maximum_inscribed_circle(land, 1).coords[0]
-        order = np.argsort(np.hypot(x - middle[0], y - middle[1]), kind="stable")
-        x, y = np.append(middle[0], x[order]), np.append(middle[1], y[order])
-        roomy = land.buffer(2.5, quad_segs=1)
-        shapely.prepare(roomy)
         for lines in ([name], _folded(name, size)):
-            half_width = max(text_width(part, size) for part in lines) / 2 + 1
-            half_height = len(lines) * size * 0.58
-            spots = np.column_stack(
-                [x - half_width, y - half_height, x + half_width, y + half_height]
-            )
-            fitting = np.flatnonzero(shapely.contains(roomy, shapely.box(*spots.T)))
-            at = next((at for at in fitting if labels.is_clear(*spots[at])), None)
-            if at is not None:
-                labels.block(x[at], y[at], half_width, half_height)
-                tops = y[at] + (np.arange(len(lines)) - (len(lines) - 1) / 2) * size * 1.12
-                labels.items += [
-                    Text(float(x[at]), float(line_y), part, size, "centre", FOREIGN_NAME)
-                    for line_y, part in zip(tops, lines, strict=True)
-                ]
+            width = max(text_width(part, size) for part in lines) + 2
+            height = len(lines) * size * 1.16
+            spot = next((s for s in _spots_on(land, width, height) if labels.is_clear(*s)), None)
+            if spot is not None:
+                x, y = (spot[0] + spot[2]) / 2, (spot[1] + spot[3]) / 2
+                labels.block(x, y, width / 2, height / 2)
+                for at, part in enumerate(lines):
+                    middle = y + (at - (len(lines) - 1) / 2) * size * 1.12
+                    labels.items.append(Text(x, middle, part, size, "centre", FOREIGN_NAME))
                 named += 1
                 break
+
+
+@lru_cache(maxsize=512)
+def _spots_on(land: shapely.Geometry, width: float, height: float) -> list[list[float]]:
+    """Where a label of a size fits on some land, from the middle outwards, as its four edges."""
+    left, top, right, bottom = land.bounds
+    grid = np.meshgrid(np.linspace(left, right, 23), np.linspace(top, bottom, 23))
+    middle = np.array(shapely.maximum_inscribed_circle(land, 1).coords[0])
+    centres = np.vstack([middle, np.reshape(grid, (2, -1)).T])
+    centres = centres[shapely.contains_xy(land, *centres.T)]
+    centres = centres[np.argsort(np.hypot(*(centres - middle).T), kind="stable")]
+    half = np.array([width, height]) / 2
+    spots, roomy = np.hstack([centres - half, centres + half]), land.buffer(2.5, quad_segs=1)
+    shapely.prepare(roomy)
+    return list(spots[shapely.contains(roomy, shapely.box(*spots.T))].tolist())
 
 
 def _folded(name: str, size: float) -> list[str]:
