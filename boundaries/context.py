@@ -67,7 +67,7 @@ def _cities_in_cldr() -> dict[str, dict[str, str]]:
     """CLDR names the city of each time zone, which is most often a capital."""
     zones = {code: Locale(code).time_zones for code in ("ar", "fa", "fr")}
     return {
-        fold(zone.rsplit("/")[-1].replace("_", " ")): {
+        fold(str(zone).rsplit("/")[-1].replace("_", " ")): {
             code: names[zone]["city"]
             for code, names in zones.items()
             if "city" in names.get(zone, {})

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Floats = NDArray[np.float64]
 Box = tuple[float, float, float, float]
+Move = tuple[tuple[float, float], float, Floats]  # its own projection's centre, a scale, a shift
 
 SIZE = 10_000  # map units along the longer side
 EARTH_KM = 6371.0088
@@ -37,8 +38,7 @@ class Canvas:
     offset: Floats
     moved: list[Box] = field(default_factory=list)
     islands_left_out: bool = False
-    # By the position of each moved region: its own projection's centre, a scale and a shift.
-    moves: dict[int, tuple[tuple[float, float], float, Floats]] = field(default_factory=dict)
+    moves: dict[int, Move] = field(default_factory=dict)  # by each moved region's position
     context: "Context | None" = None
 
     @property
@@ -187,7 +187,8 @@ def make_canvas(regions: pd.DataFrame) -> Canvas:
     centre = _middle(middles[mass == 0], weights[mass == 0])
     placed, points = _projected(parts, centre), _project(degrees, centre)
     low, high = shapely.total_bounds(placed[mass == 0]).reshape(2, 2)
-    span, boxes, moves = float((high - low).max()), [], {}
+    span, boxes = float((high - low).max()), []
+    moves: dict[int, Move] = {}
     x, top, row_height = low[0], high[1] + 0.015 * span, 0.0
     for far in sorted(set(home) - {0}, key=lambda far: -weights[mass == far].sum()):
         # Specks such as Midway would shrink the rest of their frame to nothing.

@@ -76,7 +76,8 @@ class Context:
         for code, shape in self.countries_in(self.near).items():
             radius = shapely.maximum_inscribed_circle(shape, SIZE / 400)
             names = {language: country_name(code, language) for language in NAME_LANGUAGES}
-            found.append((radius.length, Place(*radius.coords[0], names)))
+            x, y = radius.coords[0]
+            found.append((radius.length, Place(x, y, names)))
         return [
             place for room, place in sorted(found, key=lambda pair: -pair[0]) if room > SIZE / 80
         ]

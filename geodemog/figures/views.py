@@ -174,6 +174,8 @@ def map_view(study: Selection, name: str | None = None) -> MapView:
 
 def _discs(places: Floats, people: Floats, radius: float) -> Shapes:
     """A disc round each town, wider for a larger. Towns too near to tell apart count as one."""
+    if not len(places):
+        return np.array([], object)
     cells = np.floor(places / (0.5 * radius)) @ [1, 10 * SIZE]
     cell = np.unique(cells, return_inverse=True)[1]
     total = np.bincount(cell, people)
@@ -189,7 +191,7 @@ def _inhabited(canvas: Canvas, towns: list[Floats]) -> MapView:
     radius = min(_RADIUS, _MOST_KM / canvas.km_per_unit)
     for at, outline in enumerate(mended(canvas.shapes)):
         own = towns[at]
-        discs = _discs(canvas.locate_in(at, own[:, :2]), own[:, 2], radius) if len(own) else []
+        discs = _discs(canvas.locate_in(at, own[:, :2]), own[:, 2], radius)
         parts = polygons_in(
             shapely.intersection(simplified([shapely.union_all(discs)], 5), outline)
         )
@@ -199,7 +201,8 @@ def _inhabited(canvas: Canvas, towns: list[Floats]) -> MapView:
         shapes[at] = shapely.multipolygons(parts) if len(parts) else canvas.shapes[at]
     # A region's centre of population may fall in the desert between its towns.
     points = canvas.points.copy()
-    for at in np.flatnonzero(~shapely.intersects_xy(shapes, *points.T) & ~shapely.is_empty(shapes)):
+    is_astray = ~shapely.intersects_xy(shapes, *points.T) & ~shapely.is_empty(shapes)
+    for at in np.flatnonzero(is_astray).tolist():
         patches = shapely.get_parts(shapes[at])
         points[at] = patches[shapely.area(patches).argmax()].point_on_surface().coords[0]
     return MapView("inhabited", canvas, shapes, points)

@@ -51,11 +51,11 @@ def assemble(inputs: Inputs, tables: dict[str, Tidy]) -> None:
     attributes = attributes.loc[:, ~attributes.columns.duplicated()]
     inputs.attributes = attributes.drop(columns=region_tools.INHABITED_AREA, errors="ignore")
     inputs.regions = region_tools.with_areas(_with_own_points(regions, inputs), attributes)
-    roles = [role for role in ("attributes", "population") if role in frames]
-    for role in [
-        r for r, t in zip(roles, described, strict=True) if region_tools.INHABITED_AREA in t
-    ][:1]:
-        region_tools.check_inhabited(inputs.regions, attributes, settings.source(role).name)
+    sources = [settings.source(role) for role in ("attributes", "population") if role in frames]
+    for source, columns in zip(sources, described, strict=True):
+        if region_tools.INHABITED_AREA in columns:
+            region_tools.check_inhabited(inputs.regions, attributes, source.name)
+            break
     if geography:
         inputs.notes += [note for note in geography.notes if note.key != "note.defect"]
         lacking = (

@@ -160,7 +160,7 @@ def _leader(
     """Points along the line from (x, y) to the nearest edge of its label."""
     end_x = min(max(x, cx - half_width), cx + half_width)
     end_y = min(max(y, cy - half_height), cy + half_height)
-    return np.array([x, y]) + _ALONG * np.array([end_x - x, end_y - y])
+    return np.asarray(np.array([x, y]) + _ALONG * np.array([end_x - x, end_y - y]))
 
 
 def spread(wanted: Sequence[float], gap: float, low: float, high: float) -> list[float]:

@@ -422,7 +422,7 @@ def _cartogram(
             is_dark = _is_dark(paints[at].colour) and not paints[at].texture
             colour, halo = WHITE if is_dark else INK, bool(paints[at].texture)
             if not labels.place_within(
-                *points[at], radii[at], names[at], colour, halo, at == focus
+                points[at, 0], points[at, 1], radii[at], names[at], colour, halo, at == focus
             ):
                 beside.append(at)
         labels.prefer_clear_of(_filling(points, radii))
@@ -432,7 +432,12 @@ def _cartogram(
             labels.block(points[at, 0], points[at, 1], 0.6 * radii[at])
         for at in beside:
             labels.place(
-                *points[at], names[at], gap=radii[at] + 1.5, bold=at == focus, leader=not is_few
+                points[at, 0],
+                points[at, 1],
+                names[at],
+                gap=radii[at] + 1.5,
+                bold=at == focus,
+                leader=not is_few,
             )
         return items
 
