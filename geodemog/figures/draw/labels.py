@@ -113,14 +113,17 @@ class Labeller:
                 cx = x + dx * distance + math.copysign(half_width, dx) * (dx != 0)
                 cy = y + dy * distance + math.copysign(half_height, dy) * (dy != 0)
                 spots.append((cx, cy, distance - gap, 0.01 + (distance - gap) / 3))
-        free = [
-            (cost + self._cost(x, y, cx, cy, (half_width, half_height)), cx, cy, far)
-            for cx, cy, far, cost in spots
-            if self._is_free(cx - half_width, cy - half_height, cx + half_width, cy + half_height)
-        ]
-        if not free:
+        best, least = None, math.inf
+        for cx, cy, far, cost in spots:
+            if cost >= least:  # the spots come cheapest first, and weighing one is slow
+                break
+            if self._is_free(cx - half_width, cy - half_height, cx + half_width, cy + half_height):
+                cost += self._cost(x, y, cx, cy, (half_width, half_height))
+                if cost < least:
+                    best, least = (cx, cy, far), cost
+        if best is None:
             return False
-        _, cx, cy, far = min(free, key=lambda spot: spot[0])
+        cx, cy, far = best
         self.block(cx, cy, half_width, half_height)
         self._written.append(self._taken[-1])
         is_on_point = (cx, cy) == (x, y)
@@ -157,7 +160,7 @@ def _leader(
     """Points along the line from (x, y) to the nearest edge of its label."""
     end_x = min(max(x, cx - half_width), cx + half_width)
     end_y = min(max(y, cy - half_height), cy + half_height)
-    return np.array([x, y]) + _ALONG * np.array([end_x - x, end_y - y])
+    return np.asarray(np.array([x, y]) + _ALONG * np.array([end_x - x, end_y - y]))
 
 
 def spread(wanted: Sequence[float], gap: float, low: float, high: float) -> list[float]:
