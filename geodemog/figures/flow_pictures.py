@@ -20,8 +20,8 @@ from geodemog.study.selection import Selection
 _SLATE = "#22364a"  # for arrows, where blue and orange are the nodes' gain and loss
 # By the message that names each. Gain is the darker, so that they differ in greyscale too.
 _BALANCES = {
-    "flow_map.gains": "#4a8cc4",
-    "flow_map.loses": "#f6b067",
+    "flow_map.gains": BLUE,
+    "flow_map.loses": "#f5b56f",
     "flow_map.even": UNCLEAR.colour,
     "sampling.unclear": UNCLEAR.colour,
     "figure.no_data": WHITE,

@@ -27,6 +27,7 @@ from geodemog.figures.scene import (
     coordinates,
     line,
 )
+from geodemog.figures.style import recoloured
 from geodemog.language import Language
 
 _THINNEST, _SMALLEST_NODE = 0.8, 2.4
@@ -92,7 +93,8 @@ class FlowMap:
     def _shade(self, colour: str, size: float) -> str:
         """Smaller flows are paler, so that they show on the larger and do not outweigh them."""
         paleness = 0.3 * (1 - min(size / self.arrows[0].size, 1)) ** 1.5
-        channels = (round(c + (255 - c) * paleness) for c in bytes.fromhex(colour[1:]))
+        own = recoloured(colour)  # the writers would not know a shade for one of our colours
+        channels = (round(c + (255 - c) * paleness) for c in bytes.fromhex(own[1:]))
         return f"#{bytes(channels).hex()}"
 
     def radius(self, size: float, width: float) -> float:
