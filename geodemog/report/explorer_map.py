@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from geodemog.figures import captions, context
+from geodemog.figures.canvas import SIZE, Canvas
 from geodemog.figures.paths import Shapes, area_paths
 from geodemog.figures.views import FAIR, MapView, fair_view, map_view, views_of
 from geodemog.language import Language
@@ -52,22 +53,38 @@ def _coarse(shapes: Any) -> Shapes:
     return np.asarray(shapely.simplify(shapes, 9))
 
 
+def _neighbours(world: context.Context, canvas: Canvas, say: Language) -> list[dict[str, Any]]:
+    """Each with points for its name: the roomiest, then one in the strip that is always in view."""
+    margin = 0.04 * SIZE
+    window = (-margin, -margin, canvas.width + 2 * margin, canvas.height + 2 * margin)
+    close = {
+        context.country_name(code, say.code): shape.point_on_surface().coords[:1]
+        for code, shape in world.countries_in(window).items()
+    }
+    return [
+        {"name": name, "points": _whole([(place.x, place.y), *close.get(name, [])])}
+        for place in world.neighbours
+        if (name := place.names.get(say.code))
+    ]
+
+
 def _context(study: Selection, say: Language) -> dict[str, Any] | None:
     world = context.context_of(study)
     if world is None:
         return None
 
-    def named(place: context.Place) -> dict[str, Any]:
-        return {"point": _whole([place.x, place.y]), "name": place.names.get(say.code, "")}
-
+    capital = world.capital and {
+        "point": _whole([world.capital.x, world.capital.y]),
+        "name": world.capital.names.get(say.code, ""),
+    }
     paths = dict(world.paths)
     if "outline" in study.regions:  # which cover it
         paths["home"] = ""
     return {
         **paths,
         "reach": _whole(world.reach),
-        "neighbours": [named(place) for place in world.neighbours],
-        "capital": world.capital and named(world.capital),
+        "neighbours": _neighbours(world, captions.canvas_of(study), say),
+        "capital": capital,
         "colours": {
             "sea": context.SEA,
             "foreign": context.FOREIGN_LAND,

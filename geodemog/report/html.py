@@ -15,6 +15,7 @@ from geodemog.figures import captions
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.fonts import font_faces
 from geodemog.figures.scene import COLUMN_WIDTH, PAGE_WIDTH
+from geodemog.figures.style import restyled
 from geodemog.figures.svg import to_svg
 from geodemog.language import Language
 from geodemog.report.content import Block, Listing, Picture, Report
@@ -110,7 +111,7 @@ def _title(block: Block) -> str:
 
 
 def _read(name: str) -> str:
-    return (_PAGE / name).read_text(encoding="utf-8")
+    return restyled((_PAGE / name).read_text(encoding="utf-8"))
 
 
 def _json(data: dict[str, Any]) -> str:

@@ -107,12 +107,12 @@ function makeMap(element, { choose, describe }) {
 
   // A neighbour's name may be drawn a little way into the frame, so long as it stays abroad.
   const abroad = new Path2D(context?.land);
-  const spotsAbroad = (point, { min, max }) => (width, height) => {
+  const spotsAbroad = (points, { min, max }) => (width, height) => points.flatMap((point) => {
     const wanted = pixelAt(point), within = (value, low, high, size) => Math.max(low + size / 2 + 0.5, Math.min(high - size / 2 - 0.5, value));
     const spot = L.point(within(wanted.x, min.x, max.x, width), within(wanted.y, min.y, max.y, height));
     const { lat, lng } = map.containerPointToLatLng(spot);
-    return spot.distanceTo(wanted) < 40 && ruler.isPointInPath(abroad, lng * UNIT, -lat * UNIT) ? [spot] : [];
-  };
+    return spot.distanceTo(wanted) < 25 && ruler.isPointInPath(abroad, lng * UNIT, -lat * UNIT) ? [spot] : [];
+  });
 
   function drawMarks() {
     if (!shown.view) return;
@@ -132,7 +132,7 @@ function makeMap(element, { choose, describe }) {
         .filter((at) => view.radii?.[at] !== 0 && frame.contains(pixelOf(at)) && !(isNamed && data.names[at] === around.capital.name));
       nameRegions(labels, inView.slice(0, regions.length > 150 ? MOST_NAMES : undefined), { pixelOf, spotsInside });
     }
-    for (const { point, name } of around?.neighbours ?? []) labels.add(name, spotsAbroad(point, frame), { kind: "neighbour" });
+    for (const { points, name } of around?.neighbours ?? []) labels.add(name, spotsAbroad(points, frame), { kind: "neighbour" });
     fill(marks, { width: size.x, height: size.y }, []).replaceChildren(...drawArrows(arrows), ...labels.nodes);
     L.DomUtil.setPosition(marks, map.containerPointToLayerPoint([0, 0]));
     shown.onDrawn({ flows: arrows.map(({ flow }) => flow), isCropped });
