@@ -28,8 +28,8 @@ from geodemog.language import Language
 
 _GAP = 14.0
 _LEAST_PICTURE = 90.0
-# Wider than this for its height, a picture is larger on a sheet that lies on its side.
-_WIDE_COUNTRY, _WIDE_CHART = 1.25, 1.1
+# Wider than this for its height, a picture would leave much of an upright sheet blank.
+_WIDE_COUNTRY, _WIDE_CHART = 1.15, 1.1
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,9 @@ def surroundings(study: Selection, say: Language, code: str) -> Drawing:
 
     def body(width: float) -> Panel:
         wide, high = width - _LOCATOR - _GUTTER, map_height() or 360
-        window = _window(canvas, focus, wide / high)
+        window = _window(canvas, focus, max(wide / high, 0.85))
+        scale = min(wide / window[2], high / window[3])
+        wide, high = scale * window[2], scale * window[3]
         framed = _framed(canvas, view.paths, paints, focus, window, wide, say)
         side = _locator(canvas, focus, window)
         both: list[Item] = [
@@ -113,8 +115,13 @@ def _window(canvas: Canvas, focus: int, aspect: float) -> Box:
     margin = max(0.1 * span, min(0.45 * span, SIZE / 25), SIZE / 60)
     across, down = high - low + 2 * margin
     width = max(across, down * aspect)
-    x, y = (low + high - (width, width / aspect)) / 2
-    return x, y, width, width / aspect
+    size = np.array([width, width / aspect])
+    corner = (low + high - size) / 2
+    if canvas.context:  # beyond its reach, land would be drawn as sea
+        start, reach = np.reshape(canvas.context.reach, (2, 2))
+        size = np.minimum(size, reach)
+        corner = np.clip(corner, start, start + reach - size)
+    return float(corner[0]), float(corner[1]), float(size[0]), float(size[1])
 
 
 def _spot(canvas: Canvas, at: int, window: Box, scale: float) -> tuple[float, float, float]:
