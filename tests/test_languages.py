@@ -8,6 +8,8 @@ import pytest
 from babel import Locale
 
 import geodemog
+from geodemog.geo.atlas import countries
+from geodemog.geo.divisions import divisions_of
 from geodemog.language.catalogue import LANGUAGES, Language, messages
 
 ENGLISH = messages("en")
@@ -16,7 +18,8 @@ FORMAT_NAMES = "xlsx|UTF-8|Parquet|JSON-stat|shapefile|GeoPackage"
 
 
 def placeholders(text):
-    return {(name, spec) for _, name, spec, _ in string.Formatter().parse(text) if name}
+    fields = string.Formatter().parse(text)
+    return {(name, spec) for _, name, spec, _ in fields if name and name != "units"}
 
 
 def forms(message):
@@ -68,3 +71,25 @@ def test_a_wording_replaces_a_message_and_takes_no_other_values():
                 dict(placeholders(forms(message)["other"])).keys()
                 <= dict(placeholders(usual)).keys()
             )
+
+
+@pytest.mark.parametrize("code", LANGUAGES)
+def test_every_word_for_a_region_has_its_plural(code):
+    words = {each.kind[code] for country in countries() for each in divisions_of(country)}
+    assert len(words) > 20
+    assert all(Language(code, unit=word).units != word for word in words)
+
+
+@pytest.mark.parametrize(
+    ("code", "value", "written"),
+    [
+        ("en", 169, "169"),
+        ("en", 113_861, "114,000"),
+        ("en", 999_600, "1\xa0million"),
+        ("en", -1_034_000, "−1.03\xa0million"),
+        ("fr", 2_534_114, "2,53\xa0millions"),
+        ("ar", 1_034_000, "١٫٠٣\xa0مليون"),
+    ],
+)
+def test_a_sentence_rounds_to_three_digits(code, value, written):
+    assert Language(code).rounded(value) == written

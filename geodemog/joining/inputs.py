@@ -7,6 +7,7 @@ import pandas as pd
 from geodemog import vocabulary as vocab
 from geodemog._errors import InputError, listed
 from geodemog._said import either, said
+from geodemog.geo.divisions import Division
 from geodemog.geo.geography import Geography
 from geodemog.joining.counting import Counting
 from geodemog.joining.counts import WHOLE, Counts
@@ -79,6 +80,11 @@ class Inputs:
         self.notes += [note for note in other.notes if note not in self.notes]
         self.other_names |= other.regions.get("name", pd.Series()).to_dict()
 
+    @property
+    def division(self) -> Division | None:
+        """The atlas's set of regions, unless the study has grouped them into larger ones."""
+        return self.geography.division if self.geography and not self.settings.group_by else None
+
     def language(self, lang: str | None = None, digits: str | None = None) -> Language:
         """A language that knows this study's regions by name. The defaults are the report's."""
         report = self.settings.report
@@ -107,6 +113,7 @@ class Inputs:
             solar_hijri=lang == "fa" and report.get("solar_hijri", False),
             names=self.other_names | by_code,
             wordings=[self.counting.kind or "", "projected" if self.is_projected else ""],
+            unit=self.division.kind[lang] if self.division else "",
         )
 
     def told(self, *, warning: bool, lang: str = "en", digits: str | None = None) -> list[str]:

@@ -54,6 +54,11 @@ def messages(code: str) -> dict[str, Message]:
     return {key: message for table in tables for key, message in flatten(table, "")}
 
 
+@cache
+def _plurals() -> dict[str, dict[str, str]]:
+    return tomllib.loads((Path(__file__).parent / "units" / "plurals.toml").read_text("utf-8"))
+
+
 def _in_western_digits(message: Message) -> Message:
     table = str.maketrans("٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹٪٬٫", "0123456789" * 2 + "%,.")
     if isinstance(message, str):
@@ -68,6 +73,8 @@ class Language:
     decimals and `{x:+0}` a sign; `{x:%1}` is a percentage; `{x:period}` a year, period or age
     group; `{x:list}` a list; `{x:term}` another message; `{x:region}` and `{x:regions}` name
     regions by code; `{x:local}` is the user's text by language, and `{x:ours}` the atlas's.
+    `{x:round}` is a number to three digits, as in "1.03 million". `{units}` needs no value: it is
+    the regions' own word in the plural, such as "governorates", made from `unit`, the singular.
     `count` chooses the plural form. `wordings` name tables of messages that replace the usual
     ones, such as those for lifetime migrants; a later one wins.
     """
@@ -80,6 +87,7 @@ class Language:
         solar_hijri: bool = False,
         names: Mapping[str, str] | None = None,
         wordings: Sequence[str] = (),
+        unit: str = "",
     ) -> None:
         if code not in LANGUAGES:
             raise InputError(f"No language '{code}'. Choose one of {', '.join(LANGUAGES)}.")
@@ -91,6 +99,7 @@ class Language:
         if western_digits:
             self._messages = {key: _in_western_digits(text) for key, text in self._messages.items()}
         self._names = names or {}
+        self.units = _plurals()[code][unit] if unit else str(self._messages["format.units"])
         self._locale = Locale.parse(code)
         self.rtl = self._locale.text_direction == "rtl"
         self.digits = str(self._messages["format.digits"])
@@ -106,7 +115,7 @@ class Language:
         self._to_number = str.maketrans("0123456789,.", self.digits + self.group + self.decimal)
 
     def __call__(self, key: str, /, **values: Any) -> str:
-        message = self._messages[key]
+        message, values = self._messages[key], {"units": self.units, **values}
         if isinstance(message, dict):
             message = message.get(
                 self._locale.plural_form(round(values["count"])), message["other"]
@@ -172,6 +181,14 @@ class Language:
             return self("format.millions", value=self.exact(value / 1e6))
         return self.exact(value)
 
+    def rounded(self, value: float, *, signed: bool = False) -> str:
+        """Three significant digits, for a sentence: 169, 114,000 or 1.03 million."""
+        short = float(f"{value:.3g}")
+        if abs(short) < 1e6:
+            return self.number(short, 0, signed=signed)
+        key = "format.million" if abs(short) < 2e6 else "format.million_from_two"
+        return self(key, value=self.number(short / 1e6, signed=signed))
+
     def joined(self, parts: Iterable[str]) -> str:
         return self("format.comma").join(map(self._inserted, filter(None, parts)))
 
@@ -224,6 +241,8 @@ class Language:
         match spec:
             case "":
                 return self._inserted(value) if isinstance(value, str) else self.number(value)
+            case "round" | "+round":
+                return self.rounded(value, signed="+" in spec)
             case "period":
                 return self.period(value)
             case "periods":

@@ -57,7 +57,9 @@ def squares(write):
 
 def test_the_colour_of_loss_follows_the_egyptians_who_live_with_it(egypt):
     study = egypt._selection
-    loses = (egypt.table("migration").set_index("code")["net_rate"] < 0).reindex(study.regions.index)
+    loses = (egypt.table("migration").set_index("code")["net_rate"] < 0).reindex(
+        study.regions.index
+    )
     assert study.population[loses].sum() / study.population.sum() == pytest.approx(0.73, abs=0.005)
     areas = {name: views.map_view(study, name).areas for name in views.VIEWS}
     share = {name: area[loses].sum() / area.sum() for name, area in areas.items()}

@@ -1,0 +1,5 @@
+"""Findings in space."""
+
+from typing import Any
+
+FINDERS: tuple[Any, ...] = ()

@@ -1,0 +1,5 @@
+"""Findings in time."""
+
+from typing import Any
+
+FINDERS: tuple[Any, ...] = ()
