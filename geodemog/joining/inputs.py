@@ -1,6 +1,7 @@
 """A study's inputs, once they are read and joined."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -18,6 +19,22 @@ from geodemog.joining.settings import Settings
 from geodemog.language import Language, Note
 from geodemog.reading.questions import Question
 from geodemog.reading.result import Description, Reading
+
+
+class _Names(dict[str, str]):
+    """Regions' names by code. A tuple of codes is a constant unit: "Tehran (with Alborz)"."""
+
+    def __init__(self, names: dict[str, str], lang: str) -> None:
+        super().__init__(names)
+        self._lang = lang
+
+    def get(self, code: Any, default: Any = None, /) -> Any:
+        if not isinstance(code, tuple):
+            return super().get(code, default)
+        chief, *others = (self.get(member, member) for member in code)
+        return (
+            Language(self._lang)("constant.unit", chief=chief, others=others) if others else chief
+        )
 
 
 @dataclass
@@ -111,7 +128,7 @@ class Inputs:
             lang,
             western_digits=digits == "western",
             solar_hijri=lang == "fa" and report.get("solar_hijri", False),
-            names=self.other_names | by_code,
+            names=_Names(self.other_names | by_code, lang),
             wordings=[self.counting.kind or "", "projected" if self.is_projected else ""],
             unit=self.division.kind[lang] if self.division else "",
         )

@@ -1,8 +1,11 @@
 """Figures of how people are spread over the land."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
+from geodemog._errors import UnavailableError
 from geodemog.figures import captions
 from geodemog.figures.draw import legends, maps
 from geodemog.figures.draw.charts import Chart, linear_axis
@@ -22,6 +25,7 @@ from geodemog.figures.scene import (
     line,
 )
 from geodemog.language import Language
+from geodemog.study.constant_units import population_units
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table
 
@@ -63,6 +67,10 @@ def lorenz(study: Selection, say: Language) -> Drawing:
 def centres(study: Selection, say: Language) -> Drawing:
     """The population's centre of gravity, and its path."""
     found, canvas = table(study, "centres"), captions.canvas_of(study)
+    if len(study.years) > 1 and population_units(study).merged:  # a split would look like a move
+        with suppress(UnavailableError):
+            constant = table(study, "long_run_distribution")
+            found = constant if "longitude" in constant else found
     places = canvas.locate(found["longitude"].to_numpy(), found["latitude"].to_numpy())
     years = [say.period(year) if pd.notna(year) else "" for year in found["year"]]
     offsets = (places - places[0]) * canvas.km_per_unit * [1, -1]

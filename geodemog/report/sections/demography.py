@@ -4,45 +4,59 @@ from geodemog.figures.entries.population import components_period
 from geodemog.figures.entries.vital import national_life_tables
 from geodemog.joining.counts import WHOLE
 from geodemog.report.content import Section
+from geodemog.report.sections.trends import figures_of_findings
+from geodemog.study.constant_units import population_units
+from geodemog.study.findings import worth_telling
 from geodemog.study.indicators import main_indirect_method
+from geodemog.study.long_run import least_sizeable, population_history, sizeable
 from geodemog.study.tables import table
 from geodemog.study.tables.distribution import last_two_years
+
+
+def _tell_the_growth(section: Section) -> None:
+    """Over all the comparable dates, and then in the last step if that is another span."""
+    study, say = section.study, section.say
+    people = population_history(study)
+    told = {finding.kind for finding in worth_telling(study)}
+    text, last = [], people.index[-1]
+    for first in dict.fromkeys(people.index[[0, -2]]):
+        years = study.day_of(last) - study.day_of(first)
+        before, after = people.loc[first], people.loc[last]
+        if not (years > 0 and before.sum() > 0):
+            continue
+        rate = 100 * ((after.sum() / before.sum()) ** (1 / years) - 1)
+        change = after.sum() - before.sum()
+        text.append(say("growth.whole", first=first, last=last, people=change, rate=rate))
+        large = sizeable(before[before > 0])
+        rates = 100 * ((after[large] / before[large]) ** (1 / years) - 1)
+        if first == people.index[0] and rates.nunique() > 1:
+            high, low = map(population_units(study).members, (rates.idxmax(), rates.idxmin()))
+            text.append(
+                say("growth.range", first=high, high=rates.max(), last=low, low=rates.min())
+            )
+            if len(large) < len(before):
+                text.append(say("growth.not_ranked", people=least_sizeable(before[before > 0])))
+    section.heading = say("table.growth")
+    section.lead += filter(None, [" ".join(text)])
+    if len(people) > 2:
+        shown = figures_of_findings(section, "population_over_time", most=1)
+        section.lead += shown or section.figure("population_over_time")
+    if people.shape[1] > 1:
+        is_chief = "many_shrank" in told or (len(people) == 2 and population_units(study).merged)
+        (section.lead if is_chief else section.detail).extend(section.figure("long_run_change"))
 
 
 def growth(section: Section) -> None:
     study, say = section.study, section.say
     with section.optional():
+        _tell_the_growth(section)
+    with section.optional():
         regions = table(study, "growth").sort_values(
             "geometric_rate", ascending=False, kind="stable"
         )
-        whole, (first, last) = table(study, "growth", region=WHOLE).iloc[0], last_two_years(study)
-        rates = regions.set_index("code")["geometric_rate"].dropna()
-        text = [
-            say(
-                "growth.total",
-                first=first,
-                last=last,
-                people=whole["change"],
-                rate=whole["geometric_rate"],
-            )
-        ]
-        section.heading = say("table.growth")
-        if not study.inputs.flows:
-            section.findings += text
-        if rates.nunique() > 1:
-            ends = {
-                "first": rates.index[0],
-                "high": rates.iloc[0],
-                "last": rates.index[-1],
-                "low": rates.iloc[-1],
-            }
-            section.heading = (
-                say("growth.heading", **ends) if rates.iloc[0] > 0 else section.heading
-            )
-            text.append(say("growth.extremes", **ends))
-        section.lead.append(" ".join(text))
-        if len(rates) > 1:
-            (section.detail if study.inputs.flows else section.lead).extend(
+        if regions["geometric_rate"].count() > 1:
+            is_chief = not study.inputs.flows and len(study.years) == 2
+            (section.lead if is_chief else section.detail).extend(
                 section.map_or_ranking("growth_rate")
             )
         formats = {
@@ -96,8 +110,7 @@ def _against_the_country(section: Section) -> None:
     if not paces:
         return
     section.wording, section.heading = "relative_growth", paces[0][0]
-    section.findings.append(" ".join(sentence for _, sentence in paces))
-    section.lead.append(f"{section.findings[0]} {say('estimates.crude')}")
+    section.lead.append(" ".join([*(sentence for _, sentence in paces), say("estimates.crude")]))
     section.lead += section.figure("indirect") if len(rows) > 1 else []
     rows = rows.rename(columns={"net_migration": "growth_gap", "rate": "growth_gap_rate"})
     formats = {"code": "region", "after": "0", "growth_gap": "+0", "growth_gap_rate": "+1"}
@@ -133,7 +146,8 @@ def indirect(section: Section) -> None:
         text = [say("estimates.one", region=code, net=net[code], **dates)]
     else:
         return
-    section.findings += text
+    if any(finding.kind == "estimated_balance" for finding in worth_telling(study)):
+        text = [say("estimates.by_method", method=dates["method"])]
     text.append(say("estimates.residual"))
     sound = nets.drop(columns="national_growth", errors="ignore")
     split = list(sound.index[(sound.max(axis=1) > 0) & (sound.min(axis=1) < 0)])
@@ -165,9 +179,10 @@ def age_and_sex(section: Section) -> None:
     )
     if "median_age" in whole:
         section.heading = say("structure_of_people.heading", **whole)
-        text.insert(0, say("structure_of_people.ages", **whole))
-        section.findings += [] if study.inputs.flows else text[:1]
+        if not any(finding.kind.startswith("median_age") for finding in worth_telling(study)):
+            text.insert(0, say("structure_of_people.ages", **whole))
     section.lead += [*filter(None, [" ".join(text)]), *section.figure("pyramid")]
+    section.lead += figures_of_findings(section, "ageing") if len(study.years) > 2 else []
     for indicator in ("median_age", "dependency", "sex_ratio") if len(regions) > 1 else ():
         section.detail += section.map_or_ranking(indicator)
     formats = {

@@ -1,12 +1,12 @@
 """Where people live."""
 
-import numpy as np
-
+from geodemog import population
 from geodemog.report.content import Section
+from geodemog.study.findings import worth_telling
+from geodemog.study.findings.in_time.populations import densest_half, direction_of
+from geodemog.study.long_run import population_history
 from geodemog.study.tables import table
-from geodemog.study.tables.distribution import distribution_indices, last_two_years
-
-_COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
+from geodemog.study.tables.distribution import distribution_indices
 
 
 def people(section: Section) -> None:
@@ -20,45 +20,26 @@ def people(section: Section) -> None:
     year = section.dated(study.year)
     largest = {"region": counts.index[0], "share": 100 * counts.iloc[0] / total}
     section.heading = say("people.heading_largest", **largest)
-    text = [
-        say(
-            "people.total",
-            total=total,
-            count=len(counts),
-            when=year,
-            people=counts.iloc[0],
-            **largest,
-        )
-    ]
-    indices = distribution_indices(study)
+    told = {finding.kind.removesuffix("_undated") for finding in worth_telling(study)}
+    values = {"total": total, "count": len(counts), "when": year, "people": counts.iloc[0]}
+    text = [] if "largest_region" in told else [say("people.total", **values, **largest)]
+    indices, technical = distribution_indices(study), []
     with section.optional():
-        curve = table(study, "lorenz")
-        at = int(np.searchsorted(curve["population_share"], 0.5, side="right"))
-        if at > 0:
-            land, share = (
-                100 * (1 - curve[c].iloc[at - 1]) for c in ("area_share", "population_share")
-            )
-            section.heading = say("people.heading_dense", share=share, land=land)
-            text.append(say("people.dense", count=len(curve) - at, share=share, land=land))
-        text.append(
-            say(
-                "people.concentration",
-                index=indices["concentration"],
-                gini=indices["population_gini"],
-            )
-        )
-    section.findings.append(text[0])
-    if not study.inputs.flows:
-        section.findings += text[1:2]
-    section.lead.append(" ".join(text))
+        if dense := densest_half(study):
+            section.heading = say("people.heading_dense", **dense)
+            text += [] if "dense" in told else [say("people.dense", **dense)]
+        values = {"index": indices["concentration"], "gini": indices["population_gini"]}
+        technical.append(say("people.concentration", **values))
+    section.lead += filter(None, [" ".join(text)])
     has_densities = regions["density"].count() >= 0.8 * len(counts)
     first, second = ("density", "population") if has_densities else ("population", "density")
     section.lead += section.map_or_ranking(first)
-    section.lead += filter(None, [" ".join(_shifts(section, indices))])
+    technical += _shifts(section, with_centre="centre_moved" not in told)
+    section.detail += filter(None, [" ".join(technical)])
+    (section.lead if "centre_moved" in told else section.detail).extend(section.figure("centres"))
     section.detail += [
         *section.map_or_ranking(second),
         *section.figure("lorenz"),
-        *section.figure("centres"),
     ]
     regions = regions.assign(area_km2=regions["area_km2"].where(regions["area_reliable"]))
     formats = {"code": "region", "population": "0", "area_km2": "0", "density": "1"}
@@ -68,29 +49,17 @@ def people(section: Section) -> None:
     )
 
 
-def _shifts(section: Section, indices: dict[str, float]) -> list[str]:
+def _shifts(section: Section, *, with_centre: bool) -> list[str]:
+    """How the spread changed from the first comparable date to the last."""
     study, say = section.study, section.say
     sentences = []
     with section.optional():
-        first, last = last_two_years(study)
-        if "redistribution" in indices:
-            sentences.append(
-                say(
-                    "people.redistribution", first=first, last=last, index=indices["redistribution"]
-                )
-            )
-            centre = table(study, "centres").iloc[list(study.populations.columns).index(last)]
-            if centre["shift_km"] >= 0.05:
-                direction = f"compass.{_COMPASS[round(centre['bearing'] / 45) % 8]}"
-                sentences.append(
-                    say(
-                        "people.centre",
-                        first=first,
-                        last=last,
-                        km=centre["shift_km"],
-                        direction=direction,
-                    )
-                )
-    if not study.inputs.flows:
-        section.findings += sentences[-1:]
+        people = population_history(study)
+        dates = {"first": people.index[0], "last": people.index[-1]}
+        index = population.redistribution(people.iloc[0], people.iloc[-1])
+        sentences.append(say("people.redistribution", index=index, **dates))
+        end = table(study, "long_run_distribution").iloc[-1]
+        if with_centre and (km := end.get("km_since_first", 0)) >= 0.05:
+            direction = direction_of(end["bearing_since_first"])
+            sentences.append(say("people.centre", km=km, direction=direction, **dates))
     return sentences

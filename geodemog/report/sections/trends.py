@@ -1,10 +1,26 @@
 """How migration has changed over the periods."""
 
+import numpy as np
 import pandas as pd
 
-from geodemog.report.content import Section
+from geodemog.report.content import Block, Section
 from geodemog.report.sections import certainty
+from geodemog.study.constant_units import flow_units
+from geodemog.study.findings import worth_telling
+from geodemog.study.findings.in_time import series
 from geodemog.study.tables import table
+
+
+def figures_of_findings(section: Section, *names: str, most: int = 2) -> list[Block]:
+    """Those of the named figures that show the section's best findings."""
+    wanted = dict.fromkeys(
+        (finding.figure, tuple(finding.figure_options.items()))
+        for finding in worth_telling(section.study)
+        if finding.section == section.key and finding.figure in names
+    )
+    return [
+        x for name, options in list(wanted)[:most] for x in section.figure(name, **dict(options))
+    ]
 
 
 def trends(section: Section) -> None:
@@ -13,11 +29,20 @@ def trends(section: Section) -> None:
     if study.period not in study.periods:
         return
     section.heading = say("table.trends")
-    _tell_the_change(section, system.iloc[: study.periods.index(study.period) + 1])
-    section.lead += section.figure("trends")
+    constant = table(study, "long_run")
+    _tell_the_change(section, constant, "moves_per_year" in system)
+    # Periods of unlike lengths are left to the fuller figure, which breaks its lines at them.
+    section.lead += [] if _differ_in_length(constant) else section.figure("long_run")
+    has_figure = any(not isinstance(block, str) for block in section.lead)
+    (section.detail if has_figure else section.lead).extend(section.figure("trends"))
+    section.lead += figures_of_findings(section, "net_over_time")
     if section.is_small:
         section.detail += section.figure("component_ratios")
     formats = {"period": "period", "regions": "0", "migrants": "0"}
+    if flow_units(study).merged:
+        section.detail.append(
+            section.listing("long_run", constant, formats | {"intensity": "2"}, "periods")
+        )
     if _differ_in_length(system):
         formats |= {"years": "number", "moves_per_year": "0"}
     formats |= {"intensity": "2", "effectiveness": "1", "mean_distance": "0", "distance_decay": "2"}
@@ -28,22 +53,26 @@ def _differ_in_length(system: pd.DataFrame) -> bool:
     return "years" in system and system["years"].nunique(dropna=False) > 1
 
 
-def _tell_the_change(section: Section, system: pd.DataFrame) -> None:
+def _tell_the_change(section: Section, alike: pd.DataFrame, are_moves: bool) -> None:
     """Compare the last period with the first that is like it. Only moves divide by the year."""
-    say, last = section.say, system.iloc[-1]
-    alike = system[system["region_set"] == last["region_set"]]
-    is_yearly = _differ_in_length(alike) and "moves_per_year" in alike
+    say, last = section.say, alike.iloc[-1]
+    is_yearly = _differ_in_length(alike) and are_moves
     if _differ_in_length(alike) and not is_yearly:
         alike = alike[alike["years"] == last["years"]]
-    counts = alike.set_index("period")["moves_per_year" if is_yearly else "migrants"].dropna()
-    if len(counts) < 2 or not counts.iloc[0] > 0:
+    rows = alike.set_index("period")
+    counts = (rows["migrants"] / (rows["years"] if is_yearly else 1)).dropna()
+    if len(counts) < 2 or not (counts > 0).all():
         return
     change = 100 * (counts.iloc[-1] / counts.iloc[0] - 1)
     dates = {"first": counts.index[0], "last": counts.index[-1]}
     way = "same" if abs(change) < 0.05 else "more" if change > 0 else "fewer"
     section.heading = say(f"trends.heading_{way}", share=abs(change), **dates)
-    if certainty.is_change_unclear(alike, counts):
+    is_noise = abs(np.log1p(change / 100)) < 3 * series.wobble(np.log(counts))
+    if is_noise or certainty.is_change_unclear(alike, counts):
         section.heading = say("sampling.no_change", **dates)
+    told = {finding.kind for finding in worth_telling(section.study)}
+    if told & {"moves_rose", "moves_fell", "moves_peaked", "moves_recovered"} and not is_yearly:
+        return
     totals = {"before": counts.iloc[0], "after": counts.iloc[-1]}
     text = say("trends.yearly" if is_yearly else "trends.totals", **totals, **dates)
     if counts.idxmax() not in dates.values() and not is_yearly:

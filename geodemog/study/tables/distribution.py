@@ -9,6 +9,8 @@ from geodemog import population
 from geodemog._errors import InputError, UnavailableError, listed
 from geodemog._said import flag_aside, said
 from geodemog.study.catalogue import TABLES
+from geodemog.study.constant_units import population_units
+from geodemog.study.long_run import population_history
 from geodemog.study.selection import Selection
 from geodemog.vocabulary import ROOMS
 
@@ -63,7 +65,9 @@ def comparable(study: Selection, first: str, last: str) -> tuple[pd.Series, pd.S
     """Populations at two dates, which must cover the same regions."""
     both = study.populations[[first, last]].dropna(how="all")
     if uneven := list(both.index[both.isna().any(axis=1)]):
-        study.inputs.note("not_comparable", first=first, last=last, regions=uneven, warning=True)
+        if not {first, last} <= set(population_units(study).dates):
+            values = {"first": first, "last": last, "regions": uneven}
+            study.inputs.note("not_comparable", **values, warning=True)
         raise UnavailableError(
             said(
                 "need_same_populations",
@@ -133,3 +137,37 @@ def centres(study: Selection) -> pd.DataFrame:
         rows,
         columns=["year", "longitude", "latitude", "standard_distance_km", "shift_km", "bearing"],
     )
+
+
+@TABLES.add("long_run_distribution", "years")
+def long_run_distribution(study: Selection) -> pd.DataFrame:
+    """On constant units: the total, its centre of gravity, and the share in the densest units."""
+    people, units = population_history(study), population_units(study)
+    table = people.sum(axis=1).to_frame("population")
+    places = study.regions.reindex(columns=["longitude", "latitude", "drawn_km2"])
+    latest = units.sizes[study.year].reindex(units.unit_of.index).dropna()
+    if people.shape[1] < 2 or not (table["population"] > 0).all():
+        return table.rename_axis("year").reset_index()
+    if places.loc[latest.index, "longitude"].notna().all():
+        points = places.loc[people.columns, ["longitude", "latitude"]].copy()
+        for members in map(list, units.merged):
+            centre = _centre(latest[members], places.loc[members])
+            points.loc[members[0]] = centre.longitude, centre.latitude
+        path = [_centre(row, points) for _, row in people.iterrows()]
+        shifts = [population.centre_shift(path[0], centre) for centre in path]
+        for name in ("longitude", "latitude", "standard_distance_km"):
+            table[name] = [getattr(centre, name) for centre in path]
+        table["km_since_first"] = [shift.distance_km for shift in shifts]
+        table["bearing_since_first"] = [shift.bearing for shift in shifts]
+    if places.loc[latest.index, "drawn_km2"].gt(0).all():
+        land = units.summed(places.loc[latest.index])["drawn_km2"]
+        first = people.iloc[0][(people.iloc[0] / land).sort_values(ascending=False).index]
+        dense = first.index[first.cumsum() - first < first.sum() / 2]
+        table["dense_units"] = len(dense)
+        table["dense_land_percent"] = 100 * land[dense].sum() / land.sum()
+        table["dense_percent"] = 100 * people[dense].sum(axis=1) / table["population"]
+    return table.rename_axis("year").reset_index()
+
+
+def _centre(people: pd.Series, points: pd.DataFrame) -> population.Centre:
+    return population.centre_of_gravity(people, points["longitude"], points["latitude"])

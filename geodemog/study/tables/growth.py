@@ -16,8 +16,10 @@ from geodemog._text import fold, plain
 from geodemog.joining.counts import WHOLE
 from geodemog.population._age_groups import AgeGroups
 from geodemog.study.catalogue import TABLES
+from geodemog.study.constant_units import population_units
 from geodemog.study.demography import events_between, of_place, people_by_age
 from geodemog.study.lacking import term
+from geodemog.study.long_run import population_history
 from geodemog.study.selection import Selection, middle
 from geodemog.study.tables.distribution import comparable, last_two_years
 from geodemog.study.tables.movement import balance
@@ -45,6 +47,15 @@ def growth(
     both = of_place(study, pd.DataFrame({"before": before, "after": after}), region)
     rates = population.growth(both["before"], both["after"], years)
     return study.named(both.join(rates).assign(years=years))
+
+
+@TABLES.add("long_run_population", "years")
+def long_run_population(study: Selection, *, region: str | None = None) -> pd.DataFrame:
+    """The population of each constant unit at each comparable date, and its change in per cent."""
+    people = population_history(study)
+    first = people.iloc[0].where(people.iloc[0] > 0)
+    columns = {"population": people, "percent_since_first": 100 * (people / first - 1)}
+    return population_units(study).long_table(study, columns, "year", region)
 
 
 @TABLES.add("population_at", "years")
@@ -138,6 +149,23 @@ def structure(study: Selection, *, region: str | None = None) -> pd.DataFrame:
         raise UnavailableError(said("need_sexes_or_ages"))
     table = pd.concat(parts, axis=1)
     return study.named(table if region else table.reindex(study.regions.index).dropna(how="all"))
+
+
+@TABLES.add("ageing", "years", "ages")
+def ageing(study: Selection) -> pd.DataFrame:
+    """Median age and the shares of the young and the old, at each comparable date."""
+    rows, totals = {}, population_history(study).sum(axis=1)
+    for year, total in totals.items():
+        with suppress(UnavailableError):
+            ages = people_by_age(study, year, study.sex).dropna(axis=1, how="all")
+            whole = ages.sum(skipna=False).to_frame().T
+            has_edges = {0, 15, 65, np.inf} <= set(AgeGroups.of(ages.columns).edges)
+            if has_edges and whole.sum(axis=1, skipna=False).iloc[0] > 0.9 * total:
+                rows[year] = population.age_structure(whole).iloc[0]
+    if len(rows) < 2:
+        raise UnavailableError(said("need_ages_twice"))
+    table = pd.DataFrame(rows).T[["median_age", "young_percent", "old_percent"]]
+    return table.rename_axis("year").reset_index()
 
 
 @TABLES.add("pyramid", "ages")

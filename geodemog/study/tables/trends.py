@@ -7,7 +7,10 @@ import pandas as pd
 
 from geodemog._errors import FitError, InputError, UnavailableError
 from geodemog.joining.counting import MOVES
+from geodemog.joining.labels import ELSEWHERE
 from geodemog.study.catalogue import TABLES
+from geodemog.study.constant_units import flow_units, population_units
+from geodemog.study.long_run import flow_history, people_at_risk
 from geodemog.study.sampling import margins_of, with_balance_margins
 from geodemog.study.selection import Selection
 from geodemog.study.tables.gravity import fit
@@ -59,3 +62,49 @@ def region_trends(study: Selection, *, region: str | None = None) -> pd.DataFram
     if region:
         table = table.loc[[region_with_flows(study, region)]]
     return study.named(table)
+
+
+@TABLES.add("constant_units", "two censuses")
+def constant_units(study: Selection) -> pd.DataFrame:
+    """The unit that each region is counted in over the long run, and the evidence for it."""
+    tables = []
+    for basis, dates, find in (
+        ("flows", study.periods, flow_units),
+        ("population", study.years, population_units),
+    ):
+        if len(dates) < 2:
+            continue
+        units = find(study)
+        rows = pd.DataFrame({"basis": basis, "unit": units.unit_of}).drop(
+            ELSEWHERE, errors="ignore"
+        )
+        for column, name in (("parent", "code"), ("evidence",) * 2, ("explained",) * 2):
+            rows[column] = pd.Series({c: getattr(p, name) for c, p in units.parents.items()})
+        tables.append(rows.assign(first_date=units.dates[0], last_date=units.dates[-1]))
+    return study.named(pd.concat(tables))
+
+
+@TABLES.add("long_run", "periods")
+def long_run(study: Selection) -> pd.DataFrame:
+    """Migrants between constant units in each comparable period, and per 100 people."""
+    history, people = flow_history(study), people_at_risk(study)
+    table = pd.DataFrame({"migrants": history.migrants, "rate_base": people})
+    table["intensity"] = 100 * table["migrants"] / people
+    table["years"] = pd.Series(map(study.inputs.counting.years, table.index), table.index, float)
+    if history.margins.any():
+        table["migrants_moe"] = history.margins
+    return table.rename_axis("period").reset_index()
+
+
+@TABLES.add("long_run_regions", "periods")
+def long_run_regions(study: Selection, *, region: str | None = None) -> pd.DataFrame:
+    """In, out and net migration of each constant unit in each comparable period."""
+    history = flow_history(study)
+    columns = {
+        "in_migrants": history.arrivals,
+        "out_migrants": history.departures,
+        "net_migration": history.net,
+    }
+    if history.margins.any():
+        columns["net_migration_moe"] = history.net_margins
+    return history.units.long_table(study, columns, "period", region)

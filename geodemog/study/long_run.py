@@ -1,0 +1,148 @@
+"""Flows and populations on constant units, over all the dates that can be compared."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import UnavailableError
+from geodemog._said import said
+from geodemog.joining.labels import ELSEWHERE
+from geodemog.reading.layout import MARGIN
+from geodemog.study.constant_units import ConstantUnits, flow_units, moves_in, population_units
+from geodemog.study.selection import Selection, middle
+
+_NEAR_YEARS = 1.0  # how far outside the populations' dates a period may lie and have a rate
+_MOST_UNKNOWN = 0.02  # of a sum, going by what its unknown cells hold in other periods
+
+
+@dataclass(frozen=True)
+class FlowHistory:
+    """Periods run down the rows, and units across. Margins of error are zero if none are given."""
+
+    units: ConstantUnits
+    arrivals: pd.DataFrame
+    departures: pd.DataFrame
+    net_margins: pd.DataFrame
+    migrants: pd.Series
+    margins: pd.Series
+
+    @property
+    def net(self) -> pd.DataFrame:
+        return self.arrivals - self.departures
+
+
+def flow_history(study: Selection) -> FlowHistory:
+    """Moves between the members of one unit are not counted, at any date."""
+    return study.once("flow history", lambda: _flow_history(study))
+
+
+def _flow_history(study: Selection) -> FlowHistory:
+    units, nodes = flow_units(study), study.flows.nodes
+    unit_at = nodes.get_indexer([units.unit_of.get(code, code) for code in nodes])
+    shown = pd.Index(units.unit_of.unique()).drop(ELSEWHERE, errors="ignore")
+    records = {period: moves_in(study, period) for period in units.dates}
+    usual = _usual_flows(records)
+    columns: dict[str, dict[str, np.ndarray]] = {"in": {}, "out": {}, "margin": {}}
+    totals = {}
+    for period, rows in records.items():
+        rows = rows[unit_at[rows["origin"]] != unit_at[rows["destination"]]]
+        values, unknown = rows["value"].fillna(0).to_numpy(), np.zeros(len(rows))
+        if usual is not None:
+            pairs = pd.MultiIndex.from_frame(rows[["origin", "destination"]])
+            unknown = usual.reindex(pairs).fillna(0).to_numpy() * rows["value"].isna().to_numpy()
+        squares = rows[MARGIN].fillna(0).to_numpy() ** 2 if MARGIN in rows else 0 * values
+        squared = np.zeros(len(nodes))
+        for name, side in (("in", "destination"), ("out", "origin")):
+            at = unit_at[rows[side]]
+            known, lacking = (np.bincount(at, x, len(nodes)) for x in (values, unknown))
+            columns[name][period] = np.where(lacking > _MOST_UNKNOWN * known, np.nan, known)
+            squared += np.bincount(at, squares, len(nodes))
+        columns["margin"][period] = np.sqrt(squared)
+        is_whole = unknown.sum() <= _MOST_UNKNOWN * values.sum()
+        totals[period] = (values.sum() if is_whole else np.nan, np.sqrt(squares.sum()))
+    if study.flows.hub and study.flows.absent != "zero":  # the others' streams are unknown
+        shown = shown.intersection([study.flows.hub])
+    came, left, margins = (pd.DataFrame(x, nodes).loc[shown].T for x in columns.values())
+    whole = pd.DataFrame(totals).T
+    return FlowHistory(units, came, left, margins, whole[0], whole[1])
+
+
+def _usual_flows(records: dict[str, pd.DataFrame]) -> pd.Series | None:
+    """Each pair's mean record, if any is unknown."""
+    if not any(rows["value"].hasnans for rows in records.values()):
+        return None
+    return pd.concat(records.values()).groupby(["origin", "destination"])["value"].mean()
+
+
+def like_periods(study: Selection) -> list[str]:
+    """The comparable periods as long as the last, and of the same season."""
+    periods, years = flow_units(study).dates, study.inputs.counting.years
+    last = periods[-1]
+    alike = [p for p in periods if years(p) == years(last) and not np.isnan(middle(p))]
+    if (years(last) or 1) < 1:
+        return [p for p in alike if abs((middle(p) - middle(last) + 0.5) % 1 - 0.5) < 0.01]
+    return alike
+
+
+def population_history(study: Selection) -> pd.DataFrame:
+    """Dates down the rows, and units across."""
+
+    def make() -> pd.DataFrame:
+        units = population_units(study)
+        dates = [date for date in units.dates if not np.isnan(middle(date))]
+        if len(dates) < 2 or dates[-1] != study.year:
+            raise UnavailableError(said("need_comparable_dates"))
+        return units.summed(units.sizes[dates]).T
+
+    return study.once("population history", make)
+
+
+def people_in_flow_units(study: Selection) -> pd.DataFrame:
+    """The populations of the flows' units, by date; NaN for one that they do not match."""
+    counted, moved = population_units(study), flow_units(study)
+    people = counted.summed(counted.sizes[counted.dates])
+    homes = moved.unit_of.reindex(counted.unit_of.index).groupby(counted.unit_of)
+    is_cut = homes.transform("nunique") > 1
+    summed = (
+        people.groupby(homes.first())
+        .sum()
+        .drop(moved.unit_of[is_cut.index[is_cut]], errors="ignore")
+    )
+    return summed.reindex(flow_history(study).arrivals.columns).T
+
+
+def people_at_risk(study: Selection) -> pd.Series:
+    """Everyone in the flows' regions in each period, where a count is near enough in time."""
+    periods = flow_units(study).dates
+    people = pd.Series(np.nan, periods)
+    with suppress(UnavailableError):
+        counted, moved = population_units(study), flow_units(study)
+        present = (
+            moved.sizes[periods[-1]]
+            .dropna()
+            .index.drop([ELSEWHERE, *moved.left_out], errors="ignore")
+        )
+        if not present.isin([*counted.unit_of.index, *counted.left_out]).all():
+            return people
+        units = counted.unit_of.reindex(present).dropna().unique()
+        totals = counted.summed(counted.sizes[counted.dates]).loc[units].sum().rename(middle)
+        totals = totals[totals.index.notna()]
+        for period in periods if len(totals) else ():
+            span = study.inputs.counting.span(period)
+            if span and (
+                totals.index[0] - _NEAR_YEARS < span.end
+                and span.start < totals.index[-1] + _NEAR_YEARS
+            ):
+                people[period] = np.interp(span.middle, totals.index, totals)
+    return people.where(people > 0)
+
+
+def least_sizeable(people: pd.Series) -> float:
+    """The population below which a region's rate or share is too slight to name as an extreme."""
+    return float(f"{max(0.1 * people.mean(), min(1000, people.median())):.1g}")
+
+
+def sizeable(people: pd.Series) -> pd.Index:
+    return people.index[people >= least_sizeable(people)]
