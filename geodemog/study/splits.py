@@ -121,7 +121,8 @@ def by_flows(
         own = ties[group].sum(axis=1)
         return losses[near] / (own.sum() - own[near])
 
-    return _parents(ties.sum(), explained, "flows", (0.55, 1.5))
+    # Flows are noisier than populations; the parent need only account for most of them.
+    return _parents(ties.sum(), explained, "flows", (0.5, 1.5))
 
 
 def by_name(

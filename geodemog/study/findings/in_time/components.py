@@ -42,7 +42,8 @@ def _share(
         first=dates.get("first", ""),
         last=dates.get("last", ""),
         regions=members,
-        topics=(f"growth of {code}",),
+        # An estimate is a residual of the region's growth, so it would say the same thing again.
+        topics=(f"growth of {code}" if kind == "growth_by_estimate" else "migration in growth",),
         **rest,
     )
 

@@ -75,7 +75,8 @@ def _change(
 def _turn(counts: pd.Series, error: float, what: str, topic: str) -> Iterator[Finding]:
     """A peak or a trough with a clear slope on both sides, which is more than one odd period."""
     logs = np.log(counts)
-    noise = np.sqrt(2) * max(series.wobble(logs), error)
+    # The difference of two medians of three wobbles about as much as one period does.
+    noise = max(series.wobble(logs) * 1.1, np.sqrt(2) * error)
     for kind, signed in (("moves_peaked", logs), ("moves_recovered", -logs)):
         at, steady = signed.idxmax(), series.smoothed(signed)
         rise, fall = (min(x[at] - x.iloc[end] for x in (signed, steady)) for end in (0, -1))

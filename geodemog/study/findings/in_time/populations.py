@@ -17,6 +17,7 @@ from geodemog.study.selection import Selection
 
 _COMPASS = ("n", "ne", "e", "se", "s", "sw", "w", "nw")
 _LEAST_CHANGE = 0.03
+_LEAST_DECLINE = 0.02  # of the middle one among the units that shrank
 
 
 def direction_of(bearing: float) -> str:
@@ -126,7 +127,8 @@ def widespread_decline(study: Selection) -> Iterator[Finding]:
     if len(fell) < max(3, people.shape[1] / 4) or len(fell) == people.shape[1]:
         return
     together = people[fell].sum(axis=1)
-    if not together.iloc[-1] > 0 or together.iloc[-1] > (1 - _LEAST_CHANGE) * together.iloc[0]:
+    typical = 1 - (last[fell] / first[fell]).median()
+    if not (together > 0).all() or typical < _LEAST_DECLINE or _has_step(np.log(together)):
         return
     national = 100 * (total.iloc[-1] / total.iloc[0] - 1)
     values = {"fallen": len(fell), "count": people.shape[1], "national": national}

@@ -10,6 +10,7 @@ from geodemog.study.selection import Selection, middle
 from geodemog.study.splits import robust_spread
 
 MARGIN_IN_ERRORS = 1.645  # at 90%; margins at a higher level are then taken too seriously, safely
+_LONG = 25  # steps
 LEAST_FOR_NOISE = 6  # dates; fewer do not show how much a series wobbles
 
 
@@ -45,7 +46,7 @@ def wobble(series: pd.Series) -> float:
     steps = series.diff().dropna()
     # The median ignores a true break but is unsteady in short series; the mean is the reverse.
     mean_based = 1.25 * (steps - steps.median()).abs().mean()
-    return float(max(robust_spread(steps), mean_based) / np.sqrt(2))
+    return float(max(robust_spread(steps), mean_based * (len(steps) < _LONG)) / np.sqrt(2))
 
 
 def smoothed(series: pd.Series) -> pd.Series:
