@@ -164,7 +164,10 @@ def map_view(study: Selection, name: str | None = None) -> MapView:
     if name == "land":
         return MapView(name, canvas, canvas.shapes, canvas.points)
     if not _allows(study, name):
-        raise InputError(said(f"no_{name}_view", names=in_full(views_of(study))))
+        names = in_full(views_of(study))
+        if name == "inhabited":
+            raise InputError(said("no_inhabited_view", names=names))
+        raise InputError(said("no_cartogram_view", names=names))
     if name == "inhabited":
         return study.once("inhabited", lambda: _inhabited(canvas, _towns(study)), for_study=True)
     people: pd.Series = _people(study)

@@ -79,9 +79,9 @@ class View:
         *,
         patches: Sequence[Item] = (),
     ) -> list[Item]:
-        """The regions, then `patches` of them in map units, then rivers, lakes and the coast."""
+        """The regions, then `patches` of them in map units, with the coast, rivers and lakes."""
         if self.canvas.shapes is None:
-            return [*self.around.home, *self.around.waters, *self.around.coast]
+            return [*self.around.home, *self.around.coast, *self.around.waters]
         is_many = len(paints) > 400
         areas = Areas(
             self.canvas.paths, paints, stroke, 0.15 if is_many else 0.7, shared=True, hints=hints
@@ -89,11 +89,11 @@ class View:
         if patches:  # towns line the rivers and shores, which would hide them
             return [
                 self.placed(areas),
-                *self.around.waters,
                 *self.around.coast,
+                *self.around.waters,
                 self.placed(*patches),
             ]
-        return [self.placed(areas), *self.around.waters, *self.around.coast]
+        return [self.placed(areas), *self.around.coast, *self.around.waters]
 
     def plain_land(self, has_data: Sequence[bool]) -> list[Item]:
         paints = [Paint(HOME_LAND) if known else MISSING for known in has_data]
