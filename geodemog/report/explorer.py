@@ -12,6 +12,7 @@ from geodemog.figures.entries.flows import CHORD_ARCS, CHORD_LEAST_SHARE
 from geodemog.figures.entries.regions import classes_of, decimals_for, over_time
 from geodemog.figures.grouping import group_regions
 from geodemog.language import Language
+from geodemog.report.explorer_map import map_data
 from geodemog.study.indicators import Indicator, available, margins_for, unclear_in, values_of
 from geodemog.study.sampling import margins_of
 from geodemog.study.selection import Selection
@@ -36,7 +37,8 @@ def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
         "projected": study.inputs.is_projected,
         "text": say.section("explorer")
         | {"missing": say("figure.no_data"), "comma": say("format.comma")}
-        | {"no_figure": say("format.missing")},
+        | {"no_figure": say("format.missing"), "percent": say.raw("format.percent")}
+        | {"capital": say("view.capital"), "empty": say("view.empty")},
         "number": {
             "digits": say.digits,
             "decimal": say.decimal,
@@ -45,11 +47,7 @@ def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
         },
     }
     if "longitude" in regions:
-        canvas = captions.canvas_of(study)
-        data["frame"] = [round(canvas.width), round(canvas.height)]
-        data["points"] = canvas.points.round().astype(int).tolist()
-        data["tiny"] = np.flatnonzero(canvas.sizes < (130 if len(regions) <= 150 else 1)).tolist()
-        data["moved"] = [[round(value) for value in box] for box in canvas.moved]
+        data |= map_data(study, say)
     by_sex = {sex: study.at(None, sex) for sex in study.sexes}
     if study.period in study.periods:
         data["flows"] = {
