@@ -111,7 +111,7 @@ def canvas_of(study: Selection) -> Canvas:
 
 
 def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
-    """`is_real` spares the test that the regions lie on land, which small islands would fail."""
+    """`is_real` is for the atlas's regions, which are on land and leave no land out."""
     span_km = SIZE * canvas.km_per_unit
     if not _LEAST_KM <= span_km <= _MOST_KM:
         return None
@@ -148,10 +148,9 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
     borders = world[world["layer"] == "border"]
     is_foreign = [covered.isdisjoint(pair.split()) for pair in borders["code"]]
     lakes = polygons_in(layer("lake"))
-    if own in covered:  # outlines may leave a lake out, and then what they leave is all water
-        near = lakes[shapely.dwithin(rough, lakes, error)]
-        water = shapely.union_all(shapely.buffer(near, 1.5 * error, quad_segs=2)) & countries[own]
-        land -= shapely.multipolygons(polygons_in([water])) or shapely.Polygon()
+    if own in covered:
+        rivers = lines_in(layer("river") if is_real else [])
+        land -= _water_left_out(rough, countries[own], lakes, rivers, error)
     capitals = world[(world["layer"] == "capital") & (world["code"] == own)]
     margin = 0.1 * SIZE
     return Context(
@@ -191,6 +190,23 @@ def _as_one(shapes: Shapes) -> shapely.Geometry:
         if (whole := shapely.coverage_union_all(parts)).is_valid:
             return whole
     return shapely.union_all(parts)
+
+
+def _water_left_out(
+    home: shapely.Geometry, country: shapely.Geometry, lakes: Shapes, rivers: Shapes, error: float
+) -> shapely.Geometry:
+    """Outlines may stop at a lake or a reservoir, which the world has smaller or as a river."""
+
+    def along(waters: Shapes) -> shapely.Geometry:
+        near = waters[shapely.dwithin(home, waters, error)]
+        return shapely.union_all(shapely.buffer(near, 2 * error, quad_segs=2))
+
+    found = polygons_in([along(lakes) & country])
+    if len(rivers):  # only narrow gaps, and not on a border, where the far bank is land
+        closed = home.buffer(2 * error, quad_segs=2).buffer(-2 * error, quad_segs=2)
+        inland = polygons_in([closed & country.buffer(-error, quad_segs=2)])
+        found = np.append(found, polygons_in(shapely.intersection(inland, along(rivers))))
+    return shapely.union_all(found) or shapely.Polygon()
 
 
 def _other_land(land: shapely.Geometry, home: shapely.Geometry, error: float) -> Shapes:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from label_boxes import label_faults
 
 import geodemog
 from geodemog.figures import context, views
@@ -109,6 +110,13 @@ def test_a_cartogram_names_every_governorate_and_has_a_key_but_no_scale(egypt):
     drawn = words(egypt, view="cartogram")
     assert all(name in drawn for name in egypt.table("regions")["name"])
     assert "Population" in drawn and " km" not in drawn
+
+
+@pytest.mark.parametrize("view", ["inhabited", "cartogram"])
+@pytest.mark.parametrize(("lang", "size"), [("en", "column"), ("ar", "page")])
+def test_no_label_of_a_view_overlaps_or_leaves_the_frame(egypt, view, lang, size):
+    scene = egypt.figure("choropleth", view=view, lang=lang, size=size)._scene()
+    assert not list(label_faults(scene))
 
 
 def test_a_region_without_people_is_said_to_have_no_circle(squares):

@@ -80,7 +80,8 @@ class Labeller:
                 half_height = len(lines) * size * 0.58
                 edges = (x - half_width, y - half_height, x + half_width, y + half_height)
                 reach = math.hypot(half_width, half_height - 0.3 * size)
-                if reach <= radius + 3 and self._is_free(*edges):
+                overhang = 3 if radius >= 15 else -1  # letters would hide a small circle
+                if reach <= radius + overhang and self._is_free(*edges):
                     self._taken.append(edges)
                     self._written.append(edges)
                     for at, part in enumerate(lines):
