@@ -34,7 +34,7 @@ function layOutArrows(flows, region, pixelOf, hasRoom) {
     const points = clearOfHub(), tip = points.at(-1), neck = points.findLastIndex((point) => point.distanceTo(tip) >= headLength);
     if (neck < 1) continue; // both ends are at one place
     if (isInflow) heads.push({ tip, wing });
-    arrows.push({ flow, isInflow, weight, wing, tip, shaft: points.slice(0, neck + 1), colour: isInflow ? BLUE : ORANGE });
+    arrows.push({ flow, partner: isInflow ? flow.origin : flow.destination, isInflow, weight, wing, tip, shaft: points.slice(0, neck + 1), colour: isInflow ? BLUE : ORANGE });
   }
   return { arrows, isCropped };
 }
@@ -58,7 +58,9 @@ const alongArrow = (arrow, arrows) => (width, height) => {
   const { shaft, weight, tip } = arrow, way = tip.subtract(shaft[0]), right = L.point(-way.y, way.x).divideBy(tip.distanceTo(shaft[0]) || 1);
   const aside = right.multiplyBy((weight + Math.abs(right.x) * width + Math.abs(right.y) * height) / 2 + 2);
   const rivals = arrows.filter((other) => other !== arrow && other.isInflow === arrow.isInflow).flatMap((other) => other.shaft);
-  const isClear = (spot) => !rivals.some(({ x, y }) => Math.abs(x - spot.x) < width / 2 + 7 && Math.abs(y - spot.y) < height / 2 + 7);
+  const otherEnds = arrows.filter((other) => other.partner !== arrow.partner).map((other) => (other.isInflow ? other.shaft[0] : other.tip));
+  const isNear = (spot, gap) => ({ x, y }) => Math.abs(x - spot.x) < width / 2 + gap && Math.abs(y - spot.y) < height / 2 + gap;
+  const isClear = (spot) => !rivals.some(isNear(spot, 8)) && !otherEnds.some(isNear(spot, 24));
   const points = [0.55, 0.4, 0.7, 0.25, 0.85, 0.1].map((share) => shaft[Math.floor(share * shaft.length)]);
   return [1, 1.3].flatMap((far) => points.map((point) => point.add(aside.multiplyBy(far)))).filter(isClear);
 };

@@ -30,11 +30,11 @@ const beside = (point, gap, heading = L.point(1, -0.1)) => (width, height) =>
 const dot = ({ x, y }, r, fill = INK) => svg("circle", { cx: x, cy: y, r, fill, stroke: "#fff", "stroke-width": 1 });
 
 // Regions in order of importance: each named inside its own shape if there is room, else beside a dot.
-function nameRegions(labels, regions, { pixelOf, spotsInside }) {
+function nameRegions(labels, regions, { pixelOf, spotsInside, radiusOf }) {
   for (const region of regions) {
     const name = data.names[region], point = pixelOf(region);
     if (labels.add(name, (width, height) => spotsInside(region, width, height)) || !labels.isFree(point, 9)) continue;
-    if (!labels.add(name, beside(point, 3))) continue;
+    if (!labels.add(name, beside(point, 3 + radiusOf(region)))) continue;
     labels.reserve(point, 9);
     labels.nodes.push(dot(point, 2.2));
   }
@@ -42,17 +42,16 @@ function nameRegions(labels, regions, { pixelOf, spotsInside }) {
 
 // The ends of the arrows, largest first, and their values. The largest has its value unasked.
 function nameArrows(labels, arrows, region, pixelOf, withValues) {
-  const otherEnd = ({ flow, isInflow }) => (isInflow ? flow.origin : flow.destination);
-  const hub = pixelOf(region), partners = [...new Set(arrows.map(otherEnd))];
+  const hub = pixelOf(region), partners = [...new Set(arrows.map(({ partner }) => partner))];
   for (const end of [region, ...partners]) labels.reserve(pixelOf(end), 6);
   for (const { tip, shaft, wing } of arrows.slice(0, 2)) labels.reserve(tip.add(shaft.at(-1)).divideBy(2), wing * 1.6);
   for (const { shaft, weight } of arrows.filter(({ weight }) => weight > 5)) shaft.forEach((point, at) => at % 6 || labels.reserve(point, weight * 0.7));
   const name = (end, heading, style) => labels.add(data.names[end], (...size) => [6, 12, 22].flatMap((gap) => beside(pixelOf(end), gap, heading)(...size)), style);
   const valueOf = ({ flow, isInflow }) => ({ text: number(flow.value), kind: isInflow ? "value in" : "value out" });
   const away = partners.reduce((sum, end) => sum.add(hub.subtract(pixelOf(end)).divideBy(hub.distanceTo(pixelOf(end)) || 1)), L.point(0, 0));
-  name(region, away, { size: 13, weight: 600 });
+  labels.add(data.names[region], (...size) => [6, 12, 22, 34, 48].flatMap((gap) => beside(hub, gap, away)(...size)), { size: 13, weight: 600 });
   for (const end of partners) {
-    const valued = arrows.filter((arrow, at) => otherEnd(arrow) === end && (withValues || at === 0)), heading = pixelOf(end).subtract(hub);
+    const valued = arrows.filter((arrow, at) => arrow.partner === end && (withValues || at === 0)), heading = pixelOf(end).subtract(hub);
     // A value with no clear spot on its arrow goes under the name at the arrow's far end.
     const values = valued.filter((arrow) => !labels.add("", alongArrow(arrow, arrows), { values: [valueOf(arrow)] })).map(valueOf);
     if (!name(end, heading, { values })) name(end, heading);

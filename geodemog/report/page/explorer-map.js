@@ -94,10 +94,13 @@ function makeMap(element, { choose, describe }) {
   // Whether a point of an arrow is far enough inside the frame for its head to be so too.
   const hasRoom = (point) => L.bounds([12, 12], map.getSize().subtract([12, 12])).contains(point) && !zoomButtons().contains(point);
 
+  const pixelsPerUnit = () => map.options.crs.scale(map.getZoom()) / UNIT;
+  const radiusOf = (region) => (shown.view.radii?.[region] ?? 0) * pixelsPerUnit();
+
   // Where a label of this size would lie wholly on its own region.
   function spotsInside(region, width, height) {
-    const { view } = shown, scale = map.options.crs.scale(map.getZoom()) / UNIT, [x, y] = pointOf(region);
-    if (view.radii) return 2.3 * view.radii[region] * scale > width ? [pixelOf(region)] : [];
+    const { view } = shown, scale = pixelsPerUnit(), [x, y] = pointOf(region);
+    if (view.radii) return 2.3 * radiusOf(region) > width ? [pixelOf(region)] : [];
     const shape = new Path2D(outlineOf(region)), [across, down] = [width / scale, height / scale];
     const holds = ([left, top]) => [[-0.45, -0.3], [0.45, -0.3], [0, 0], [-0.45, 0.3], [0.45, 0.3]]
       .every(([dx, dy]) => ruler.isPointInPath(shape, left + dx * across, top + dy * down));
@@ -130,7 +133,7 @@ function makeMap(element, { choose, describe }) {
       const isNamed = capital && around.capital.name && labels.add(around.capital.name, beside(capital, 6), { weight: 600 });
       const inView = [...new Set([region ?? [], byImportance].flat())]
         .filter((at) => view.radii?.[at] !== 0 && frame.contains(pixelOf(at)) && !(isNamed && data.names[at] === around.capital.name));
-      nameRegions(labels, inView.slice(0, regions.length > 150 ? MOST_NAMES : undefined), { pixelOf, spotsInside });
+      nameRegions(labels, inView.slice(0, regions.length > 150 ? MOST_NAMES : undefined), { pixelOf, spotsInside, radiusOf });
     }
     for (const { points, name } of around?.neighbours ?? []) labels.add(name, spotsAbroad(points, frame), { kind: "neighbour" });
     fill(marks, { width: size.x, height: size.y }, []).replaceChildren(...drawArrows(arrows), ...labels.nodes);
@@ -140,15 +143,17 @@ function makeMap(element, { choose, describe }) {
 
   // Frame the flows that hold most of the moves, so long as the largest stays long enough to read.
   function frameArrows() {
-    const still = { animate: false }, [largest] = shown.arrows ?? [], padding = L.point(110, 110);
+    const hasLength = ({ origin, destination }) => String(pointOf(origin)) !== String(pointOf(destination));
+    const flows = (shown.arrows ?? []).filter(hasLength).slice(0, MOST_ARROWS);
+    const still = { animate: false }, [largest] = flows, padding = L.point(110, 110);
     const fitWhole = () => map.setView(whole.getCenter(), map.getMinZoom(), still);
     if (!largest) return fitWhole();
     const endsOf = ({ origin, destination }) => [origin, destination].map((end) => L.latLng(place(pointOf(end))));
     const zoomFor = (ends) => map.getBoundsZoom(L.latLngBounds(ends), false, padding);
     let ends = endsOf(largest);
     const [least, clear] = [LEAST_ARROW, CLEAR_ARROW].map((pixels) => Math.min(Math.log2(pixels / map.distance(...ends)), map.getMaxZoom() - 1));
-    let wanted = MAIN_SHARE * totalOf(shown.arrows.slice(0, MOST_ARROWS)) - largest.value;
-    for (const flow of shown.arrows.slice(1, MOST_ARROWS)) {
+    let wanted = MAIN_SHARE * totalOf(flows) - largest.value;
+    for (const flow of flows.slice(1)) {
       const wider = [...ends, ...endsOf(flow)];
       if (zoomFor(wider) < Math.min(wanted > 0 ? least : clear, zoomFor(ends))) continue;
       ends = wider;
