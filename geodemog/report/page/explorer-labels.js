@@ -45,11 +45,11 @@ function nameArrows(labels, arrows, region, pixelOf, withValues) {
   const hub = pixelOf(region), partners = [...new Set(arrows.map(({ partner }) => partner))];
   for (const end of [region, ...partners]) labels.reserve(pixelOf(end), 6);
   for (const { tip, shaft, wing } of arrows.slice(0, 2)) labels.reserve(tip.add(shaft.at(-1)).divideBy(2), wing * 1.6);
-  for (const { shaft, weight } of arrows.filter(({ weight }) => weight > 5)) shaft.forEach((point, at) => at % 6 || labels.reserve(point, weight * 0.7));
   const name = (end, heading, style) => labels.add(data.names[end], (...size) => [6, 12, 22].flatMap((gap) => beside(pixelOf(end), gap, heading)(...size)), style);
   const valueOf = ({ flow, isInflow }) => ({ text: number(flow.value), kind: isInflow ? "value in" : "value out" });
   const away = partners.reduce((sum, end) => sum.add(hub.subtract(pixelOf(end)).divideBy(hub.distanceTo(pixelOf(end)) || 1)), L.point(0, 0));
-  labels.add(data.names[region], (...size) => [6, 12, 22, 34, 48].flatMap((gap) => beside(hub, gap, away)(...size)), { size: 13, weight: 600 });
+  name(region, away, { size: 13, weight: 600 });
+  for (const { shaft, weight } of arrows.filter(({ weight }) => weight > 5)) shaft.forEach((point, at) => at % 6 || labels.reserve(point, weight * 0.7));
   for (const end of partners) {
     const valued = arrows.filter((arrow, at) => arrow.partner === end && (withValues || at === 0)), heading = pixelOf(end).subtract(hub);
     // A value with no clear spot on its arrow goes under the name at the arrow's far end.
