@@ -88,7 +88,7 @@ def _open(workspace: Workspace, content: bytes, name: str, find: Callable[[str],
     for _, options, key in files_in(study):
         upload = find(str(options[key]))
         options[key] = upload.key
-        if str(credit := options.get("source")).endswith(upload.path.suffix or "/"):
+        if (credit := str(options.get("source"))).endswith(upload.path.suffix or "/"):
             upload.name = credit  # as it was called before it was saved
     study.pop("format", None)
     with workspace.changing() as draft:

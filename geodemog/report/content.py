@@ -14,6 +14,7 @@ from geodemog.figures import captions
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries import FIGURES
 from geodemog.figures.fonts import text_width
+from geodemog.figures.views import FAIR
 from geodemog.language import Language
 from geodemog.report.logo import Logo
 from geodemog.study.sampling import SUFFIX
@@ -114,6 +115,8 @@ class Section:
             label = "-".join(
                 [name, *(fold(str(value)).replace(" ", "_") for value in options.values())]
             )
+            if "view" in FIGURES.entry(name).options:
+                options.setdefault("view", FAIR)
             return [Picture(label, FIGURES.make(name, self.study, self.say, **options))]
         return []
 

@@ -98,9 +98,9 @@ def _indicator(
                     "".join(map(str, np.searchsorted(classes.bounds, v, side="right")))
                     for v in dated.values()
                 ],
-                "bounds": [
-                    say.exact(bound, signed=indicator.diverging) for bound in classes.bounds
-                ],
+                "bounds": [say.exact(bound, signed=indicator.diverging) for bound in classes.bounds]
+                if classes.constant is None
+                else [say.number(classes.constant)],
                 "colours": [paint.colour for paint in classes.paints],
             }
             if indicator.basis == "flows" and margins_of(selection):

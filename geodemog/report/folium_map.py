@@ -32,7 +32,7 @@ def folium_map(
     *,
     indicator: str | None = None,
     classes: str | Sequence[float] | None = None,
-    palette: str | None = None,
+    palette: str | Sequence[str] | None = None,
 ) -> "folium.Map":
     """Regions shaded by an indicator, with a legend and tooltips, and without a tile layer.
 
@@ -119,7 +119,8 @@ def _class_keys(scheme: Classes, say: Language, *, signed: bool) -> list[tuple[s
     """A colour and its range for each class, the highest first."""
     bounds = [say.exact(bound, signed=signed) for bound in scheme.bounds]
     if not bounds:
-        return [(scheme.paints[0].colour, say("explorer.all_regions"))]
+        value = "" if scheme.constant is None else say.number(scheme.constant)
+        return [(scheme.paints[0].colour, value or say("explorer.all_regions"))]
     labels = [
         say("web_map.below", high=bounds[0]),
         *(say("web_map.between", low=low, high=high) for low, high in pairwise(bounds)),

@@ -91,6 +91,8 @@ def test_an_offices_colours_reach_figures_and_briefs(office, tmp_path):
     assert GREEN in svg and RED in svg and BLUE not in svg and ORANGE not in svg
     pixels = Image.open(figure.save(tmp_path / "f.png")).convert("RGB").getcolors(10**6)
     assert {GREEN, RED} <= {"#" + bytes(colour).hex() for count, colour in pixels if count > 999}
+    html = study.report(tmp_path / "r.html").read_text(encoding="utf-8")
+    assert f"--accent: {GREEN}" in html and BLUE not in html and ORANGE not in html
     assert "00594C" in part_of(study.report(tmp_path / "r.docx"), "styles")
     page = PdfReader(study.report(tmp_path / "r.pdf")).pages[0].get_contents().get_data()
     assert re.search(rb"0 0\.349\d* 0\.298\d*\s+rg", page)

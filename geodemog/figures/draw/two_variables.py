@@ -61,7 +61,7 @@ class Axis:
     @property
     def classes(self) -> np.ndarray:
         """0, 1 or 2. A value at a bound belongs to the class above it."""
-        return np.searchsorted(self.bounds, self.values.to_numpy(), side="right")
+        return np.asarray(np.digitize(self.values.to_numpy(), self.bounds))
 
     @property
     def extremity(self) -> pd.Series:

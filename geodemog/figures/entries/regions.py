@@ -11,12 +11,13 @@ from geodemog._errors import InputError, UnavailableError
 from geodemog._said import said
 from geodemog._text import fold
 from geodemog.figures import captions
-from geodemog.figures.classes import MISSING, UNCLEAR, Classes, classify, ramp
+from geodemog.figures.classes import MISSING, UNCLEAR, Classes, classify
 from geodemog.figures.draw import legends, maps
 from geodemog.figures.draw.rows import GAP, bars
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
 from geodemog.figures.entries.categories import own_categories
+from geodemog.figures.palettes import sign_colours
 from geodemog.figures.scene import (
     BLUE,
     INK,
@@ -51,7 +52,7 @@ def classes_of(
     indicator: Indicator,
     study: Selection,
     classes: str | Sequence[float] = "quantile",
-    palette: str | None = None,
+    palette: str | Sequence[str] | None = None,
 ) -> Classes:
     """Periods share their classes, so that their maps can be compared."""
     values = list(over_time(indicator, study).values()) or [values_of(indicator, study)]
@@ -126,7 +127,7 @@ def choropleth(
     *,
     indicator: str | None = None,
     classes: str | Sequence[float] | None = None,
-    palette: str | None = None,
+    palette: str | Sequence[str] | None = None,
     region: str | None = None,
     view: str | None = None,
 ) -> Drawing:
@@ -150,9 +151,9 @@ def choropleth(
     )
 
     def circles(width: float) -> Panel:
-        gain = ramp(palette, [0.67])[0] if palette else BLUE
-        colours = list(np.select([unclear, values < 0], [RULE, ORANGE], gain))
-        signs = [legends.dot(gain, say("figure.gain")), legends.dot(ORANGE, say("figure.loss"))]
+        loss, gain = sign_colours(palette)
+        colours = list(np.select([unclear, values < 0], [RULE, loss], gain))
+        signs = [legends.dot(gain, say("figure.gain")), legends.dot(loss, say("figure.loss"))]
         signs += [legends.dot(RULE, say("sampling.unclear"))] * bool(unclear.any())
         return maps.circle_map(
             canvas, values.to_numpy(), colours, names, width, say, signs * chosen.diverging

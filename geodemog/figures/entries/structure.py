@@ -1,5 +1,7 @@
 """Figures of the multiplicative components."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,7 @@ from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
 from geodemog.figures.entries.flows import migrants
 from geodemog.figures.grouping import neighbours_together
+from geodemog.figures.palettes import loss_ramp
 from geodemog.figures.scene import BLUE, RULE, Paint, Panel
 from geodemog.language import Language
 from geodemog.study.catalogue import at_least_one
@@ -26,7 +29,7 @@ _RATIOS = (0.25, 0.5, 1.0, 2.0, 4.0)
 
 @FIGURES.add("heat_map", "flows")
 def interaction(
-    study: Selection, say: Language, *, top: int = 32, palette: str | None = None
+    study: Selection, say: Language, *, top: int = 32, palette: str | Sequence[str] | None = None
 ) -> Drawing:
     """The interaction component: observed over expected flows, for each pair."""
     migrants(study)
@@ -35,8 +38,8 @@ def interaction(
     codes = [group[0] for group in neighbours_together(study, [[code] for code in shown])]
     values = ratios.loc[codes, codes].to_numpy()
     # Most ties are weak, so these are pale and leave the eye to the strong ones.
-    weak = [Paint(colour, "dots") for colour in ramp("orange", [0.3, 0.14, 0.0])]
-    scheme = Classes(_RATIOS, (*weak, *map(Paint, ramp(palette or "blue", [0.18, 0.5, 0.85]))))
+    weak = [Paint(colour, "dots") for colour in loss_ramp(palette, [0.3, 0.14, 0.0])]
+    scheme = Classes(_RATIOS, (*weak, *map(Paint, ramp(palette, [0.18, 0.5, 0.85]))))
     has_missing = bool(np.isnan(values).sum() > len(codes))
 
     def body(width: float) -> Panel:
