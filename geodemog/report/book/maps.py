@@ -56,7 +56,7 @@ def index_map(study: Selection, say: Language, numbers: Mapping[str, int], width
                 x, y, room = _spot(canvas, int(at), view.window, view.scale)
                 text = say.number(numbers[canvas.codes[at]])
                 view.labels.place(x, y, text, room=room * (room > 4), bold=True, leader=True)
-        dots = view.points if canvas.shapes is None else []
+        dots = view.points if canvas.shapes is None else np.zeros((0, 2))
         return [*items, *(Shape(circle(x, y, 2.5), INK) for x, y in dots)]
 
     return maps.map_panel(canvas, width, say, draw)
@@ -78,7 +78,9 @@ def surroundings(study: Selection, say: Language, code: str) -> Drawing:
 
     def body(width: float) -> Panel:
         wide, high = width - _LOCATOR - _GUTTER, map_height() or 360
-        window = _window(canvas, focus, wide / high)
+        window = _window(canvas, focus, max(wide / high, 0.85))
+        scale = min(wide / window[2], high / window[3])
+        wide, high = scale * window[2], scale * window[3]
         framed = _framed(canvas, view.paths, paints, focus, window, wide, say)
         side = _locator(canvas, focus, window)
         both: list[Item] = [
@@ -95,7 +97,8 @@ def surroundings(study: Selection, say: Language, code: str) -> Drawing:
         label_of(indicator, study, say),
         body,
         captions.source(study, say, *captions.indicator_roles(indicator), "boundaries"),
-        captions.map_note(study, say, view.note(say)),
+        # Here even a moved territory has a true scale.
+        captions.map_note(study, say, view.note(say)).replace(say("figure.moved"), ""),
     )
 
 
@@ -112,8 +115,13 @@ def _window(canvas: Canvas, focus: int, aspect: float) -> Box:
     margin = max(0.1 * span, min(0.45 * span, SIZE / 25), SIZE / 60)
     across, down = high - low + 2 * margin
     width = max(across, down * aspect)
-    x, y = (low + high - (width, width / aspect)) / 2
-    return x, y, width, width / aspect
+    size = np.array([width, width / aspect])
+    corner = (low + high - size) / 2
+    if canvas.context:  # beyond its reach, land would be drawn as sea
+        start, reach = np.reshape(canvas.context.reach, (2, 2))
+        size = np.minimum(size, reach)
+        corner = np.clip(corner, start, start + reach - size)
+    return float(corner[0]), float(corner[1]), float(size[0]), float(size[1])
 
 
 def _spot(canvas: Canvas, at: int, window: Box, scale: float) -> tuple[float, float, float]:
@@ -163,7 +171,9 @@ def _framed(
     for at in shown[:_MOST_NAMED]:
         x, y, room = _spot(canvas, at, window, scale)
         if room > 5 or at == focus or not canvas.paths:
-            name, gap = say.region(canvas.codes[at]), 3 if canvas.paths else 10
+            name, gap = say.region(canvas.codes[at]), 3.0 if canvas.paths else 10.0
+            if at == focus and labels.overhang(name, room) > 1.6:  # its name would hide it
+                gap, room = gap + room, 0
             labels.place(x, y, name, gap=gap, room=room, bold=at == focus)
     name_neighbours(around, labels, say)
     picture = Group([*around.under, *regions], clip=frame)
@@ -176,8 +186,9 @@ def _in_window(canvas: Canvas, focus: int, window: Box) -> list[int]:
     places = _places(canvas)
     seen = shapely.intersects(shapely.box(left, top, left + width, top + height), places)
     centres = {at: move[0] for at, move in canvas.moves.items()}
-    shown = [int(at) for at in np.flatnonzero(seen) if centres.get(at) == centres.get(focus)]
-    return sorted(shown, key=lambda at: (at != focus, places[at].distance(places[focus])))
+    shown = [at for at in map(int, np.flatnonzero(seen)) if centres.get(at) == centres.get(focus)]
+    distances = shapely.distance(places, places[focus])
+    return sorted(shown, key=lambda at: (at != focus, distances[at]))
 
 
 def _places(canvas: Canvas) -> Shapes:

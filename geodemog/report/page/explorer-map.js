@@ -4,8 +4,8 @@ const PLAIN_LAND = data.context?.colours.home ?? "#f5eedd";
 function makeMap(element, { choose, describe }) {
   const UNIT = 40; // the outlines' units in one of Leaflet's
   const SETTLED = "#d9ceb2", CHOSEN = "#f8e3a3", BORDER = "#a9a79f";
-  const MOST_NAMES = 45, MAIN_SHARE = 0.7;
-  const LEAST_ARROW = 22, CLEAR_ARROW = 100; // pixels between the ends of the largest flow
+  const MOST_NAMES = 24, MAIN_SHARE = 0.65;
+  const LEAST_ARROW = 22, CLEAR_ARROW = 80; // pixels between the ends of the largest flow
   const place = ([x, y]) => [-y / UNIT, x / UNIT];
   const onCanvas = data.codes.length > 400, hasOutlines = Boolean(byId("r0")), { context } = data;
   const whole = L.latLngBounds(place([0, 0]), place(data.frame)), regions = data.codes.map((_, region) => region);
@@ -94,10 +94,13 @@ function makeMap(element, { choose, describe }) {
   // Whether a point of an arrow is far enough inside the frame for its head to be so too.
   const hasRoom = (point) => L.bounds([12, 12], map.getSize().subtract([12, 12])).contains(point) && !zoomButtons().contains(point);
 
+  const pixelsPerUnit = () => map.options.crs.scale(map.getZoom()) / UNIT;
+  const radiusOf = (region) => (shown.view.radii?.[region] ?? 0) * pixelsPerUnit();
+
   // Where a label of this size would lie wholly on its own region.
   function spotsInside(region, width, height) {
-    const { view } = shown, scale = map.options.crs.scale(map.getZoom()) / UNIT, [x, y] = pointOf(region);
-    if (view.radii) return 2.3 * view.radii[region] * scale > width ? [pixelOf(region)] : [];
+    const { view } = shown, scale = pixelsPerUnit(), [x, y] = pointOf(region);
+    if (view.radii) return 2.3 * radiusOf(region) > width ? [pixelOf(region)] : [];
     const shape = new Path2D(outlineOf(region)), [across, down] = [width / scale, height / scale];
     const holds = ([left, top]) => [[-0.45, -0.3], [0.45, -0.3], [0, 0], [-0.45, 0.3], [0.45, 0.3]]
       .every(([dx, dy]) => ruler.isPointInPath(shape, left + dx * across, top + dy * down));
@@ -107,12 +110,12 @@ function makeMap(element, { choose, describe }) {
 
   // A neighbour's name may be drawn a little way into the frame, so long as it stays abroad.
   const abroad = new Path2D(context?.land);
-  const spotsAbroad = (point, { min, max }) => (width, height) => {
+  const spotsAbroad = (points, { min, max }) => (width, height) => points.flatMap((point) => {
     const wanted = pixelAt(point), within = (value, low, high, size) => Math.max(low + size / 2 + 0.5, Math.min(high - size / 2 - 0.5, value));
     const spot = L.point(within(wanted.x, min.x, max.x, width), within(wanted.y, min.y, max.y, height));
     const { lat, lng } = map.containerPointToLatLng(spot);
-    return spot.distanceTo(wanted) < 40 && ruler.isPointInPath(abroad, lng * UNIT, -lat * UNIT) ? [spot] : [];
-  };
+    return spot.distanceTo(wanted) < 25 && ruler.isPointInPath(abroad, lng * UNIT, -lat * UNIT) ? [spot] : [];
+  });
 
   function drawMarks() {
     if (!shown.view) return;
@@ -130,9 +133,9 @@ function makeMap(element, { choose, describe }) {
       const isNamed = capital && around.capital.name && labels.add(around.capital.name, beside(capital, 6), { weight: 600 });
       const inView = [...new Set([region ?? [], byImportance].flat())]
         .filter((at) => view.radii?.[at] !== 0 && frame.contains(pixelOf(at)) && !(isNamed && data.names[at] === around.capital.name));
-      nameRegions(labels, inView.slice(0, regions.length > 150 ? MOST_NAMES : undefined), { pixelOf, spotsInside });
+      nameRegions(labels, inView.slice(0, regions.length > 150 ? MOST_NAMES : undefined), { pixelOf, spotsInside, radiusOf });
     }
-    for (const { point, name } of around?.neighbours ?? []) labels.add(name, spotsAbroad(point, frame), { kind: "neighbour" });
+    for (const { points, name } of around?.neighbours ?? []) labels.add(name, spotsAbroad(points, frame), { kind: "neighbour" });
     fill(marks, { width: size.x, height: size.y }, []).replaceChildren(...drawArrows(arrows), ...labels.nodes);
     L.DomUtil.setPosition(marks, map.containerPointToLayerPoint([0, 0]));
     shown.onDrawn({ flows: arrows.map(({ flow }) => flow), isCropped });
@@ -140,15 +143,17 @@ function makeMap(element, { choose, describe }) {
 
   // Frame the flows that hold most of the moves, so long as the largest stays long enough to read.
   function frameArrows() {
-    const still = { animate: false }, [largest] = shown.arrows ?? [], padding = L.point(110, 110);
+    const hasLength = ({ origin, destination }) => String(pointOf(origin)) !== String(pointOf(destination));
+    const flows = (shown.arrows ?? []).filter(hasLength).slice(0, MOST_ARROWS);
+    const still = { animate: false }, [largest] = flows, padding = L.point(110, 110);
     const fitWhole = () => map.setView(whole.getCenter(), map.getMinZoom(), still);
     if (!largest) return fitWhole();
     const endsOf = ({ origin, destination }) => [origin, destination].map((end) => L.latLng(place(pointOf(end))));
     const zoomFor = (ends) => map.getBoundsZoom(L.latLngBounds(ends), false, padding);
     let ends = endsOf(largest);
     const [least, clear] = [LEAST_ARROW, CLEAR_ARROW].map((pixels) => Math.min(Math.log2(pixels / map.distance(...ends)), map.getMaxZoom() - 1));
-    let wanted = MAIN_SHARE * totalOf(shown.arrows) - largest.value;
-    for (const flow of shown.arrows.slice(1, MOST_ARROWS)) {
+    let wanted = MAIN_SHARE * totalOf(flows) - largest.value;
+    for (const flow of flows.slice(1)) {
       const wider = [...ends, ...endsOf(flow)];
       if (zoomFor(wider) < Math.min(wanted > 0 ? least : clear, zoomFor(ends))) continue;
       ends = wider;
