@@ -31,7 +31,7 @@ def ramp(palette: Palette | None, positions: ArrayLike) -> list[str]:
 def unsigned_shades(palette: Palette | None, count: int) -> list[str]:
     """From low to high. A list with a colour for each class is used as it is."""
     stops, is_ours = _stops(palette)
-    low, high = (0.02, 0.88) if is_ours else (0.08, 0.92) if len(stops) == SAMPLES else (0, 1)
+    low, high = (0.12, 0.88) if is_ours else (0.08, 0.92) if len(stops) == SAMPLES else (0, 1)
     return _shades(stops, np.linspace(low, high, count))
 
 

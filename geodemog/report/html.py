@@ -21,6 +21,7 @@ from geodemog.language import Language
 from geodemog.report.content import Block, Listing, Picture, Report
 from geodemog.report.explorer import explorer_data
 from geodemog.report.profile import profile_data
+from geodemog.report.repeats import with_repeats_shared
 from geodemog.study.selection import Selection
 
 _PAGE = Path(__file__).with_name("page")
@@ -97,7 +98,7 @@ def _render(
         **values,
     )
     glyphs = f"{''.join(set(page))}{say.digits}{say.decimal}{say.group}−+▲▼"
-    return page.replace(_FONTS, font_faces(glyphs), 1)
+    return with_repeats_shared(page).replace(_FONTS, font_faces(glyphs), 1)
 
 
 def _title(block: Block) -> str:

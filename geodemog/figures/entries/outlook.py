@@ -90,13 +90,18 @@ def backtest(study: Selection, say: Language, *, horizon: int = 1) -> Drawing:
 
 @FIGURES.add("projection", "flows")
 def projection(
-    study: Selection, say: Language, *, method: str | None = None, horizon: int = 3
+    study: Selection,
+    say: Language,
+    *,
+    method: str | None = None,
+    horizon: int = 3,
+    view: str | None = None,
 ) -> Drawing:
     """The change in each region's population from internal migration alone."""
     path = table(study, "projection", method=method, horizon=horizon).groupby("code", sort=False)
     change = 100 * (path["population"].last() / path["population"].first() - 1)
     years = [str(path["year"].first().iloc[0]), str(path["year"].last().iloc[0])]
-    body, map_note = shaded_or_ranked(study, say, change, classify(change, diverging=True))
+    body, map_note = shaded_or_ranked(study, say, change, classify(change, diverging=True), view)
     return Drawing(
         say("figure.projection.title"),
         _subtitle(study, say, say("figure.per_cent"), say.span(years)),
@@ -114,6 +119,7 @@ def scenario(
     scenario: str | None = None,
     method: str | None = None,
     horizon: int = 3,
+    view: str | None = None,
 ) -> Drawing:
     """Populations under a scenario, against the baseline."""
     name = find_scenario(study, scenario)
@@ -121,7 +127,7 @@ def scenario(
     # A scenario touches few regions; quantiles would paint the others as darkly.
     classes = classify(found["percent"], diverging=True, classes="natural")
     own = found[found["scenario"] == name].set_index("code")
-    body, map_note = shaded_or_ranked(study, say, own["percent"], classes)
+    body, map_note = shaded_or_ranked(study, say, own["percent"], classes, view)
     return Drawing(
         say("figure.scenario.title", name=scenario_titles(study)[name]),
         _subtitle(study, say, say("figure.scenario.units"), say.period(own["year"].iloc[0])),

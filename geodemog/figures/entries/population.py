@@ -91,6 +91,7 @@ def indirect(
     method: str | None = None,
     base: Base = None,
     survival: float | None = None,
+    view: str | None = None,
 ) -> Drawing:
     """A map of net migration estimated from two censuses. The methods share their classes."""
     options = {name: v for name, v in (("base", base), ("survival", survival)) if v is not None}
@@ -99,7 +100,7 @@ def indirect(
     rates = found.loc[found["method"] == name, "rate"]
     if rates.isna().all():
         raise UnavailableError(POPULATIONS)
-    body, note = shaded_or_ranked(study, say, rates, classify(found["rate"], diverging=True))
+    body, note = shaded_or_ranked(study, say, rates, classify(found["rate"], diverging=True), view)
     title, units = say("figure.indirect.title", method=f"indirect.{name}"), "indirect_rate"
     if name == "national_growth":
         title, units = say("indicator.relative_growth.title"), "relative_growth"

@@ -12,7 +12,8 @@ function standalone(picture) {
   fillOutlines(copy);
   for (const area of copy.querySelectorAll(".area")) area.remove();
   for (const use of copy.querySelectorAll("use")) {
-    use.replaceWith(svg("path", { d: outlineOf(use.getAttribute("href").slice(2)) }));
+    const { href, ...style } = Object.fromEntries([...use.attributes].map(({ name, value }) => [name, value]));
+    use.replaceWith(svg("path", { ...style, d: byId(href.slice(1)).getAttribute("d") }));
   }
   const { width, height } = picture.viewBox.baseVal;
   fill(copy, { width, height }, []);
