@@ -94,7 +94,8 @@ class Canvas:
     def crowded(self) -> Box | None:
         """A small window that holds much of the country's points, such as the Nile Delta."""
         points, side = self.points, 0.24 * SIZE
-        if not 8 <= len(points) <= 150:
+        # A long, low country would lose more by sharing the width than the inset would give.
+        if not 8 <= len(points) <= 150 or self.width > 2 * self.height:
             return None
         offsets = points[None] - points[:, None]
         across, down = ((offsets[..., axis] >= 0) & (offsets[..., axis] <= side) for axis in (0, 1))

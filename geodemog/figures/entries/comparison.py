@@ -195,6 +195,12 @@ def change(
     )
 
 
+def _at_the_flows_date(study: Selection) -> Selection:
+    """So that growth is of the flows' years, and not of the latest two counts."""
+    then = study.at(study.period) if study.period in study.periods else study
+    return then if study.years and then.year != study.years[0] else study
+
+
 @FIGURES.add("bivariate", "places")
 def bivariate(
     study: Selection,
@@ -205,6 +211,7 @@ def bivariate(
     view: str | None = None,
 ) -> Drawing:
     """A map of two indicators at once. By default, growth against net migration."""
+    study = _at_the_flows_date(study)
     upward = _first_with(study, indicator, lambda each: each.name == "growth_rate")
     # Growth against the country's would only repeat growth.
     others = [each for each in available(study) if each.name != upward.name and not each.wording]
