@@ -22,7 +22,9 @@ def flows(seed, level=1.0, pull=1.0):
     cube = np.outer(SIZES, SIZES) / 4e8 * random.lognormal(0, 0.04, (len(YEARS), 8, 8))
     cube *= (level * random.lognormal(0, 0.02, len(YEARS)))[:, None, None]
     cube[:, :, 0] *= np.broadcast_to(pull, len(YEARS))[:, None]
-    index = pd.MultiIndex.from_product([YEARS, NAMES, NAMES], names=["year", "origin", "destination"])
+    index = pd.MultiIndex.from_product(
+        [YEARS, NAMES, NAMES], names=["year", "origin", "destination"]
+    )
     rows = pd.Series(random.poisson(cube).ravel(), index, name="flow").reset_index()
     return rows.query("origin != destination")
 
@@ -62,7 +64,10 @@ def test_a_turnaround_is_found_and_dated(seed):
     finding = found(geodemog.load(flows=rows))["turned_to_loss"]
     assert (finding.regions, finding.values["turn"]) == (("Ash",), "2008")
     late = rows[rows["year"] >= 2008]
-    lost = late.query("origin == 'Ash'")["flow"].sum() - late.query("destination == 'Ash'")["flow"].sum()
+    lost = (
+        late.query("origin == 'Ash'")["flow"].sum()
+        - late.query("destination == 'Ash'")["flow"].sum()
+    )
     assert finding.values["after"] == pytest.approx(lost / 12)
 
 
@@ -81,7 +86,9 @@ def test_moves_that_keep_pace_with_the_population_have_not_risen():
     assert set(told) == {"population_grew", "largest_region"}
 
 
-@pytest.mark.parametrize(("year", "kinds"), [(2019, {"moves_jumped"}), (2010, set()), (2018, set())])
+@pytest.mark.parametrize(
+    ("year", "kinds"), [(2019, {"moves_jumped"}), (2010, set()), (2018, set())]
+)
 def test_one_odd_year_is_a_break_only_if_it_is_the_last(year, kinds):
     assert set(found(geodemog.load(flows=flows(1, np.where(year == YEARS, 1.5, 1))))) == kinds
 
@@ -106,7 +113,9 @@ def test_a_tiny_outlier_is_never_named(seed, tmp_path):
     told = found(study)
     assert told["region_grew"].regions == ("Cedar",)
     assert not any("Speck" in finding.regions for finding in told.values())
-    assert not any("migration" in x.sentence(study._selection.inputs.language()) for x in told.values())
+    assert not any(
+        "migration" in x.sentence(study._selection.inputs.language()) for x in told.values()
+    )
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -126,9 +135,14 @@ def test_a_region_that_splits_or_joins_is_no_story(seed, is_split):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_flows_alone_show_a_split(seed):
     rows = flows(seed)
-    rows.loc[rows["origin"].isin(["Birch", "Gorse"]) & rows["destination"].isin(["Birch", "Gorse"]), "flow"] *= 5
+    rows.loc[
+        rows["origin"].isin(["Birch", "Gorse"]) & rows["destination"].isin(["Birch", "Gorse"]),
+        "flow",
+    ] *= 5
     whole = rows.replace("Gorse", "Birch").query("origin != destination")
-    early = whole.query("year < 2010").groupby(["year", "origin", "destination"], as_index=False).sum()
+    early = (
+        whole.query("year < 2010").groupby(["year", "origin", "destination"], as_index=False).sum()
+    )
     study = geodemog.load(flows=pd.concat([early, rows.query("year >= 2010")]))
     assert parents(study) == {"Gorse": "Birch"}
     assert list(study.table("long_run")["migrants"]) == list(whole.groupby("year")["flow"].sum())
@@ -167,25 +181,36 @@ def test_ageing_is_found_with_the_share_of_the_old():
         for year in counts
         for age, count in zip(["0-14", "15-64", "65-79", "80+"], counts[year], strict=True)
     ]
-    study = geodemog.load(population=pd.DataFrame(rows, columns=["region", "year", "age", "population"]))
+    study = geodemog.load(
+        population=pd.DataFrame(rows, columns=["region", "year", "age", "population"])
+    )
     values = found(study)["aged"].values
     assert (values["old_before"], values["old_after"]) == pytest.approx((5, 20))
 
 
 def test_korea_against_pandas(shared):
     korea = shared / "real" / "korea"
-    files = {"flows": korea / "flows_1970_2020.csv", "population": korea / "population_1992_2020.csv"}
+    files = {
+        "flows": korea / "flows_1970_2020.csv",
+        "population": korea / "population_1992_2020.csv",
+    }
     study = geodemog.load(**files, boundaries="KOR")
     cut_from = {"Daegu": "Gyeongsangbuk-do", "Incheon": "Gyeonggi-do", "Gwangju": "Jeollanam-do"}
-    cut_from |= {"Ulsan": "Gyeongsangnam-do"} | dict.fromkeys(["Daejeon", "Sejong"], "Chungcheongnam-do")
+    cut_from |= {"Ulsan": "Gyeongsangnam-do"} | dict.fromkeys(
+        ["Daejeon", "Sejong"], "Chungcheongnam-do"
+    )
     rows = pd.read_csv(files["flows"]).replace(cut_from).query("origin != destination")
     moves = rows.groupby("period")["flow"].sum()
-    rates = (100 * moves / pd.read_csv(files["population"]).groupby("year")["population"].sum()).dropna()
+    rates = (
+        100 * moves / pd.read_csv(files["population"]).groupby("year")["population"].sum()
+    ).dropna()
     table, told = study.table("long_run"), found(study)
     assert list(table["migrants"]) == list(moves)
     assert list(table["intensity"].dropna()) == pytest.approx(list(rates))
     assert told["moves_peaked"].values["turn"] == str(moves.idxmax())
-    came, left = (rows[rows[x] == "Seoul"].groupby("period")["flow"].sum() for x in ("destination", "origin"))
+    came, left = (
+        rows[rows[x] == "Seoul"].groupby("period")["flow"].sum() for x in ("destination", "origin")
+    )
     seoul = told["turned_to_loss"].values
     assert (seoul["region"], seoul["turn"]) == (("KR-11",), "1990")
     assert seoul["before"] == pytest.approx((came - left).loc[:1989].mean())
@@ -196,4 +221,6 @@ def test_korea_against_pandas(shared):
         assert not study.table(finding.table, **finding.table_options).empty
         FIGURES.make(finding.figure, study._selection, inputs.language(), **finding.figure_options)
         for lang in LANGUAGES:
-            assert "KR-" not in finding.headline(inputs.language(lang)) + finding.sentence(inputs.language(lang))
+            assert "KR-" not in finding.headline(inputs.language(lang)) + finding.sentence(
+                inputs.language(lang)
+            )
