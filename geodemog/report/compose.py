@@ -1,6 +1,7 @@
-"""Put a report together: its title, findings, sections and notes."""
+"""Put a report together: its title, first screen, sections and notes."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from functools import partial
 
 from babel import Locale
 
@@ -9,18 +10,29 @@ from geodemog._progress import tracked
 from geodemog._said import flag_aside, listed, said
 from geodemog.figures import captions
 from geodemog.geo import atlas
-from geodemog.language import Language, Note
-from geodemog.report.content import Listing, Picture, Report, Section
+from geodemog.language import Language
+from geodemog.report.cautions import cautions_and_notes, study_notes
+from geodemog.report.content import Block, Listing, Picture, Report, Section, Story
+from geodemog.report.key_numbers import key_numbers
 from geodemog.report.logo import Logo
 from geodemog.report.profile import region_sections
 from geodemog.report.sections import SECTIONS
+from geodemog.study.findings import worth_telling
+from geodemog.study.findings.finding import Finding
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table
 
-# Migration leads the findings, though the report opens with where people live.
-_FINDINGS_ORDER = ("balance", "flows", "distance", "age", "indirect", "people", "growth")
-_MOST_FINDINGS = 6
-# A brief has room for a few sections: the first of these that the study gives.
+__all__ = [
+    "alerts_and_notes",
+    "compose",
+    "is_every_region",
+    "sources_of",
+    "study_notes",
+    "title_of",
+]
+
+_MOST_FINDINGS = 5
+# A brief has room for a few sections: those of its findings, then the first of these.
 _FOR_A_BRIEF, _MOST_IN_A_BRIEF = ("balance", "indirect", "flows", "people", "outlook", "pyramid"), 4
 _MAIN_TABLES = ("balance", "indirect", "growth", "people")
 
@@ -34,9 +46,7 @@ def compose(
     study: Selection, say: Language, region: str | None = None, *, brief: bool = False
 ) -> Report:
     settings = study.inputs.settings.report
-    paragraphs = settings.get("paragraphs", [])
-    named = [*settings.get("sections", []), *(p["section"] for p in paragraphs if "section" in p)]
-    if unknown := [key for key in named if key not in SECTIONS]:
+    if unknown := [key for key in _named_sections(study) if key not in SECTIONS]:
         raise InputError(
             said(
                 "no_section",
@@ -46,78 +56,159 @@ def compose(
             )
         )
     code = study.inputs.find_region(region) if region else None
-    sections = region_sections(study, say, code) if code else _sections(study, say)
-    by_key = {section.key: section for section in sections}
-    order = dict.fromkeys([*(key for key in _FINDINGS_ORDER if key in by_key), *by_key])
-    findings = [finding for key in order for finding in by_key[key].findings]
-    sections = [section for section in sections if section.lead]
-    if not sections:
-        raise UnavailableError(
-            said("no_figures", region=region)
-            if code
-            else said(
-                "report_needs", flows=flag_aside("--flows"), population=flag_aside("--population")
-            )
-        )
-    if not code:
-        sections = (
-            _shortened(sections, named, findings[:_MOST_FINDINGS])
-            if brief
-            else _with_indices(sections)
-        )
-        for section in sections:
-            section.lead += [
-                say.own_text(p["text"]) for p in paragraphs if p.get("section") == section.key
-            ]
     title, when = title_of(study, say), captions.overall_when(study, say)
+    if code:
+        title, when = say.region(code), say.joined([title, when])
+        sections, stories, lead = _of_region(study, say, code)
+    else:
+        sections, stories, lead = _of_country(study, say, brief=brief)
+    numbers = key_numbers(study, say, code)
+    paragraphs = settings.get("paragraphs", [])
     return Report(
         study,
         say,
-        say.region(code) if code else title,
-        say.joined([title, when]) if code else when,
-        findings[:_MOST_FINDINGS],
+        title,
+        when,
+        [story.sentence for story in stories[:_MOST_FINDINGS]],
         sections,
-        *alerts_and_notes(study, say),
+        *cautions_and_notes(study, say),  # last, as the analysis adds to them
         sources=sources_of(study, say),
         methods=[say(key) for s in sections if say.has(key := f"method.{s.wording or s.key}")],
         introduction=[say.own_text(p["text"]) for p in paragraphs if "section" not in p],
         organisation=say.own_text(settings.get("organisation", "")),
         logo=Logo.read(settings["logo"]) if "logo" in settings else None,
         region=code,
+        headline=(stories and stories[0].headline) or title,
+        key_numbers=numbers,
+        lead=lead,
+        stories=stories,
     )
 
 
-def _sections(study: Selection, say: Language) -> list[Section]:
-    asked, sections = study.inputs.settings.report.get("sections"), []
-    for key in tracked("Analysing", dict.fromkeys(asked or SECTIONS)):
-        section = Section(key, study, say)
+def _named_sections(study: Selection) -> list[str]:
+    settings = study.inputs.settings.report
+    with_text = (p["section"] for p in settings.get("paragraphs", []) if "section" in p)
+    return [*settings.get("sections", []), *with_text]
+
+
+def _of_region(
+    study: Selection, say: Language, code: str
+) -> tuple[list[Section], list[Story], Picture | None]:
+    every = region_sections(study, say, code)
+    sections = [section for section in every if section.lead]
+    if not sections:
+        raise UnavailableError(said("no_figures", region=code))
+    stories = [Story("", text) for section in every for text in section.findings]
+    lead = next((p for section in sections for p in _pictures(section.lead) if p.is_map), None)
+    _show_each_once(sections, lead)
+    return [section for section in sections if section.lead], stories, lead
+
+
+def _of_country(
+    study: Selection, say: Language, *, brief: bool
+) -> tuple[list[Section], list[Story], Picture | None]:
+    settings = study.inputs.settings.report
+    asked = settings.get("sections")
+    findings = [f for f in worth_telling(study) if not asked or f.section in asked]
+    easel = Section("findings", study, say)
+    stories = [
+        Story(finding.headline(say), finding.sentence(say), partial(_picture_of, finding, easel))
+        for finding in findings
+    ]
+    sections = _sections(easel, findings, brief=brief)
+    if not sections:
+        flags = {"flows": flag_aside("--flows"), "population": flag_aside("--population")}
+        raise UnavailableError(said("report_needs", **flags))
+    lead = _lead(sections, findings, stories)
+    for section in sections:
+        own = [at for at, finding in enumerate(findings) if finding.section == section.key]
+        _open_with_findings(section, {at: stories[at] for at in own}, lead)
+    _show_each_once(sections, lead)
+    sections = _shortened(sections) if brief else _with_indices(sections)
+    for section in sections:
+        own_text = (p for p in settings.get("paragraphs", []) if p.get("section") == section.key)
+        section.lead += [say.own_text(paragraph["text"]) for paragraph in own_text]
+    return [section for section in sections if section.lead or section.detail], stories, lead
+
+
+def _sections(easel: Section, findings: list[Finding], *, brief: bool) -> list[Section]:
+    """In the order asked for; or that of the chief finding first, and the rest as in `SECTIONS`."""
+    study = easel.study
+    asked, named = study.inputs.settings.report.get("sections"), _named_sections(study)
+    with_findings = [finding.section for finding in findings]
+    is_limited = brief and not asked
+    keys = [*with_findings[:_MOST_FINDINGS], *_FOR_A_BRIEF, *SECTIONS] if is_limited else SECTIONS
+    made: dict[str, Section] = {}
+    for key in tracked("Analysing", dict.fromkeys(asked or keys)):
+        if is_limited and len(made) >= _MOST_IN_A_BRIEF and key not in named:
+            continue
+        section = Section(key, study, easel.say, drawn=easel.drawn)
         with section.optional():
             SECTIONS[key](section)
-        if section.lead:
-            sections.append(section)
+        if section.lead or key in with_findings:
+            made[key] = section
         elif asked:
             study.inputs.note("no_section", section=f"section.{key}", warning=True)
-    return sections
+    order = dict.fromkeys(asked or [*with_findings[:1], *SECTIONS])
+    return [made[key] for key in order if key in made]
 
 
-def _shortened(sections: list[Section], named: list[str], told: list[str]) -> list[Section]:
-    """The sections named in study.toml or the main ones, each with one figure; then a table."""
-    by_key = {section.key: section for section in sections}
-    if not sections[0].study.inputs.settings.report.get("sections"):
-        keys = [key for key in dict.fromkeys([*_FOR_A_BRIEF, *by_key]) if key in by_key]
-        sections = [
-            by_key[key] for at, key in enumerate(keys) if at < _MOST_IN_A_BRIEF or key in named
-        ]
+def _picture_of(finding: Finding, easel: Section) -> Picture | None:
+    if not finding.figure:
+        return None
+    section = Section(finding.section, easel.study, easel.say, drawn=easel.drawn)
+    return next(_pictures(section.figure(finding.figure, **finding.figure_options)), None)
+
+
+def _pictures(blocks: list[Block]) -> Iterator[Picture]:
+    return (block for block in blocks if isinstance(block, Picture))
+
+
+def _lead(sections: list[Section], findings: list[Finding], stories: list[Story]) -> Picture | None:
+    """The chief finding's own figure; failing that the first map, or any figure at all."""
+    if stories and stories[0].picture:
+        return stories[0].picture
+    pictures = [picture for section in sections for picture in _pictures(section.lead)]
+    return next((picture for picture in pictures if picture.is_map), next(iter(pictures), None))
+
+
+def _open_with_findings(section: Section, stories: dict[int, Story], lead: Picture | None) -> None:
+    """`stories` are the section's own, by rank. The report's headline is not said again."""
+    untold = [story.sentence for rank, story in stories.items() if rank >= _MOST_FINDINGS]
+    best = next((story for rank, story in stories.items() if rank > 0), None)
+    section.heading = best.headline if best else section.heading or section.name
+    if best and best.picture and best.picture is not lead:
+        is_text = [isinstance(block, str) for block in section.lead]
+        section.lead.insert([*is_text, False].index(False), best.picture)
+    section.lead[:0] = [" ".join(untold)] if untold else []
+
+
+def _show_each_once(sections: list[Section], lead: Picture | None) -> None:
+    """A figure stays where a reader first meets it without opening the details."""
+    shown = {lead.caption} if lead else set()
+
+    def is_new(block: Block) -> bool:
+        if not isinstance(block, Picture):
+            return True
+        was_shown = block.caption in shown
+        shown.add(block.caption)
+        return not was_shown
+
     for section in sections:
-        pictures = [at for at, block in enumerate(section.lead) if isinstance(block, Picture)]
-        blocks = [block for at, block in enumerate(section.lead) if at not in pictures[1:]]
-        for finding in told:  # on a page or two, a sentence said twice would show
-            blocks = [b.replace(finding, "").strip() if isinstance(b, str) else b for b in blocks]
-        section.lead = list(filter(None, blocks))
+        section.lead = list(filter(is_new, section.lead))
+    for section in sections:
+        section.detail = list(filter(is_new, section.detail))
+
+
+def _shortened(sections: list[Section]) -> list[Section]:
+    """Each section with one figure and no details; then the main table."""
     tabled = [section for key in _MAIN_TABLES for section in sections if section.key == key]
     tables = [block for section in tabled for block in section.detail if isinstance(block, Listing)]
-    annex = Section("annex", sections[0].study, sections[0].say, lead=[*tables[:1]])
-    return [section for section in (*sections, annex) if section.lead or section.key in named]
+    for section in sections:
+        pictures = [at for at, block in enumerate(section.lead) if isinstance(block, Picture)]
+        section.lead = [block for at, block in enumerate(section.lead) if at not in pictures[1:]]
+        section.detail = []
+    return [*sections, Section("annex", sections[0].study, sections[0].say, lead=[*tables[:1]])]
 
 
 def sources_of(study: Selection, say: Language) -> list[str]:
@@ -152,24 +243,6 @@ def _with_indices(sections: list[Section]) -> list[Section]:
 
 
 def alerts_and_notes(study: Selection, say: Language) -> tuple[list[str], list[str]]:
-    """The notes that must be seen at the top, and all of them."""
-    notes = study_notes(study)
-    alerts = [say.note(note) for note in notes if note.warning or note.key == "note.projected"]
-    own = [say.own_text(text) for text in study.inputs.settings.report.get("notes", [])]
-    return alerts, [*own, *(say.note(note) for note in notes)]
-
-
-def study_notes(study: Selection) -> list[Note]:
-    """The inputs' notes, and those that depend on the period and sex."""
-    notes = []
-    with suppress(UnavailableError):
-        absent = [code for code in study.regions.index if code not in study.matrix.index]
-        _, key, values = study.rate_base
-        study.note_far_base()
-        notes += [] if study.far_base_year else [Note(key, values)]
-        if absent:
-            notes.append(Note("note.no_flows", {"regions": absent}))
-    with suppress(UnavailableError):
-        if absent := list(study.population.index[study.population.isna()]):
-            notes.append(Note("note.no_population", {"regions": absent}))
-    return [*notes, *sorted(study.inputs.notes, key=lambda note: note.key == "note.defect")]
+    """The cautions, and all the reader's notes with the cautions among them."""
+    cautions, notes = cautions_and_notes(study, say)
+    return cautions, [*cautions, *notes]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -73,8 +74,37 @@ class Picture:
     name: str
     drawing: Drawing
 
+    @property
+    def is_map(self) -> bool:
+        figure = self.name.partition("-")[0]
+        return any(entry.name == figure and "view" in entry.options for entry in FIGURES)
+
+    @property
+    def caption(self) -> tuple[str, str]:
+        """What tells it from others, since unlike options can ask for one figure."""
+        return self.drawing.title, self.drawing.subtitle
+
 
 Block = str | Listing | Picture
+
+
+@dataclass(frozen=True)
+class KeyNumber:
+    value: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Story:
+    """A finding in words. Its figure is drawn when it is first asked for."""
+
+    headline: str
+    sentence: str
+    draw: Callable[[], Picture | None] = lambda: None
+
+    @cached_property
+    def picture(self) -> Picture | None:
+        return self.draw()
 
 
 @dataclass
@@ -89,6 +119,8 @@ class Section:
     lead: list[Block] = field(default_factory=list)
     detail: list[Block] = field(default_factory=list)
     wording: str = ""  # the key of its name and its method, where that is not `key`
+    # The sections of a report share this, so that no figure is made twice.
+    drawn: dict[str, list[Block]] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -111,14 +143,16 @@ class Section:
 
     def figure(self, name: str, **options: Any) -> list[Block]:
         """The figure, or nothing if the inputs do not allow it."""
-        with self.optional():
-            label = "-".join(
-                [name, *(fold(str(value)).replace(" ", "_") for value in options.values())]
-            )
-            if "view" in FIGURES.entry(name).options:
-                options.setdefault("view", FAIR)
-            return [Picture(label, FIGURES.make(name, self.study, self.say, **options))]
-        return []
+        label = "-".join([name, *(fold(str(v)).replace(" ", "_") for v in options.values())])
+        if "view" in FIGURES.entry(name).options:
+            options.setdefault("view", FAIR)
+        key = repr((name, sorted(options.items())))
+        if key not in self.drawn:
+            self.drawn[key] = []
+            with self.optional():
+                drawing = FIGURES.make(name, self.study, self.say, **options)
+                self.drawn[key] = [Picture(label, drawing)]
+        return list(self.drawn[key])
 
     def offer(self, blocks: list[Block]) -> None:
         """As detail, unless the section has nothing yet to lead with."""
@@ -216,13 +250,19 @@ def _formatter(spec: str, say: Language) -> Callable[[Any], Cell]:
 
 @dataclass(frozen=True)
 class Report:
+    """It opens with `headline`, `key_numbers` and `lead`, a figure that no section repeats.
+
+    The first of `findings` is the headline's own sentence. A report with no finding has its title
+    as its headline. `cautions` must be seen near the top; `notes` are the rest.
+    """
+
     study: Selection
     say: Language
     title: str
     subtitle: str
     findings: list[str]
     sections: Sequence[Section]
-    alerts: list[str]
+    cautions: list[str]
     notes: list[str]
     sources: list[str]
     methods: list[str]
@@ -230,6 +270,10 @@ class Report:
     organisation: str
     logo: Logo | None
     region: str | None
+    headline: str
+    key_numbers: list[KeyNumber]
+    lead: Picture | None
+    stories: list[Story]
 
     @property
     def back_matter(self) -> list[tuple[str, list[str]]]:

@@ -40,7 +40,7 @@ def write(report: Report) -> bytes:
         pages.add(pages.bullet(finding, _BODY), 6)
     for text in report.introduction:
         pages.block(text)
-    for alert in report.alerts:
+    for alert in report.cautions:
         pages.add(pages.alert(alert), 10)
     for section in report.sections:
         pages.heading(section.heading)

@@ -49,7 +49,7 @@ def write(report: Report) -> bytes:
     writer.paragraph(report.say("section.findings") * bool(report.findings), "Heading 1")
     for finding in report.findings:
         writer.paragraph(finding, "List Bullet")
-    for text in (*report.introduction, *report.alerts):
+    for text in (*report.introduction, *report.cautions):
         writer.paragraph(text)
     for section in report.sections:
         writer.paragraph(section.heading, "Heading 1")
