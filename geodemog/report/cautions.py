@@ -1,17 +1,90 @@
 """What a reader must be told about the data, without what only the analyst can act on."""
 
+import re
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 
 from geodemog._errors import UnavailableError
 from geodemog.language import Language, Note
 from geodemog.study.selection import Selection
 
+# How files were read, and how the report was made. `check` and the warnings still tell of these.
+_FOR_THE_ANALYST = frozenset({
+    "aside.part", "aside.stayers", "aside.total", "atlas_found", "attribute_varies", "broad_ages",
+    "columns_added", "diagonal_unknown", "dissolved", "distances_incomplete", "distances_merged",
+    "division", "encoding", "font_needed", "font_not_installed", "mixed_encoding", "no_section",
+    "not_exported", "parts_not_used", "repaired", "rows_added", "rows_not_used", "scaled",
+    "settled_by_evidence", "sex_codes", "shapes.cut", "shapes.far_points", "shapes.misdeclared",
+    "shapes.undeclared", "sheets_added", "thousands_point", "too_large_to_export",
+    "whole_beside_parts", "whole_rows",
+})  # fmt: skip
+# These bear on a number only when the reading is in doubt, and then they are warnings.
+_ONLY_IN_DOUBT = frozenset({"area_unit", "column_taken", "numbers_not_used", "sheets_not_used"})
+# Notes that come to the same thing for a reader, and the message that says it once.
+_SAID_AS = {
+    "not_comparable": "regions_change",
+    **dict.fromkeys(("far_cells", "numbers_not_used", "columns_not_used"), "unused"),
+    **dict.fromkeys(("cell_errors", "marks_guessed", "not_numbers"), "unreadable"),
+    **dict.fromkeys(("dashes", "blanks_are_zero"), "zeros"),
+}
+_MERGED_LISTS = ("regions", "periods")
+
 
 def cautions_and_notes(study: Selection, say: Language) -> tuple[list[str], list[str]]:
-    notes = study_notes(study)
-    top = [say.note(note) for note in notes if note.warning or note.key == "note.projected"]
+    """What must be seen near the top, and the other notes, with the user's own first.
+
+    A note is shown as it stands unless it is listed above or has a `reader` message, so that a
+    new one is never lost.
+    """
+    notes = _merged(filter(_is_for_reader, study_notes(study)), say)
+    is_caution = {_worded(note, study, say): False for note in notes}
+    is_caution |= {_worded(note, study, say): True for note in notes if note.warning}
     own = [say.own_text(text) for text in study.inputs.settings.report.get("notes", [])]
-    return top, [*own, *(text for text in map(say.note, notes) if text not in top)]
+    cautions = [text for text in is_caution if is_caution[text]]
+    return cautions, [*own, *(text for text in is_caution if not is_caution[text])]
+
+
+def _is_for_reader(note: Note) -> bool:
+    name = note.key.removeprefix("note.")
+    return name not in _FOR_THE_ANALYST and (note.warning or name not in _ONLY_IN_DOUBT)
+
+
+def _merged(notes: Iterable[Note], say: Language) -> list[Note]:
+    """Under the reader's messages, with those that differ only in regions or periods made one."""
+    merged: dict[tuple[str, str], Note] = {}
+    for note in notes:
+        name = note.key.removeprefix("note.")
+        key = f"reader.{_SAID_AS.get(name, name)}"
+        key = key if say.has(key) else note.key
+        # `count` chooses a plural form, and so matters even where it is not written.
+        values = {k: v for k, v in note.values.items() if k == "count" or f"{{{k}" in say.raw(key)}
+        lists = [k for k in _MERGED_LISTS if isinstance(values.get(k), list)]
+        same = key, repr({k: v for k, v in values.items() if k not in lists})
+        earlier = merged.get(same, Note(key, values))
+        values |= {k: list(dict.fromkeys([*earlier.values[k], *values[k]])) for k in lists}
+        if "periods" in lists:
+            values["periods"].sort()
+        is_caution = earlier.warning or note.warning or name == "projected"
+        merged[same] = Note(key, values, is_caution)
+    return list(merged.values())
+
+
+def _worded(note: Note, study: Selection, say: Language) -> str:
+    """A reader has not seen the files, so each is called by what it holds."""
+    settings, file = study.inputs.settings, note.values.get("file")
+    roles = [
+        f"role.{role}"
+        for role in settings.inputs
+        if file and settings.option(role, "file") is not None
+        if settings.source(role).short_name == file
+    ]
+    if len(roles) != 1:
+        return say.note(note)
+    if re.match(r"{file}\s?:", say.raw(note.key)):
+        return say.note(replace(note, values={**note.values, "file": say(roles[0])}))
+    text = say.note(replace(note, values={**note.values, "file": say("reader.the_source")}))
+    return say("reader.about", role=roles[0], text=text)
 
 
 def study_notes(study: Selection) -> list[Note]:

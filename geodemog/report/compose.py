@@ -236,9 +236,9 @@ def _with_indices(sections: list[Section]) -> list[Section]:
     with section.optional():
         indices = table(section.study, "indices")
         basis = "flows" if section.key == "balance" else ""
-        section.detail.append(
-            section.listing("indices", indices, {"index": "index.", "value": "number"}, basis)
-        )
+        formats = {"index": "index.", "value": "number", "meaning": "gloss."}
+        glossed = indices.assign(meaning=indices["index"])
+        section.detail.append(section.listing("indices", glossed, formats, basis))
     return sections
 
 

@@ -35,7 +35,10 @@ def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
         "dates": {date: say.period(date) for date in [*study.periods, *study.years]},
         "spans": {last: say.span([first, last]) for first, last in pairwise(study.years)},
         "projected": study.inputs.is_projected,
-        "text": say.section("explorer")
+        "text": {
+            key: say.raw(f"explorer.{key}").replace("{units}", say.units)
+            for key in say.section("explorer")
+        }
         | {"missing": say("figure.no_data"), "comma": say("format.comma")}
         | {"no_figure": say("format.missing"), "percent": say.raw("format.percent")}
         | {"capital": say("view.capital"), "empty": say("view.empty")},

@@ -14,18 +14,19 @@ from geodemog.report.sections import (
     trends,
 )
 
+# In the order of the story: who gains, from where, since when, who moves, and with what result.
 SECTIONS: dict[str, Callable[[Section], None]] = {
-    "people": people.people,
-    "growth": demography.growth,
     "balance": movement.gains_and_losses,
-    "indirect": demography.indirect,
     "flows": movement.main_flows,
     "structure": structure.structure,
     "distance": distance.distance,
+    "trends": trends.trends,
     "age": ages.migrant_ages,
     "durations": demography.durations,
+    "people": people.people,
+    "growth": demography.growth,
+    "indirect": demography.indirect,
     "pyramid": demography.age_and_sex,
     "vital": demography.births_and_deaths,
-    "trends": trends.trends,
     "outlook": outlook.outlook,
 }

@@ -1,5 +1,8 @@
 """What lies ahead, and how far such forecasts have been off."""
 
+import numpy as np
+import pandas as pd
+
 from geodemog.report.content import Section
 from geodemog.study.outlook import outlook_of
 from geodemog.study.scenarios import scenario_titles
@@ -16,6 +19,9 @@ def outlook(section: Section) -> None:
     if len(ahead.periods) > 1 or ahead.layers[0].population is not None:
         _forecast(section, method, period)
     section.offer(section.figure("projection"))
+    is_lone_year = study.period.isdecimal() and not study.inputs.counting.interval
+    if section.lead and len(ahead.periods) == 1 and is_lone_year:
+        section.lead.insert(0, say("outlook.one_year", period=study.period))
     section.heading = section.heading or say("figure.projection.title")
     for name, title in scenario_titles(study).items():
         with section.optional():
@@ -44,11 +50,8 @@ def _forecast(section: Section, method: str, period: str) -> None:
         return
     ends = {"gainer": net.idxmax(), "gain": net.max(), "loser": net.idxmin(), "loss": -net.min()}
     section.heading = say("outlook.heading", period=period, **ends)
-    text = [say("outlook.forecast", period=period, method=f"forecast.{method}", **ends)]
-    published = nets.filter(_PUBLISHED)
-    if published.shape[1] > 1:
-        split = list(published.index[(published > 0).nunique(axis=1) > 1])
-        text.append(say("outlook.disagree", regions=split) if split else say("outlook.agree"))
+    text = [say("outlook.ends", period=period, **ends), *_agreement(section, nets)]
+    about_method = [say("outlook.method", method=f"forecast.{method}")]
     with section.optional():
         record = table(study, "backtest", **only)
         errors = record[record["horizon"] == 1].set_index("method").dropna(subset="error")
@@ -58,7 +61,7 @@ def _forecast(section: Section, method: str, period: str) -> None:
                 say("outlook.record", error=own["error"], unchanged=errors.at["no_change", "error"])
             )
             if own["coverage"] >= 0:
-                text.append(say("outlook.coverage", share=own["coverage"]))
+                about_method.append(say("outlook.coverage", share=own["coverage"]))
             section.detail += section.figure("backtest") if section.is_small else []
         formats = {
             "method": "forecast.",
@@ -70,6 +73,7 @@ def _forecast(section: Section, method: str, period: str) -> None:
         section.detail.append(section.listing("backtest", record, formats, ""))
     if not section.detail:
         text.append(say("outlook.untested"))
+    section.detail.insert(0, " ".join(about_method))
     section.lead += [" ".join(text), *section.figure("forecast")]
     for name in ("forecast_shares", "forecast_tier_shares") if section.is_small else ():
         section.detail += section.figure(name)
@@ -77,3 +81,19 @@ def _forecast(section: Section, method: str, period: str) -> None:
     section.detail.append(
         section.listing("forecast", nets.reset_index(), formats, when=say.period(period))
     )
+
+
+def _agreement(section: Section, nets: pd.DataFrame) -> list[str]:
+    """Whether the methods agree, which is news only if they could have differed."""
+    say, published = section.say, nets.filter(_PUBLISHED)
+    if published.shape[1] < 2:
+        return []
+    if split := list(published.index[(published > 0).nunique(axis=1) > 1]):
+        return [say("outlook.disagree", regions=split)]
+    ahead = outlook_of(section.study)
+    if len(ahead.periods) == 1:
+        return [say("outlook.one_period")]
+    if "component_trend" not in published or np.nanmax(np.ptp(published.to_numpy(), axis=1)) < 0.5:
+        return []
+    # With constant populations, all but the trend repeat the last period's balances.
+    return [say("outlook.trend_agrees" if ahead.layers[0].population is None else "outlook.agree")]
