@@ -28,6 +28,8 @@ _SAID_AS = {
     **dict.fromkeys(("cell_errors", "marks_guessed", "not_numbers"), "unreadable"),
     **dict.fromkeys(("dashes", "blanks_are_zero"), "zeros"),
 }
+# Where the reader's need differs from the analyst's. Other warnings are cautions.
+_IS_CAUTION = {"projected": True, "method_left_out": False}
 _MERGED_LISTS = ("regions", "periods")
 
 
@@ -65,7 +67,7 @@ def _merged(notes: Iterable[Note], say: Language) -> list[Note]:
         values |= {k: list(dict.fromkeys([*earlier.values[k], *values[k]])) for k in lists}
         if "periods" in lists:
             values["periods"].sort()
-        is_caution = earlier.warning or note.warning or name == "projected"
+        is_caution = earlier.warning or _IS_CAUTION.get(name, note.warning)
         merged[same] = Note(key, values, is_caution)
     return list(merged.values())
 

@@ -49,6 +49,7 @@ def _of_flows(study: Selection, say: Language, region: str | None) -> Iterator[K
             when = ""
         return
     indices, margins = flow_indices(study), margins_of(study)
+    when = captions.when(study, say, marked=False)  # the label itself says what kind they are
     label = _label(say, say("key.migrants"), when, margins.total if margins else None)
     yield KeyNumber(say.rounded(indices["migrants"]), label)
     if not indices["migrants"] > 0:
