@@ -83,7 +83,7 @@ def _worded(note: Note, study: Selection, say: Language) -> str:
     ]
     if len(roles) != 1:
         return say.note(note)
-    if re.match(r"{file}\s?:", say.raw(note.key)):
+    if re.search(r"{file}\s?:", say.raw(note.key)):
         return say.note(replace(note, values={**note.values, "file": say(roles[0])}))
     text = say.note(replace(note, values={**note.values, "file": say("reader.the_source")}))
     return say("reader.about", role=roles[0], text=text)
