@@ -78,7 +78,7 @@ def compose(
         organisation=say.own_text(settings.get("organisation", "")),
         logo=Logo.read(settings["logo"]) if "logo" in settings else None,
         region=code,
-        headline=(stories and stories[0].headline) or title,
+        headline=stories[0].headline if stories else title,
         key_numbers=numbers,
         lead=lead,
         stories=stories,
@@ -98,8 +98,9 @@ def _of_region(
     sections = [section for section in every if section.lead]
     if not sections:
         raise UnavailableError(said("no_figures", region=code))
-    stories = [Story("", text) for section in every for text in section.findings]
     lead = next((p for section in sections for p in _pictures(section.lead) if p.is_map), None)
+    texts = [text for section in every for text in section.findings]
+    stories = [Story(say.region(code), text, lambda: lead) for text in texts]
     _show_each_once(sections, lead)
     return [section for section in sections if section.lead], stories, lead
 
