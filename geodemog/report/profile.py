@@ -1,6 +1,8 @@
 """A region's profile: the data for the page's script, and the sections of its own report."""
 
+import math
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,39 +10,36 @@ import pandas as pd
 
 from geodemog._errors import GeodemogError
 from geodemog.figures import captions
-from geodemog.figures.entries.regions import decimals_for, over_time
+from geodemog.figures.entries.regions import over_time
 from geodemog.figures.entries.trends import period_axis, unbroken_runs
 from geodemog.language import Language
 from geodemog.population._age_groups import AgeGroups, regrouped
-from geodemog.report.content import Cell, Listing, Section
+from geodemog.report.content import Section
 from geodemog.report.explorer import numbers
-from geodemog.report.sections import certainty
-from geodemog.report.sections.demography import pace_of
+from geodemog.report.standing import (
+    around_of,
+    decimals_of,
+    headers_of,
+    label_of,
+    neighbours_note,
+    pooled_text,
+    ranks_of,
+    standing,
+)
+from geodemog.report.story import DIGITS, Phrases, numbered_stories, packed, sentences
 from geodemog.study.demography import people_by_age
 from geodemog.study.indicators import (
     Indicator,
     available,
-    main_indirect_method,
-    margins_for,
     values_of,
 )
+from geodemog.study.neighbours import pooled
 from geodemog.study.sampling import SUFFIX
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table
-from geodemog.study.tables.distribution import last_two_years
 from geodemog.study.tables.movement import balance
 
-
-def label_of(indicator: Indicator, study: Selection, say: Language) -> str:
-    details = say.joined(
-        [captions.indicator_units(indicator, say), captions.when(study, say, indicator.basis)]
-    )
-    title = captions.indicator_title(indicator, say)
-    return f"{title} {say('format.aside', when=details)}" if details else title
-
-
-def _ranks(values: pd.Series) -> pd.Series:
-    return values.rank(ascending=False, method="min")
+_MOST_WITH_NAMED_NEIGHBOURS = 500  # regions; with more, the names would weigh on the page
 
 
 def profile_data(study: Selection, say: Language, region: str | None) -> dict[str, Any] | None:
@@ -52,17 +51,56 @@ def profile_data(study: Selection, say: Language, region: str | None) -> dict[st
     return {
         "first": int(study.regions.index.get_loc(region or size.idxmax())),
         "when": captions.when(study, say) if study.inputs.flows else "",
-        "measures": [
-            {
-                "name": i.name,
-                "label": label_of(i, study, say),
-                "ranks": numbers(_ranks(values[i.name])),
-                "ranked": int(values[i.name].count()),
-            }
-            for i in indicators
-        ],
+        **_stories_and_standing(study, say, indicators),
         "trend": _trend(study, say, indicators),
         "pyramid": _pyramids(study, say),
+    }
+
+
+def _stories_and_standing(
+    study: Selection, say: Language, indicators: list[Indicator]
+) -> dict[str, Any]:
+    """Every region's paragraph, and the rows of its table, as numbers of phrases."""
+    phrases, size = Phrases(study, say), len(study.regions)
+    stories = numbered_stories(study, say, phrases)
+    named = size <= _MOST_WITH_NAMED_NEIGHBOURS
+    notes = [phrases.number(neighbours_note(study, say, at, named=named)) for at in range(size)]
+    measures, columns = [], []
+    for indicator in indicators:
+        values, decimals = values_of(indicator, study), decimals_of(indicator, study)
+        around = [round(value, decimals) for value in around_of(indicator, study).tolist()]
+        known = {
+            value: phrases.number(pooled_text(value, indicator, decimals, say))
+            for value in dict.fromkeys(filter(math.isfinite, around))
+        }
+        blank = phrases.number("")
+        columns.append(
+            {
+                "ranks": ranks_of(values).fillna(0).astype(int).tolist(),
+                "around": [known.get(value, blank) for value in around] if known else [],
+            }
+        )
+        measures.append(
+            {
+                "name": indicator.name,
+                "label": label_of(indicator, study, say),
+                "ranked": int(values.count()),
+                "all": pooled_text(pooled(indicator, study)[1], indicator, decimals, say),
+            }
+        )
+    width = phrases.width
+    return {
+        "digits": DIGITS,
+        "width": width,
+        "phrases": phrases.texts,
+        "stories": " ".join(packed(story, width) for story in stories),
+        "notes": packed(notes, width),
+        "pooled": say("standing.pooled"),
+        "headers": headers_of(say),
+        "measures": [
+            measure | {name: packed(column, width) for name, column in own.items()}
+            for measure, own in zip(measures, columns, strict=True)
+        ],
     }
 
 
@@ -126,60 +164,29 @@ def region_sections(study: Selection, say: Language, code: str) -> list[Section]
 
 
 def _standing(section: Section, code: str) -> None:
-    study, say, rows = section.study, section.say, []
-    for indicator in available(study):
-        values = values_of(indicator, study)
-        if pd.notna(value := values[code]):
-            rank = int(_ranks(values)[code])
-            decimals = 0 if indicator.is_count else decimals_for(values)
-            text = say.number(value, decimals, signed=indicator.diverging)
-            if pd.notna(margin := margins_for(indicator, study)[code]):
-                text = say.estimate(text, say.number(margin, decimals))
-            place = say("explorer.rank_of", rank=rank, all=int(values.count()))
-            rows.append(
-                [Cell(label_of(indicator, study, say)), Cell(text, value), Cell(place, rank)]
-            )
-            if indicator.name == "population" and not indicator.is_own:
-                facts = {
-                    "people": value,
-                    "share": 100 * value / values.sum(),
-                    "when": section.dated(study.year),
-                }
-                section.findings.append(say("profile.people", region=code, **facts))
-    if rows:
-        section.heading, title = say("profile.heading", region=code), section.name
-        headers = [say(f"explorer.{name}") for name in ("indicator", "value", "rank")]
-        section.lead += [
-            Listing(title, title, headers, [False, True, True], rows),
-            *section.figure("choropleth", region=code),
-        ]
+    study, say = section.study, section.say
+    if story := sentences(study, say, code):
+        section.findings.append(" ".join(story))
+    if (listing := standing(study, say, code)).rows:
+        section.heading = listing.title
+        section.lead.append(replace(listing, name=section.name, title=section.name))
+        section.lead += section.figure("choropleth", region=code)
 
 
 def _partners(section: Section, code: str) -> None:
-    study, say = section.study, section.say
+    study, say, text = section.study, section.say, []
     own = balance(study).reindex([code]).iloc[0]
     if pd.notna(net := own["net_migration"]):
         section.heading = say("balance.heading_one", region=code, net=net)
-        when = (
-            say("format.aside", when=captions.when(study, say)) if captions.when(study, say) else ""
-        )
-        totals = say(
-            "balance.one",
-            region=code,
-            arrived=own["in_migrants"],
-            left=own["out_migrants"],
-            net=net,
-        )
-        section.findings.append(f"{totals.removesuffix('.')} {when}".strip() + ".")
-        section.findings[-1] += certainty.about_region(section, code)
+        counts = {"arrived": own["in_migrants"], "left": own["out_migrants"], "net": net}
+        text.append(say("balance.one", region=code, **counts))
     streams = table(study, "streams", region=code)
     section.heading = section.heading or say("figure.flow_map.of_region", region=code)
     for column, key in (("flow", "origin"), ("counterflow", "destination")):
         if streams[column].max() > 0:
             partner = streams.loc[streams[column].idxmax()]
-            section.findings.append(
-                say(f"profile.{key}", region=partner["origin"], people=partner[column])
-            )
+            text.append(say(f"profile.{key}", region=partner["origin"], people=partner[column]))
+    section.lead += [" ".join(text)] if text else []
     section.lead += section.figure("flow_map", region=code) or section.figure(
         "streams", region=code
     )
@@ -193,38 +200,8 @@ def _partners(section: Section, code: str) -> None:
 
 
 def _people(section: Section, code: str) -> None:
-    study, say = section.study, section.say
-    section.heading = say("figure.of_region", title="section.pyramid", region=code)
+    section.heading = section.say("figure.of_region", title="section.pyramid", region=code)
     section.lead += [
         *section.figure("pyramid", region=code),
         *section.figure("indirect_by_age", region=code),
     ]
-    first, last = last_two_years(study)
-    for row in (
-        table(study, "growth", region=code).dropna(subset="geometric_rate").to_dict("records")
-    ):
-        section.findings.append(
-            say(
-                "growth.total",
-                first=first,
-                last=last,
-                people=row["change"],
-                rate=row["geometric_rate"],
-            )
-        )
-    if not study.inputs.flows:
-        method = main_indirect_method(study)
-        if method == "national_growth":
-            section.findings += pace_of(section, code)[1:]
-            return
-        for net in table(study, "indirect", method=method, region=code)["net_migration"].dropna():
-            section.findings.append(
-                say(
-                    "estimates.one",
-                    region=code,
-                    net=net,
-                    first=first,
-                    last=last,
-                    method=f"indirect.{method}",
-                )
-            )

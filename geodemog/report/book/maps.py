@@ -36,7 +36,7 @@ from geodemog.figures.scene import (
 )
 from geodemog.figures.views import fair_view, map_view, views_of
 from geodemog.language import Language
-from geodemog.report.profile import label_of
+from geodemog.report.standing import label_of
 from geodemog.study.indicators import find_indicator, unclear_in, values_of
 from geodemog.study.selection import Selection
 

@@ -9,15 +9,16 @@ from geodemog.figures.scene import INK, MUTED, Group, Panel, Shape, line
 from geodemog.figures.sheet import Publisher, title_block
 from geodemog.language import Language
 from geodemog.report.book.maps import surroundings
-from geodemog.report.book.standing import standing
 from geodemog.report.content import Listing, Picture, Section
-from geodemog.report.pdf import HEIGHT, WIDTH, Pages, table_rows
+from geodemog.report.pdf import HEIGHT, WIDTH, table_rows
 from geodemog.report.profile import region_sections
+from geodemog.report.standing import standing
+from geodemog.report.story import sentences
 from geodemog.study.selection import Selection
 
 _GAP = 14.0
 _LEAST_PICTURE = 170.0
-_MOST_PICTURES, _MOST_RANKED = 2, 36
+_MOST_PICTURES, _MOST_RANKED, _MOST_ROWS = 2, 36, 14
 _WANTED = ("flow_map", "streams", "pyramid", "trends", "indirect_by_age")  # the best first
 
 
@@ -29,9 +30,9 @@ def spread(study: Selection, say: Language, code: str) -> tuple[Panel, Panel]:
 def _place(sections: list[Section], code: str) -> Panel:
     study, say = sections[0].study, sections[0].say
     page = title_block(say.region(code), "", WIDTH, say, Publisher())
-    for at, finding in enumerate(text for section in sections for text in section.findings):
-        page.below(Pages(say).bullet(finding, 11.5), 1 if at else 8)
-    figures = _table(standing(study, say, code), say)
+    if story := sentences(study, say, code):
+        page.below(paragraph(" ".join(story), WIDTH, say, size=11.5), 8)
+    figures = _table(standing(study, say, code, _MOST_ROWS), say)
     room = HEIGHT - page.height - figures.height - 2 * _GAP
     page.below(_figure(surroundings(study, say, code), say, room), _GAP)
     return page.below(figures, _GAP)

@@ -8,15 +8,40 @@ const chartText = (x, y, anchor, text) =>
 const chart = (label, height, ...marks) =>
   svg("svg", { viewBox: `0 0 340 ${height}`, role: "img", "aria-label": label, direction: "ltr" }, ...marks);
 
+// Stories, ranks and the neighbours' figures come as whole numbers of a fixed width: see story.py.
+function unpacked(text, at) {
+  const { digits, width } = data.profile;
+  return [...text.slice(at * width, (at + 1) * width)].reduce((sum, digit) => sum * digits.length + digits.indexOf(digit), 0);
+}
+const phrase = (text, at) => {
+  const index = unpacked(text, at);
+  return index < data.names.length ? data.names[index] : data.profile.phrases[index - data.names.length];
+};
+
+// A sentence's frame is text with gaps: 0 for the region's own name, and 1 for the next phrase.
+function story(region) {
+  const text = data.profile.stories.split(" ")[region], sentences = [];
+  let at = 0;
+  const filled = (part) => (part === 0 ? data.names[region] : part === 1 ? phrase(text, at++) : part);
+  while (at * data.profile.width < text.length) sentences.push(phrase(text, at++).map(filled).join(""));
+  return sentences.length ? [html("p", { class: "story" }, sentences.join(" "))] : [];
+}
+
 function numbersAndRanks(region) {
-  const rows = data.profile.measures.filter(({ ranks }) => ranks[region]).map(({ name, label, ranks, ranked }) => {
+  const { measures, headers, notes, pooled } = data.profile;
+  const rows = measures.filter(({ ranks }) => unpacked(ranks, region)).map(({ name, label, ranks, ranked, around, all }) => {
     const indicator = data.indicators.find((other) => other.name === name), series = indicator.series[data.sex];
     const at = series.dates.indexOf(indicator.date), value = series.values[at][region];
-    return html("tr", {}, html("td", {}, label), html("td", { class: "number" }, valueText(indicator, value, series.margins?.[at][region])),
-      html("td", { class: "number" }, say("rank_of", { rank: number(ranks[region]), all: number(ranked) })));
+    return [label, valueText(indicator, value, series.margins?.[at][region]), around && phrase(around, region), all,
+      say("rank_of", { rank: number(unpacked(ranks, region)), all: number(ranked) })];
   });
-  const heads = ["indicator", "value", "rank"].map((key, at) => html("th", { scope: "col", class: at ? "number" : null }, say(key)));
-  return html("table", {}, html("thead", {}, html("tr", {}, ...heads)), html("tbody", {}, ...rows));
+  const kept = [...headers.keys()].filter((at) => rows.some((row) => row[at]));
+  const line = (tag, cells) =>
+    html("tr", {}, ...kept.map((at) => html(tag, { scope: tag === "th" ? "col" : null, class: at ? "number" : null }, cells[at])));
+  const table = html("table", {}, html("thead", {}, line("th", headers)), html("tbody", {}, ...rows.map((row) => line("td", row))));
+  // On a phone the table scrolls by itself, and must then be within the keyboard's reach.
+  const frame = html("div", { style: "overflow-x:auto", tabindex: 0, role: "group", "aria-label": data.names[region] }, table);
+  return rows.length ? [frame, html("p", { class: "small" }, `${phrase(notes, region)} ${pooled}`)] : [];
 }
 
 function partners(region) {
@@ -75,7 +100,7 @@ function pyramid(region) {
 function drawProfile(region) {
   const cards = [...partners(region), ...(data.profile.trend ? trend(region) : []), ...(data.profile.pyramid ? pyramid(region) : [])];
   const link = html("a", { href: profileAddress(region) }, html("bdi", {}, data.names[region]));
-  byId("profile-body").replaceChildren(html("h2", {}, link), numbersAndRanks(region), html("div", { class: "cards" }, ...cards));
+  byId("profile-body").replaceChildren(html("h2", {}, link), ...story(region), ...numbersAndRanks(region), html("div", { class: "cards" }, ...cards));
 }
 
 function followAddress() {

@@ -1,0 +1,40 @@
+"""Each region's own story: a few remarks, of which the most notable comes first."""
+
+from contextlib import suppress
+
+from geodemog._errors import GeodemogError
+from geodemog.study.findings.of_region import history, moves, people
+from geodemog.study.findings.of_region.remark import Remark
+from geodemog.study.selection import Selection
+
+__all__ = ["Remark", "stories"]
+
+# In the order of telling. Each gives a passage for every region that it has something to say of.
+_TOPICS = (
+    moves.balances,
+    moves.exchanges,
+    history.runs,
+    people.growth,
+    people.estimates,
+    people.ages,
+    people.sizes,
+)
+
+
+def stories(study: Selection) -> dict[str, list[Remark]]:
+    """By region's code. All are worked out at once, since the page holds them all."""
+
+    def gather() -> dict[str, list[Remark]]:
+        passages: dict[str, list[list[Remark]]] = {code: [] for code in study.regions.index}
+        for topic in _TOPICS:
+            with suppress(GeodemogError):
+                for code, passage in topic(study):
+                    passages[code].append(passage)
+        return {code: _best_first(own) for code, own in passages.items()}
+
+    return study.once("regions' stories", gather)
+
+
+def _best_first(passages: list[list[Remark]]) -> list[Remark]:
+    best = max(passages, key=lambda passage: passage[0].score, default=[])
+    return [*best, *(remark for passage in passages if passage is not best for remark in passage)]
