@@ -11,6 +11,7 @@ FIGURES.fill_from(
         "flows",
         "categories",
         "structure",
+        "exchange",
         "distance",
         "trends",
     ),

@@ -4,8 +4,8 @@ from geodemog.study.catalogue import TABLES, table
 
 TABLES.fill_from(
     __name__,
-    *("distribution", "movement", "system", "structure", "gravity", "prediction", "trends"),
-    *("spatial", "forecasts", "forecast_shares", "ages", "growth", "indirect", "vital"),
+    *("distribution", "movement", "system", "structure", "exchange", "gravity", "prediction"),
+    *("trends", "spatial", "forecasts", "forecast_shares", "ages", "growth", "indirect", "vital"),
     "findings",
 )
 

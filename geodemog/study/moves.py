@@ -1,0 +1,88 @@
+"""One period's flows as a list, for quick sums between any two sets of regions."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geodemog.study.sampling import margins_of
+from geodemog.study.selection import Selection
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+_USUAL_LEVEL = 90  # per cent; of the usual levels, it makes the least of a margin's certainty
+# Even a full count has errors of coverage, so no flow is trusted to better than this share.
+_LEAST_ERROR = 0.05
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """The migrants one way and the other, and what may be wrong with their difference."""
+
+    flow: float
+    counterflow: float
+    error: float  # the standard error of the net flow
+    unpaired: float  # the part of the larger direction whose counterflows are unknown
+
+    @property
+    def net(self) -> float:
+        return self.flow - self.counterflow
+
+    @property
+    def effectiveness(self) -> float:
+        """From -1 to 1."""
+        return self.net / ((self.flow + self.counterflow) or 1)
+
+    @property
+    def errors_from_zero(self) -> float:
+        """Supposing that each unknown counterflow cancels its flow."""
+        return max(abs(self.net) - self.unpaired, 0) / (self.error or 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """The flows above zero. Origins and destinations are positions in `Selection.matrix`."""
+
+    origin: NDArray[np.intp]
+    destination: NDArray[np.intp]
+    flow: Floats
+    chance: Floats  # the variance of a count, or of a survey's estimate
+    is_unpaired: Mask  # its counterflow is suppressed or missing
+    net: Floats  # of each region
+
+    @property
+    def redistributed(self) -> float:
+        """The sum of the regions' net gains."""
+        return float(self.net[self.net > 0].sum())
+
+    def between(self, senders: Mask, receivers: Mask) -> Exchange:
+        """Each argument marks regions, and none is marked in both."""
+        return self.exchange(
+            senders[self.origin] & receivers[self.destination],
+            receivers[self.origin] & senders[self.destination],
+        )
+
+    def exchange(self, there: Mask, back: Mask) -> Exchange:
+        """Each argument marks flows."""
+        flow, counterflow = float(self.flow[there].sum()), float(self.flow[back].sum())
+        both, larger = there | back, there if flow >= counterflow else back
+        variance = self.chance[both].sum() + np.square(_LEAST_ERROR * self.flow[both]).sum()
+        unpaired = self.flow[larger & self.is_unpaired].sum()
+        return Exchange(flow, counterflow, float(variance**0.5), float(unpaired))
+
+
+def moves_of(study: Selection) -> Moves:
+    def make() -> Moves:
+        values = study.whole_matrix.to_numpy()
+        origin, destination = np.nonzero(values > 0)
+        flow = chance = values[origin, destination].astype(float)
+        if margins := margins_of(study):
+            errors = NormalDist().inv_cdf(0.5 + (margins.level or _USUAL_LEVEL) / 200)
+            chance = np.fmax(flow, (margins.flows.to_numpy()[origin, destination] / errors) ** 2)
+        came, left = (np.bincount(end, flow, len(values)) for end in (destination, origin))
+        is_unpaired = np.isnan(values[destination, origin])
+        return Moves(origin, destination, flow, chance, is_unpaired, (came - left).astype(float))
+
+    return study.once("moves", make)
