@@ -175,5 +175,5 @@ def test_a_report_leads_with_the_best_method_that_covers_the_regions(write, tmp_
     study = geodemog.load(population=people, **events)
     assert "vital_statistics" in set(study.table("indirect")["method"])
     page = page_of(study, tmp_path)
-    assert "Vale gains the most from migration and Hill loses the most" in page
+    assert "Vale gained the most from migration and Hill lost the most" in page
     assert "goes with a loss by migration in Hill" in page

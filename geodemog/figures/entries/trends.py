@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._said import flag_aside, said
 from geodemog.figures import captions
 from geodemog.figures.canvas import Floats
 from geodemog.figures.draw import legends
@@ -110,7 +110,8 @@ def _lines(
         chart.dots(dates, subject.to_numpy())
     if len(lines) > 1:
         return legends.keys(keys, width, say).below(chart.panel(), 4)
-    if 0 < (top := int(np.nanargmax(subject))) < len(subject) - 1:
+    top = int(np.nanargmax(subject))
+    if subject.index[top] not in subject.dropna().index[[0, -1]]:
         chart.dots([dates[top]], [subject.iloc[top]], radius=3.5)
         chart.name(dates[top], subject.iloc[top], say.period(subject.index[top]))
     return chart.panel()
@@ -218,6 +219,22 @@ def long_run_change(study: Selection, say: Language) -> Drawing:
         ),
         captions.source(study, say, "population"),
         say("figure.extremes", count=people.shape[1]) * is_cut,
+    )
+
+
+@FIGURES.add("concentration_over_time", "years", "areas")
+def concentration_over_time(study: Selection, say: Language) -> Drawing:
+    """The share of the people in the units that were densest at the first date."""
+    rows = table(study, "long_run_distribution").set_index("year")
+    if "dense_percent" not in rows:
+        raise UnavailableError(said("need_areas", flag=flag_aside("--boundaries")))
+    axis = say("figure.long_run.percent")
+    return Drawing(
+        say("figure.long_run.dense", first=rows.index[0]),
+        say.joined([say.span(list(rows.index)), captions.sex(study, say)]),
+        partial(_lines, {"": rows["dense_percent"]}, axis, say, zero=False),
+        captions.source(study, say, "population", "boundaries"),
+        _units_note(population_units(study), say),
     )
 
 

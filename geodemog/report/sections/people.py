@@ -2,6 +2,7 @@
 
 from geodemog import population
 from geodemog.report.content import Section
+from geodemog.report.sections.trends import figures_of_findings
 from geodemog.study.findings import worth_telling
 from geodemog.study.findings.in_time.populations import densest_half, direction_of
 from geodemog.study.long_run import population_history
@@ -34,6 +35,7 @@ def people(section: Section) -> None:
     has_densities = regions["density"].count() >= 0.8 * len(counts)
     first, second = ("density", "population") if has_densities else ("population", "density")
     section.lead += section.map_or_ranking(first)
+    section.detail += figures_of_findings(section, "concentration_over_time")
     technical += _shifts(section, with_centre="centre_moved" not in told)
     section.detail += filter(None, [" ".join(technical)])
     (section.lead if "centre_moved" in told else section.detail).extend(section.figure("centres"))

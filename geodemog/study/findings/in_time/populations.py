@@ -182,7 +182,7 @@ def concentration(study: Selection) -> Iterator[Finding]:
             section="people",
             table="long_run_distribution",
             topics=("concentration",),
-            figure="long_run_change",
+            figure="concentration_over_time",
         )
 
 
