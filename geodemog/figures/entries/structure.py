@@ -22,7 +22,7 @@ from geodemog.study.catalogue import at_least_one
 from geodemog.study.indicators import find_indicator
 from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import balance, region_with_flows
-from geodemog.study.tables.structure import beside_attribute, components_of
+from geodemog.study.tables.structure import beside_attribute, components_of, ties_of
 
 _RATIOS = (0.25, 0.5, 1.0, 2.0, 4.0)
 
@@ -31,9 +31,9 @@ _RATIOS = (0.25, 0.5, 1.0, 2.0, 4.0)
 def interaction(
     study: Selection, say: Language, *, top: int = 32, palette: str | Sequence[str] | None = None
 ) -> Drawing:
-    """The interaction component: observed over expected flows, for each pair."""
+    """The interaction component: observed over expected flows, allowing for the empty diagonal."""
     migrants(study)
-    ratios = components_of(study).interaction
+    ratios = ties_of(study).interaction
     shown, busiest = _busiest(study, say, top)
     codes = [group[0] for group in neighbours_together(study, [[code] for code in shown])]
     values = ratios.loc[codes, codes].to_numpy()
@@ -64,7 +64,7 @@ def interaction_profile(
     """One origin's ties with each destination; by default the origin with most migrants."""
     migrants(study)
     origin = region_with_flows(study, region) if region else balance(study)["out_migrants"].idxmax()
-    ties = components_of(study).interaction.loc[origin].dropna().nlargest(at_least_one(top))
+    ties = ties_of(study).interaction.loc[origin].dropna().nlargest(at_least_one(top))
     if ties.empty:
         raise UnavailableError(said("need_migrants_from", region=region))
     names, colours = list(map(say.region, ties.index)), [BLUE if t > 1 else RULE for t in ties]

@@ -2,9 +2,25 @@
 
 import pandas as pd
 
+from geodemog.population._age_groups import AgeGroups
 from geodemog.report.content import Section
+from geodemog.report.sections.untold import is_told
 from geodemog.study.tables import table
 from geodemog.study.tables.ages import age_profile, age_sexes, is_of_lifetimes, schedule_fits
+
+_YOUNG_ADULTS = (15, 35)
+
+
+def _young_adults(section: Section, rates: pd.DataFrame) -> list[str]:
+    """Their share of each sex's migrants, if the age groups have those bounds."""
+    (first, end), text = _YOUNG_ADULTS, []
+    for sex, rows in rates.groupby("sex", sort=False):
+        edges = AgeGroups.of(pd.Index(rows["age"])).closed_edges
+        shares = rows["share"][(edges[:-1] >= first) & (edges[1:] <= end)]
+        if {first, end} <= set(edges[:-1]) and not shares.hasnans:
+            values = {"age": f"{first}-{end - 1}", "share": shares.sum(), "sex": f"sex.{sex}"}
+            text.append(section.say("age.young_all" if sex == "all" else "age.young", **values))
+    return text
 
 
 def migrant_ages(section: Section) -> None:
@@ -26,11 +42,12 @@ def migrant_ages(section: Section) -> None:
         section.heading = say(heading, age=ages[0])
     else:
         section.heading = say(f"{heading}_sexes", male=ages[0], female=ages[1])
-    section.findings.append(f"{section.heading}.")
-    section.lead += [
-        " ".join([*(say(key, **peak) for peak in peaks.values()), *caution]),
-        *section.figure("age_profile"),
-    ]
+    text = [say(key, **peak) for peak in peaks.values()]
+    if is_told(section, "peak_rate", "peak_share", "peak_rates", "peak_shares"):
+        text = _young_adults(section, rates) or text
+    if profile.period and profile.period != study.period:
+        text.append(say("age.dated", period=profile.period))
+    section.lead += [" ".join([*text, *caution]), *section.figure("age_profile")]
     section.detail += section.figure("given_schedules")
     when = say.period(profile.period)
     with section.optional():

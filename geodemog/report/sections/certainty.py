@@ -1,12 +1,10 @@
 """What a report says differently when the flows come with margins of error."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from geodemog.report.content import Section
+from geodemog.report.sections.untold import is_told
 from geodemog.study.sampling import SUFFIX, margin_between, margins_of, with_balance_margins
 from geodemog.study.tables.movement import balance
 
@@ -20,23 +18,8 @@ def _estimates(section: Section) -> pd.DataFrame | None:
     return table.sort_values("net_migration", ascending=False, kind="stable")
 
 
-def about_flow(section: Section, flow: Mapping[str, Any]) -> str:
-    """The sentence to follow a flow. Like the next two, it starts with a space, or is empty."""
-    margin = flow.get("flow" + SUFFIX, np.nan)
-    return "" if np.isnan(margin) else " " + section.say("sampling.flow", margin=margin)
-
-
-def about_total(section: Section) -> str:
-    """The sentence to follow the number of migrants."""
-    margins = margins_of(section.study)
-    if margins is None or np.isnan(margins.total):
-        return ""
-    key = "total" if margins.level is None else "total_at"
-    return " " + section.say(f"sampling.{key}", margin=margins.total, level=margins.level)
-
-
 def about_region(section: Section, code: str) -> str:
-    """The sentence to follow one region's balance."""
+    """The sentence to follow one region's balance, after a space; or nothing."""
     row = with_balance_margins(section.study, balance(section.study)).loc[code]
     margin = row.get("net_migration" + SUFFIX, np.nan)
     if np.isnan(margin):
@@ -46,7 +29,7 @@ def about_region(section: Section, code: str) -> str:
 
 
 def gains_beyond_doubt(section: Section) -> tuple[str, list[str]] | None:
-    """A heading, and the sentences on gains and losses with the finding first; or None."""
+    """A heading, and the sentences on gains and losses; or None."""
     table, say = _estimates(section), section.say
     if table is None or len(table) < 2:
         return None
@@ -61,10 +44,11 @@ def gains_beyond_doubt(section: Section) -> tuple[str, list[str]] | None:
         clear = ranked[ranked["net_verdict"] == way]
         if clear.empty:
             continue
-        text.append(_largest(section, clear, "net_migration", f"sampling.largest_{way}"))
+        if not (is_named := is_told(section, "estimated_extremes", "rivalled_extremes")):
+            text.append(_largest(section, clear, "net_migration", f"sampling.largest_{way}"))
         if (rival := _rival(section, table, clear.index[0], way)) is None:
             leaders[way] = clear.index[0]
-        else:
+        elif not is_named:
             text.append(say(f"sampling.rival_{way}", region=rival))
     for way in ("gain", "loss"):
         clear = table[table["net_verdict"] == way].dropna(subset="net_rate")

@@ -1,6 +1,9 @@
 """How far people move, and how much distance explains."""
 
+import numpy as np
+
 from geodemog.report.content import Section
+from geodemog.report.sections.untold import untold
 from geodemog.study.tables import table
 from geodemog.study.tables.gravity import fit
 from geodemog.study.tables.system import flow_indices
@@ -11,24 +14,20 @@ def distance(section: Section) -> None:
     indices = flow_indices(study)
     if "mean_distance" not in indices:
         return
-    lengths = {"mean": indices["mean_distance"], "median": indices["median_distance"]}
-    section.heading = say("distance.heading", **lengths)
-    section.findings.append(say("distance.typical", **lengths))
-    if (listed := 100 * study.matrix.sum(axis=None) / study.migrants) < 99.5:
-        section.findings[0] += " " + say("distance.listed_only", share=listed)
-    section.lead += section.findings
+    section.heading = say("finding.distance.headline", median=indices["median_distance"])
+    section.lead += untold(section, "distance")
     model = fit(study)
-    decay = float(model.coefficients.at["distance", "estimate"])
-    slope = "distance.falls" if decay < 0 else "distance.rises"
-    section.lead[0] = (
-        f"{section.lead[0]} {say(slope, share=abs(100 * (2**decay - 1)), decay=decay)}"
-    )
+    decay, error = map(float, model.coefficients.loc["distance", ["estimate", "std_error"]])
+    is_clear = decay < -2 * np.nan_to_num(error)
+    slope = "distance.fewer" if is_clear else "distance.no_fewer"
+    section.lead.append(say(slope, share=100 * (1 - 2**decay)))
+    section.detail.append(say("distance.gloss", decay=decay))
     only = {} if section.is_small else {"decay": "power"}
     section.lead += section.figure("distance_decay", **only)
     with section.optional():
         corridors = table(study, "corridors")
         largest = corridors.iloc[0].to_dict()
-        section.lead.append(
+        section.detail.append(
             f"{say('distance.fit', share=100 * model.cpc)} {say('distance.corridor', **largest)}"
         )
         section.detail += section.figure("corridors")

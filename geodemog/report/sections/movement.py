@@ -1,73 +1,62 @@
 """Who gains and who loses, and the main flows."""
 
-import numpy as np
+import pandas as pd
 
 from geodemog.report.content import Section
 from geodemog.report.sections import certainty
+from geodemog.report.sections.untold import untold
+from geodemog.study.findings import worth_telling
 from geodemog.study.sampling import with_flow_margins
 from geodemog.study.tables import table
 from geodemog.study.tables.movement import balance, largest_flows
 from geodemog.study.tables.spatial import moran_of
 from geodemog.study.tables.system import flow_indices
 
+# The highest rate is sought among regions with at least this share of the mean population.
+_LEAST_OF_MEAN_SIZE = 0.25
+
+
+def _fastest(section: Section, rates: pd.Series) -> list[str]:
+    """Who gains and loses most for their size. The rates of tiny regions are mostly chance."""
+    base, say = section.study.base, section.say
+    if base is None or rates.empty:
+        return []
+    least = float(f"{_LEAST_OF_MEAN_SIZE * base[rates.index].mean():.1g}")
+    large = rates[base[rates.index] >= least]
+    if not large.min() < 0 < large.max():
+        return []
+    ends = {"gainer": large.idxmax(), "gain": large.max()}
+    ends |= {"loser": large.idxmin(), "loss": -large.min()}
+    is_outdone = bool(rates.max() > large.max() or rates.min() < large.min())
+    return [
+        say("balance.rates", **ends),
+        *[say("balance.small_left_out", least=least)] * is_outdone,
+    ]
+
 
 def gains_and_losses(section: Section) -> None:
     study, say = section.study, section.say
     regions, indices = balance(study).dropna(subset="net_migration"), flow_indices(study)
-    total = say(
-        "balance.lifetime" if study.is_lifetime else "balance.observed",
-        migrants=indices["migrants"],
-        when=section.during(),
-    )
-    if "intensity" in indices:
-        total += " " + say("balance.intensity", share=indices["intensity"])
-    total += certainty.about_total(section)
-    section.findings.append(total)
     net = regions["net_migration"].sort_values(ascending=False, kind="stable")
-    section.heading, text = say("balance.heading_even"), [total]
+    section.heading, text = say("balance.heading_even"), untold(section, "total")
     if len(net) == 1:
-        row = regions.iloc[0]
-        section.heading = say("balance.heading_one", region=net.index[0], net=net.iloc[0])
-        text = [
-            say(
-                "balance.one",
-                region=net.index[0],
-                arrived=row["in_migrants"],
-                left=row["out_migrants"],
-                net=net.iloc[0],
-            )
-            + certainty.about_region(section, net.index[0])
-        ]
-        section.findings = text
+        code, row = net.index[0], regions.iloc[0]
+        section.heading = say("balance.heading_one", region=code, net=net[code])
+        counts = {"arrived": row["in_migrants"], "left": row["out_migrants"], "net": net[code]}
+        text = [say("balance.one", region=code, **counts) + certainty.about_region(section, code)]
     elif told := certainty.gains_beyond_doubt(section):
         section.heading, sentences = told
-        section.findings.append(sentences[0])
         text += sentences
-        if len(sentences) > 1:  # some gain or loss is clear
-            text.append(say("balance.effectiveness", index=indices["effectiveness"]))
     elif len(net) and net.iloc[0] > 0 > net.iloc[-1]:
-        ends = {
-            "gainer": net.index[0],
-            "gain": net.iloc[0],
-            "loser": net.index[-1],
-            "loss": -net.iloc[-1],
-        }
-        section.heading = say("balance.heading", **ends)
-        text.append(say("balance.extremes", count=int((net > 0).sum()), regions=len(net), **ends))
-        section.findings.append(text[-1])
-        rates = regions["net_rate"].dropna()
-        if len(rates) and rates.min() < 0 < rates.max():
-            text.append(
-                say(
-                    "balance.rates",
-                    gainer=rates.idxmax(),
-                    gain=rates.max(),
-                    loser=rates.idxmin(),
-                    loss=-rates.min(),
-                )
-            )
-        text.append(say("balance.effectiveness", index=indices["effectiveness"]))
-    section.lead.append(" ".join(text))
+        section.heading = say("balance.heading", gainer=net.index[0], loser=net.index[-1])
+        text += untold(section, "extremes")
+        text.append(say("balance.gainers", count=int((net > 0).sum()), regions=len(net)))
+        text += _fastest(section, regions["net_rate"].dropna())
+    if not study.migrants:
+        text = [say("balance.nobody", when=section.during())]
+    section.lead += [" ".join(text)] if text else []
+    if len(net) > 1 and indices.get("effectiveness", 0) > 0:
+        section.detail.append(say("balance.effectiveness", index=indices["effectiveness"]))
     has_rates = bool(regions["net_rate"].notna().any())
     if len(net) > 1:
         section.lead += section.figure(
@@ -77,6 +66,9 @@ def gains_and_losses(section: Section) -> None:
         for indicator in ("in_rate", "out_rate") if has_rates else ():
             section.detail += section.map_or_ranking(indicator)
         section.detail += section.figure("typology")
+        for finding in worth_telling(study):
+            if finding.figure == "ladder":
+                section.detail += section.figure("ladder", **finding.figure_options)
         with section.optional():
             shown = "net_rate" if has_rates else "effectiveness"
             if len(net) >= 15 and (moran_of(study, shown).local["cluster"] != "none").any():
@@ -110,17 +102,13 @@ def main_flows(section: Section) -> None:
     largest = with_flow_margins(study, largest)
     first = largest.iloc[0].to_dict()
     section.heading = say("flows.heading", **first)
-    text = [
-        say(
-            "flows.largest" if np.isnan(first["counterflow"]) else "flows.largest_and_back", **first
-        )
-    ]
-    text[0] += certainty.about_flow(section, first)
-    section.findings += text
+    text = untold(section, "largest_flow")
     if len(largest) > 10 and not study.flows.hub:
         text.append(say("flows.top_ten", share=largest["share"].head(10).sum()))
-    section.lead += [" ".join(text), *section.figure("flow_map")]
-    (section.lead if len(section.lead) == 1 else section.detail).extend(section.figure("chord"))
+    section.lead += [" ".join(text)] if text else []
+    flow_map = section.figure("flow_map")
+    section.lead += flow_map
+    (section.detail if flow_map else section.lead).extend(section.figure("chord"))
     formats = {
         "origin": "region",
         "destination": "region",
@@ -137,4 +125,4 @@ def main_flows(section: Section) -> None:
         formats = {"code": "region", "pagerank": "2", "dominant_destination": "region"}
         formats |= {"dominant_share": "0", "out_field_gini": "2", "in_field_gini": "2"}
         section.detail += section.figure("backbone")
-        section.detail.append(section.listing("network", hubs, formats))
+        section.detail += [section.listing("network", hubs, formats), say("flows.gloss")]

@@ -3,11 +3,27 @@
 import numpy as np
 
 from geodemog.report.content import Section
+from geodemog.study.findings import worth_telling
+from geodemog.study.groups import find_grouping
 from geodemog.study.tables.movement import by_pair, community_of
-from geodemog.study.tables.structure import components_of, log_linear_of
+from geodemog.study.tables.structure import log_linear_of, ties_of
 
 # Among tiny flows a large ratio is chance, so the strongest tie is sought among the larger ones.
 _LEAST_SHARE_OF_LARGEST = 0.02
+_MOST_GROUPS_LISTED = 12
+_LEAST_STRONG = 1.25  # times the expected flow
+
+
+def _groups(section: Section, name: str) -> None:
+    """The exchange between the groups of a finding, and who belongs to each."""
+    say, grouping = section.say, find_grouping(section.study, name)
+    section.detail += section.figure("exchange", indicator=name)
+    members = grouping.members[section.study.busiest.index]
+    if members.nunique() < members.count() and members.nunique() <= _MOST_GROUPS_LISTED:
+        for group, codes in members.groupby(members, sort=False).groups.items():
+            label = grouping.label(group, say)
+            label = label[:1].upper() + label[1:]
+            section.detail.append(say("exchange.members", group=label, regions=list(codes)))
 
 
 def structure(section: Section) -> None:
@@ -15,22 +31,24 @@ def structure(section: Section) -> None:
     flows = study.whole_matrix.to_numpy()
     if len(flows) < 3 or not np.nansum(flows) > 0:
         return
-    parts = components_of(study)
+    for finding in worth_telling(study):
+        if finding.kind == "exchange":
+            _groups(section, finding.table_options["indicator"])
+    parts = ties_of(study)
     least = _LEAST_SHARE_OF_LARGEST * np.nanmax(flows)
     ties = by_pair(
         flows >= least, flow=study.matrix, expected=parts.expected, interaction=parts.interaction
     )
     ties = ties.nlargest(15, "interaction")
     strongest = ties.iloc[0].to_dict()
-    section.heading = say("structure.heading", **strongest)
-    section.lead += [
-        say("structure.tie", least=np.ceil(least), **strongest),
-        *section.figure("heat_map"),
-    ]
+    section.heading = say("structure.even")
+    if strongest["interaction"] >= _LEAST_STRONG:
+        section.heading = say("structure.heading", **strongest)
+    section.lead += [say("structure.strongest", **strongest), *section.figure("heat_map")]
     membership = community_of(study).membership.reindex(study.matrix.index).to_numpy()
     if (count := int((np.bincount(membership) > 1).sum())) > 1:
         inside = np.nansum(flows, where=membership[:, None] == membership) / study.migrants
-        section.lead.append(say("structure.communities", count=count, share=100 * inside))
+        section.detail.append(say("structure.communities", count=count, share=100 * inside))
         section.detail += section.figure("communities")
     formats = {
         "origin": "region",
@@ -39,7 +57,7 @@ def structure(section: Section) -> None:
         "expected": "0",
         "interaction": "1",
     }
-    section.detail.append(section.listing("ties", ties, formats))
+    section.detail += [section.listing("ties", ties, formats), say("structure.gloss", least=least)]
     section.detail += section.figure("interaction_profile")
     section.detail += section.figure("attribute_components")
     with section.optional():

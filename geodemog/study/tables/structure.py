@@ -31,6 +31,14 @@ def components_of(
     return study.once(("components", coding, quasi_independence), make)
 
 
+def ties_of(study: Selection) -> models.Components:
+    """For reports and figures, which allow for the empty diagonal.
+
+    Otherwise some migrants are expected there, too few elsewhere, and most ties look strong.
+    """
+    return components_of(study, quasi_independence=True)
+
+
 @TABLES.add("components", "flows")
 def components(
     study: Selection, *, coding: str = "total", quasi_independence: bool = False

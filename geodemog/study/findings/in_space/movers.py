@@ -24,6 +24,7 @@ from geodemog.study.tables.movement import MOST_REGIONS_WITH_ZEROS
 
 _SEXES = ("male", "female")
 _LEAST_PEAK = 1.4  # times the usual level
+_LEAST_FALL = 0.15
 _LEAST_GAP = 0.07  # between two shares of women
 _LEAST_SHARE = 0.02  # of all migrants, for a region to be singled out
 _LEAST_COVERED = 0.95  # of all migrants, whose age or sex is known
@@ -94,16 +95,17 @@ def _peak(study: Selection, profile: AgeProfile) -> tuple[str, float, float]:
 
 def peak_age(study: Selection) -> Iterator[Finding]:
     profiles = _profiles(study, *_SEXES) if study.sex == ALL else []
-    if profiles and all(profile.has_rates for profile in profiles):
+    if profiles and profiles[0].has_rates == profiles[1].has_rates:
         (male, *men), (female, *women) = (_peak(study, profile) for profile in profiles)
-        rates = [profile.table["rate"] for profile in profiles]
+        column = "rate" if profiles[0].has_rates else "share"
+        his, hers = (profile.table[column] for profile in profiles)
+        is_paired = male != female and male in hers and female in his
         # The peaks differ only if one sex moves clearly less at the other's.
-        if male != female and min(men[0], women[0]) >= _LEAST_PEAK:
-            fall = 1 - min(rates[0][female] / rates[0][male], rates[1][male] / rates[1][female])
-            values = {"male": male, "male_rate": rates[0][male]}
-            values |= {"female": female, "female_rate": rates[1][female]}
-            scores = (0.4, 0.5, min(men[1], women[1]) * (fall > 0.15))
-            yield _of_ages(study, profiles[0], "peak_ages", values, scores, "age")
+        if is_paired and min(men[0], women[0]) >= _LEAST_PEAK:
+            fall = 1 - min(his[female] / his[male], hers[male] / hers[female])
+            values = {"male": male, "his": his[male], "female": female, "hers": hers[female]}
+            scores = (0.4, 0.5, min(men[1], women[1]) * (fall > _LEAST_FALL))
+            yield _of_ages(study, profiles[0], f"peak_{column}s", values, scores, "age")
     for profile in _profiles(study, study.sex):
         age, times, certainty = _peak(study, profile)
         if times >= _LEAST_PEAK:
