@@ -14,6 +14,7 @@ from geodemog.study.lacking import in_full
 from geodemog.study.selection import Selection
 
 PARENT, COMMUNITIES, REGIONS = "parent", "communities", "regions"
+MOST_GROUPS_MAPPED = 8
 _MOST_OWN_GROUPS = 60  # unless it is asked for, a column with more is taken for remarks or names
 
 
@@ -25,6 +26,11 @@ class Grouping:
     members: pd.Series
     label: Callable[[str, Language], str]
     is_own: bool = False
+
+    def heading(self, group: str, say: Language) -> str:
+        """The label where it stands alone: "The Delta"."""
+        label = self.label(group, say)
+        return label[:1].upper() + label[1:]
 
 
 def _text_columns(study: Selection) -> list[str]:

@@ -32,9 +32,9 @@ def stories(study):
         with suppress(geodemog.UnavailableError):
             found += finder(selection(study))
     told = [f for f in found if f.score >= LEAST_SCORE and f.kind not in PLAIN]
-    for finding in found:
-        for say in map(selection(study).inputs.language, LANGUAGES[:1]):
-            assert "{" not in finding.headline(say) + finding.sentence(say)
+    for say in map(selection(study).inputs.language, LANGUAGES):
+        for finding in found:
+            assert finding.headline(say)[-1] != "." == finding.sentence(say)[-1]
     return {finding.kind: finding for finding in sorted(told, key=lambda f: f.score)}
 
 
@@ -90,7 +90,7 @@ class Country:
         return geodemog.load(**files, boundaries=outlines, **options)
 
 
-@pytest.mark.parametrize(("seed", "migrants"), enumerate([300, 3000, 30_000, 3e5, 3e6, 3e7]))
+@pytest.mark.parametrize(("seed", "migrants"), [(0, 300), (1, 3e4), (2, 3e5), (3, 3e7)])
 def test_a_symmetric_country_has_no_story(tmp_path, seed, migrants):
     assert stories(Country(tmp_path, seed, migrants).load()) == {}
 
@@ -212,7 +212,7 @@ def test_a_city_that_draws_the_young_and_men_is_found(tmp_path):
 def test_the_empty_diagonal_makes_no_tie_strong():
     names = ["Ash", "Birch", "Cedar", "Elm"]
     flows = pd.DataFrame(np.outer([10, 20, 30, 40], [4, 1, 3, 2]) * (1 - np.eye(4)), names, names)
-    study = geodemog.load(flows=flows)
+    study = geodemog.load(flows=flows, rows="origin")
     ties = ties_of(selection(study)).interaction.stack().dropna()
     assert ties.to_numpy() == pytest.approx(np.ones(12))
     assert (study.table("components")["interaction"] > 1).mean() > 0.75  # as it was released

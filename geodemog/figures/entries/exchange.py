@@ -5,18 +5,50 @@ import numpy as np
 from geodemog._errors import UnavailableError
 from geodemog._said import said
 from geodemog.figures import captions
+from geodemog.figures.classes import ramp
 from geodemog.figures.draw.rows import bars
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
+from geodemog.figures.entries.categories import Styles, _category_map
 from geodemog.figures.entries.flows import migrants
-from geodemog.figures.scene import BLUE, ORANGE, RULE, Panel
+from geodemog.figures.scene import BLUE, ORANGE, RULE, Paint, Panel
+from geodemog.figures.views import map_view
 from geodemog.language import Language
 from geodemog.study.catalogue import at_least_one, table
-from geodemog.study.groups import COMMUNITIES, REGIONS, find_grouping
+from geodemog.study.groups import COMMUNITIES, MOST_GROUPS_MAPPED, REGIONS, find_grouping
 from geodemog.study.indicators import find_indicator
 from geodemog.study.sampling import SUFFIX
 from geodemog.study.selection import Selection
-from geodemog.study.tables.exchange import net_flows
+from geodemog.study.tables.exchange import net_flows, net_of_groups
+
+
+@FIGURES.add("groups", "flows", "places")
+def groups(
+    study: Selection, say: Language, *, indicator: str | None = None, view: str | None = None
+) -> Drawing:
+    """A map of groups of regions, with the net migration of each."""
+    migrants(study)
+    grouping = find_grouping(study, indicator)
+    net = net_of_groups(study, grouping).dropna()
+    if len(net) > MOST_GROUPS_MAPPED:
+        raise UnavailableError(said("need_few_groups", most=MOST_GROUPS_MAPPED))
+    # Shades go by rank, so that each group has its own.
+    gains, losses = int((net >= 0).sum()), int((net < 0).sum())
+    paints = list(map(Paint, ramp("blue", np.linspace(0.8, 0.1, gains))))
+    paints += [Paint(x, "dots") for x in ramp("orange", np.linspace(0.65, 0.2, losses)[::-1])]
+    styles: Styles = {
+        group: (paint, say("exchange.key", group=grouping.heading(group, say), net=value))
+        for (group, value), paint in zip(net.items(), paints, strict=True)
+    }
+    first, shown = list(study.busiest.index), map_view(study, view)
+    is_found = grouping.name == COMMUNITIES and not grouping.is_own
+    return Drawing(
+        say("exchange.map"),
+        captions.subtitle(say("indicator.net_migration.units"), study, say),
+        lambda width: _category_map(study, say, grouping.members, styles, first, width, view),
+        captions.source(study, say, "flows", *["attributes"] * grouping.is_own, *shown.roles),
+        captions.map_note(study, say, say("exchange.found") * is_found, shown.note(say)),
+    )
 
 
 @FIGURES.add("exchange", "flows")
@@ -29,13 +61,9 @@ def exchange(
     rows = net_flows(study, grouping).query("net_flow > 0").head(at_least_one(top))
     if rows.empty:
         raise UnavailableError(said("need_net_flows"))
-    labels = {
-        g: grouping.label(g, say) for g in {*rows["origin_group"], *rows["destination_group"]}
-    }
-    labels = {group: label[:1].upper() + label[1:] for group, label in labels.items()}
     names = [
-        say("exchange.pair", origin=labels[origin], destination=labels[destination])
-        for origin, destination in zip(rows["origin_group"], rows["destination_group"], strict=True)
+        say("exchange.pair", origin=grouping.heading(a, say), destination=grouping.heading(b, say))
+        for a, b in zip(rows["origin_group"], rows["destination_group"], strict=True)
     ]
     margins = rows.reindex(columns=["net_flow" + SUFFIX]).iloc[:, 0]
     colours = list(np.where(rows["net_flow"] <= margins, RULE, BLUE))

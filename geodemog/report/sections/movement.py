@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from geodemog.report.content import Section
+from geodemog.report.content import Block, Section
 from geodemog.report.sections import certainty
 from geodemog.report.sections.untold import untold
 from geodemog.study.findings import worth_telling
+from geodemog.study.groups import find_grouping
 from geodemog.study.sampling import with_flow_margins
 from geodemog.study.tables import table
 from geodemog.study.tables.movement import balance, largest_flows
@@ -13,7 +14,20 @@ from geodemog.study.tables.spatial import moran_of
 from geodemog.study.tables.system import flow_indices
 
 # The highest rate is sought among regions with at least this share of the mean population.
-_LEAST_OF_MEAN_SIZE = 0.25
+_LEAST_OF_MEAN_SIZE = 0.1
+_MOST_GROUPS_LISTED = 12
+
+
+def _groups(section: Section, name: str) -> list[Block]:
+    """The exchange between the groups of a finding, and who belongs to each."""
+    say, grouping = section.say, find_grouping(section.study, name)
+    members = grouping.members[section.study.busiest.index]
+    lists = [
+        say("exchange.members", group=grouping.heading(group, say), regions=list(codes))
+        for group, codes in members.groupby(members, sort=False).groups.items()
+        if len(codes) > 1 and members.nunique() <= _MOST_GROUPS_LISTED
+    ]
+    return [*section.figure("exchange", indicator=name), *[" ".join(lists)] * bool(lists)]
 
 
 def _fastest(section: Section, rates: pd.Series) -> list[str]:
@@ -67,7 +81,9 @@ def gains_and_losses(section: Section) -> None:
             section.detail += section.map_or_ranking(indicator)
         section.detail += section.figure("typology")
         for finding in worth_telling(study):
-            if finding.figure == "ladder":
+            if finding.kind == "exchange":
+                section.detail += _groups(section, finding.table_options["indicator"])
+            elif finding.figure == "ladder":
                 section.detail += section.figure("ladder", **finding.figure_options)
         with section.optional():
             shown = "net_rate" if has_rates else "effectiveness"
@@ -103,7 +119,7 @@ def main_flows(section: Section) -> None:
     first = largest.iloc[0].to_dict()
     section.heading = say("flows.heading", **first)
     text = untold(section, "largest_flow")
-    if len(largest) > 10 and not study.flows.hub:
+    if len(largest) > 10 and len(matrix) > 6 and not study.flows.hub:
         text.append(say("flows.top_ten", share=largest["share"].head(10).sum()))
     section.lead += [" ".join(text)] if text else []
     flow_map = section.figure("flow_map")

@@ -3,27 +3,12 @@
 import numpy as np
 
 from geodemog.report.content import Section
-from geodemog.study.findings import worth_telling
-from geodemog.study.groups import find_grouping
 from geodemog.study.tables.movement import by_pair, community_of
 from geodemog.study.tables.structure import log_linear_of, ties_of
 
 # Among tiny flows a large ratio is chance, so the strongest tie is sought among the larger ones.
 _LEAST_SHARE_OF_LARGEST = 0.02
-_MOST_GROUPS_LISTED = 12
 _LEAST_STRONG = 1.25  # times the expected flow
-
-
-def _groups(section: Section, name: str) -> None:
-    """The exchange between the groups of a finding, and who belongs to each."""
-    say, grouping = section.say, find_grouping(section.study, name)
-    section.detail += section.figure("exchange", indicator=name)
-    members = grouping.members[section.study.busiest.index]
-    if members.nunique() < members.count() and members.nunique() <= _MOST_GROUPS_LISTED:
-        for group, codes in members.groupby(members, sort=False).groups.items():
-            label = grouping.label(group, say)
-            label = label[:1].upper() + label[1:]
-            section.detail.append(say("exchange.members", group=label, regions=list(codes)))
 
 
 def structure(section: Section) -> None:
@@ -31,9 +16,6 @@ def structure(section: Section) -> None:
     flows = study.whole_matrix.to_numpy()
     if len(flows) < 3 or not np.nansum(flows) > 0:
         return
-    for finding in worth_telling(study):
-        if finding.kind == "exchange":
-            _groups(section, finding.table_options["indicator"])
     parts = ties_of(study)
     least = _LEAST_SHARE_OF_LARGEST * np.nanmax(flows)
     ties = by_pair(

@@ -18,6 +18,7 @@ from geodemog.study.lacking import term
 from geodemog.study.moves import Exchange, Floats, Mask, moves_of
 from geodemog.study.sampling import SUFFIX, margins_of
 from geodemog.study.selection import Selection
+from geodemog.study.tables.movement import balance
 
 TIERS = ("low", "middle", "high")
 
@@ -31,10 +32,17 @@ _GAP = 1e-3  # degrees, between outlines that touch
 
 @TABLES.add("groups", "flows")
 def groups(study: Selection, *, indicator: str | None = None) -> pd.DataFrame:
-    """Each region's group: by a column of text, the atlas's parent, or its community."""
+    """Each region's group (a column of text, the atlas's parent, or its community), and its net."""
     grouping, say = find_grouping(study, indicator), study.inputs.language("en")
     labels = {group: grouping.label(group, say) for group in grouping.members.dropna().unique()}
-    return study.named(grouping.members.map(labels).to_frame("group"))
+    net = grouping.members.map(net_of_groups(study, grouping))
+    return study.named(pd.DataFrame({"group": grouping.members.map(labels), "group_net": net}))
+
+
+def net_of_groups(study: Selection, grouping: Grouping) -> pd.Series:
+    """The sum of each group's regions' net migration, the largest gain first."""
+    net = balance(study)["net_migration"].groupby(grouping.members).sum(min_count=1)
+    return net.sort_values(ascending=False, kind="stable")
 
 
 def net_flows(study: Selection, grouping: Grouping) -> pd.DataFrame:
@@ -169,7 +177,7 @@ def rings_of(study: Selection) -> list[Ring]:
 
 @TABLES.add("rings", "flows", "areas")
 def rings(study: Selection) -> pd.DataFrame:
-    """Each city's exchange with the regions around it, and with the rest of the country."""
+    """Each dense region's exchange with the regions around it, and with the rest of the country."""
     rows = {
         city: (" ".join(members), near.flow, near.counterflow, -near.net, -far.net)
         for city, members, near, far in rings_of(study)

@@ -15,7 +15,7 @@ from geodemog.study.findings.in_space.common import (
     size_of,
 )
 from geodemog.study.findings.in_space.plain import flow_topic
-from geodemog.study.groups import COMMUNITIES, REGIONS, Grouping, groupings
+from geodemog.study.groups import COMMUNITIES, MOST_GROUPS_MAPPED, REGIONS, Grouping, groupings
 from geodemog.study.moves import Mask, moves_of
 from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import balance
@@ -38,6 +38,15 @@ def between_groups(study: Selection) -> Iterator[Finding]:
         if grouping.is_own:
             weight = 0.6 if place else 1.0
         yield from _chief_exchange(study, grouping, weight)
+
+
+def _figure(study: Selection, grouping: Grouping) -> tuple[str, str]:
+    """A map if there can be one, and its indicator."""
+    if "longitude" not in study.regions:
+        return "exchange", grouping.name
+    if grouping.name != REGIONS and grouping.members.nunique() <= MOST_GROUPS_MAPPED:
+        return "groups", grouping.name
+    return "choropleth", "net_rate" if balance(study)["net_rate"].count() else "effectiveness"
 
 
 def _chief_exchange(study: Selection, grouping: Grouping, weight: float) -> Iterator[Finding]:
@@ -73,6 +82,7 @@ def _chief_exchange(study: Selection, grouping: Grouping, weight: float) -> Iter
         pairs = study.matrix.loc[losers, gainers] - study.matrix.loc[gainers, losers].T
         topics.append(flow_topic(*pairs.stack().idxmax()))
         weight *= 0.4 if len(concerned) == 2 else 1  # one pair is hardly a pattern
+    figure, shown = _figure(study, grouping)
     values = {
         "losers": named(losers),
         "gainers": named(gainers),
@@ -91,12 +101,12 @@ def _chief_exchange(study: Selection, grouping: Grouping, weight: float) -> Iter
             min(0.9, 2 * exchange.effectiveness),
             certainty_at(exchange.errors_from_zero),
         ),
-        section="structure",
+        section="balance",
         table="exchange",
         regions=tuple(concerned),
         topics=tuple(topics),
-        figure="exchange",
-        figure_options={"indicator": grouping.name},
+        figure=figure,
+        figure_options={"indicator": shown},
         table_options={"indicator": grouping.name},
     )
 
