@@ -17,6 +17,7 @@ from geodemog.report.key_numbers import key_numbers
 from geodemog.report.logo import Logo
 from geodemog.report.profile import region_sections
 from geodemog.report.sections import SECTIONS
+from geodemog.report.story import headline
 from geodemog.study.findings import worth_telling
 from geodemog.study.findings.finding import Finding
 from geodemog.study.selection import Selection
@@ -98,8 +99,10 @@ def _of_region(
     sections = [section for section in every if section.lead]
     if not sections:
         raise UnavailableError(said("no_figures", region=code))
-    stories = [Story("", text) for section in every for text in section.findings]
-    lead = next((p for section in sections for p in _pictures(section.lead) if p.is_map), None)
+    maps = [p for section in sections for p in _pictures(section.lead) if p.is_map]
+    lead = maps[-1] if maps else None  # that of its flows, if it has any
+    title = headline(study, say, code)
+    stories = [Story(title, text, lambda: lead) for section in every for text in section.findings]
     _show_each_once(sections, lead)
     return [section for section in sections if section.lead], stories, lead
 

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ from geodemog.report.standing import (
     ranks_of,
     standing,
 )
-from geodemog.report.story import DIGITS, Phrases, numbered_stories, packed, sentences
+from geodemog.report.story import DIGITS, PackedStories, Phrases, packed, sentences, width_for
 from geodemog.study.demography import people_by_age
 from geodemog.study.indicators import (
     Indicator,
@@ -61,19 +62,20 @@ def _stories_and_standing(
     study: Selection, say: Language, indicators: list[Indicator]
 ) -> dict[str, Any]:
     """Every region's paragraph, and the rows of its table, as numbers of phrases."""
-    phrases, size = Phrases(study, say), len(study.regions)
-    stories = numbered_stories(study, say, phrases)
+    phrases, size = Phrases(), len(study.regions)
     named = size <= _MOST_WITH_NAMED_NEIGHBOURS
-    notes = [phrases.number(neighbours_note(study, say, at, named=named)) for at in range(size)]
+    notes = Phrases()
+    note_of = [notes[neighbours_note(study, say, at, named=named)] for at in range(size)]
+    stories = PackedStories(study, say, phrases)
     measures, columns = [], []
     for indicator in indicators:
         values, decimals = values_of(indicator, study), decimals_of(indicator, study)
         around = [round(value, decimals) for value in around_of(indicator, study).tolist()]
         known = {
-            value: phrases.number(pooled_text(value, indicator, decimals, say))
+            value: phrases[pooled_text(value, indicator, decimals, say)]
             for value in dict.fromkeys(filter(math.isfinite, around))
         }
-        blank = phrases.number("")
+        blank = phrases[""]
         columns.append(
             {
                 "ranks": ranks_of(values).fillna(0).astype(int).tolist(),
@@ -88,13 +90,15 @@ def _stories_and_standing(
                 "all": pooled_text(pooled(indicator, study)[1], indicator, decimals, say),
             }
         )
-    width = phrases.width
+    width = width_for(max(size, len(phrases)))
     return {
         "digits": DIGITS,
         "width": width,
-        "phrases": phrases.texts,
-        "stories": " ".join(packed(story, width) for story in stories),
-        "notes": packed(notes, width),
+        "phrases": _joined(phrases),
+        "frames": stories.frames,
+        "stories": stories.text(width),
+        "notes": list(notes),
+        "noteOf": packed(note_of, width_for(len(notes))),
         "pooled": say("standing.pooled"),
         "headers": headers_of(say),
         "measures": [
@@ -102,6 +106,13 @@ def _stories_and_standing(
             for measure, own in zip(measures, columns, strict=True)
         ],
     }
+
+
+def _joined(phrases: Phrases) -> str:
+    """Lighter than a list. It starts with its separator, a character that no phrase holds."""
+    used = set("".join(phrases))
+    separator = next(char for char in map(chr, count(ord("|"))) if char not in used)
+    return "".join(separator + text for text in phrases)
 
 
 def _trend(study: Selection, say: Language, indicators: list[Indicator]) -> dict[str, Any] | None:

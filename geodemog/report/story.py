@@ -2,10 +2,11 @@
 
 import string
 from collections import defaultdict
-from collections.abc import Iterable
+from itertools import count
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geodemog.figures import captions
 from geodemog.language import Language
@@ -14,6 +15,7 @@ from geodemog.study.selection import Selection
 
 # Printable, and written in JSON and in a script element as they are.
 DIGITS = "".join(sorted(set(map(chr, range(33, 127))) - set('"\\<>&')))
+_OWN_NAME, _OTHER_NAME, _PHRASE = range(3)  # the gaps in a frame, as profile.js fills them
 
 
 def _setting(study: Selection, say: Language) -> dict[str, str]:
@@ -50,83 +52,87 @@ def headline(study: Selection, say: Language, code: str) -> str:
     return say.region(code)
 
 
-def packed(numbers: Iterable[int], width: int) -> str:
+def packed(numbers: ArrayLike, width: int) -> str:
     """Whole numbers from zero, each as `width` of the `DIGITS`."""
     places = len(DIGITS) ** np.arange(width)[::-1]
-    digits = np.fromiter(numbers, np.int64)[:, None] // places % len(DIGITS)
+    digits = np.asarray(numbers, np.int64)[:, None] // places % len(DIGITS)
     return np.frombuffer(DIGITS.encode(), np.uint8)[digits].tobytes().decode()
 
 
-class Phrases:
-    """Texts by number, so that the page holds each once. The regions' names come first.
+def width_for(largest: int) -> int:
+    return next(width for width in count(1) if len(DIGITS) ** width > largest)
+
+
+class Phrases(dict[str, int]):
+    """Texts, numbered as they are first looked up, so that the page holds each once."""
+
+    def __missing__(self, text: str) -> int:
+        self[text] = len(self)
+        return self[text]
+
+
+class PackedStories:
+    """Every region's story, as frames of sentences and the numbers of what fills their gaps.
 
     Python writes every word and number, and the script only joins them, so that the page and a
     brief cannot differ.
     """
 
-    def __init__(self, study: Selection, say: Language) -> None:
-        self.names = len(study.regions)
-        self.texts: list[str | list[str | int]] = []
-        self._numbers = {say.region(code): at for at, code in enumerate(study.regions.index)}
+    def __init__(self, study: Selection, say: Language, phrases: Phrases) -> None:
+        self._study, self._say, self._phrases = study, say, phrases
+        self._setting = _setting(study, say)
+        self.frames: list[list[str | int]] = []
+        self._by_kind = defaultdict[str, list[Remark]](list)
+        for story in stories(study).values():
+            for remark in story:
+                self._by_kind[remark.kind].append(remark)
+        self._fillings = [self._add_frame(remarks) for remarks in self._by_kind.values()]
 
-    def number(self, text: str) -> int:
-        if text not in self._numbers:
-            self._numbers[text] = self.add(text)
-        return self._numbers[text]
+    def _add_frame(self, remarks: list[Remark]) -> list[list[int]]:
+        """For remarks of one kind, with what they all share written in. Gives each gap's values."""
+        say, frame, fillings = self._say, list[str | int](), []
+        for literal, name, spec, _ in string.Formatter().parse(say.raw(f"story.{remarks[0].kind}")):
+            frame.append(literal)
+            if name == "region":
+                frame.append(_OWN_NAME)
+            elif name in self._setting:
+                frame.append(say._format(self._setting[name], ""))
+            elif name and spec == "region":
+                frame.append(_OTHER_NAME)
+                codes = [remark.values[name] for remark in remarks]
+                fillings.append(self._study.regions.index.get_indexer(codes).tolist())
+            elif name and spec:
+                values = _shortened([remark.values[name] for remark in remarks], spec)
+                texts = {value: say._format(value, spec) for value in dict.fromkeys(values)}
+                if len(texts) == 1:
+                    frame.append(texts[values[0]])
+                else:
+                    frame.append(_PHRASE)
+                    fillings.append([self._phrases[texts[value]] for value in values])
+        self.frames.append(frame)
+        return fillings
 
-    def add(self, phrase: str | list[str | int]) -> int:
-        self.texts.append(phrase)
-        return self.names + len(self.texts) - 1
-
-    @property
-    def width(self) -> int:
-        """The digits that any phrase's number, or any rank, needs."""
-        return next(w for w in range(1, 9) if len(DIGITS) ** w > self.names + len(self.texts))
-
-
-_OWN_NAME, _NEXT_PHRASE = 0, 1  # the gaps in a sentence's frame, as profile.js fills them
-
-
-def numbered_stories(study: Selection, say: Language, phrases: Phrases) -> list[list[int]]:
-    """For each region: a sentence's frame, the phrases for its gaps, the next frame, and so on."""
-    by_kind = defaultdict[str, list[Remark]](list)
-    for story in stories(study).values():
-        for remark in story:
-            by_kind[remark.kind].append(remark)
-    setting = _setting(study, say)
-    # Each kind's remarks are taken below in the order in which they were gathered.
-    numbered = {kind: iter(_numbered(own, setting, say, phrases)) for kind, own in by_kind.items()}
-    return [
-        [number for remark in story for number in next(numbered[remark.kind])]
-        for story in stories(study).values()
-    ]
-
-
-def _numbered(
-    remarks: list[Remark], setting: dict[str, str], say: Language, phrases: Phrases
-) -> list[tuple[int, ...]]:
-    """Remarks of one kind. What they all share is written into their frame."""
-    frame: list[str | int] = []
-    gaps = []
-    for literal, name, spec, _ in string.Formatter().parse(say.raw(f"story.{remarks[0].kind}")):
-        frame.append(literal)
-        if name == "region":
-            frame.append(_OWN_NAME)
-        elif name in setting:
-            frame.append(say._format(setting[name], ""))
-        elif name:
-            values = [_shortened(remark.values[name], spec or "") for remark in remarks]
-            texts = {value: say._format(value, spec or "") for value in dict.fromkeys(values)}
-            if len(texts) == 1:
-                frame.append(texts[values[0]])
-            else:
-                frame.append(_NEXT_PHRASE)
-                gaps.append([phrases.number(texts[value]) for value in values])
-    return list(zip([phrases.add(frame)] * len(remarks), *gaps, strict=True))
+    def text(self, width: int) -> str:
+        """Spaces part the regions. A sentence is one digit for its frame, and a number a gap."""
+        written = {}
+        for at, (kind, fillings) in enumerate(zip(self._by_kind, self._fillings, strict=True)):
+            digits, size = packed(np.transpose(fillings).ravel(), width), width * len(fillings)
+            rows = range(len(self._by_kind[kind]))
+            written[kind] = iter(
+                [DIGITS[at] + digits[row * size : (row + 1) * size] for row in rows]
+            )
+        # Each kind's remarks come up in the order in which they were gathered.
+        return " ".join(
+            "".join([next(written[remark.kind]) for remark in story])
+            for story in stories(self._study).values()
+        )
 
 
-def _shortened(value: Any, spec: str) -> Any:
-    """Rounded as it will be written, so that far fewer numbers need writing."""
+def _shortened(values: list[Any], spec: str) -> list[Any]:
+    """Rounded as they will be written, so that far fewer numbers need writing."""
     if spec.endswith("round"):
-        return float(f"{value:.3g}")
-    return round(float(value), int(spec[-1])) if spec[-1:].isdigit() else value
+        return [float(f"{value:.3g}") for value in values]
+    if spec[-1].isdigit():
+        decimals = int(spec[-1])
+        return [round(float(value), decimals) for value in values]
+    return values

@@ -78,7 +78,7 @@ def pooled(indicator: Indicator, study: Selection) -> tuple[pd.Series, float]:
 def _from_counts(indicator: Indicator, study: Selection) -> "pd.Series | float":
     name = indicator.name
     if indicator.is_count:
-        return _sums(study, values_of(indicator, study).to_frame(name), 1)[name]
+        return _sums(study, values_of(indicator, study).to_frame(name))[name]
     if name in _FLOW_RATES:
         sums = _sums(study, balance(study)[[_FLOW_RATES[name]]].assign(base=study.base))
         return 1000 * sums[_FLOW_RATES[name]] / sums["base"]

@@ -13,7 +13,7 @@ from geodemog import InputError
 def test_one_regions_brief(egypt, word_text, tmp_path):
     text = word_text(egypt.report(tmp_path / "cairo.docx", region="Cairo"))
     assert text[0] == "Cairo"
-    assert "The largest number of departures, 113,861, would go to Qalyubia." in text
+    assert "The largest number of departures, 113,861, would go to Qalyubia." in " ".join(text)
 
 
 def test_the_brief_follows_study_toml(write, word_text, tmp_path):

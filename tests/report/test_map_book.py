@@ -7,7 +7,7 @@ from pypdf import PdfReader
 import geodemog
 from geodemog.report import book
 from geodemog.report.book.cover import Cover
-from geodemog.report.book.standing import standing
+from geodemog.report.standing import standing
 
 NAMES = ["Cedar", "All", "Birch"]
 PEOPLE = pd.DataFrame(
@@ -37,7 +37,7 @@ def test_each_region_has_two_facing_pages_and_a_bookmark(study, tmp_path):
     cover, _, _, first, second, *_ = (page.extract_text() for page in document.pages)
     assert all(name in cover for name in NAMES)
     assert "Birch and its surroundings" in first
-    assert "The largest number of departures, 50, go to Cedar." in first
+    assert "Migration to and from Birch is 20 in and 50 out" in first
     assert "The main origins and destinations" in second
     assert second.rstrip().endswith("5")
 
@@ -46,11 +46,11 @@ def test_all_regions_together_come_from_counts_not_from_rates(study):
     selection = study._selection
     rows = standing(selection, selection.inputs.language(), selection.inputs.find_region("A1")).rows
     cells = {row[0].text.split(" (")[0]: [cell.text for cell in row[1:]] for row in rows}
-    assert cells["Population"] == ["2,000", "4,000", "1,000", "1 of 3"]
+    assert cells["Population"] == ["2,000", "", "4,000", "1 of 3"]
     # 130 arrivals among 2,000; 200 among 4,000. The mean of 65, 20 and 50 is 45.
-    assert cells["In-migration rate"] == ["65", "50", "50", "1 of 3"]
-    assert float(cells["Population growth"][1]) == pytest.approx(100 * (2**0.1 - 1), abs=0.05)
-    assert cells["Net migration"][:2] == ["+110", ""]
+    assert cells["In-migration rate"] == ["65", "20", "50", "1 of 3"]
+    assert float(cells["Population growth"][2]) == pytest.approx(100 * (2**0.1 - 1), abs=0.05)
+    assert cells["Net migration"][:3] == ["+110", "", ""]
 
 
 @pytest.mark.parametrize(("count", "first"), [(54, 2), (55, 4), (300, 4), (301, 6), (400, 6)])

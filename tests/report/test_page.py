@@ -228,7 +228,7 @@ def test_thousands_of_counties_stay_readable(open_page, shared, tmp_path):
 def test_a_profile_has_an_address(open_page, report):
     page = open_page(report, fragment="#region=EG-GZ")
     assert page.inner_text("#profile h2") == "Giza"
-    assert "+180,160\t1 of 27" in page.inner_text("#profile table")
+    assert "+180,160\t\t\t1 of 27" in page.inner_text("#profile table")
     page.locator("#profile .card a").first.click()
     page.wait_for_url("**/*#region=EG-C")
     assert "−31,868" in page.inner_text("#profile")

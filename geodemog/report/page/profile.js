@@ -9,30 +9,29 @@ const chart = (label, height, ...marks) =>
   svg("svg", { viewBox: `0 0 340 ${height}`, role: "img", "aria-label": label, direction: "ltr" }, ...marks);
 
 // Stories, ranks and the neighbours' figures come as whole numbers of a fixed width: see story.py.
-function unpacked(text, at) {
-  const { digits, width } = data.profile;
-  return [...text.slice(at * width, (at + 1) * width)].reduce((sum, digit) => sum * digits.length + digits.indexOf(digit), 0);
+const decoded = (text) => [...text].reduce((sum, digit) => sum * data.profile.digits.length + data.profile.digits.indexOf(digit), 0);
+function unpacked(text, region) {
+  const width = text.length / data.codes.length;
+  return decoded(text.slice(region * width, (region + 1) * width));
 }
-const phrase = (text, at) => {
-  const index = unpacked(text, at);
-  return index < data.names.length ? data.names[index] : data.profile.phrases[index - data.names.length];
-};
+const phrases = data.profile?.phrases.slice(1).split(data.profile.phrases[0]);
 
-// A sentence's frame is text with gaps: 0 for the region's own name, and 1 for the next phrase.
+// A sentence's frame is text with gaps: 0 for the region's name, 1 for another's, 2 for a phrase.
 function story(region) {
-  const text = data.profile.stories.split(" ")[region], sentences = [];
+  const { stories, frames, width } = data.profile, text = stories.split(" ")[region], sentences = [];
   let at = 0;
-  const filled = (part) => (part === 0 ? data.names[region] : part === 1 ? phrase(text, at++) : part);
-  while (at * data.profile.width < text.length) sentences.push(phrase(text, at++).map(filled).join(""));
+  const next = (length) => decoded(text.slice(at, (at += length)));
+  const filled = (part) => (typeof part === "string" ? part : part ? [data.names, phrases][part - 1][next(width)] : data.names[region]);
+  while (at < text.length) sentences.push(frames[next(1)].map(filled).join(""));
   return sentences.length ? [html("p", { class: "story" }, sentences.join(" "))] : [];
 }
 
 function numbersAndRanks(region) {
-  const { measures, headers, notes, pooled } = data.profile;
+  const { measures, headers, notes, noteOf, pooled } = data.profile;
   const rows = measures.filter(({ ranks }) => unpacked(ranks, region)).map(({ name, label, ranks, ranked, around, all }) => {
     const indicator = data.indicators.find((other) => other.name === name), series = indicator.series[data.sex];
     const at = series.dates.indexOf(indicator.date), value = series.values[at][region];
-    return [label, valueText(indicator, value, series.margins?.[at][region]), around && phrase(around, region), all,
+    return [label, valueText(indicator, value, series.margins?.[at][region]), around && phrases[unpacked(around, region)], all,
       say("rank_of", { rank: number(unpacked(ranks, region)), all: number(ranked) })];
   });
   const kept = [...headers.keys()].filter((at) => rows.some((row) => row[at]));
@@ -40,8 +39,8 @@ function numbersAndRanks(region) {
     html("tr", {}, ...kept.map((at) => html(tag, { scope: tag === "th" ? "col" : null, class: at ? "number" : null }, cells[at])));
   const table = html("table", {}, html("thead", {}, line("th", headers)), html("tbody", {}, ...rows.map((row) => line("td", row))));
   // On a phone the table scrolls by itself, and must then be within the keyboard's reach.
-  const frame = html("div", { style: "overflow-x:auto", tabindex: 0, role: "group", "aria-label": data.names[region] }, table);
-  return rows.length ? [frame, html("p", { class: "small" }, `${phrase(notes, region)} ${pooled}`)] : [];
+  const frame = html("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": data.names[region] }, table);
+  return rows.length ? [frame, html("p", { class: "small" }, `${notes[unpacked(noteOf, region)]} ${pooled}`)] : [];
 }
 
 function partners(region) {

@@ -19,6 +19,20 @@ _TOPICS = (
     people.ages,
     people.sizes,
 )
+# Once the region has been named, these are worded without its name.
+_LATER = {
+    kind: f"later.{kind}"
+    for kind in (
+        "gain",
+        "loss",
+        "largest_gain",
+        "largest_loss",
+        "lasting_gain",
+        "lasting_loss",
+        "size",
+        "size_alone",
+    )
+}
 
 
 def stories(study: Selection) -> dict[str, list[Remark]]:
@@ -37,4 +51,9 @@ def stories(study: Selection) -> dict[str, list[Remark]]:
 
 def _best_first(passages: list[list[Remark]]) -> list[Remark]:
     best = max(passages, key=lambda passage: passage[0].score, default=[])
-    return [*best, *(remark for passage in passages if passage is not best for remark in passage)]
+    story = list(best)
+    for passage in passages:
+        if passage is not best:
+            kind, values, _ = passage[0]
+            story += [Remark(_LATER.get(kind, kind), values), *passage[1:]]
+    return story

@@ -1,6 +1,7 @@
 """Whether a region's gain or loss has lasted, or has changed sign."""
 
 from itertools import groupby
+from statistics import fmean
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from geodemog.study.selection import Selection
 
 _LEAST_RUN = 3  # periods
 _LONGEST_PAUSE = 3  # periods with no clear sign, between a gain and a loss
-_RECENT = 10  # periods; an older turn is told, but is less likely to lead
+_MOSTLY = 0.8
 
 
 def runs(study: Selection) -> Passages:
@@ -61,10 +62,15 @@ def _latest_run(signs: list[int], periods: list[str]) -> Remark | None:
     if lengths and not lengths[0][0] and lengths[0][1] <= _LONGEST_PAUSE:
         end -= lengths.pop(0)[1]
     if lengths and lengths[0][0] == -sign and lengths[0][1] >= _LEAST_RUN:
-        dates |= {"first": periods[end - lengths[0][1]], "until": periods[end - 1]}
         if length == 1:
+            dates |= {"first": periods[end - lengths[0][1]], "until": periods[end - 1]}
             return Remark(f"first_{way}", dates, 0.5)
-        return Remark(f"turn_to_{way}", dates, 0.9 if length <= _RECENT else 0.8)
+        before = [earlier == -sign for earlier in signs[:end]]
+        # The longest stretch that was mostly the other way: an odd year does not end an era.
+        start = next(at for at in range(end) if before[at] and fmean(before[at:]) >= _MOSTLY)
+        dates |= {"first": periods[start], "until": periods[end - 1]}
+        tally = {"times": sum(before[start:]), "periods": end - start}
+        return Remark(f"turn_to_{way}", dates | tally, 0.88)
     if length < _LEAST_RUN:
         return None
     return Remark(f"lasting_{way}", dates, min(0.7, 0.35 + 0.025 * length))

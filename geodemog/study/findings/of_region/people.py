@@ -11,6 +11,7 @@ from geodemog._periods import period_label
 from geodemog.study.findings.of_region.moves import totals
 from geodemog.study.findings.of_region.remark import Passages, Remark, compared, is_tiny
 from geodemog.study.indicators import main_indirect_method
+from geodemog.study.neighbours import neighbours_of
 from geodemog.study.selection import Selection, middle
 from geodemog.study.tables import table
 from geodemog.study.tables.distribution import last_two_years
@@ -42,7 +43,10 @@ def growth(study: Selection) -> Passages:
     first, last = last_two_years(study)
     rows = table(study, "growth").set_index("code").reindex(study.regions.index)
     rows = rows.assign(rate=rate, around=around, net=_net_between(study, first, last))
-    for row in rows[~is_tiny(study)].dropna(subset="rate").itertuples():
+    # Some offices print zero for a region not yet made, whose land its neighbours then held.
+    is_new = ((rows["before"] == 0) != (rows["after"] == 0)).to_numpy()
+    is_redrawn = is_new | (neighbours_of(study).links @ is_new.astype(float) > 0)
+    for row in rows[~(is_tiny(study) | is_redrawn)].dropna(subset="rate").itertuples():
         values = {"first": first, "last": last, "rate": row.rate, "country": country}
         gap = row.rate - country
         if isnan(gap) or len(rows) < 2:
