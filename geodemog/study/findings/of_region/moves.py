@@ -19,6 +19,7 @@ from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import balance
 
 _EVEN = 0.01  # a balance below this share of the moves in and out is next to none
+_NEARLY = 0.05  # one above this does not nearly cancel out, even if chance could give it
 _SIDE_SHARE = 0.1  # the lesser of a gain and a loss is told if it is this much of the greater
 _MOSTLY = 2 / 3
 _LEAST_TO_RANK = 4
@@ -60,6 +61,8 @@ def balances(study: Selection) -> Passages:
             continue
         if row.is_few:
             passage.append(Remark("few", counts, 0.9))
+        elif not row.sign and abs(row.net) >= _NEARLY * row.gross:
+            passage.append(Remark("chance", counts, 0.25))
         elif not row.sign or abs(row.net) < _EVEN * row.gross:
             passage.append(Remark("even", counts, 0.25))
         else:

@@ -50,8 +50,12 @@ def is_tiny(study: Selection) -> NDArray[np.bool_]:
 
 def compared(study: Selection, name: str) -> tuple[pd.Series, pd.Series, float]:
     """An indicator of each region, of its neighbours and of the country; NaN if there is none."""
-    for indicator in available(study):
-        if indicator.name == name and not indicator.is_own:
-            return values_of(indicator, study), *pooled(indicator, study)
-    nothing = pd.Series(np.nan, study.regions.index)
-    return nothing, nothing, np.nan
+
+    def find() -> tuple[pd.Series, pd.Series, float]:
+        for indicator in available(study):
+            if indicator.name == name and not indicator.is_own:
+                return values_of(indicator, study), *pooled(indicator, study)
+        nothing = pd.Series(np.nan, study.regions.index)
+        return nothing, nothing, np.nan
+
+    return study.once(("compared", name), find)
