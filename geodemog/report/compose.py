@@ -79,7 +79,7 @@ def compose(
         organisation=say.own_text(settings.get("organisation", "")),
         logo=Logo.read(settings["logo"]) if "logo" in settings else None,
         region=code,
-        headline=(stories and stories[0].headline) or title,
+        headline=stories[0].headline if stories else title,
         key_numbers=numbers,
         lead=lead,
         stories=stories,
