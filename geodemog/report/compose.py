@@ -99,10 +99,9 @@ def _of_region(
     sections = [section for section in every if section.lead]
     if not sections:
         raise UnavailableError(said("no_figures", region=code))
-    maps = [p for section in sections for p in _pictures(section.lead) if p.is_map]
-    lead = maps[-1] if maps else None  # that of its flows, if it has any
-    title = headline(study, say, code)
-    stories = [Story(title, text, lambda: lead) for section in every for text in section.findings]
+    lead = next((p for section in sections for p in _pictures(section.lead) if p.is_map), None)
+    texts = [text for section in every for text in section.findings]
+    stories = [Story(headline(study, say, code), text, lambda: lead) for text in texts]
     _show_each_once(sections, lead)
     return [section for section in sections if section.lead], stories, lead
 
