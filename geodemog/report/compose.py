@@ -17,6 +17,7 @@ from geodemog.report.key_numbers import key_numbers
 from geodemog.report.logo import Logo
 from geodemog.report.profile import region_sections
 from geodemog.report.sections import SECTIONS
+from geodemog.report.story import headline
 from geodemog.study.findings import worth_telling
 from geodemog.study.findings.finding import Finding
 from geodemog.study.selection import Selection
@@ -100,7 +101,7 @@ def _of_region(
         raise UnavailableError(said("no_figures", region=code))
     lead = next((p for section in sections for p in _pictures(section.lead) if p.is_map), None)
     texts = [text for section in every for text in section.findings]
-    stories = [Story(say.region(code), text, lambda: lead) for text in texts]
+    stories = [Story(headline(study, say, code), text, lambda: lead) for text in texts]
     _show_each_once(sections, lead)
     return [section for section in sections if section.lead], stories, lead
 
