@@ -156,7 +156,8 @@ def test_a_region_that_shrank_is_not_said_to_grow(write, tmp_path):
     page = page_of(study, tmp_path)
     assert "Hill held its population better than the country" in page
     assert "Vale did not grow" in page
-    assert "grew" not in page
+    assert "<strong>0 of 2</strong> <span>regions grew" in page
+    assert page.count("grew") == 1
 
 
 def test_a_report_leads_with_the_best_method_that_covers_the_regions(write, tmp_path):

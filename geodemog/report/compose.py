@@ -1,6 +1,7 @@
 """Put a report together: its title, first screen, sections and notes."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 
 from babel import Locale
@@ -33,9 +34,22 @@ __all__ = [
 ]
 
 _MOST_FINDINGS = 5
+_AMONG_KEY_NUMBERS = ("total", "distance")  # kinds of finding that the first screen has as numbers
+_DATES_FOR_A_CHART = 5
 # A brief has room for a few sections: those of its findings, then the first of these.
 _FOR_A_BRIEF, _MOST_IN_A_BRIEF = ("balance", "indirect", "flows", "people", "outlook", "pyramid"), 4
 _MAIN_TABLES = ("balance", "indirect", "growth", "people")
+
+
+@dataclass(frozen=True)
+class _Body:
+    """`opening` are the stories that the first screen tells."""
+
+    sections: list[Section]
+    stories: list[Story]
+    opening: list[Story]
+    lead: Picture | None
+    tells_mobility: bool = False
 
 
 def is_every_region(study: Selection, region: str | None) -> bool:
@@ -60,17 +74,18 @@ def compose(
     title, when = title_of(study, say), captions.overall_when(study, say)
     if code:
         title, when = say.region(code), say.joined([title, when])
-        sections, stories, lead = _of_region(study, say, code)
+        body = _of_region(study, say, code)
     else:
-        sections, stories, lead = _of_country(study, say, brief=brief)
-    numbers = key_numbers(study, say, code)
+        body = _of_country(study, say, brief=brief)
+    sections, stories = body.sections, body.stories
+    numbers = key_numbers(study, say, code, with_intensity=not body.tells_mobility)
     paragraphs = settings.get("paragraphs", [])
     return Report(
         study,
         say,
         title,
         when,
-        [story.sentence for story in stories[:_MOST_FINDINGS]],
+        [story.sentence for story in body.opening],
         sections,
         *cautions_and_notes(study, say),  # last, as the analysis adds to them
         sources=sources_of(study, say),
@@ -81,7 +96,7 @@ def compose(
         region=code,
         headline=stories[0].headline if stories else title,
         key_numbers=numbers,
-        lead=lead,
+        lead=body.lead,
         stories=stories,
     )
 
@@ -92,9 +107,7 @@ def _named_sections(study: Selection) -> list[str]:
     return [*settings.get("sections", []), *with_text]
 
 
-def _of_region(
-    study: Selection, say: Language, code: str
-) -> tuple[list[Section], list[Story], Picture | None]:
+def _of_region(study: Selection, say: Language, code: str) -> _Body:
     every = region_sections(study, say, code)
     sections = [section for section in every if section.lead]
     if not sections:
@@ -103,12 +116,10 @@ def _of_region(
     texts = [text for section in every for text in section.findings]
     stories = [Story(headline(study, say, code), text, lambda: lead) for text in texts]
     _show_each_once(sections, lead)
-    return [section for section in sections if section.lead], stories, lead
+    return _Body([section for section in sections if section.lead], stories, stories, lead)
 
 
-def _of_country(
-    study: Selection, say: Language, *, brief: bool
-) -> tuple[list[Section], list[Story], Picture | None]:
+def _of_country(study: Selection, say: Language, *, brief: bool) -> _Body:
     settings = study.inputs.settings.report
     asked = settings.get("sections")
     findings = [f for f in worth_telling(study) if not asked or f.section in asked]
@@ -117,20 +128,30 @@ def _of_country(
         Story(finding.headline(say), finding.sentence(say), partial(_picture_of, finding, easel))
         for finding in findings
     ]
+    ranks = [at for at, f in enumerate(findings) if not at or f.kind not in _AMONG_KEY_NUMBERS]
+    opening = [stories[at] for at in ranks[:_MOST_FINDINGS]]
+    tells_mobility = any(
+        "mobility" in findings[at].topics and findings[at].kind not in _AMONG_KEY_NUMBERS
+        for at in ranks[:_MOST_FINDINGS]
+    )
     sections = _sections(easel, findings, brief=brief)
     if not sections:
-        flags = {"flows": flag_aside("--flows"), "population": flag_aside("--population")}
-        raise UnavailableError(said("report_needs", **flags))
+        raise UnavailableError(
+            said("report_needs", flows=flag_aside("--flows"), population=flag_aside("--population"))
+        )
     lead = _lead(sections, findings, stories)
     for section in sections:
-        own = [at for at, finding in enumerate(findings) if finding.section == section.key]
-        _open_with_findings(section, {at: stories[at] for at in own}, lead)
+        own = [
+            story for story, f in zip(stories, findings, strict=True) if f.section == section.key
+        ]
+        _open_with_findings(section, own, opening, lead)
     _show_each_once(sections, lead)
     sections = _shortened(sections) if brief else _with_indices(sections)
     for section in sections:
         own_text = (p for p in settings.get("paragraphs", []) if p.get("section") == section.key)
         section.lead += [say.own_text(paragraph["text"]) for paragraph in own_text]
-    return [section for section in sections if section.lead or section.detail], stories, lead
+    sections = [section for section in sections if section.lead or section.detail]
+    return _Body(sections, stories, opening, lead, tells_mobility)
 
 
 def _sections(easel: Section, findings: list[Finding], *, brief: bool) -> list[Section]:
@@ -167,21 +188,38 @@ def _pictures(blocks: list[Block]) -> Iterator[Picture]:
 
 
 def _lead(sections: list[Section], findings: list[Finding], stories: list[Story]) -> Picture | None:
-    """The chief finding's own figure; failing that the first map, or any figure at all."""
-    if stories and stories[0].picture:
-        return stories[0].picture
+    """A map, the chief finding's own if it has one. But no map can show a long run of years."""
+    own = stories[0].picture if stories else None
+    if own and (own.is_map or _is_long_run(findings[0], sections[0].study)):
+        return own
     pictures = [picture for section in sections for picture in _pictures(section.lead)]
-    return next((picture for picture in pictures if picture.is_map), next(iter(pictures), None))
+    # Of the maps, that of gains and losses tells most about any finding on migration.
+    is_of_flows = findings and findings[0].section in ("flows", "structure", "distance")
+    balance = (s.lead for s in sections if is_of_flows and s.key == "balance")
+    maps = (p for p in (*_pictures(next(balance, [])), *pictures) if p.is_map)
+    return next(maps, own or next(iter(pictures), None))
 
 
-def _open_with_findings(section: Section, stories: dict[int, Story], lead: Picture | None) -> None:
-    """`stories` are the section's own, by rank. The report's headline is not said again."""
-    untold = [story.sentence for rank, story in stories.items() if rank >= _MOST_FINDINGS]
-    best = next((story for rank, story in stories.items() if rank > 0), None)
+def _is_long_run(finding: Finding, study: Selection) -> bool:
+    return any(
+        sum(finding.first <= date <= finding.last for date in dates) >= _DATES_FOR_A_CHART
+        for dates in (study.periods, study.years)
+    )
+
+
+def _open_with_findings(
+    section: Section, stories: list[Story], opening: list[Story], lead: Picture | None
+) -> None:
+    """`stories` are the section's own, the best first. What the first screen told is left out."""
+    untold = [story.sentence for story in stories if story not in opening]
+    if stories and stories[0] is opening[0] and stories[0].picture is lead:
+        stories = stories[1:]  # the first screen has its headline, its sentence and its figure
+    best = next(iter(stories), None)
     section.heading = best.headline if best else section.heading or section.name
-    if best and best.picture and best.picture is not lead:
-        is_text = [isinstance(block, str) for block in section.lead]
-        section.lead.insert([*is_text, False].index(False), best.picture)
+    picture = best.picture if best else None
+    # A figure of its own comes before the section's text, which leads up to the usual figures.
+    if picture and picture.caption not in [p.caption for p in _pictures(section.lead)]:
+        section.lead.insert(0, picture)
     section.lead[:0] = [" ".join(untold)] if untold else []
 
 

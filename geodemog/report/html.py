@@ -8,7 +8,7 @@ from typing import Any
 
 import jinja2
 import pandas as pd
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from geodemog._version import __version__
 from geodemog.figures import captions
@@ -67,7 +67,15 @@ def _templates() -> jinja2.Environment:
     environment.filters["titles"] = lambda blocks: " · ".join(
         dict.fromkeys(filter(None, map(_title, blocks)))
     )
+    environment.filters["whole_spans"] = _whole_spans
     return environment
+
+
+def _whole_spans(text: str) -> Markup:
+    """Browsers would break a line inside a span of years."""
+    return Markup(
+        re.sub(r"\d+\u200f?–\u200f?\d+", r'<span class="whole">\g<0></span>', escape(text))
+    )
 
 
 def _render(

@@ -19,10 +19,15 @@ from geodemog.study.tables.system import flow_indices
 _MOST = 4
 
 
-def key_numbers(study: Selection, say: Language, region: str | None = None) -> list[KeyNumber]:
-    """Of the country or of one region: those of migration, then those of the population."""
+def key_numbers(
+    study: Selection, say: Language, region: str | None = None, *, with_intensity: bool = True
+) -> list[KeyNumber]:
+    """Of the country or of one region: those of migration, then those of the population.
+
+    Leave out the intensity beside a finding that gives it, perhaps for other, constant units.
+    """
     found: list[KeyNumber] = []
-    for numbers in (_of_flows(study, say, region), _of_people(study, say, region)):
+    for numbers in (_of_flows(study, say, region, with_intensity), _of_people(study, say, region)):
         with suppress(UnavailableError, InputError):
             while len(found) < _MOST and (number := next(numbers, None)):
                 found.append(number)
@@ -37,7 +42,9 @@ def _label(say: Language, text: str, when: str = "", margin: float | None = None
     return say("key.value_when", label=text, when=when) if when else text
 
 
-def _of_flows(study: Selection, say: Language, region: str | None) -> Iterator[KeyNumber]:
+def _of_flows(
+    study: Selection, say: Language, region: str | None, with_intensity: bool
+) -> Iterator[KeyNumber]:
     regions = with_balance_margins(study, balance(study)).dropna(subset="net_migration")
     when = captions.when(study, say, marked=not study.is_lifetime)
     # Flows that all start or end in one region say nothing of the country.
@@ -54,7 +61,7 @@ def _of_flows(study: Selection, say: Language, region: str | None) -> Iterator[K
     yield KeyNumber(say.rounded(indices["migrants"]), label)
     if not indices["migrants"] > 0:
         return
-    if "intensity" in indices and not study.far_base_year:
+    if with_intensity and "intensity" in indices and not study.far_base_year:
         share = indices["intensity"]
         decimals = 1 if share >= 0.5 else 2
         if study.inputs.counting.kind == MOVES:

@@ -9,7 +9,12 @@ import pytest
 
 from geodemog.language import Language
 
-MIGRANTS = {"en": "1,030,628", "ar": "١٬٠٣٠٬٦٢٨", "fa": "۱٬۰۳۰٬۶۲۸", "fr": "1\xa0030\xa0628"}
+MIGRANTS = {
+    "en": "1.03\xa0million",
+    "ar": "١٫٠٣\xa0مليون",
+    "fa": "۱٫۰۳\xa0میلیون",
+    "fr": "1,03\xa0million",
+}
 RIGHT_TO_LEFT = ("ar", "fa")
 LATIN_NAMES = {
     "Natural",
