@@ -74,7 +74,7 @@ def _templates() -> jinja2.Environment:
 def _whole_spans(text: str) -> Markup:
     """Browsers would break a line inside a span of years."""
     return Markup(
-        re.sub(r"\d+\u200f?–\u200f?\d+", r'<span class="whole">\g<0></span>', escape(text))
+        re.sub(r"\d+\u200f?–\u200f?\d+", r'<span class="whole">\g<0></span>', str(escape(text)))
     )
 
 

@@ -55,8 +55,9 @@ def test_the_first_screen_has_a_finding_numbers_and_a_map(open_page, example_rep
             assert box["y"] + box["height"] < height
         assert page.locator(".lead svg").bounding_box()["y"] < height - 280
         assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert page.get_attribute(".lead figure", "data-name") == "choropleth-net_rate"
+    assert page.get_attribute(".lead figure", "data-name") == "groups-zone"
     text = page.inner_text("main")
+    assert "<span" not in text
     for said in page.locator(".standfirst, .findings li").all_inner_texts():
         assert text.count(said) == 1
 
