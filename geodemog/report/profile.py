@@ -19,10 +19,10 @@ from geodemog.report.content import Section
 from geodemog.report.explorer import numbers
 from geodemog.report.standing import (
     around_of,
-    decimals_of,
     headers_of,
     label_of,
     neighbours_note,
+    pooled_decimals,
     pooled_text,
     ranks_of,
     standing,
@@ -69,7 +69,7 @@ def _stories_and_standing(
     stories = PackedStories(study, say, phrases)
     measures, columns = [], []
     for indicator in indicators:
-        values, decimals = values_of(indicator, study), decimals_of(indicator, study)
+        values, decimals = values_of(indicator, study), pooled_decimals(indicator, study)
         around = [round(value, decimals) for value in around_of(indicator, study).tolist()]
         known = {
             value: phrases[pooled_text(value, indicator, decimals, say)]

@@ -28,6 +28,11 @@ def decimals_of(indicator: Indicator, study: Selection) -> int:
     return 0 if indicator.is_count else decimals_for(values_of(indicator, study))
 
 
+def pooled_decimals(indicator: Indicator, study: Selection) -> int:
+    """Where most regions stand at zero, a pool's small gain must not be written as none."""
+    return decimals_of(indicator, study) or 2 * (indicator.diverging and not indicator.is_count)
+
+
 def pooled_text(value: float, indicator: Indicator, decimals: int, say: Language) -> str:
     return "" if np.isnan(value) else say.number(value, decimals, signed=indicator.diverging)
 
@@ -82,6 +87,7 @@ def _row(indicator: Indicator, study: Selection, say: Language, code: str) -> li
     if pd.notna(margin := margins_for(indicator, study)[code]):
         own = say.estimate(own, say.number(margin, decimals))
     rank = int(ranks_of(values)[code])
+    decimals = pooled_decimals(indicator, study)
     others = around_of(indicator, study)[code], pooled(indicator, study)[1]
     return [
         Cell(label_of(indicator, study, say)),
