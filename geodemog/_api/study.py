@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import folium
     import geopandas
 
-_REPORT_WRITERS = {"html": "html", "docx": "word", "pdf": "pdf"}
+_REPORT_WRITERS = {"html": "html", "docx": "word", "pdf": "pdf", "pptx": "slides"}
 
 
 class Study:
@@ -237,7 +237,8 @@ class Study:
         Parameters
         ----------
         path
-            Its ending chooses the form: an .html page that works offline, or a .docx or .pdf brief.
+            Its ending chooses the form: an .html page that works offline, a .docx or .pdf brief,
+            or .pptx slides.
         period
             The period or year, as the inputs label it. Default: the study's, else the latest.
         sex

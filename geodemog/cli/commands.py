@@ -108,7 +108,7 @@ def demo(
 def report(
     study: StudyFile = None, *, output: NeededOutput, inputs: Flags, language: Flags
 ) -> None:
-    """Write a report: an .html page that works offline, or a .docx or .pdf brief."""
+    """Write a report: an offline .html page, a .docx or .pdf brief, or .pptx slides."""
     with printing.progress():
         loaded = geodemog.load(study, **inputs)
         path = loaded.report(output, **language)

@@ -1,10 +1,16 @@
 """Write a brief as PDF: A4 pages of the same scenes that the figures are made of."""
 
+from collections import Counter
+from dataclasses import replace
+
 from geodemog.figures.draw.legends import paragraph
-from geodemog.figures.drawing import MARGIN
-from geodemog.figures.fonts import wrap
+from geodemog.figures.drawing import MARGIN, Drawing
+from geodemog.figures.fitting import fitted
+from geodemog.figures.fonts import shorten, text_width, wrap
 from geodemog.figures.printing import to_pdf
+from geodemog.figures.room import on_a_sheet
 from geodemog.figures.scene import (
+    BLUE,
     DARK_BLUE,
     GRID,
     INK,
@@ -22,85 +28,134 @@ from geodemog.figures.scene import (
     circle,
     line,
 )
+from geodemog.figures.sheet import Publisher, title_block
 from geodemog.language import Language
 from geodemog.report.content import Block, Listing, Picture, Report, printed_lines
+from geodemog.report.pagination import (
+    FREELY,
+    IF_NEED_BE,
+    RELUCTANTLY,
+    Piece,
+    full_height,
+    paginated,
+)
 
 _PAPER = (793.7, 1122.5)
 WIDTH = PAGE_WIDTH - 2 * MARGIN
 _LEFT, _TOP, HEIGHT = (_PAPER[0] - WIDTH) / 2, 68.0, 980.0
 _BODY, _SMALL, _CELL = 13.0, 10.5, 11.0
+_TALLEST_MAP, _TALLEST_CHART, _LEAST_MAP, _LEAST_CHART = 520.0, 700.0, 310.0, 0.78
+_ROWS_TOGETHER, _LEAST_FINDINGS = 4, 2
 
 
 def write(report: Report) -> bytes:
-    pages = Pages(report.say)
-    pages.add(_masthead(report))
-    if report.findings:
-        pages.heading(report.say("section.findings"))
-    for finding in report.findings:
-        pages.add(pages.bullet(finding, _BODY), 6)
-    for text in report.introduction:
-        pages.block(text)
-    for alert in report.alerts:
-        pages.add(pages.alert(alert), 10)
-    for section in report.sections:
-        pages.heading(section.heading)
-        for block in section.lead:
-            pages.block(block)
-    pages.back_matter(report.back_matter)
-    numbered = enumerate(pages.finished(), 1)
-    scenes = [page_scene(page, report.title, number, report.say) for number, page in numbered]
+    foot = shorten(report.title, WIDTH - 40, 10)
+    numbered = enumerate(Brief(report).pages, 1)
+    scenes = [page_scene(page, foot, number, report.say) for number, page in numbered]
     return to_pdf(scenes, report.title)
 
 
-def _masthead(report: Report) -> Panel:
-    say, panel = report.say, Panel()
-    if logo := report.logo:
-        panel = Panel(
-            [
-                Bitmap(
-                    logo.content, WIDTH - logo.width if say.rtl else 0, 0, logo.width, logo.height
-                )
-            ],
-            logo.height,
+class Brief:
+    """A report laid out on pages, of which the first can stand alone. Word follows this plan.
+
+    `told` findings are on the first page, and `pictures` are the figures as sized, in order.
+    """
+
+    def __init__(self, report: Report) -> None:
+        say, pages = report.say, Pages(report.say)
+        self.told = _first_page(report, pages)
+        if rest := report.findings[self.told :]:
+            pages.heading(say("brief.more_findings"), 14)
+            for finding in rest:
+                pages.add(pages.bullet(finding, _BODY), 6)
+        for text in report.introduction:
+            pages.block(text)
+        for section in report.sections:
+            pages.heading(section.heading)
+            for block in section.lead:
+                pages.block(block)
+        pages.back_matter(report.back_matter)
+        self.pages, self.pictures = pages.finished(), pages.pictures
+
+
+def _first_page(report: Report, pages: "Pages") -> int:
+    """Returns how many findings there is room for."""
+    say = report.say
+    logo = report.logo and Bitmap(report.logo.content, 0, 0, report.logo.width, report.logo.height)
+    publisher = Publisher(report.organisation, logo)
+    pages.add(title_block(report.title, report.subtitle, WIDTH, say, publisher))
+    pages.add(paragraph(report.headline, WIDTH, say, size=20, bold=True, leading=1.3), 14)
+    pages.add(_key_numbers(report), 12)
+    if report.lead:
+        pages.block(report.lead)
+    findings = [pages.bullet(finding, 12.5) for finding in report.findings]
+    ending = Panel()
+    for caution in report.cautions:
+        ending.below(pages.alert(caution), 5)
+    ending.below(paragraph(" ".join(report.sources), WIDTH, say, size=9.5, colour=MUTED), 8)
+    if findings:
+        pages.heading(say("section.findings"), 14)
+    told = 0
+    for finding in findings:
+        if told >= _LEAST_FINDINGS and finding.height + ending.height + 15 > pages.first_room:
+            break
+        pages.add(finding, 5)
+        told += 1
+    pages.add(ending, 10)
+    pages.keep_together()
+    return told
+
+
+def _key_numbers(report: Report) -> Panel:
+    """Side by side, each over its label."""
+    say, numbers, row = report.say, report.key_numbers, Panel()
+    if not numbers:
+        return row
+    step = WIDTH / len(numbers)
+    width = step - 18
+    size = min(22, *(0.98 * width / max(text_width(n.value, 1, True), 1) for n in numbers))
+    cells = [
+        paragraph(n.value, width, say, size=size, bold=True, colour=DARK_BLUE, leading=1.25).below(
+            paragraph(n.label, width, say, size=_SMALL, colour=MUTED, leading=1.3)
         )
-    panel.below(paragraph(report.organisation, WIDTH, say, size=13, colour=MUTED), 6)
-    panel.below(
-        paragraph(report.title, WIDTH, say, size=28, bold=True, colour=DARK_BLUE, leading=1.3), 6
-    )
-    panel.below(paragraph(report.subtitle, WIDTH, say, size=15, colour=MUTED), 2)
-    return panel.below(Panel([Shape(box(0, 0, WIDTH, 3), DARK_BLUE)], 3), 10)
+        for n in numbers
+    ]
+    row.height = max(cell.height for cell in cells)
+    for at, cell in enumerate(cells):
+        edge = WIDTH - at * step - 2 if say.rtl else at * step
+        row.items.append(Shape(box(edge, 2, 2, row.height - 2), BLUE))
+        row.items.append(Group(cell.items, edge - 8 - width if say.rtl else edge + 10))
+    return row
 
 
 class Pages:
-    """Fills pages from the top. A heading stays with what follows it, and a figure that does not
-    fit waits for the next page while the text goes on.
-    """
+    """Takes text, figures and tables, and keeps their order. A heading stays with what follows."""
 
     def __init__(self, say: Language) -> None:
-        self.say, self._pages = say, [Panel()]
+        self.say = say
+        self.pictures: list[Panel] = []
+        self._pieces: list[Piece] = []
         self._heading = Panel()
-        self._waiting: list[Panel] = []
+        self._numbers: Counter[str] = Counter()
 
     @property
-    def _room(self) -> float:
-        return HEIGHT - self._pages[-1].height
+    def first_room(self) -> float:
+        """What one page would have left, with its figures at their smallest."""
+        return HEIGHT - full_height(self._pieces) + sum(piece.give for piece in self._pieces)
 
-    def _turn(self) -> None:
-        self._pages.append(Panel())
-        waiting, self._waiting = self._waiting, []
-        for panel in waiting:
-            self._place(panel, 16)
+    def keep_together(self) -> None:
+        """All that has been added so far, on one page if it fits."""
+        self._pieces = [replace(piece, break_cost=IF_NEED_BE) for piece in self._pieces]
 
-    def _place(self, panel: Panel, gap: float) -> None:
-        while panel.height + gap > self._room and self._pages[-1].height:
-            self._turn()
-        self._pages[-1].below(panel, gap)
-
-    def add(self, panel: Panel, gap: float = 0) -> None:
+    def _append(self, piece: Piece) -> None:
         if self._heading.items:
-            panel, gap = self._heading.below(panel, gap), 22
-            self._heading = Panel()
-        self._place(panel, gap)
+            self._pieces.append(Piece(self._heading, 18))
+            self._heading, piece = Panel(), replace(piece, break_cost=IF_NEED_BE)
+        self._pieces.append(piece)
+
+    def add(self, panel: Panel, gap: float = 0, break_cost: float = RELUCTANTLY / 2) -> None:
+        if panel.items:
+            self._append(Piece(panel, gap, break_cost))
 
     def heading(self, text: str, size: float = 17) -> None:
         self._heading = paragraph(text, WIDTH, self.say, size=size, bold=True, colour=DARK_BLUE)
@@ -117,7 +172,7 @@ class Pages:
         return panel
 
     def alert(self, text: str) -> Panel:
-        panel = self.indented(text, 11.5)
+        panel = self.indented(text, 11)
         left = WIDTH - 3 if self.say.rtl else 0
         panel.items.insert(0, Shape(box(left, 0, 3, panel.height), ORANGE))
         return panel
@@ -130,7 +185,7 @@ class Pages:
 
     def block(self, block: Block) -> None:
         if isinstance(block, Picture):
-            self._figure(block)
+            self._figure(block.drawing)
         elif isinstance(block, Listing):
             self._table(block)
         else:
@@ -140,45 +195,50 @@ class Pages:
                 text = " ".join(lines[at : at + 4])
                 self.add(paragraph(text, WIDTH, self.say, size=_BODY, leading=1.5), 0 if at else 8)
 
-    def _figure(self, picture: Picture) -> None:
-        scene = picture.drawing.scene(PAGE_WIDTH, self.say)
-        if self._waiting:
-            self._turn()
-        room = self._room - self._heading.height - 42
-        fits = room >= 0.74 * scene.height
-        scale = min(1, (room if fits else HEIGHT - 70) / scene.height)
-        left = (WIDTH - scale * PAGE_WIDTH) / 2
-        rule = Shape(line((0, 0), (WIDTH, 0)), None, INK, 1.2)
-        panel = Panel([rule, Group(scene.items, left, 0, scale)], scale * scene.height)
-        if fits or self._heading.items:
-            self.add(panel, 16)
-        else:
-            self._waiting.append(panel)
+    def _caption(self, kind: str, title: str) -> Panel:
+        self._numbers[kind] += 1
+        text = self.say(f"brief.{kind}", number=self.say.number(self._numbers[kind]), title=title)
+        rule = Panel([Shape(line((0, 0), (WIDTH, 0)), None, INK, 0.8)], 1)
+        return rule.below(paragraph(text, WIDTH, self.say, size=_BODY, bold=True), 5)
+
+    def _figure(self, drawing: Drawing) -> None:
+        say, at = self.say, len(self.pictures)
+        head = self._caption("figure", drawing.title)
+        head.below(paragraph(drawing.subtitle, WIDTH, say, size=11, colour=MUTED), 1)
+        foot = paragraph(small_print(drawing), WIDTH, say, size=9.5, colour=MUTED)
+        with on_a_sheet(_TALLEST_MAP) as room:
+            body = drawing.body(WIDTH)
+        least = _LEAST_MAP if room.is_taken else _LEAST_CHART * body.height
+        if body.height > _TALLEST_CHART:
+            body = fitted(drawing.body, WIDTH, _TALLEST_CHART)
+        self.pictures.append(body)
+
+        def framed() -> Panel:
+            return Panel().below(head).below(self.pictures[at], 8).below(foot, 6)
+
+        whole = framed()
+
+        def redraw(height: float) -> Panel:
+            self.pictures[at] = fitted(drawing.body, WIDTH, height - whole.height + body.height)
+            return framed()
+
+        give = max(body.height - least, 0)
+        self._append(Piece(whole, 14, 2 * RELUCTANTLY, give=give, redraw=redraw))
 
     def _table(self, listing: Listing) -> None:
-        if self._waiting:
-            self._turn()
         header, rows = table_rows(listing, self.say)
-        start = Panel([Shape(line((0, 0), (WIDTH, 0)), None, INK, 1.2)], 1)
-        start.below(paragraph(listing.title, WIDTH, self.say, size=14, bold=True), 5).below(
-            header, 3
-        )
-        for row in rows[:5]:
-            start.below(row)
-        self.add(start, 16)
-        for row in rows[5:]:
-            if row.height > self._room:
-                self._turn()
-                row = Panel().below(header).below(row)
-                self._place(row, 16)
-            else:
-                self._place(row, 0)
-        self._place(paragraph(listing.note, WIDTH, self.say, size=_SMALL, colour=MUTED), 4)
+        self.add(self._caption("table", listing.title).below(header, 3), 16, FREELY)
+        for at, row in enumerate(rows):
+            may_break = _ROWS_TOGETHER <= at <= len(rows) - _ROWS_TOGETHER
+            self._append(Piece(row, 0, RELUCTANTLY if may_break else IF_NEED_BE, header))
+        self.add(paragraph(listing.note, WIDTH, self.say, size=_SMALL, colour=MUTED), 4, IF_NEED_BE)
 
     def finished(self) -> list[Panel]:
-        if self._waiting:
-            self._turn()
-        return self._pages
+        return paginated(self._pieces, HEIGHT)
+
+
+def small_print(drawing: Drawing) -> str:
+    return f"{drawing.note} {drawing.source}".strip()
 
 
 def table_rows(listing: Listing, say: Language) -> tuple[Panel, list[Panel]]:

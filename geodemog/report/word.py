@@ -1,8 +1,7 @@
 """Write a brief as a Word document, with styles, real tables and captions that can be edited."""
 
 import io
-import re
-from datetime import UTC, datetime
+from collections import Counter
 from typing import Any
 
 import docx
@@ -12,86 +11,96 @@ from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
 from geodemog._text import xml_safe
+from geodemog.figures.drawing import MARGIN
+from geodemog.figures.fonts import text_width
 from geodemog.figures.printing import to_png
-from geodemog.figures.scene import DARK_BLUE, INK, MUTED, PAGE_WIDTH
-from geodemog.figures.style import current_style, recoloured
-from geodemog.figures.typefaces import opened
-from geodemog.language.direction import without_overrides
+from geodemog.figures.scene import BLUE, DARK_BLUE, INK, MUTED, ORANGE, PAGE_WIDTH, Group, Scene
 from geodemog.report.content import Block, Listing, Picture, Report
+from geodemog.report.office import font_names, hex_of, runs_of, saved
+from geodemog.report.pdf import Brief, small_print
 
-_FONT = "Arial"  # on every system, with Arabic and Persian letters
 _TEXT_MM, _MM_PER_PIXEL = 168, 25.4 / 96
 # Size in points, colour, bold, and points of space before and after.
 _STYLES = {
     "Normal": (10, INK, False, 0, 6),
-    "Title": (22, DARK_BLUE, True, 4, 4),
-    "Subtitle": (12, MUTED, False, 0, 8),
-    "Heading 1": (13.5, DARK_BLUE, True, 16, 4),
-    "Heading 2": (10, DARK_BLUE, True, 12, 3),
-    "Caption": (10.5, INK, True, 10, 2),
-    "List Bullet": (10, INK, False, 0, 4),
-    "Small": (8, MUTED, False, 0, 6),
+    "Title": (19, DARK_BLUE, True, 0, 2),
+    "Subtitle": (11, MUTED, False, 0, 4),
+    "Headline": (15, INK, True, 6, 8),
+    "Key Number": (16, DARK_BLUE, True, 0, 0),
+    "Key Label": (8, MUTED, False, 0, 0),
+    "Heading 1": (13, DARK_BLUE, True, 13, 4),
+    "Heading 2": (10, DARK_BLUE, True, 10, 3),
+    "Caption": (10, INK, True, 10, 2),
+    "Figure": (10, INK, False, 0, 2),
+    "List Bullet": (9.5, INK, False, 0, 4),
+    "Caution": (8.5, INK, False, 2, 4),
+    "Small": (7.5, MUTED, False, 0, 4),
     "Cell": (8.5, INK, False, 1.5, 1.5),
 }
-# Word takes direction from each run, so Latin words and signed Western numbers get their own.
-_LEFT_TO_RIGHT = re.compile(
-    "(\u200e[−+][\\d.,٬٫]*\\d|[A-Za-zÀ-ɏ](?:[A-Za-zÀ-ɏ0-9 ._'’-]*[A-Za-zÀ-ɏ0-9])?)"
-)
+# Word refuses a file whose properties are out of the schema's order. These follow `w:bidi`.
+_AFTER_BIDI = ("w:spacing", "w:ind", "w:contextualSpacing", "w:jc", "w:outlineLvl", "w:rPr")
+_NUMBER = "\ufffc"  # stands for the field in a caption's wording
 
 
 def write(report: Report) -> bytes:
-    writer = _Writer(report)
+    say, plan = report.say, Brief(report)
+    writer = _Writer(report, plan)
     if logo := report.logo:
-        writer.picture(logo.content, logo.width * _MM_PER_PIXEL, report.organisation)
+        description = report.organisation or say("brief.logo")
+        writer.picture(logo.content, logo.width * _MM_PER_PIXEL, description)
     writer.paragraph(report.organisation, "Subtitle")
     writer.paragraph(report.title, "Title")
     writer.paragraph(report.subtitle, "Subtitle")
-    writer.paragraph(report.say("section.findings") * bool(report.findings), "Heading 1")
-    for finding in report.findings:
-        writer.paragraph(finding, "List Bullet")
-    for text in (*report.introduction, *report.alerts):
+    writer.paragraph(report.headline, "Headline")
+    writer.key_numbers(report)
+    if report.lead:
+        writer.block(report.lead)
+    writer.items("section.findings", report.findings[: plan.told], "List Bullet")
+    for caution in report.cautions:
+        writer.paragraph(caution, "Caution")
+    writer.paragraph(" ".join(report.sources), "Small")
+    writer.items("brief.more_findings", report.findings[plan.told :], "List Bullet")
+    for text in report.introduction:
         writer.paragraph(text)
     for section in report.sections:
         writer.paragraph(section.heading, "Heading 1")
         for block, following in zip(section.lead, [*section.lead[1:], None], strict=False):
             writer.block(block, keep=isinstance(following, Picture))
     for key, items in report.back_matter:
-        writer.paragraph(report.say(key), "Heading 2")
-        for item in items:
-            writer.paragraph(item, "Small")
-    buffer = io.BytesIO()
-    writer.document.save(buffer)
-    return buffer.getvalue()
-
-
-def _fonts(rtl: bool) -> tuple[str, str]:
-    """For Latin, and for complex scripts: the office's font, unless it lacks the Arabic needed."""
-    if (office := current_style().font) is None:
-        return _FONT, _FONT
-    lacks_arabic = rtl and not opened(office.regular).get_char_index(ord("\N{ARABIC LETTER AIN}"))
-    return xml_safe(office.name), _FONT if lacks_arabic else xml_safe(office.name)
+        writer.items(key, items, "Small", "Heading 2")
+    return saved(writer.document, report)
 
 
 def _element(tag: str, **attributes: object) -> Any:
     return OxmlElement(tag, {qn(f"w:{name}"): str(value) for name, value in attributes.items()})
 
 
+def _border(container: str, side: str, eighths: int, colour: str, space: int = 0) -> Any:
+    borders = _element(container)
+    borders.append(_element(side, val="single", sz=eighths, space=space, color=colour))
+    return borders
+
+
 class _Writer:
-    def __init__(self, report: Report) -> None:
-        self.say = report.say
+    def __init__(self, report: Report, plan: Brief) -> None:
+        self.say, self._pictures = report.say, iter(plan.pictures)
+        self._numbers: Counter[str] = Counter()
         self.document: Any = docx.Document()
-        about = self.document.core_properties
-        about.title, about.author = (
-            xml_safe(text)[:255] for text in (report.title, report.organisation)
-        )
-        about.comments, about.last_modified_by, about.language = "", "", self.say.code
-        about.created = about.modified = datetime.now(UTC).replace(microsecond=0)
         page = self.document.sections[0]
         page.page_width, page.page_height = Mm(210), Mm(297)
         page.left_margin = page.right_margin = Mm((210 - _TEXT_MM) / 2)
-        page.top_margin = page.bottom_margin = Mm(20)
+        page.top_margin = page.bottom_margin = Mm(18)
+        page.footer_distance = Mm(9)
+        if self.say.rtl:
+            page._sectPr.insert_element_before(_element("w:bidi"), "w:docGrid")
         for name, look in _STYLES.items():
             self._style(name, *look)
+        styles = self.document.styles
+        for name in ("Title", "Subtitle", "Headline", "Caption"):
+            styles[name].paragraph_format.keep_with_next = True
+        styles["Caution"].element.pPr.insert(
+            0, _border("w:pBdr", "w:right" if self.say.rtl else "w:left", 18, hex_of(ORANGE), 6)
+        )
         footer = page.footer.paragraphs[0]
         footer.style, footer.alignment = "Small", WD_ALIGN_PARAGRAPH.CENTER
         footer._p.append(_element("w:fldSimple", instr="PAGE"))
@@ -104,9 +113,9 @@ class _Writer:
         style = styles[name] if name in styles else styles.add_style(name, 1)
         style.element.get_or_add_rPr().clear()  # the template's theme fonts would win over ours
         font, spacing = style.font, style.paragraph_format
-        latin, complex_script = _fonts(self.say.rtl)
+        latin, complex_script = font_names(self.say.rtl)
         font.name, font.size, font.bold, font.cs_bold = latin, Pt(size), bold, bold
-        font.color.rgb = RGBColor.from_string(recoloured(colour)[1:].upper())
+        font.color.rgb = RGBColor.from_string(hex_of(colour))
         properties = style.element.rPr
         properties.rFonts.set(qn("w:cs"), complex_script)
         properties.append(_element("w:szCs", val=round(2 * size) + self.say.rtl))
@@ -116,22 +125,62 @@ class _Writer:
         spacing.space_before, spacing.space_after, spacing.line_spacing = (
             Pt(before),
             Pt(after),
-            1.0 if name == "Cell" else 1.12,
+            1.12 if name in ("Normal", "List Bullet") else 1.0,
         )
-        for joined in style.element.pPr.findall(qn("w:contextualSpacing")):
-            style.element.pPr.remove(joined)
+        layout = style.element.pPr
+        for unwanted in layout.xpath("w:contextualSpacing | w:pBdr"):
+            layout.remove(unwanted)
+        if self.say.rtl:  # in the style too, for the paragraphs that an editor adds
+            layout.insert_element_before(_element("w:bidi"), *_AFTER_BIDI)
 
     def _fill(self, paragraph: Any, text: str, style: str, *, bold: bool = False) -> Any:
         paragraph.style = style
-        text = without_overrides(xml_safe(text))
         if self.say.rtl:
             paragraph._p.get_or_add_pPr().append(_element("w:bidi"))
-        for at, part in enumerate(_LEFT_TO_RIGHT.split(text) if self.say.rtl else [text]):
-            if part:
-                font = paragraph.add_run(part).font
-                font.bold = font.cs_bold = bold or None
-                font.rtl = (self.say.rtl and at % 2 == 0) or None
+        self._write(paragraph, text, bold=bold)
         return paragraph
+
+    def _write(self, paragraph: Any, text: str, *, bold: bool = False) -> None:
+        for part, rtl in runs_of(text, self.say.rtl):
+            font = paragraph.add_run(part).font
+            font.bold = font.cs_bold = bold or None
+            font.rtl = rtl or None
+
+    def items(self, key: str, texts: list[str], style: str, heading: str = "Heading 1") -> None:
+        if texts:
+            self.paragraph(self.say(key), heading)
+        for text in texts:
+            self.paragraph(text, style)
+
+    def key_numbers(self, report: Report) -> None:
+        if not (numbers := report.key_numbers):
+            return
+        table = self.document.add_table(1, len(numbers))
+        table.table_direction = 1 if self.say.rtl else None
+        room = _TEXT_MM / _MM_PER_PIXEL / len(numbers) - 24
+        points = int(0.75 * room / max(1, *(text_width(n.value, 1, True) for n in numbers)))
+        if points < _STYLES["Key Number"][0]:
+            style = self.document.styles["Key Number"]
+            style.font.size = Pt(points)
+            style.element.rPr.find(qn("w:szCs")).set(qn("w:val"), str(2 * points))
+        for cell, number in zip(table.rows[0].cells, numbers, strict=True):
+            cell._tc.get_or_add_tcPr().append(_border("w:tcBorders", "w:left", 12, hex_of(BLUE)))
+            self._fill(cell.paragraphs[0], number.value, "Key Number")
+            self._fill(cell.add_paragraph(), number.label, "Key Label")
+
+    def _caption(self, kind: str, title: str) -> None:
+        """Numbered by a field, from which Word makes cross-references and a list of figures."""
+        self._numbers[kind] += 1
+        number = self.say.number(self._numbers[kind])
+        before, after = self.say(f"brief.{kind}", number=_NUMBER, title=title).split(_NUMBER, 1)
+        paragraph = self._fill(self.document.add_paragraph(), before, "Caption")
+        field = _element("w:fldSimple", instr=f" SEQ {before.strip()} \\* ARABIC ")
+        if not number.isascii():  # no field can count in these digits, so an update would lose them
+            field.set(qn("w:fldLock"), "1")
+        self._write(paragraph, number)
+        field.append(paragraph.runs[-1]._r)
+        paragraph._p.append(field)
+        self._write(paragraph, after)
 
     def paragraph(self, text: str, style: str = "Normal", *, keep: bool = False) -> None:
         if text:
@@ -140,23 +189,23 @@ class _Writer:
             ).paragraph_format.keep_with_next = keep or None
 
     def picture(self, content: bytes, millimetres: float, description: str) -> None:
-        paragraph = self._fill(self.document.add_paragraph(), "", "Normal")
-        paragraph.paragraph_format.keep_with_next, paragraph.paragraph_format.line_spacing = True, 1
+        paragraph = self._fill(self.document.add_paragraph(), "", "Figure")
+        paragraph.paragraph_format.keep_with_next = True
         shape = paragraph.add_run().add_picture(io.BytesIO(content), width=Mm(millimetres))
         shape._inline.docPr.set("descr", xml_safe(description))
 
-    def block(self, block: Block, *, keep: bool) -> None:
+    def block(self, block: Block, *, keep: bool = False) -> None:
         if isinstance(block, Picture):
-            drawing = block.drawing
-            scene = drawing.scene(PAGE_WIDTH, self.say, words=False)
-            self.paragraph(drawing.title, "Caption", keep=True)
+            drawing, body = block.drawing, next(self._pictures)
+            items = [Group(body.items, MARGIN, MARGIN)]
+            scene = Scene(items, PAGE_WIDTH, round(body.height + 2 * MARGIN), self.say.rtl)
+            self._caption("figure", drawing.title)
             self.paragraph(drawing.subtitle, "Small", keep=True)
-            self.picture(
-                to_png(scene), min(148, 112 * scene.width / scene.height), scene.description
-            )
-            self.paragraph(f"{drawing.note} {drawing.source}".strip(), "Small")
+            # A little under the plan's size, as each word processor breaks lines in its own way.
+            self.picture(to_png(scene), 0.95 * _TEXT_MM, f"{drawing.title}. {drawing.subtitle}")
+            self.paragraph(small_print(drawing) or " ", "Small")
         elif isinstance(block, Listing):
-            self.paragraph(block.title, "Caption", keep=True)
+            self._caption("table", block.title)
             self._table(block)
             self.paragraph(block.note or " ", "Small")
         else:
@@ -176,11 +225,8 @@ class _Writer:
             if not number:
                 row._tr.trPr.append(_element("w:tblHeader"))
             for cell, text, is_number in zip(row.cells, texts, listing.numeric, strict=True):
-                borders = _element("w:tcBorders")
-                borders.append(
-                    _element("w:bottom", val="single", sz=4, color="DDE2E6" if number else INK[1:])
-                )
-                cell._tc.get_or_add_tcPr().append(borders)
+                rule = _border("w:tcBorders", "w:bottom", 4, "DDE2E6" if number else INK[1:])
+                cell._tc.get_or_add_tcPr().append(rule)
                 cell.vertical_alignment = 3  # at the bottom
                 paragraph = self._fill(cell.paragraphs[0], text, "Cell", bold=not number)
                 paragraph.paragraph_format.keep_with_next = number < 4 or None

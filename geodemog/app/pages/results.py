@@ -60,11 +60,12 @@ def show() -> ResponseReturnValue:
     return _page("report.html", fault=lambda: _fault_in(results.document, "html", lang()))
 
 
-@pages.get("/report.<any(html, docx, pdf, xlsx, gpkg):ending>")
+@pages.get("/report.<any(html, docx, pdf, pptx, xlsx, gpkg):ending>")
 def document(ending: str) -> ResponseReturnValue:
     file = on_study(results.document, ending, lang())
     is_shown = ending == "html" and "shown" in request.args
-    name = f"{'tables' if ending in ('xlsx', 'gpkg') else 'report'}-{lang()}.{ending}"
+    stem = {"xlsx": "tables", "gpkg": "tables", "pptx": "slides"}.get(ending, "report")
+    name = f"{stem}-{lang()}.{ending}"
     response = send_file(file, as_attachment=not is_shown, download_name=name)
     response.headers["Content-Security-Policy"] = _REPORT_POLICY
     return response

@@ -1,0 +1,187 @@
+"""Write a report as slides: key numbers, a finding and its figure to a slide, then the sources."""
+
+import copy
+import io
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from pptx.enum.dml import MSO_THEME_COLOR
+from pptx.enum.shapes import MSO_CONNECTOR
+from pptx.enum.text import PP_ALIGN
+from pptx.oxml.ns import qn
+from pptx.util import Pt
+
+from geodemog._text import xml_safe
+from geodemog.figures.drawing import MARGIN, Drawing
+from geodemog.figures.fitting import fitted
+from geodemog.figures.fonts import text_width, wrap
+from geodemog.figures.printing import to_png
+from geodemog.figures.scene import Group, Scene
+from geodemog.report.content import Report
+from geodemog.report.office import runs_of, saved
+from geodemog.report.pdf import small_print
+from geodemog.report.slide_master import (
+    ASIDE,
+    BOXES,
+    COVER,
+    FIGURE,
+    FOOTER,
+    MAIN,
+    NUMBER,
+    TEXT,
+    TITLE,
+    Box,
+    place,
+    presentation,
+)
+
+_ZOOM = 1.3  # a figure's labels are read from across a room
+_PIXELS_PER_POINT = 96 / 72
+_LEAST_POINTS = 8
+_KEY_NUMBERS = Box(56, 470, 1168, 170)
+_INK, _DARK, _MUTED = MSO_THEME_COLOR.TEXT_1, MSO_THEME_COLOR.TEXT_2, MSO_THEME_COLOR.ACCENT_3
+
+
+class _Words(NamedTuple):
+    """A paragraph. Its size and the space before it are in points."""
+
+    text: str
+    size: float
+    bold: bool = False
+    colour: MSO_THEME_COLOR = _INK
+    before: float = 0
+
+
+def write(report: Report) -> bytes:
+    slides = _Slides(report)
+    slides.cover()
+    for story in report.stories:
+        picture = story.picture
+        slides.finding(story.headline, story.sentence, picture.drawing if picture else None)
+    slides.ending()
+    return saved(slides.deck, report)
+
+
+class _Slides:
+    def __init__(self, report: Report) -> None:
+        self.report, self.say, self.deck = report, report.say, presentation(report)
+
+    def _slide(self, name: str, title: str) -> Any:
+        layout = self.deck.slide_layouts.get_by_name(name)
+        slide = self.deck.slides.add_slide(layout)
+        words = _Words(title, 40 if name == COVER else 26, True, _DARK)
+        self._fill(slide.shapes.title, [words], BOXES[name][TITLE])
+        for model in layout.placeholders:
+            if model.placeholder_format.idx in (FOOTER, NUMBER):
+                slide.shapes.clone_placeholder(model)
+        if name != COVER:
+            footer = _Words(self.say.joined([self.report.title, self.report.subtitle]), 11)
+            self._fill_foot(slide, FOOTER, footer)
+            self._number(slide, layout)
+        return slide
+
+    def _fill_foot(self, slide: Any, index: int, words: _Words) -> None:
+        self._fill(slide.placeholders[index], [words._replace(colour=_MUTED)], BOXES[TEXT][index])
+
+    def _number(self, slide: Any, layout: Any) -> None:
+        number = self.say.number(len(self.deck.slides))
+        if not number.isascii():  # a field would show Western digits
+            self._fill_foot(slide, NUMBER, _Words(number, 11))
+            return
+        field = copy.deepcopy(layout.element.find(f".//{qn('a:fld')}[@type='slidenum']"))
+        field.find(qn("a:t")).text = number
+        slide.placeholders[NUMBER].text_frame.paragraphs[0]._p.append(field)
+
+    def cover(self) -> None:
+        report, rtl = self.report, self.say.rtl
+        slide = self._slide(COVER, report.title)
+        words = [
+            _Words(report.subtitle, 20, colour=_MUTED),
+            _Words(report.organisation, 20, colour=_MUTED, before=2),
+            _Words(report.headline, 26, True, before=22),
+        ]
+        self._fill(slide.placeholders[MAIN], words, BOXES[COVER][MAIN])
+        if not (numbers := report.key_numbers):
+            return
+        step = (_KEY_NUMBERS.width + 28) / len(numbers)
+        widest = _PIXELS_PER_POINT * max(1, *(text_width(n.value, 1, True) for n in numbers))
+        size = min(36, 0.85 * (step - 28) / widest)
+        for at, number in enumerate(numbers):
+            box = _KEY_NUMBERS._replace(start=_KEY_NUMBERS.start + at * step, width=step - 28)
+            left, top, width, height = box.emu(rtl)
+            rule = slide.shapes.add_connector(MSO_CONNECTOR.STRAIGHT, left, top, left + width, top)
+            rule.shadow.inherit = False
+            shape = slide.shapes.add_textbox(left, top, width, height)
+            frame = shape.text_frame
+            frame.word_wrap, frame.margin_left, frame.margin_right = True, 0, 0
+            label = _Words(number.label, 15, colour=_MUTED, before=2)
+            self._fill(shape, [_Words(number.value, size, True, _DARK), label], box)
+
+    def finding(self, headline: str, sentence: str, drawing: Drawing | None) -> None:
+        if drawing is None:
+            slide = self._slide(TEXT, headline)
+            self._fill(slide.placeholders[MAIN], [_Words(sentence, 24)], BOXES[TEXT][MAIN])
+            return
+        slide = self._slide(FIGURE, headline)
+        words = [
+            _Words(sentence, 18),
+            _Words(drawing.title, 13, True, before=22),
+            _Words(drawing.subtitle, 12, colour=_MUTED, before=2),
+            _Words(small_print(drawing), 10, colour=_MUTED, before=6),
+        ]
+        self._fill(slide.placeholders[ASIDE], words, BOXES[FIGURE][ASIDE])
+        box = BOXES[FIGURE][MAIN]
+        width, height = box.width / _ZOOM, box.height / _ZOOM
+        body = fitted(drawing.body, width - 2 * MARGIN, height - 2 * MARGIN)
+        items = [Group(body.items, MARGIN, MARGIN)]
+        scene = Scene(items, width, body.height + 2 * MARGIN, self.say.rtl)
+        picture = slide.placeholders[MAIN].insert_picture(io.BytesIO(to_png(scene)))
+        picture.crop_left = picture.crop_right = picture.crop_top = picture.crop_bottom = 0
+        place(picture, box._replace(height=_ZOOM * scene.height), self.say.rtl)
+        description = f"{drawing.title}. {drawing.subtitle}"
+        picture.element.nvPicPr.cNvPr.set("descr", xml_safe(description))
+
+    def ending(self) -> None:
+        """Sources and cautions, on as many slides as they need."""
+        report, box = self.report, BOXES[TEXT][MAIN]
+        own = report.study.inputs.settings.report.get("notes", [])
+        cautions = list(dict.fromkeys([*report.cautions, *map(self.say.own_text, own)]))
+        title = self.say("brief.sources_and_cautions" if cautions else "report.sources")
+        pages: list[list[_Words]] = []
+        for text in (*report.sources, *cautions):
+            words = _Words(text, 16, before=10)
+            if not pages or self._height([*pages[-1], words], box.width) > box.height:
+                pages.append([])
+            pages[-1].append(words)
+        for page in pages:
+            self._fill(self._slide(TEXT, title).placeholders[MAIN], page, box)
+
+    def _height(self, paragraphs: Sequence[_Words], width: float, scale: float = 1) -> float:
+        """In pixels, with room to spare for a wider font than the one measured."""
+        points = 0.0
+        for words in paragraphs:
+            size = words.size * scale
+            lines = wrap(words.text, 0.9 * width, size * _PIXELS_PER_POINT, words.bold)
+            points += 1.22 * size * len(lines) + words.before
+        return points * _PIXELS_PER_POINT
+
+    def _fill(self, shape: Any, paragraphs: Sequence[_Words], box: Box) -> None:
+        """Write the paragraphs, smaller if the box would not hold them."""
+        paragraphs, scale = [words for words in paragraphs if words.text], 1.0
+        if not paragraphs:  # an empty placeholder shows a prompt to the editor
+            shape.element.getparent().remove(shape.element)
+        while scale > 0.4 and self._height(paragraphs, box.width, scale) > box.height:
+            scale -= 0.05
+        frame, say = shape.text_frame, self.say
+        for at, words in enumerate(paragraphs):
+            paragraph = frame.add_paragraph() if at else frame.paragraphs[0]
+            paragraph.space_before = Pt(words.before if at else 0)
+            if say.rtl:
+                paragraph.alignment = PP_ALIGN.RIGHT
+                paragraph._p.get_or_add_pPr().set("rtl", "1")
+            for text, rtl in runs_of(" ".join(words.text.splitlines()), say.rtl):
+                run = paragraph.add_run()
+                run.text, font = text, run.font
+                font.size, font.bold = Pt(max(round(words.size * scale), _LEAST_POINTS)), words.bold
+                font.color.theme_color = words.colour
+                font._element.set("lang", say("format.locale") if rtl == say.rtl else "en-GB")
