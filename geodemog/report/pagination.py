@@ -23,8 +23,11 @@ class Piece:
     redraw: Callable[[float], Panel] | None = None
 
 
-def paginated(pieces: Sequence[Piece], height: float) -> list[Panel]:
-    """The pages with the least waste in all, as a typesetter breaks a paragraph into lines."""
+def paginated(pieces: Sequence[Piece], height: float) -> dict[int, Panel]:
+    """The pages, each under the position of its first piece.
+
+    They are those with the least waste in all, as a typesetter breaks a paragraph into lines.
+    """
     count = len(pieces)
     costs, ends = [inf] * count + [0.0], [count] * count
     for start in reversed(range(count)):
@@ -41,9 +44,9 @@ def paginated(pieces: Sequence[Piece], height: float) -> list[Panel]:
                 cost += (4 if end < count else 0.3) * (1 - used / height) ** 2
             if cost <= costs[start]:
                 costs[start], ends[start] = cost, end
-    pages, start = [], 0
+    pages, start = {}, 0
     while start < count:
-        pages.append(_page(pieces[start : ends[start]], height))
+        pages[start] = _page(pieces[start : ends[start]], height)
         start = ends[start]
     return pages
 

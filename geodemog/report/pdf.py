@@ -1,7 +1,7 @@
 """Write a brief as PDF: A4 pages of the same scenes that the figures are made of."""
 
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from geodemog.figures.draw.legends import paragraph
 from geodemog.figures.drawing import MARGIN, Drawing
@@ -45,7 +45,7 @@ WIDTH = PAGE_WIDTH - 2 * MARGIN
 _LEFT, _TOP, HEIGHT = (_PAPER[0] - WIDTH) / 2, 68.0, 980.0
 _BODY, _SMALL, _CELL = 13.0, 10.5, 11.0
 _TALLEST_MAP, _TALLEST_CHART, _LEAST_MAP, _LEAST_CHART = 520.0, 700.0, 310.0, 0.78
-_ROWS_TOGETHER, _LEAST_FINDINGS = 4, 2
+_ROWS_TOGETHER, _LINES_TOGETHER, _LEAST_FINDINGS = 4, 4, 2
 
 
 def write(report: Report) -> bytes:
@@ -53,6 +53,15 @@ def write(report: Report) -> bytes:
     numbered = enumerate(Brief(report).pages, 1)
     scenes = [page_scene(page, foot, number, report.say) for number, page in numbered]
     return to_pdf(scenes, report.title)
+
+
+@dataclass
+class Placed:
+    """A figure's picture at the size that its page allows. `position` is among all pieces."""
+
+    body: Panel
+    position: int
+    opens_page: bool = False
 
 
 class Brief:
@@ -84,7 +93,7 @@ def _first_page(report: Report, pages: "Pages") -> int:
     logo = report.logo and Bitmap(report.logo.content, 0, 0, report.logo.width, report.logo.height)
     publisher = Publisher(report.organisation, logo)
     pages.add(title_block(report.title, report.subtitle, WIDTH, say, publisher))
-    pages.add(paragraph(report.headline, WIDTH, say, size=20, bold=True, leading=1.3), 14)
+    pages.add(paragraph(headline_of(report), WIDTH, say, size=20, bold=True, leading=1.3), 14)
     pages.add(_key_numbers(report), 12)
     if report.lead:
         pages.block(report.lead)
@@ -133,7 +142,7 @@ class Pages:
 
     def __init__(self, say: Language) -> None:
         self.say = say
-        self.pictures: list[Panel] = []
+        self.pictures: list[Placed] = []
         self._pieces: list[Piece] = []
         self._heading = Panel()
         self._numbers: Counter[str] = Counter()
@@ -190,10 +199,12 @@ class Pages:
             self._table(block)
         else:
             lines = wrap(block, WIDTH, _BODY)
-            # In pieces of a few lines, so that a long paragraph can run on to the next page.
-            for at in range(0, len(lines), 4):
-                text = " ".join(lines[at : at + 4])
-                self.add(paragraph(text, WIDTH, self.say, size=_BODY, leading=1.5), 0 if at else 8)
+            # A long paragraph is in pieces, so that it can run on to the next page.
+            starts = range(0, max(len(lines) - _LINES_TOGETHER + 1, 1), _LINES_TOGETHER)
+            for start, end in zip(starts, [*starts[1:], None], strict=True):
+                text = " ".join(lines[start:end])
+                panel = paragraph(text, WIDTH, self.say, size=_BODY, leading=1.5)
+                self.add(panel, 0 if start else 8)
 
     def _caption(self, kind: str, title: str) -> Panel:
         self._numbers[kind] += 1
@@ -202,7 +213,7 @@ class Pages:
         return rule.below(paragraph(text, WIDTH, self.say, size=_BODY, bold=True), 5)
 
     def _figure(self, drawing: Drawing) -> None:
-        say, at = self.say, len(self.pictures)
+        say = self.say
         head = self._caption("figure", drawing.title)
         head.below(paragraph(drawing.subtitle, WIDTH, say, size=11, colour=MUTED), 1)
         foot = paragraph(small_print(drawing), WIDTH, say, size=9.5, colour=MUTED)
@@ -211,19 +222,20 @@ class Pages:
         least = _LEAST_MAP if room.is_taken else _LEAST_CHART * body.height
         if body.height > _TALLEST_CHART:
             body = fitted(drawing.body, WIDTH, _TALLEST_CHART)
-        self.pictures.append(body)
+        placed = Placed(body, len(self._pieces) + bool(self._heading.items))
+        self.pictures.append(placed)
 
         def framed() -> Panel:
-            return Panel().below(head).below(self.pictures[at], 8).below(foot, 6)
+            return Panel().below(head).below(placed.body, 8).below(foot, 6)
 
         whole = framed()
 
         def redraw(height: float) -> Panel:
-            self.pictures[at] = fitted(drawing.body, WIDTH, height - whole.height + body.height)
+            placed.body = fitted(drawing.body, WIDTH, height - whole.height + body.height)
             return framed()
 
         give = max(body.height - least, 0)
-        self._append(Piece(whole, 14, 2 * RELUCTANTLY, give=give, redraw=redraw))
+        self._append(Piece(whole, 14, 4 * RELUCTANTLY, give=give, redraw=redraw))
 
     def _table(self, listing: Listing) -> None:
         header, rows = table_rows(listing, self.say)
@@ -234,7 +246,15 @@ class Pages:
         self.add(paragraph(listing.note, WIDTH, self.say, size=_SMALL, colour=MUTED), 4, IF_NEED_BE)
 
     def finished(self) -> list[Panel]:
-        return paginated(self._pieces, HEIGHT)
+        pages = paginated(self._pieces, HEIGHT)
+        for picture in self.pictures:
+            picture.opens_page = picture.position in pages
+        return list(pages.values())
+
+
+def headline_of(report: Report) -> str:
+    """Nothing, where it would only repeat the title."""
+    return "" if report.headline == report.title else report.headline
 
 
 def small_print(drawing: Drawing) -> str:

@@ -66,7 +66,9 @@ def presentation(report: Report) -> Any:
         else:
             deck.slide_layouts.remove(layout)
     frame = BOXES[TEXT]
-    _arrange(master, {TITLE: frame[TITLE], MAIN: frame[MAIN], 3: frame[FOOTER], 4: frame[NUMBER]}, rtl)
+    _arrange(
+        master, {TITLE: frame[TITLE], MAIN: frame[MAIN], 3: frame[FOOTER], 4: frame[NUMBER]}, rtl
+    )
     for level in master.element.xpath("p:txStyles/*/*[@algn]"):
         level.attrib.update({"algn": "r" if rtl else "l", "rtl": str(int(rtl))})
     if logo := report.logo:
@@ -74,7 +76,9 @@ def presentation(report: Report) -> Any:
         width, height = 0.8 * logo.width, 0.8 * logo.height
         place = Box(WIDTH - 56 - width, 690 - height / 2, width, height).emu(rtl)
         picture = master.shapes._spTree.add_pic(100, "Logo", "", relation, *place)
-        picture.nvPicPr.cNvPr.set("descr", xml_safe(report.organisation or report.say("brief.logo")))
+        picture.nvPicPr.cNvPr.set(
+            "descr", xml_safe(report.organisation or report.say("brief.logo"))
+        )
     return deck
 
 

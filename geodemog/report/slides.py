@@ -2,7 +2,7 @@
 
 import copy
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pptx.enum.dml import MSO_THEME_COLOR
@@ -17,9 +17,9 @@ from geodemog.figures.fitting import fitted
 from geodemog.figures.fonts import text_width, wrap
 from geodemog.figures.printing import to_png
 from geodemog.figures.scene import Group, Scene
-from geodemog.report.content import Report
+from geodemog.report.content import Picture, Report
 from geodemog.report.office import runs_of, saved
-from geodemog.report.pdf import small_print
+from geodemog.report.pdf import headline_of, small_print
 from geodemog.report.slide_master import (
     ASIDE,
     BOXES,
@@ -37,7 +37,7 @@ from geodemog.report.slide_master import (
 
 _ZOOM = 1.3  # a figure's labels are read from across a room
 _PIXELS_PER_POINT = 96 / 72
-_LEAST_POINTS = 8
+_LEAST_POINTS, _LEAST_FIGURES = 8, 3
 _KEY_NUMBERS = Box(56, 470, 1168, 170)
 _INK, _DARK, _MUTED = MSO_THEME_COLOR.TEXT_1, MSO_THEME_COLOR.TEXT_2, MSO_THEME_COLOR.ACCENT_3
 
@@ -55,11 +55,34 @@ class _Words(NamedTuple):
 def write(report: Report) -> bytes:
     slides = _Slides(report)
     slides.cover()
+    shown, unillustrated = set(), []
     for story in report.stories:
-        picture = story.picture
-        slides.finding(story.headline, story.sentence, picture.drawing if picture else None)
-    slides.ending()
+        if story.headline and story.picture:
+            slides.finding(story.headline, story.sentence, story.picture.drawing)
+            shown.add(story.picture.caption)
+        else:
+            unillustrated.append(story.sentence)
+    slides.bullets("brief.more_findings" if shown else "section.findings", unillustrated, 20)
+    if len(shown) < _LEAST_FIGURES:
+        for heading, text, picture in _section_figures(report):
+            if picture.caption not in shown:
+                slides.finding(heading, "" if text in report.findings else text, picture.drawing)
+    own_notes = map(report.say.own_text, report.study.inputs.settings.report.get("notes", []))
+    cautions = list(dict.fromkeys([*report.cautions, *own_notes]))
+    ending = "brief.sources_and_cautions" if cautions else "report.sources"
+    slides.bullets(ending, [*report.sources, *cautions], 16)
     return saved(slides.deck, report)
+
+
+def _section_figures(report: Report) -> Iterator[tuple[str, str, Picture]]:
+    """For a report with few findings: each figure, with its section's heading and first words."""
+    if report.lead:
+        yield report.lead.drawing.title, "", report.lead
+    for section in report.sections:
+        text = next((block for block in section.lead if isinstance(block, str)), "")
+        for at, picture in enumerate(b for b in section.lead if isinstance(b, Picture)):
+            heading = picture.drawing.title if at else section.heading or picture.drawing.title
+            yield heading, "" if at else text, picture
 
 
 class _Slides:
@@ -98,7 +121,7 @@ class _Slides:
         words = [
             _Words(report.subtitle, 20, colour=_MUTED),
             _Words(report.organisation, 20, colour=_MUTED, before=2),
-            _Words(report.headline, 26, True, before=22),
+            _Words(headline_of(report), 26, True, before=22),
         ]
         self._fill(slide.placeholders[MAIN], words, BOXES[COVER][MAIN])
         if not (numbers := report.key_numbers):
@@ -117,15 +140,11 @@ class _Slides:
             label = _Words(number.label, 15, colour=_MUTED, before=2)
             self._fill(shape, [_Words(number.value, size, True, _DARK), label], box)
 
-    def finding(self, headline: str, sentence: str, drawing: Drawing | None) -> None:
-        if drawing is None:
-            slide = self._slide(TEXT, headline)
-            self._fill(slide.placeholders[MAIN], [_Words(sentence, 24)], BOXES[TEXT][MAIN])
-            return
+    def finding(self, headline: str, sentence: str, drawing: Drawing) -> None:
         slide = self._slide(FIGURE, headline)
         words = [
             _Words(sentence, 18),
-            _Words(drawing.title, 13, True, before=22),
+            _Words(drawing.title * (drawing.title != headline), 13, True, before=22),
             _Words(drawing.subtitle, 12, colour=_MUTED, before=2),
             _Words(small_print(drawing), 10, colour=_MUTED, before=6),
         ]
@@ -141,15 +160,12 @@ class _Slides:
         description = f"{drawing.title}. {drawing.subtitle}"
         picture.element.nvPicPr.cNvPr.set("descr", xml_safe(description))
 
-    def ending(self) -> None:
-        """Sources and cautions, on as many slides as they need."""
-        report, box = self.report, BOXES[TEXT][MAIN]
-        own = report.study.inputs.settings.report.get("notes", [])
-        cautions = list(dict.fromkeys([*report.cautions, *map(self.say.own_text, own)]))
-        title = self.say("brief.sources_and_cautions" if cautions else "report.sources")
+    def bullets(self, key: str, texts: Sequence[str], size: float) -> None:
+        """Under the title with this key, on as many slides as they need."""
+        title, box = self.say(key), BOXES[TEXT][MAIN]
         pages: list[list[_Words]] = []
-        for text in (*report.sources, *cautions):
-            words = _Words(text, 16, before=10)
+        for text in texts:
+            words = _Words(text, size, before=12)
             if not pages or self._height([*pages[-1], words], box.width) > box.height:
                 pages.append([])
             pages[-1].append(words)

@@ -1,7 +1,7 @@
 """Write a brief as a Word document, with styles, real tables and captions that can be edited."""
 
 import io
-from collections import Counter
+from collections import Counter, deque
 from typing import Any
 
 import docx
@@ -17,7 +17,7 @@ from geodemog.figures.printing import to_png
 from geodemog.figures.scene import BLUE, DARK_BLUE, INK, MUTED, ORANGE, PAGE_WIDTH, Group, Scene
 from geodemog.report.content import Block, Listing, Picture, Report
 from geodemog.report.office import font_names, hex_of, runs_of, saved
-from geodemog.report.pdf import Brief, small_print
+from geodemog.report.pdf import Brief, headline_of, small_print
 
 _TEXT_MM, _MM_PER_PIXEL = 168, 25.4 / 96
 # Size in points, colour, bold, and points of space before and after.
@@ -34,6 +34,7 @@ _STYLES = {
     "Figure": (10, INK, False, 0, 2),
     "List Bullet": (9.5, INK, False, 0, 4),
     "Caution": (8.5, INK, False, 2, 4),
+    "Note": (8, INK, False, 0, 4),
     "Small": (7.5, MUTED, False, 0, 4),
     "Cell": (8.5, INK, False, 1.5, 1.5),
 }
@@ -51,7 +52,7 @@ def write(report: Report) -> bytes:
     writer.paragraph(report.organisation, "Subtitle")
     writer.paragraph(report.title, "Title")
     writer.paragraph(report.subtitle, "Subtitle")
-    writer.paragraph(report.headline, "Headline")
+    writer.paragraph(headline_of(report), "Headline")
     writer.key_numbers(report)
     if report.lead:
         writer.block(report.lead)
@@ -67,7 +68,7 @@ def write(report: Report) -> bytes:
         for block, following in zip(section.lead, [*section.lead[1:], None], strict=False):
             writer.block(block, keep=isinstance(following, Picture))
     for key, items in report.back_matter:
-        writer.items(key, items, "Small", "Heading 2")
+        writer.items(key, items, "Note", "Heading 2")
     return saved(writer.document, report)
 
 
@@ -83,7 +84,7 @@ def _border(container: str, side: str, eighths: int, colour: str, space: int = 0
 
 class _Writer:
     def __init__(self, report: Report, plan: Brief) -> None:
-        self.say, self._pictures = report.say, iter(plan.pictures)
+        self.say, self._pictures = report.say, deque(plan.pictures)
         self._numbers: Counter[str] = Counter()
         self.document: Any = docx.Document()
         page = self.document.sections[0]
@@ -196,7 +197,7 @@ class _Writer:
 
     def block(self, block: Block, *, keep: bool = False) -> None:
         if isinstance(block, Picture):
-            drawing, body = block.drawing, next(self._pictures)
+            drawing, body = block.drawing, self._pictures.popleft().body
             items = [Group(body.items, MARGIN, MARGIN)]
             scene = Scene(items, PAGE_WIDTH, round(body.height + 2 * MARGIN), self.say.rtl)
             self._caption("figure", drawing.title)
@@ -209,7 +210,7 @@ class _Writer:
             self._table(block)
             self.paragraph(block.note or " ", "Small")
         else:
-            self.paragraph(block, keep=keep)
+            self.paragraph(block, keep=keep and not self._pictures[0].opens_page)
 
     def _table(self, listing: Listing) -> None:
         table = self.document.add_table(0, len(listing.headers))
