@@ -89,9 +89,9 @@ class Brief:
 
 def _first_page(report: Report, pages: "Pages") -> int:
     """Returns how many findings there is room for."""
-    say = report.say
-    logo = report.logo and Bitmap(report.logo.content, 0, 0, report.logo.width, report.logo.height)
-    publisher = Publisher(report.organisation, logo)
+    say, logo = report.say, report.logo
+    bitmap = Bitmap(logo.content, 0, 0, logo.width, logo.height) if logo else None
+    publisher = Publisher(report.organisation, bitmap)
     pages.add(title_block(report.title, report.subtitle, WIDTH, say, publisher))
     pages.add(paragraph(headline_of(report), WIDTH, say, size=20, bold=True, leading=1.3), 14)
     pages.add(_key_numbers(report), 12)

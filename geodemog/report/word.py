@@ -175,12 +175,14 @@ class _Writer:
         number = self.say.number(self._numbers[kind])
         before, after = self.say(f"brief.{kind}", number=_NUMBER, title=title).split(_NUMBER, 1)
         paragraph = self._fill(self.document.add_paragraph(), before, "Caption")
-        field = _element("w:fldSimple", instr=f" SEQ {before.strip()} \\* ARABIC ")
+        begin, code = _element("w:fldChar", fldCharType="begin"), _element("w:instrText")
+        code.text = f"SEQ {before.strip()} \\* ARABIC"
         if not number.isascii():  # no field can count in these digits, so an update would lose them
-            field.set(qn("w:fldLock"), "1")
+            begin.set(qn("w:fldLock"), "1")
+        for part in (begin, code, _element("w:fldChar", fldCharType="separate")):
+            paragraph.add_run()._r.append(part)
         self._write(paragraph, number)
-        field.append(paragraph.runs[-1]._r)
-        paragraph._p.append(field)
+        paragraph.add_run()._r.append(_element("w:fldChar", fldCharType="end"))
         self._write(paragraph, after)
 
     def paragraph(self, text: str, style: str = "Normal", *, keep: bool = False) -> None:

@@ -38,7 +38,7 @@ def test_the_brief_follows_study_toml(write, word_text, tmp_path):
         """
     study = geodemog.load(write(settings, "study.toml"))
     text = " ".join(word_text(study.report(tmp_path / "b.docx")))
-    assert re.search("Our office Our title .* We open. .* Source: Our census. We close.", text)
+    assert re.search("Our office Our title .* Source: Our census. .* We open. .* We close.", text)
     assert "people moved" not in text
     assert len(pypdf.PdfReader(study.report(tmp_path / "b.pdf")).pages[0].images) == 1
     assert "data:image/png" in study.report(tmp_path / "b.html").read_text("utf-8")
@@ -75,9 +75,7 @@ def test_a_map_shrinks_to_the_room_that_is_left():
 
 
 def styled(path, *styles):
-    """With the text of fields, which python-docx leaves out."""
-    found = (p for p in docx.Document(path).paragraphs if p.style.name in styles)
-    return ["".join(p._p.xpath(".//w:t/text()")) for p in found]
+    return [p.text for p in docx.Document(path).paragraphs if p.style.name in styles]
 
 
 def test_the_pdf_has_each_figure_under_the_heading_that_word_has(example_report):
@@ -103,7 +101,7 @@ def test_word_numbers_its_captions_with_fields(example_report, lang, figure, tab
     count = len(document.inline_shapes)
     expected = [(figure, digit) for digit in digits[:count]] + [(table, digits[0])]
     assert [tuple(re.split("[ .:]", text)[:2]) for text in styled(path, "Caption")] == expected
-    fields = document.element.xpath("//w:fldSimple/@w:instr")
+    fields = document.element.xpath("//w:instrText/text()")
     assert [field.split()[:2] for field in fields] == [["SEQ", word] for word, _ in expected]
     assert len(styled(path, "Title")) == 1
     assert all(shape._inline.docPr.get("descr") for shape in document.inline_shapes)
