@@ -223,6 +223,9 @@ class _Writer:
         for number, texts in enumerate(
             [listing.headers, *([cell.text for cell in row] for row in listing.rows)]
         ):
+            # A short table stays whole; of a long one, the first rows and the last.
+            rows_left = len(listing.rows) - number
+            is_kept = rows_left > 0 and (len(listing.rows) <= 12 or min(number, rows_left) < 4)
             row = table.add_row()
             row._tr.get_or_add_trPr().append(_element("w:cantSplit"))
             if not number:
@@ -232,6 +235,6 @@ class _Writer:
                 cell._tc.get_or_add_tcPr().append(rule)
                 cell.vertical_alignment = 3  # at the bottom
                 paragraph = self._fill(cell.paragraphs[0], text, "Cell", bold=not number)
-                paragraph.paragraph_format.keep_with_next = number < 4 or None
+                paragraph.paragraph_format.keep_with_next = is_kept or None
                 if is_number and not self.say.rtl:  # right-to-left lines start at the right already
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
