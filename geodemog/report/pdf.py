@@ -44,7 +44,7 @@ _PAPER = (793.7, 1122.5)
 WIDTH = PAGE_WIDTH - 2 * MARGIN
 _LEFT, _TOP, HEIGHT = (_PAPER[0] - WIDTH) / 2, 68.0, 980.0
 _BODY, _SMALL, _CELL = 13.0, 10.5, 11.0
-_TALLEST_MAP, _TALLEST_CHART, _LEAST_MAP, _LEAST_CHART = 520.0, 700.0, 310.0, 0.78
+_TALLEST_MAP, _TALLEST_CHART, _LEAST_MAP, _LEAST_CHART = 640.0, 700.0, 310.0, 0.75
 _ROWS_TOGETHER, _LINES_TOGETHER, _LEAST_FINDINGS = 4, 4, 2
 
 
@@ -68,11 +68,13 @@ class Brief:
     """A report laid out on pages, of which the first can stand alone. Word follows this plan.
 
     `told` findings are on the first page, and `pictures` are the figures as sized, in order.
+    `ends_early` is whether the first page leaves room that the next section does not take.
     """
 
     def __init__(self, report: Report) -> None:
         say, pages = report.say, Pages(report.say)
         self.told = _first_page(report, pages)
+        opening = pages.count
         if rest := report.findings[self.told :]:
             pages.heading(say("brief.more_findings"), 14)
             for finding in rest:
@@ -85,6 +87,7 @@ class Brief:
                 pages.block(block)
         pages.back_matter(report.back_matter)
         self.pages, self.pictures = pages.finished(), pages.pictures
+        self.ends_early = len(self.pages[0].items) == opening and self.pages[0].height < HEIGHT - 60
 
 
 def _first_page(report: Report, pages: "Pages") -> int:
@@ -146,6 +149,11 @@ class Pages:
         self._pieces: list[Piece] = []
         self._heading = Panel()
         self._numbers: Counter[str] = Counter()
+
+    @property
+    def count(self) -> int:
+        """Of the pieces so far."""
+        return len(self._pieces)
 
     @property
     def first_room(self) -> float:

@@ -17,7 +17,7 @@ from geodemog.figures.fitting import fitted
 from geodemog.figures.fonts import text_width, wrap
 from geodemog.figures.printing import to_png
 from geodemog.figures.scene import Group, Scene
-from geodemog.report.content import Picture, Report
+from geodemog.report.content import Picture, Report, Story
 from geodemog.report.office import runs_of, saved
 from geodemog.report.pdf import headline_of, small_print
 from geodemog.report.slide_master import (
@@ -35,7 +35,7 @@ from geodemog.report.slide_master import (
     presentation,
 )
 
-_ZOOM = 1.3  # a figure's labels are read from across a room
+_ZOOM, _ZOOM_ACROSS = 1.3, 1.6  # a figure's labels are read from across a room
 _PIXELS_PER_POINT = 96 / 72
 _LEAST_POINTS, _LEAST_FIGURES = 8, 3
 _KEY_NUMBERS = Box(56, 470, 1168, 170)
@@ -55,22 +55,27 @@ class _Words(NamedTuple):
 def write(report: Report) -> bytes:
     slides = _Slides(report)
     slides.cover()
-    shown, unillustrated = set(), []
+    shown: dict[tuple[str, str], tuple[Picture, list[Story]]] = {}
+    plain = []
     for story in report.stories:
         if story.headline and story.picture:
-            slides.finding(story.headline, story.sentence, story.picture.drawing)
-            shown.add(story.picture.caption)
+            shown.setdefault(story.picture.caption, (story.picture, []))[1].append(story)
         else:
-            unillustrated.append(story.sentence)
-    slides.bullets("brief.more_findings" if shown else "section.findings", unillustrated, 20)
+            plain.append(story)
+    for picture, stories in shown.values():  # findings that rest on one figure share its slide
+        slides.finding(stories[0].headline, [story.sentence for story in stories], picture.drawing)
+    title = report.say("brief.more_findings" if shown else "section.findings")
+    if len(plain) == 1:
+        title = plain[0].headline or title
+    slides.bullets(title, [story.sentence for story in plain], 22)
     if len(shown) < _LEAST_FIGURES:
         for heading, text, picture in _section_figures(report):
             if picture.caption not in shown:
-                slides.finding(heading, "" if text in report.findings else text, picture.drawing)
+                slides.finding(heading, [text] * (text not in report.findings), picture.drawing)
     own_notes = map(report.say.own_text, report.study.inputs.settings.report.get("notes", []))
     cautions = list(dict.fromkeys([*report.cautions, *own_notes]))
     ending = "brief.sources_and_cautions" if cautions else "report.sources"
-    slides.bullets(ending, [*report.sources, *cautions], 16)
+    slides.bullets(report.say(ending), [*report.sources, *cautions], 16)
     return saved(slides.deck, report)
 
 
@@ -128,7 +133,7 @@ class _Slides:
             return
         step = (_KEY_NUMBERS.width + 28) / len(numbers)
         widest = _PIXELS_PER_POINT * max(1, *(text_width(n.value, 1, True) for n in numbers))
-        size = min(36, 0.85 * (step - 28) / widest)
+        size = min(36, 0.7 * (step - 28) / widest)
         for at, number in enumerate(numbers):
             box = _KEY_NUMBERS._replace(start=_KEY_NUMBERS.start + at * step, width=step - 28)
             left, top, width, height = box.emu(rtl)
@@ -140,29 +145,38 @@ class _Slides:
             label = _Words(number.label, 15, colour=_MUTED, before=2)
             self._fill(shape, [_Words(number.value, size, True, _DARK), label], box)
 
-    def finding(self, headline: str, sentence: str, drawing: Drawing) -> None:
+    def finding(self, headline: str, sentences: Sequence[str], drawing: Drawing) -> None:
         slide = self._slide(FIGURE, headline)
         words = [
-            _Words(sentence, 18),
+            *(_Words(sentence, 18, before=10) for sentence in sentences),
             _Words(drawing.title * (drawing.title != headline), 13, True, before=22),
             _Words(drawing.subtitle, 12, colour=_MUTED, before=2),
             _Words(small_print(drawing), 10, colour=_MUTED, before=6),
         ]
-        self._fill(slide.placeholders[ASIDE], words, BOXES[FIGURE][ASIDE])
-        box = BOXES[FIGURE][MAIN]
-        width, height = box.width / _ZOOM, box.height / _ZOOM
-        body = fitted(drawing.body, width - 2 * MARGIN, height - 2 * MARGIN)
-        items = [Group(body.items, MARGIN, MARGIN)]
-        scene = Scene(items, width, body.height + 2 * MARGIN, self.say.rtl)
+        aside, box = BOXES[FIGURE][ASIDE], BOXES[FIGURE][MAIN]
+        scene = self._scene(drawing, box, _ZOOM)
+        if _ZOOM * scene.height < box.height / 2:  # a low chart goes across, under the words
+            whole = BOXES[TEXT][MAIN]
+            aside = whole._replace(height=min(self._height(words, whole.width), whole.height / 2))
+            box = whole._replace(top=whole.top + aside.height, height=whole.height - aside.height)
+            place(slide.placeholders[ASIDE], aside, self.say.rtl)
+            scene = self._scene(drawing, box, _ZOOM_ACROSS)
+        self._fill(slide.placeholders[ASIDE], words, aside)
         picture = slide.placeholders[MAIN].insert_picture(io.BytesIO(to_png(scene)))
         picture.crop_left = picture.crop_right = picture.crop_top = picture.crop_bottom = 0
-        place(picture, box._replace(height=_ZOOM * scene.height), self.say.rtl)
+        place(picture, box._replace(height=box.width * scene.height / scene.width), self.say.rtl)
         description = f"{drawing.title}. {drawing.subtitle}"
         picture.element.nvPicPr.cNvPr.set("descr", xml_safe(description))
 
-    def bullets(self, key: str, texts: Sequence[str], size: float) -> None:
-        """Under the title with this key, on as many slides as they need."""
-        title, box = self.say(key), BOXES[TEXT][MAIN]
+    def _scene(self, drawing: Drawing, box: Box, zoom: float) -> Scene:
+        width, height = box.width / zoom, box.height / zoom
+        body = fitted(drawing.body, width - 2 * MARGIN, height - 2 * MARGIN)
+        items = [Group(body.items, MARGIN, MARGIN)]
+        return Scene(items, width, body.height + 2 * MARGIN, self.say.rtl)
+
+    def bullets(self, title: str, texts: Sequence[str], size: float) -> None:
+        """On as many slides as they need."""
+        box = BOXES[TEXT][MAIN]
         pages: list[list[_Words]] = []
         for text in texts:
             words = _Words(text, size, before=12)

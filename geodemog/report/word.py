@@ -60,6 +60,7 @@ def write(report: Report) -> bytes:
     for caution in report.cautions:
         writer.paragraph(caution, "Caution")
     writer.paragraph(" ".join(report.sources), "Small")
+    opening = len(writer.document.paragraphs)
     writer.items("brief.more_findings", report.findings[plan.told :], "List Bullet")
     for text in report.introduction:
         writer.paragraph(text)
@@ -69,6 +70,9 @@ def write(report: Report) -> bytes:
             writer.block(block, keep=isinstance(following, Picture))
     for key, items in report.back_matter:
         writer.items(key, items, "Note", "Heading 2")
+    if plan.ends_early:
+        for paragraph in writer.document.paragraphs[opening : opening + 1]:
+            paragraph.paragraph_format.page_break_before = True
     return saved(writer.document, report)
 
 

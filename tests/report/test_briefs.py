@@ -122,7 +122,7 @@ def test_slides_in_arabic(example_report):
     for slide in illustrated:
         picture, words = slide.placeholders[1], slide.placeholders[2]
         assert slide.element.xpath("//p:pic//@descr")[0].strip(". ")
-        assert picture.left + picture.width < words.left
+        assert picture.left + picture.width < words.left or picture.top > words.top
         width, height = picture.image.size
         assert picture.width / picture.height == pytest.approx(width / height, rel=0.01)
     for slide in deck.slides:
