@@ -179,14 +179,20 @@ class _Writer:
         number = self.say.number(self._numbers[kind])
         before, after = self.say(f"brief.{kind}", number=_NUMBER, title=title).split(_NUMBER, 1)
         paragraph = self._fill(self.document.add_paragraph(), before, "Caption")
-        begin, code = _element("w:fldChar", fldCharType="begin"), _element("w:instrText")
-        code.text = f"SEQ {before.strip()} \\* ARABIC"
-        if not number.isascii():  # no field can count in these digits, so an update would lose them
-            begin.set(qn("w:fldLock"), "1")
-        for part in (begin, code, _element("w:fldChar", fldCharType="separate")):
-            paragraph.add_run()._r.append(part)
-        self._write(paragraph, number)
-        paragraph.add_run()._r.append(_element("w:fldChar", fldCharType="end"))
+        # No field can count in Arabic or Persian digits, so those are text, before a hidden field.
+        is_hidden = not number.isascii()
+        code = _element("w:instrText")
+        code.text = f"SEQ {before.strip()} " + (r"\h" if is_hidden else r"\* ARABIC")
+        self._write(paragraph, number * is_hidden)
+        begin, separate, end = (
+            _element("w:fldChar", fldCharType=mark) for mark in ("begin", "separate", "end")
+        )
+        result = _element("w:t")
+        result.text = "" if is_hidden else number
+        for part in (begin, code, separate, result, end):
+            run = paragraph.add_run()
+            run.font.hidden = is_hidden or None
+            run._r.append(part)
         self._write(paragraph, after)
 
     def paragraph(self, text: str, style: str = "Normal", *, keep: bool = False) -> None:
