@@ -8,6 +8,7 @@ import pandas as pd
 
 from geodemog.joining.counting import TRANSITIONS
 from geodemog.study.catalogue import table
+from geodemog.study.constant_units import flow_units
 from geodemog.study.findings.finding import Finding
 from geodemog.study.findings.in_time import series
 from geodemog.study.selection import Selection, middle
@@ -29,8 +30,13 @@ def _history(study: Selection) -> tuple[pd.DataFrame, float]:
     return rows, float(np.maximum(sampling, rows["migrants"] ** -0.5).max())
 
 
-def _counted(study: Selection) -> str:
-    return "finding.migrants" if study.inputs.counting.kind == TRANSITIONS else "finding.moves"
+def _counted(study: Selection) -> dict[str, str]:
+    """The messages for what is counted, and for why the total may be below a single year's."""
+    are_people = study.inputs.counting.kind == TRANSITIONS
+    return {
+        "what": "finding.migrants" if are_people else "finding.moves",
+        "basis": "finding.on_constant_units" if flow_units(study).merged else "finding.as_given",
+    }
 
 
 def long_run(study: Selection) -> Iterator[Finding]:
@@ -51,7 +57,7 @@ def long_run(study: Selection) -> Iterator[Finding]:
 
 
 def _change(
-    kind: str, values: pd.Series, error: float, what: str, weight: float
+    kind: str, values: pd.Series, error: float, what: dict[str, str], weight: float
 ) -> Iterator[Finding]:
     logs, (first, last) = np.log(values), values.index[[0, -1]]
     change = logs.iloc[-1] - logs.iloc[0]
@@ -61,7 +67,7 @@ def _change(
         f"{kind}_{'rose' if change > 0 else 'fell'}",
         {
             **{"first": first, "last": last, "before": values[first], "after": values[last]},
-            **{"share": 100 * abs(np.expm1(change)), "what": what},
+            **{"share": 100 * abs(np.expm1(change)), **what},
         },
         size=weight * (0.5 + 0.5 * series.share_of(middle(last) - middle(first), 20)),
         surprise=series.share_of(change, _GREAT_CHANGE),
@@ -72,7 +78,7 @@ def _change(
     )
 
 
-def _turn(counts: pd.Series, error: float, what: str, topic: str) -> Iterator[Finding]:
+def _turn(counts: pd.Series, error: float, what: dict[str, str], topic: str) -> Iterator[Finding]:
     """A peak or a trough with a clear slope on both sides, which is more than one odd period."""
     logs = np.log(counts)
     # The difference of two medians of three wobbles about as much as one period does.
@@ -88,7 +94,7 @@ def _turn(counts: pd.Series, error: float, what: str, topic: str) -> Iterator[Fi
             kind,
             {
                 **{"first": first, "last": last, "before": counts[first], "after": counts[last]},
-                **{"turn": at, "extreme": counts[at], "what": what},
+                **{"turn": at, "extreme": counts[at], **what},
                 "share": 100 * abs(counts[last] / counts[at] - 1),
             },
             size=0.45 if kind == "moves_peaked" else 0.35,
@@ -112,7 +118,7 @@ def latest_break(study: Selection) -> Iterator[Finding]:
         yield _finding(
             "moves_jumped" if change > 0 else "moves_dropped",
             {
-                **{"first": first, "previous": previous, "last": last, "what": _counted(study)},
+                **{"first": first, "previous": previous, "last": last, **_counted(study)},
                 **{"before": counts[previous], "after": counts[last], "share": 100 * abs(change)},
             },
             size=0.9,
