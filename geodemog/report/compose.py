@@ -49,6 +49,7 @@ class _Body:
     stories: list[Story]
     opening: list[Story]
     lead: Picture | None
+    headline: str = ""
     tells_mobility: bool = False
 
 
@@ -94,7 +95,7 @@ def compose(
         organisation=say.own_text(settings.get("organisation", "")),
         logo=Logo.read(settings["logo"]) if "logo" in settings else None,
         region=code,
-        headline=stories[0].headline if stories else title,
+        headline=body.headline or title,
         key_numbers=numbers,
         lead=body.lead,
         stories=stories,
@@ -151,7 +152,12 @@ def _of_country(study: Selection, say: Language, *, brief: bool) -> _Body:
         own_text = (p for p in settings.get("paragraphs", []) if p.get("section") == section.key)
         section.lead += [say.own_text(paragraph["text"]) for paragraph in own_text]
     sections = [section for section in sections if section.lead or section.detail]
-    return _Body(sections, stories, opening, lead, tells_mobility)
+    for section in sections:
+        if not section.lead:  # the first screen took it all
+            section.lead, section.detail = section.detail[:1], section.detail[1:]
+    has_news = findings and findings[0].kind not in _AMONG_KEY_NUMBERS
+    headline = stories[0].headline if has_news else ""
+    return _Body(sections, stories, opening, lead, headline, tells_mobility)
 
 
 def _sections(easel: Section, findings: list[Finding], *, brief: bool) -> list[Section]:

@@ -89,7 +89,7 @@ def _of_people(study: Selection, say: Language, region: str | None) -> Iterator[
     yield KeyNumber(say.rounded(people.sum()), _label(say, say(key), when))
     with suppress(UnavailableError):
         yield from _of_growth(study, say, everyone)
-    if len(people) > 1:
+    if len(people) > 1 and (people == people.max()).sum() == 1:
         share = say.percent(100 * people.max() / people.sum(), 1)
         yield KeyNumber(share, say("key.largest", region=people.idxmax()))
 

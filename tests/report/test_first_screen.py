@@ -71,7 +71,7 @@ def test_key_numbers_are_those_worked_by_hand(write):
 
 def test_a_study_with_no_flows_and_no_map_still_opens(write):
     report = composed(geodemog.load(population=write(PEOPLE)))
-    assert [n.value for n in report.key_numbers] == ["360,000", "+1.84%", "3 of 3", "33.3%"]
+    assert [n.value for n in report.key_numbers] == ["360,000", "+1.84%", "3 of 3"]
     assert report.headline
     assert report.lead is not None
 
