@@ -115,9 +115,10 @@ def _of_region(study: Selection, say: Language, code: str) -> _Body:
         raise UnavailableError(said("no_figures", region=code))
     lead = next((p for section in sections for p in _pictures(section.lead) if p.is_map), None)
     texts = [text for section in every for text in section.findings]
-    stories = [Story(headline(study, say, code), text, lambda: lead) for text in texts]
+    title = headline(study, say, code)
+    stories = [Story(title, text, lambda: lead) for text in texts]
     _show_each_once(sections, lead)
-    return _Body([section for section in sections if section.lead], stories, stories, lead)
+    return _Body([section for section in sections if section.lead], stories, stories, lead, title)
 
 
 def _of_country(study: Selection, say: Language, *, brief: bool) -> _Body:
