@@ -1,6 +1,7 @@
 """Margins of error, from the file's cells to tables, maps and sentences."""
 
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -202,7 +203,7 @@ def test_the_report_and_its_explorer_tell_clear_from_unclear(write, tmp_path, op
     places = write("name,longitude,latitude\nAsh,30,30\nBirch,31,31\nCedar,32,30\n", "places.csv")
     text = page(geodemog.load(flows=write(listed()), boundaries=places), tmp_path)
     assert "a clear gain to 1 of the 3 regions and a clear loss to 1; in 1," in text
-    assert "Ash gains the most people, and Birch loses the most" in text
+    assert "Ash gained the most people, and Birch lost the most" in text
     assert "+10 ± 75" in text
     shown = open_page(tmp_path / "report.html")
     grey = shown.locator(f'path[data-code][fill="{UNCLEAR.colour}"]')
@@ -219,7 +220,7 @@ def test_no_gain_or_change_is_claimed_within_the_margins(write, tmp_path):
     )
     assert "No region clearly gains or loses" in text
     assert "no clear change from 2020 to 2021" in text
-    assert "gains the most" not in text
+    assert not re.search("gain(s|ed) the most", text)
 
 
 def test_the_census_bureaus_workbook(shared, tmp_path):
