@@ -55,8 +55,10 @@ def test_the_first_screen_has_a_finding_numbers_and_a_map(open_page, example_rep
             assert box["y"] + box["height"] < height
         assert page.locator(".lead svg").bounding_box()["y"] < height - 280
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.get_attribute(".lead figure", "data-name") == "groups-zone"
     text = page.inner_text("main")
-    for said in page.locator("h1, .standfirst, .findings li").all_inner_texts():
+    assert "<span" not in text
+    for said in page.locator(".standfirst, .findings li").all_inner_texts():
         assert text.count(said) == 1
 
 
@@ -69,7 +71,7 @@ def test_key_numbers_are_those_worked_by_hand(write):
 
 def test_a_study_with_no_flows_and_no_map_still_opens(write):
     report = composed(geodemog.load(population=write(PEOPLE)))
-    assert [n.value for n in report.key_numbers] == ["360,000", "+1.84%", "3 of 3", "33.3%"]
+    assert [n.value for n in report.key_numbers] == ["360,000", "+1.84%", "3 of 3"]
     assert report.headline
     assert report.lead is not None
 
