@@ -124,4 +124,6 @@ def test_a_projection_is_not_worded_as_fact(flows, words):
     said = words(geodemog.load(flows={"file": flows({2030: 1, 2031: 2}), "projected": True}))
     assert "B is projected to gain the most" in said
     assert "are projected to rise by 100.0%" in said
-    assert not re.search(r"gain(s|ed) the most|people moved|rose by|There were|largest flow (is|was)", said)
+    assert not re.search(
+        r"gain(s|ed) the most|people moved|rose by|There were|largest flow (is|was)", said
+    )

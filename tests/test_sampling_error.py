@@ -218,7 +218,7 @@ def test_no_gain_or_change_is_claimed_within_the_margins(write, tmp_path):
     text = page(
         geodemog.load(flows=write(listed("origin,destination,year,flow,moe", line))), tmp_path
     )
-    assert "No region clearly gains or loses" in text
+    assert "In all 3 regions, net migration is within its margin of error" in text
     assert "no clear change from 2020 to 2021" in text
     assert not re.search("gain(s|ed) the most", text)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from geodemog.study.findings.finding import Finding
-from geodemog.study.findings.in_space.common import aside, in_period
+from geodemog.study.findings.in_space.common import Phrase, aside, in_period
 from geodemog.study.sampling import (
     SUFFIX,
     margin_between,
@@ -24,17 +24,20 @@ def flow_topic(first: str, second: str) -> str:
     return " ".join(["flow", *sorted((first, second))])
 
 
+def _partial(study: Selection) -> Phrase:
+    return aside("finding.partial", is_said=bool(np.isnan(study.all_flows.to_numpy()).any()))
+
+
 def total(study: Selection) -> Iterator[Finding]:
     indices, margins = flow_indices(study), margins_of(study)
     if not indices["migrants"] > 0:
         return
     margin, share = margins.total if margins else np.nan, indices.get("intensity", np.nan)
-    is_partial = bool(np.isnan(study.all_flows.to_numpy()).any())
     values = {
         "migrants": indices["migrants"],
         "share": aside("balance.intensity", is_said=share > 0, share=share),
         "margin": aside("finding.margin", is_said=margin > 0, margin=margin),
-        "partial": aside("finding.partial", is_said=is_partial),
+        "partial": _partial(study),
     }
     yield in_period(
         study,
@@ -55,7 +58,8 @@ def extremes(study: Selection) -> Iterator[Finding]:
         return
     gainer, loser = ends = net.idxmax(), net.idxmin()
     values = {"gainer": gainer, "gain": net[gainer], "loser": loser, "loss": -net[loser]}
-    kind, is_clear = "extremes", True
+    values["partial"] = _partial(study)
+    kind, is_clear = "extremes", net.isin(net[list(ends)]).sum() == 2  # neither is tied
     if margins and rows.loc[list(ends), "net_verdict"].notna().all():
         spread = rows["net_migration" + SUFFIX]
         values |= {"gain_margin": spread[gainer], "loss_margin": spread[loser]}
