@@ -26,12 +26,12 @@ _STYLES = {
     "Title": (19, DARK_BLUE, True, 0, 2),
     "Subtitle": (11, MUTED, False, 0, 4),
     "Headline": (15, INK, True, 6, 8),
-    "Key Number": (16, DARK_BLUE, True, 0, 0),
+    "Key Number": (16, DARK_BLUE, True, 3, 0),
     "Key Label": (8, MUTED, False, 0, 0),
     "Heading 1": (13, DARK_BLUE, True, 13, 4),
     "Heading 2": (10, DARK_BLUE, True, 10, 3),
     "Caption": (10, INK, True, 10, 2),
-    "Figure": (10, INK, False, 0, 2),
+    "Figure": (8, MUTED, False, 0, 2),
     "List Bullet": (9.5, INK, False, 0, 4),
     "Caution": (8.5, INK, False, 2, 4),
     "Note": (8, INK, False, 0, 4),
@@ -66,8 +66,9 @@ def write(report: Report) -> bytes:
         writer.paragraph(text)
     for section in report.sections:
         writer.paragraph(section.heading, "Heading 1")
-        for block, following in zip(section.lead, [*section.lead[1:], None], strict=False):
-            writer.block(block, keep=isinstance(following, Picture))
+        for at, block in enumerate(section.lead):
+            following = section.lead[at + 1 : at + 3]
+            writer.block(block, keep=any(isinstance(later, Picture) for later in following))
     for key, items in report.back_matter:
         writer.items(key, items, "Note", "Heading 2")
     if plan.ends_early:
@@ -169,7 +170,7 @@ class _Writer:
             style.font.size = Pt(points)
             style.element.rPr.find(qn("w:szCs")).set(qn("w:val"), str(2 * points))
         for cell, number in zip(table.rows[0].cells, numbers, strict=True):
-            cell._tc.get_or_add_tcPr().append(_border("w:tcBorders", "w:left", 12, hex_of(BLUE)))
+            cell._tc.get_or_add_tcPr().append(_border("w:tcBorders", "w:top", 12, hex_of(BLUE)))
             self._fill(cell.paragraphs[0], number.value, "Key Number")
             self._fill(cell.add_paragraph(), number.label, "Key Label")
 
@@ -201,9 +202,10 @@ class _Writer:
                 self.document.add_paragraph(), text, style
             ).paragraph_format.keep_with_next = keep or None
 
-    def picture(self, content: bytes, millimetres: float, description: str) -> None:
-        paragraph = self._fill(self.document.add_paragraph(), "", "Figure")
-        paragraph.paragraph_format.keep_with_next = True
+    def picture(self, content: bytes, millimetres: float, description: str, over: str = "") -> None:
+        """The words `over` it share its paragraph, or LibreOffice may leave the caption behind."""
+        paragraph = self._fill(self.document.add_paragraph(), over and f"{over}\n", "Figure")
+        paragraph.paragraph_format.keep_with_next = paragraph.paragraph_format.keep_together = True
         shape = paragraph.add_run().add_picture(io.BytesIO(content), width=Mm(millimetres))
         shape._inline.docPr.set("descr", xml_safe(description))
 
@@ -213,9 +215,9 @@ class _Writer:
             items = [Group(body.items, MARGIN, MARGIN)]
             scene = Scene(items, PAGE_WIDTH, round(body.height + 2 * MARGIN), self.say.rtl)
             self._caption("figure", drawing.title)
-            self.paragraph(drawing.subtitle, "Small", keep=True)
+            description = f"{drawing.title}. {drawing.subtitle}"
             # A little under the plan's size, as each word processor breaks lines in its own way.
-            self.picture(to_png(scene), 0.95 * _TEXT_MM, f"{drawing.title}. {drawing.subtitle}")
+            self.picture(to_png(scene), 0.95 * _TEXT_MM, description, drawing.subtitle)
             self.paragraph(small_print(drawing) or " ", "Small")
         elif isinstance(block, Listing):
             self._caption("table", block.title)
