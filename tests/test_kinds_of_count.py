@@ -74,7 +74,7 @@ def test_birthplace_by_age_does_not_say_when_people_move(write, words):
     said = words(study)
     assert "live outside their region of birth is highest at age 60–64" in said
     assert "move most" not in said
-    assert "9,100 people born in A live in B" in said
+    assert "By birthplace, the largest flow is 9,100, from A to B" in said
     with pytest.raises(UnavailableError, match="age at moving"):
         study.table("schedules")
 
@@ -122,6 +122,6 @@ def test_a_split_year_of_births_is_one_year(write, periods, rate):
 
 def test_a_projection_is_not_worded_as_fact(flows, words):
     said = words(geodemog.load(flows={"file": flows({2030: 1, 2031: 2}), "projected": True}))
-    assert "B is projected to gain the most" in said
+    assert "In the projection, B would gain the most" in said
     assert "are projected to rise by 100.0%" in said
     assert not re.search(r"gain(s|ed) the most|people moved|rose by|There were|largest flow (is|was)", said)

@@ -49,8 +49,8 @@ def test_names_are_mended_and_regions_merged(planner, write):
     planner.click("#merging summary", "[name=part][value=EG-C]", "[name=part][value=EG-GZ]")
     planner.page.fill("#unit", "Greater Cairo")
     planner.click("#merging button", "#next")
-    findings = planner.page.frame_locator("iframe").locator(".findings").inner_text()
-    assert f"{30_375 - 12_400 - 7_300:,} people moved" in findings
+    findings = planner.page.frame_locator("iframe").locator(".key-numbers").inner_text()
+    assert f"{round(30_375 - 12_400 - 7_300, -2):,} people moved" in " ".join(findings.split())
 
 
 def test_another_level_is_chosen(planner, write):
