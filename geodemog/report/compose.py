@@ -143,10 +143,14 @@ def _of_country(study: Selection, say: Language, *, brief: bool) -> _Body:
         )
     lead = _lead(sections, findings, stories)
     for section in sections:
-        own = [
-            story for story, f in zip(stories, findings, strict=True) if f.section == section.key
-        ]
-        _open_with_findings(section, own, opening, lead)
+        own = [at for at, finding in enumerate(findings) if finding.section == section.key]
+        # How many moved in all says nothing of who gains, so it leaves that section's heading be.
+        heads = [stories[at] for at in own if findings[at].kind != "total" or not section.heading]
+        if heads and heads[0] is stories[0] and stories[0].picture is lead:
+            del heads[0]  # the first screen has its headline, its sentence and its figure
+        _head(section, next(iter(heads), None))
+        untold = [stories[at].sentence for at in own if stories[at] not in opening]
+        section.lead[:0] = [" ".join(untold)] if untold else []
     _show_each_once(sections, lead)
     sections = _shortened(sections) if brief else _with_indices(sections)
     for section in sections:
@@ -214,20 +218,12 @@ def _is_long_run(finding: Finding, study: Selection) -> bool:
     )
 
 
-def _open_with_findings(
-    section: Section, stories: list[Story], opening: list[Story], lead: Picture | None
-) -> None:
-    """`stories` are the section's own, the best first. What the first screen told is left out."""
-    untold = [story.sentence for story in stories if story not in opening]
-    if stories and stories[0] is opening[0] and stories[0].picture is lead:
-        stories = stories[1:]  # the first screen has its headline, its sentence and its figure
-    best = next(iter(stories), None)
+def _head(section: Section, best: Story | None) -> None:
     section.heading = best.headline if best else section.heading or section.name
     picture = best.picture if best else None
     # A figure of its own comes before the section's text, which leads up to the usual figures.
     if picture and picture.caption not in [p.caption for p in _pictures(section.lead)]:
         section.lead.insert(0, picture)
-    section.lead[:0] = [" ".join(untold)] if untold else []
 
 
 def _show_each_once(sections: list[Section], lead: Picture | None) -> None:
