@@ -3,6 +3,7 @@
 import zipfile
 
 import docx
+import pptx
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from PIL import Image
@@ -27,6 +28,8 @@ def test_from_a_typed_table_to_an_arabic_word_brief(planner, write, tmp_path):
     assert "الهجرة.csv" in planner.sees
     assert not {"flows", "--rows", "origins"} & set(planner.sees.replace(".", " ").split())
     planner.click("button:has-text('هي مناطق الأصل')", "#next", "#next")
+    slides = pptx.Presentation(planner.download("#download-pptx", tmp_path / "s.pptx")).slides
+    assert slides[0].shapes.title.text == "مصر: الهجرة الداخلية"
     brief = docx.Document(planner.download("#download-docx", tmp_path / "brief.docx"))
     assert "من القاهرة إلى الجيزة، ويبلغ حجمه ١٢٬٤٠٠" in " ".join(p.text for p in brief.paragraphs)
 

@@ -38,8 +38,10 @@ def test_the_brief_follows_study_toml(write, word_text, tmp_path):
         """
     study = geodemog.load(write(settings, "study.toml"))
     text = " ".join(word_text(study.report(tmp_path / "b.docx")))
-    assert re.search("Our office Our title .* Source: Our census. .* We open. .* We close.", text)
-    assert "people moved" not in text
+    assert re.search(
+        "(?s)Our office Our title .* Source: Our census. .* We open. .* We close.", text
+    )
+    assert "Net migration" not in text  # the balance was not asked for
     assert len(pypdf.PdfReader(study.report(tmp_path / "b.pdf")).pages[0].images) == 1
     assert "data:image/png" in study.report(tmp_path / "b.html").read_text("utf-8")
     with pytest.raises(InputError, match="names the section 'flow'"):
