@@ -3,6 +3,7 @@
 import zipfile
 
 import docx
+import pptx
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from PIL import Image
@@ -27,6 +28,8 @@ def test_from_a_typed_table_to_an_arabic_word_brief(planner, write, tmp_path):
     assert "الهجرة.csv" in planner.sees
     assert not {"flows", "--rows", "origins"} & set(planner.sees.replace(".", " ").split())
     planner.click("button:has-text('هي مناطق الأصل')", "#next", "#next")
+    slides = pptx.Presentation(planner.download("#download-pptx", tmp_path / "s.pptx")).slides
+    assert slides[0].shapes.title.text == "مصر: الهجرة الداخلية"
     brief = docx.Document(planner.download("#download-docx", tmp_path / "brief.docx"))
     assert "من القاهرة إلى الجيزة، ويبلغ حجمه ١٢٬٤٠٠" in " ".join(p.text for p in brief.paragraphs)
 
@@ -49,8 +52,8 @@ def test_names_are_mended_and_regions_merged(planner, write):
     planner.click("#merging summary", "[name=part][value=EG-C]", "[name=part][value=EG-GZ]")
     planner.page.fill("#unit", "Greater Cairo")
     planner.click("#merging button", "#next")
-    findings = planner.page.frame_locator("iframe").locator(".findings").inner_text()
-    assert f"{30_375 - 12_400 - 7_300:,} people moved" in findings
+    findings = planner.page.frame_locator("iframe").locator(".key-numbers").inner_text()
+    assert f"{round(30_375 - 12_400 - 7_300, -2):,} people moved" in " ".join(findings.split())
 
 
 def test_another_level_is_chosen(planner, write):
