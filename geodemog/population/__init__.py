@@ -16,6 +16,7 @@ from geodemog.population._growth import balancing_equation, growth, population_a
 from geodemog.population._lexis import lexis_rates
 from geodemog.population._life_table import life_table
 from geodemog.population._moran import Moran, moran
+from geodemog.population._multiregional import multiregional_life_table, multiregional_projection
 from geodemog.population._structure import age_structure, crowding, sex_ratio
 from geodemog.population._vital import fertility, infant_mortality, standardised_rates, vital_rate
 
@@ -39,6 +40,8 @@ __all__ = [
     "life_table",
     "lorenz",
     "moran",
+    "multiregional_life_table",
+    "multiregional_projection",
     "population_at",
     "redistribution",
     "sex_ratio",
