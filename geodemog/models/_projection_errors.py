@@ -1,0 +1,90 @@
+"""How far projections by age have missed, as the width of an 80% interval."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geodemog.population._arrays import Floats, Mask, ratio
+
+LEVEL = 0.8
+LONGEST_MEASURED = 20  # years ahead
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Sums of cells, with what their errors depend on. The arrays broadcast together."""
+
+    people: Floats
+    region: Floats  # the projected population of their region
+    growth: Floats  # the region's projected change since the launch, as a log
+    unborn: Floats  # the share of the sum that is born after the launch
+    horizon: Floats
+
+
+def _parts(people: Floats, edges: Floats, horizons: Floats) -> tuple[Floats, Floats, Floats]:
+    region = people.sum(axis=(2, 3))
+    growth = np.abs(np.log((region + 1) / (region[0] + 1)))
+    widths = np.minimum(np.diff(edges), 100)
+    return region, growth, np.clip((horizons[:, None] - edges[:-1]) / widths, 0, 1)
+
+
+def cells_of(people: Floats, edges: Floats, horizons: Floats) -> Sums:
+    """Each cell of [year, region, sex, age], whose first year is the launch."""
+    region, growth, unborn = _parts(people, edges, horizons)
+    return Sums(
+        people,
+        region[..., None, None],
+        growth[..., None, None],
+        unborn[:, None, None],
+        horizons[:, None, None, None],
+    )
+
+
+def sums_of(people: Floats, edges: Floats, horizons: Floats, chosen: Mask) -> Sums:
+    """The sum of the cells chosen among [sex, age], by year and region."""
+    region, growth, unborn = _parts(people, edges, horizons)
+    by_age = (people * chosen).sum(axis=2)
+    total, born_later = by_age.sum(axis=2), (by_age * unborn[:, None]).sum(axis=2)
+    return Sums(total, region, growth, ratio(born_later, total, otherwise=0), horizons[:, None])
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Independent sources of error, in logs at ten years. `benchmarks/projection_errors.py` fits them."""
+
+    common: float = 0.03
+    small_region: float = 0.03  # for 100,000 people; it falls with the fourth root of the size
+    growth: float = 0.2
+    narrow: float = 0.03  # what an age group adds to the error of its region's total
+    unborn: float = 0.1
+    chance: float = 1.5  # over the root of the number of people
+    power: float = 0.9  # of the horizon
+    # The user's own errors over those above, for a cell and for a total.
+    cell_scale: float = 1.0
+    total_scale: float = 1.0
+
+    def width(self, sums: Sums) -> Floats:
+        """Half of the interval, in logs."""
+        decades, rest = sums.horizon / 10, 1 - ratio(sums.people, sums.region, otherwise=0)
+        lasting = (
+            self.common**2
+            + self.small_region**2 * np.sqrt(1e5 / (sums.region + 1))
+            + self.narrow**2 * rest
+        )
+        variance = (
+            lasting * decades ** (2 * self.power)
+            + (self.growth * sums.growth) ** 2
+            + ((self.unborn * sums.unborn) ** 2 + self.chance**2 / (sums.people + 1)) * decades
+        )
+        return np.asarray(np.sqrt(variance) * (self.total_scale * (1 - rest) + self.cell_scale * rest))
+
+    def bounds(self, sums: Sums) -> tuple[Floats, Floats]:
+        """One person is added, so that an empty cell has an interval too."""
+        width = np.minimum(self.width(sums), 3)
+        lower = np.maximum(sums.people + (sums.people + 1) * np.expm1(-width), 0)
+        return lower, sums.people + (sums.people + 1) * np.expm1(width)
+
+
+def missed_by(sums: Sums, actual: Floats) -> Floats:
+    """The error, on the scale of `Spread.width`."""
+    return np.asarray(np.abs(np.log((actual + 1) / (sums.people + 1))))
