@@ -47,12 +47,15 @@ class Inputs:
     geography: Geography | None = None
     flows: Flows | None = None
     distances: Flows | None = None
+    # By role. Moves from and to other countries are "immigration" and "emigration".
     counts: dict[str, Counts] = field(default_factory=dict)
     # Further columns of a table of counts, such as the women beside the births: by role and title.
     beside: dict[str, dict[str, Counts]] = field(default_factory=dict)
     counting: Counting = field(default_factory=Counting)  # what the flows count
     census_days: dict[str, float] = field(default_factory=dict)  # by year, in decimal years
     nation: Counts | None = None  # the populations' printed total
+    national_projection: Counts | None = None  # its one region is WHOLE
+    age_rates: dict[str, Counts] = field(default_factory=dict)  # by title; as shares, never summed
     printed_margins: pd.DataFrame = field(default_factory=pd.DataFrame)  # see `Tidy`
     triangles: pd.DataFrame | None = None  # deaths by year, age and cohort
     joiner: Joiner | None = None

@@ -19,7 +19,14 @@ TABLES = (
     "births",
     "deaths",
     "life_table",
+    "immigration",
+    "emigration",
+    "national_projection",
+    "age_rates",
 )
+EVENTS = ("births", "deaths", "immigration", "emigration")  # counted over some years
+PROJECTED_CHANGES = ("fertility", "life_expectancy", "migration")
+RATE_UNITS = ("share", "percent")
 
 # A rule is a tuple of allowed words, a type or types, a list of one rule, or a table of rules,
 # where "*" stands for any key.
@@ -27,7 +34,7 @@ _TEXT = str
 _LABEL = (str, int)
 NUMBER, _SIGNED = (int, float), (float, int)
 _NEEDED_KEYS = {
-    "scenarios": ("name", "change"),
+    "scenarios": ("name",),
     "schedules": ("schedule", "parameters"),
     "report.paragraphs": ("text",),
     **{f"{role}.layout": ("cells", "columns") for role in TABLES},
@@ -84,7 +91,8 @@ RULES: dict[str, Any] = {
     **dict.fromkeys(TABLES, TABLE_RULES),
     "flows": {**TABLE_RULES, **FLOW_RULES, **_MARGIN_RULES, "projected": bool},
     "population": {**TABLE_RULES, "dates": _ONE_OR_MORE},
-    **{role: {**TABLE_RULES, "years": NUMBER} for role in ("births", "deaths")},
+    **{role: {**TABLE_RULES, "years": NUMBER} for role in EVENTS},
+    "age_rates": {**TABLE_RULES, "unit": RATE_UNITS},
     "boundaries": {
         "file": object,
         "source": _LOCAL,
@@ -100,8 +108,13 @@ RULES: dict[str, Any] = {
     "division": _LABEL,
     "group_by": _TEXT,
     "scenarios": [
-        {"name": _LOCAL, "origin": _ONE_OR_MORE, "destination": _ONE_OR_MORE, "change": _SIGNED}
+        {
+            "name": _LOCAL,
+            **dict.fromkeys(("origin", "destination", "regions"), _ONE_OR_MORE),
+            **dict.fromkeys(("change", *PROJECTED_CHANGES), _SIGNED),
+        }
     ],
+    "school_ages": _ONE_OR_MORE,
     "schedules": [
         {
             "schedule": _TEXT,

@@ -37,16 +37,34 @@ def find_scenario(study: Selection, name: str | None) -> str:
     return found[0]
 
 
+def entries_of(study: Selection, name: str) -> list[dict[str, Any]]:
+    return [entry for entry in study.inputs.settings.scenarios if scenario_name(entry) == name]
+
+
+def changes_flows(entry: Mapping[str, Any]) -> bool:
+    return "change" in entry or "migration" in entry
+
+
+def regions_of(study: Selection, entry: Mapping[str, Any]) -> list[str]:
+    """The codes of an entry's `regions`, each once. Without that key, all of them."""
+    if "regions" not in entry:
+        return list(study.regions.index)
+    return list(dict.fromkeys(_members(study, entry["regions"], scenario_name(entry))))
+
+
 def under_scenario(study: Selection, name: str | None, flows: pd.DataFrame) -> pd.DataFrame:
     """The flows with a scenario's changes, or as they are for None."""
     if name is None:
         return flows
     name, factors = find_scenario(study, name), np.ones(flows.shape)
-    for entry in study.inputs.settings.scenarios:
-        if scenario_name(entry) != name:
-            continue
-        if entry["change"] < -100:
+    for entry in entries_of(study, name):
+        if min(entry.get("change", 0), entry.get("migration", 0)) < -100:
             raise InputError(said("scenario_falls_too_far", name=name))
+        if "migration" in entry:  # every move with an end in the regions, once
+            inside = flows.index.isin(regions_of(study, entry))
+            factors[inside[:, None] | inside] *= 1 + entry["migration"] / 100
+        if "change" not in entry:
+            continue
         sources, targets = (
             flows.index.isin(_members(study, entry[side], name)) if side in entry else None
             for side in ("origin", "destination")

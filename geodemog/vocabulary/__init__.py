@@ -47,6 +47,8 @@ MIGRANTS = Sense("migrants")
 POPULATION = Sense("population")
 BIRTHS = Sense("births")
 DEATHS = Sense("deaths")
+IMMIGRATION = Sense("immigration")
+EMIGRATION = Sense("emigration")
 DISTANCE = Sense("distance")
 AVERAGE = Sense("average")
 OTHER_THINGS = Sense("other_things") | AVERAGE
@@ -69,6 +71,9 @@ COUNTED = {
     "births": BIRTHS,
     "deaths": DEATHS,
     "distances": DISTANCE,
+    "immigration": IMMIGRATION,
+    "emigration": EMIGRATION,
+    "national_projection": POPULATION,
 }
 # Columns that may stand beside the counts of migrants, births or deaths, by their whole title.
 BESIDE = {

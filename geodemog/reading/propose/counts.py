@@ -22,6 +22,7 @@ from geodemog.vocabulary.senses import Sense
 _NO_COUNT = (vocab.DERIVED | vocab.ERROR_MARGIN | vocab.OTHER_THINGS) | (
     vocab.LONGITUDE | vocab.LATITUDE
 )
+_ABROAD = (vocab.IMMIGRATION, vocab.EMIGRATION)
 _MOST_OFFERED = 8
 
 
@@ -118,6 +119,10 @@ class _Chooser:
             is_total = vocab.says_total(self.across.names[line])
             return _NO_COUNT.found_in(rest) or (is_total and any(map(vocab.ABROAD.found_in, above)))
         others = [sense for sense in set(vocab.COUNTED.values()) if sense is not self.counted]
+        if self.counted in _ABROAD:
+            others.remove(vocab.MIGRANTS)
+        else:  # a list of pairs may head its flows "arrivals"
+            others = [sense for sense in others if sense not in _ABROAD]
         if self.draft.source.role == "flows" and len(self.lines) == 1:
             others.remove(vocab.POPULATION)  # a census heads its migrants "population"
         texts = [
