@@ -74,7 +74,7 @@ def test_birthplace_by_age_does_not_say_when_people_move(write, words):
     said = words(study)
     assert "live outside their region of birth is highest at age 60–64" in said
     assert "move most" not in said
-    assert "By birthplace, the largest flow is 9,100, from A to B" in said
+    assert "9,100 people born in A live in B" in said
     with pytest.raises(UnavailableError, match="age at moving"):
         study.table("schedules")
 
