@@ -1,7 +1,8 @@
-"""Models of the flows between regions. `flows` is as in `geodemog.migration`."""
+"""Models of flows and populations. `flows` is as in `geodemog.migration`."""
 
 from geodemog.models._backtest import Backtest, backtest
 from geodemog.models._baselines import goodness_of_fit, radiation, zipf
+from geodemog.models._cohort_change import cohort_change
 from geodemog.models._comparisons import (
     AttributeComponents,
     component_ratios,
@@ -30,6 +31,7 @@ __all__ = [
     "ScaleSensitivity",
     "ScheduleFit",
     "backtest",
+    "cohort_change",
     "component_ratios",
     "components",
     "components_by_attribute",

@@ -10,6 +10,8 @@ from scipy.interpolate import PchipInterpolator
 from geodemog.population._arrays import Floats, ratio
 
 SHRINK = 0.25
+LONGEST_STEP = 25  # years between the counts
+FARTHEST = 100  # years ahead
 # A cohort of this many people is trusted as much as the nation's experience.
 _FEW_PEOPLE = 25
 _MOTHERS = (15, 50)
@@ -18,7 +20,7 @@ _MOTHERS = (15, 50)
 def aged_between(people: Floats, edges: Floats, lows: Floats, highs: Floats) -> Floats:
     """People between pairs of exact ages. A monotone curve divides a group that an age cuts."""
     below = np.concatenate([np.zeros_like(people[..., :1]), people.cumsum(axis=-1)], axis=-1)
-    knots = edges if np.isfinite(edges[-1]) else np.append(edges[:-1], max(100, edges[-2] + 10))
+    knots = np.append(edges[:-1], max(100, edges[-2] + 10))
     ages = np.clip(np.concatenate([lows, highs]), 0, knots[-1])
     if np.isin(ages, knots).all():
         found = below[..., np.searchsorted(knots, ages)]
@@ -60,47 +62,72 @@ def _shrunk(after: Floats, before: Floats, shrink: float) -> Floats:
     return np.asarray(trust * ratio(after, before, otherwise=0) + (1 - trust) * nation)
 
 
-def _steps(first: Floats, last: Floats, step: Step, count: int, shrink: float) -> list[Floats]:
-    young, before = step.children, step.sources(first)
-    change = _shrunk(last[..., young:], before, shrink)
-    fertility = _shrunk(last[..., :young], step.mothers(last), shrink)
-    # A cohort loses a share of itself but gains a number, so that growth does not compound.
-    kept, gained = np.minimum(change, 1), np.maximum(change - 1, 0) * before
-    # An age at which the whole country had no one shows nothing of survival.
-    is_unseen = before.sum(axis=0) == 0
-    kept, gained = np.where(is_unseen, 1, kept), np.where(is_unseen, last[..., young:], gained)
-    path = [last]
-    for _ in range(count):
-        people = path[-1].copy()
-        people[..., young:] = step.sources(path[-1]) * kept + gained
-        people[..., :young] = fertility * step.mothers(people)
-        path.append(people)
-    return path
+@dataclass(frozen=True)
+class Experience:
+    """What each region's cohorts were, and what they had become one step later."""
+
+    step: Step
+    earlier: Floats
+    later: Floats
+
+    def carried_forward(
+        self,
+        launch: Floats,
+        horizons: Sequence[float],
+        shrink: float = SHRINK,
+        fertility: Floats | None = None,
+    ) -> Floats:
+        """[horizon, region, sex, age]. `fertility` multiplies each region's children."""
+        step, places = self.step, [round(ahead / self.step.years, 9) for ahead in horizons]
+        young, before = step.children, step.sources(self.earlier)
+        change = _shrunk(self.later[..., young:], before, shrink)
+        children = _shrunk(launch[..., :young], step.mothers(launch), shrink)
+        if fertility is not None:
+            children = children * fertility[:, None, None]
+        # A cohort loses a share of itself but gains a number, so that growth does not compound.
+        kept, gained = np.minimum(change, 1), np.maximum(change - 1, 0) * before
+        # Where the whole country had no one to follow, the group is taken to stay as it is.
+        gained = np.where(before.sum(axis=0) == 0, launch[..., young:], gained)
+        path = [launch]
+        for _ in range(math.ceil(max(places))):
+            people = path[-1].copy()
+            people[..., young:] = step.sources(path[-1]) * kept + gained
+            people[..., :young] = children * step.mothers(people)
+            path.append(people)
+        return np.stack(
+            [
+                _part_way(path[int(at)], path[int(at) + 1], step, round(at % 1 * step.years, 6))
+                if at % 1
+                else path[int(at)]
+                for at in places
+            ]
+        )
+
+
+def _along_cohorts(start: Floats, end: Floats, step: Step, years: float) -> Floats:
+    """A cohort changes at a steady rate. One that cannot be seen at both ends goes by its age."""
+    edges, part, left = step.edges, years / step.years, step.years - years
+    lows, highs = edges[:-1], edges[1:]
+    was = aged_between(start, edges, lows - years, highs - years)
+    will_be = aged_between(end, edges, lows + left, highs + left)
+    is_seen = (lows >= years) & (highs + left <= lows[-1]) & (was > 0) & (will_be > 0)
+    return np.where(is_seen, was ** (1 - part) * will_be**part, start + (end - start) * part)
 
 
 def _part_way(start: Floats, end: Floats, step: Step, years: float) -> Floats:
-    """Between two steps. The nation follows its cohorts, and regions their shares of each age."""
-    edges, part, left = step.edges, years / step.years, step.years - years
-    lows, highs = edges[:-1], edges[1:]
-    by_age = (1 - part) * start + part * end
-    was = aged_between(start.sum(axis=0), edges, lows - years, highs - years)
-    will_be = aged_between(end.sum(axis=0), edges, lows + left, highs + left)
-    is_followed = (lows >= years) & (highs + left <= lows[-1]) & (was > 0) & (will_be > 0)
-    by_cohort = np.where(is_followed, was ** (1 - part) * will_be**part, by_age.sum(axis=0))
-    return by_age * ratio(by_cohort, by_age.sum(axis=0), otherwise=1)
+    """Between two steps, with each region's total on a straight line.
+
+    A region's own cohorts keep its waves of births, and its shares of the nation's keep the ages
+    at which people come and go, so the two are averaged.
+    """
+    by_age = start + (end - start) * years / step.years
+    nation = _along_cohorts(start.sum(axis=0), end.sum(axis=0), step, years)
+    by_shares = by_age * ratio(nation, by_age.sum(axis=0), otherwise=1)
+    people = by_shares + _along_cohorts(start, end, step, years)
+    totals, found = (x.sum(axis=(1, 2), keepdims=True) for x in (by_age, people))
+    return people * ratio(totals, found, otherwise=0)
 
 
-def carried_forward(
-    first: Floats, last: Floats, step: Step, horizons: Sequence[float], shrink: float = SHRINK
-) -> Floats:
-    """[horizon, region, sex, age], from two counts that are a step apart."""
-    places = [round(horizon / step.years, 9) for horizon in horizons]
-    path = _steps(first, last, step, math.ceil(max(places)), shrink)
-    return np.stack(
-        [
-            _part_way(path[int(at)], path[int(at) + 1], step, round(at % 1 * step.years, 6))
-            if at % 1
-            else path[int(at)]
-            for at in places
-        ]
-    )
+def years_up_to(launch: int, last: int) -> list[int]:
+    """The launch, every fifth year after it, and the last."""
+    return [*range(launch, last, 5), last]

@@ -1,6 +1,7 @@
 """How far projections by age have missed, as the width of an 80% interval."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,16 +50,52 @@ def sums_of(people: Floats, edges: Floats, horizons: Floats, chosen: Mask) -> Su
 
 
 @dataclass(frozen=True)
-class Spread:
-    """Independent sources of error, in logs at ten years. `benchmarks/projection_errors.py` fits them."""
+class Trial:
+    """A projection beside the count that followed it. The arrays are [region, sex, age]."""
 
-    common: float = 0.03
-    small_region: float = 0.03  # for 100,000 people; it falls with the fourth root of the size
-    growth: float = 0.2
-    narrow: float = 0.03  # what an age group adds to the error of its region's total
-    unborn: float = 0.1
-    chance: float = 1.5  # over the root of the number of people
-    power: float = 0.9  # of the horizon
+    edges: Floats
+    horizon: float
+    launch: Floats
+    projected: Floats
+    actual: Floats
+
+    def compared(self, chosen: Mask | None = None) -> tuple[Sums, Floats]:
+        """The projected and the actual cells, or their sums over those chosen among [sex, age]."""
+        people, horizons = np.stack([self.launch, self.projected]), np.array([0, self.horizon])
+        if chosen is None:
+            sums, actual = cells_of(people, self.edges, horizons), self.actual
+        else:
+            sums = sums_of(people, self.edges, horizons, chosen)
+            actual = (self.actual * chosen).sum(axis=(1, 2))
+        at_end = (np.broadcast_to(x[1], actual.shape).ravel() for x in vars(sums).values())
+        return Sums(*at_end), actual.ravel()
+
+    @property
+    def everyone(self) -> Mask:
+        return np.ones(self.actual.shape[1:], bool)
+
+
+def missed_by(sums: Sums, actual: Floats) -> Floats:
+    """The error, on the scale of `Spread.width`."""
+    return np.asarray(np.abs(np.log((actual + 1) / (sums.people + 1))))
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Independent sources of error, in logs at ten years ahead.
+
+    `benchmarks/projection_errors.py` fits them to regions of Sweden (Statistics Sweden), Australia
+    (Australian Human Mortality Database), New Zealand (Stats NZ), Florida (US National Cancer
+    Institute) and Iran (Statistical Centre of Iran).
+    """
+
+    common: float = 0.036
+    small_region: float = 0.051  # for 100,000 people; it falls with the fourth root of the size
+    growth: float = 0.32  # of the change that is projected
+    narrow: float = 0.067  # what an age group adds to the error of its region's total
+    unborn: float = 0.15  # for people born after the launch
+    chance: float = 3.1  # over the root of the number of people
+    power: float = 0.71  # of the horizon
     # The user's own errors over those above, for a cell and for a total.
     cell_scale: float = 1.0
     total_scale: float = 1.0
@@ -84,7 +121,24 @@ class Spread:
         lower = np.maximum(sums.people + (sums.people + 1) * np.expm1(-width), 0)
         return lower, sums.people + (sums.people + 1) * np.expm1(width)
 
+    def coverage(self, sums: Sums, actual: Floats) -> float:
+        """The share of the actual figures that fell in their intervals."""
+        lower, upper = self.bounds(sums)
+        return float(((lower <= actual) & (actual <= upper)).mean())
 
-def missed_by(sums: Sums, actual: Floats) -> Floats:
-    """The error, on the scale of `Spread.width`."""
-    return np.asarray(np.abs(np.log((actual + 1) / (sums.people + 1))))
+    def scaled_to(self, trials: Sequence[Trial]) -> "Spread":
+        """Widened until it holds 80% of these trials' cells, and of their totals.
+
+        It is narrowed only halfway, in logs, since a calm past has seldom lasted.
+        """
+
+        def scale(compared: list[tuple[Sums, Floats]]) -> float:
+            errors = [missed_by(sums, actual) / self.width(sums) for sums, actual in compared]
+            needed = float(np.quantile(np.concatenate(errors), LEVEL))
+            return float(max(needed, np.sqrt(needed)))
+
+        return replace(
+            self,
+            cell_scale=scale([trial.compared() for trial in trials]),
+            total_scale=scale([trial.compared(trial.everyone) for trial in trials]),
+        )
