@@ -7,6 +7,7 @@ TABLES.fill_from(
     *("distribution", "movement", "system", "structure", "exchange", "gravity", "prediction"),
     *("trends", "spatial", "forecasts", "forecast_shares", "ages", "growth", "indirect", "vital"),
     "multiregional",
+    "population_projection",
     "findings",
 )
 
