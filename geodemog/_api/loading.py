@@ -46,6 +46,7 @@ def load(
     division: str | int | None = None,
     group_by: str | None = None,
     scenarios: Sequence[Mapping[str, Any]] | None = None,
+    school_ages: str | Sequence[str] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -58,8 +59,13 @@ def load(
     ISO code or name; the labels then choose among its divisions, unless `division` gives a level
     (1 or 2) or a name such as "counties". `overrides` sets keys of single inputs, also those that
     study.toml names, as in `{"population.scale": 1000}`. `kind` says what the flows count ("moves",
-    "transitions" or "lifetime"), and `interval` how many years each date's flows cover. Raises
-    InputError with every fault found.
+    "transitions" or "lifetime"), and `interval` how many years each date's flows cover.
+
+    For projections, `immigration` and `emigration` are the moves from and to other countries, and
+    may be one file. `national_projection` is the country's future population, `age_rates` are
+    rates such as headship or enrolment, and `school_ages` are such as `["6-11", "12-17"]`.
+
+    Raises InputError with every fault found.
     """
     given = dict(locals())
     del given["study"]

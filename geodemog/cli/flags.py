@@ -43,7 +43,13 @@ INPUTS = {
     "births": _file("Births, by region, year, the child's sex and the mother's age if given."),
     "deaths": _file("Deaths, by region, year, sex and age if given."),
     "life_table": _file("A life table with Lx, Tx or mx, by region and sex if given."),
-    "event_years": _flag(float, "Inputs", "How many years the births and deaths cover.", "N"),
+    "immigration": _file("Arrivals from abroad, by region, and by year, sex and age if given."),
+    "emigration": _file("Departures for abroad, likewise. It may be the same file."),
+    "national_projection": _file("The country's future population, to hold projections to."),
+    "age_rates": _file("Headship, enrolment, participation or other rates by age."),
+    "event_years": _flag(
+        float, "Inputs", "How many years the births, deaths and moves abroad cover.", "N"
+    ),
     "period": _flag(str, "Inputs", "The period to analyse. Default: the latest.", "P"),
     "sex": _flag(str, "Inputs", "The sex to analyse. Default: all.", "male|female|all"),
     "rows": _reading("What the rows of a matrix are.", "origin|destination"),

@@ -11,12 +11,14 @@ from geodemog._said import said
 from geodemog.geo.custom import LATITUDE, LONGITUDE
 from geodemog.geo.names import bare_name
 from geodemog.joining import regions as region_tools
+from geodemog.joining.age_rates import rates_of
 from geodemog.joining.counting import counting_of
 from geodemog.joining.counts import WHOLE, Counts, counts_on
 from geodemog.joining.flows import Flows, pairs_on
 from geodemog.joining.implausible import usable_points
 from geodemog.joining.inputs import Inputs
 from geodemog.joining.labels import SET_ASIDE
+from geodemog.joining.national import national_counts
 from geodemog.joining.plausibility import check_flows, check_populations
 from geodemog.joining.tidy import Tidy
 from geodemog.reading.cells import Kind
@@ -71,6 +73,10 @@ def assemble(inputs: Inputs, tables: dict[str, Tidy]) -> None:
         if role in _PAIR_ROLES:
             absent = settings.option(role, "absent") or ("zero" if role == "flows" else "unknown")
             setattr(inputs, role, pairs_on(frame, inputs.units, inputs.regions.index, absent))
+        elif role == "national_projection":
+            inputs.national_projection = national_counts(inputs, frame)
+        elif role == "age_rates":
+            inputs.age_rates = rates_of(inputs, frame)
         elif role != "attributes":
             _take_counts(inputs, role, frame)
     if inputs.population:
@@ -115,6 +121,8 @@ def _take_counts(inputs: Inputs, role: str, frame: pd.DataFrame) -> None:
             join,
             is_scaled=inputs.settings.option(role, "scale") or join.source.scale not in (None, 1),
         )
+        return
+    if role in ("immigration", "emigration"):  # the column beside each is the other
         return
     for column in frame.select_dtypes("float").filter(like="extra "):
         title = column.removeprefix("extra ")

@@ -281,7 +281,7 @@ class Joiner:
 
     def _by_their_sums(self, records: Records, axis: str, join: Join) -> None:
         """Each doubtful label is judged at the latest date for which it has a figure."""
-        if "value" not in records.frame or not join.codes:
+        if "value" not in records.frame or not join.codes or join.source.role == "age_rates":
             return
         labels = list(records.frame[axis].unique())
         firsts = Counter(

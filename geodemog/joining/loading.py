@@ -18,6 +18,7 @@ from geodemog.joining.boundaries import open_boundaries
 from geodemog.joining.divisions import on_the_fittest_division
 from geodemog.joining.inputs import Inputs
 from geodemog.joining.joiner import Joiner
+from geodemog.joining.national import of_the_country, with_countries
 from geodemog.joining.numbered import check_numbers
 from geodemog.joining.rules import TABLES
 from geodemog.joining.settings import Settings
@@ -84,6 +85,8 @@ def _open_geography(inputs: Inputs, readings: dict[str, Reading | None]) -> Geog
 
 def _read(inputs: Inputs, role: str, known: KnownPlaces) -> Reading | None:
     tell(f"Reading the {role.replace('_', ' ')}")
+    if role == "national_projection":  # its places are countries
+        known = with_countries(known)
     with _faults_noted(inputs):
         return read(inputs.settings.source(role), known)
     return None
@@ -132,6 +135,8 @@ def _faults_noted(inputs: Inputs) -> Iterator[None]:
 def _join_table(inputs: Inputs, joiner: Joiner, reading: Reading) -> Tidy:
     role = reading.records.source.role
     inputs.descriptions[role] = reading.description
+    if role == "national_projection":
+        reading = of_the_country(reading, joiner.country)
     inputs.questions += reading.questions
     join = inputs.joins[role] = joiner.join(reading)
     if inputs.geography:

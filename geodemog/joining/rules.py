@@ -26,7 +26,7 @@ TABLES = (
 )
 EVENTS = ("births", "deaths", "immigration", "emigration")  # counted over some years
 PROJECTED_CHANGES = ("fertility", "life_expectancy", "migration")
-RATE_UNITS = ("share", "percent")
+RATE_UNITS = ("share", "percent", "per_thousand")
 
 # A rule is a tuple of allowed words, a type or types, a list of one rule, or a table of rules,
 # where "*" stands for any key.
@@ -139,6 +139,18 @@ RULES: dict[str, Any] = {
 }
 
 
+def faults_of_scenario(entry: Mapping[str, Any], where: str) -> list[str]:
+    """Keys that would do nothing, for want of the one that they go with."""
+    has_projected = bool(entry.keys() & set(PROJECTED_CHANGES))
+    if "change" not in entry and (entry.keys() & set(_ROWS) or not has_projected):
+        keys = listed(PROJECTED_CHANGES)
+        fault = said("each_needs", place=where, key="scenarios", k="change")
+        return [fault + " " + said("planning_or_others", keys=keys, regions="regions")]
+    if "regions" in entry and not has_projected:
+        return [said("planning_regions_alone", place=where, key="regions", other="change")]
+    return []
+
+
 def faults_in(value: Any, rule: Any, where: str, key: str) -> list[str]:
     def wrong(expected: str) -> list[str]:
         return [said("must_be", place=where, key=key, expected=expected, given=repr(value))]
@@ -151,6 +163,7 @@ def faults_in(value: Any, rule: Any, where: str, key: str) -> list[str]:
             for k in _NEEDED_KEYS.get(key, ())
             if k not in value
         ]
+        faults += faults_of_scenario(value, where) if key == "scenarios" else []
         for name, inner in value.items():
             path = f"{key}.{name}".lstrip(".")
             if name in rule or "*" in rule:

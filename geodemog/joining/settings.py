@@ -9,17 +9,19 @@ from typing import Any
 
 import pandas as pd
 
+from geodemog._ages import parse_age
 from geodemog._errors import InputError, listed, raise_faults
 from geodemog._said import as_said, said
 from geodemog.joining.colours import colours_in, stops_of
 from geodemog.joining.input_files import input_files
-from geodemog.joining.rules import FLOW_RULES, NUMBER, RULES, TABLE_RULES, TABLES, faults_in
+from geodemog.joining.rules import EVENTS, FLOW_RULES, NUMBER, RULES, TABLE_RULES, TABLES, faults_in
 from geodemog.reading.cells import MARK_MEANINGS, parse_number
 from geodemog.reading.layout import Layout, as_confidence, as_tuple
 from geodemog.reading.load.archives import read_bytes
 from geodemog.reading.source import Source
 
 FORMAT = 1
+_OLDEST_PUPIL = 50
 _ARGUMENTS = said("the_arguments")
 
 
@@ -36,6 +38,7 @@ class Settings:
     group_by: str | None = None
     scenarios: list[dict[str, Any]] = field(default_factory=list)
     schedules: list[dict[str, Any]] = field(default_factory=list)
+    school_ages: tuple[str, ...] = ()  # labels such as "6-11"
     report: dict[str, Any] = field(default_factory=dict)
     files: tuple[Path, ...] = ()  # never to be written over, even those that a flag overrides
 
@@ -85,6 +88,8 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
     """Lay the arguments that are not None over a study.toml."""
     stored = _read(study) if study else {}
     given = _with_tables({key: value for key, value in given.items() if value is not None}, Path())
+    if isinstance(given.get("school_ages"), tuple):
+        given["school_ages"] = list(given["school_ages"])
     years, overrides = given.pop("event_years", None), given.pop("overrides", {})
     for_every_file = {
         key: given.pop(key) for key in ("sheet", "encoding", "decimal") if key in given
@@ -99,7 +104,7 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
     inputs = {role: dict(merged[role]) for role in (*TABLES, "boundaries") if role in merged}
     for role in set(inputs) & set(TABLES):
         inputs[role] |= for_every_file
-    for role in {"births", "deaths"} & set(inputs) if years is not None else ():
+    for role in set(EVENTS) & set(inputs) if years is not None else ():
         raise_faults(faults_in(years, NUMBER, _ARGUMENTS, "event_years"))
         inputs[role]["years"] = years
     for key in FLOW_RULES:
@@ -123,9 +128,20 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
         group_by=merged.get("group_by"),
         scenarios=list(merged.get("scenarios", [])),
         schedules=list(merged.get("schedules", [])),
+        school_ages=_school_ages(merged.get("school_ages", ()), str(study or _ARGUMENTS)),
         report=merged["report"],
         files=input_files(study, stored, given),
     )
+
+
+def _school_ages(given: str | list[str], place: str) -> tuple[str, ...]:
+    groups = {text: parse_age(text) for text in as_tuple(given)}
+    raise_faults(
+        said("planning_school_ages", place=place, key="school_ages", given=text, example='"6-11"')
+        for text, group in groups.items()
+        if group is None or group.stop > _OLDEST_PUPIL
+    )
+    return tuple(dict.fromkeys(group.label for group in groups.values() if group))
 
 
 def _check_colours(report: Mapping[str, Any], place: str) -> None:

@@ -22,6 +22,7 @@ _COMMENTS = {
     "kind": 'What is counted: "moves", "transitions" (residence some years ago) or "lifetime".',
     "interval": "The years that the flows of each date cover.",
     "dates": "The day of each count, for exact rates of growth.",
+    "unit": 'What the rates are in: "share", "percent" or "per_thousand".',
     "dash": 'A dash in a cell is "zero" or "missing".',
     "period": "The period or year, if the file does not give it.",
     "source": "The credit printed under figures.",
@@ -37,6 +38,7 @@ _EXAMPLES = {
 _EXAMPLES_BY_ROLE: dict[str, dict[str, Any]] = {
     "flows": {"diagonal": "stayers", "kind": "transitions", "interval": 5},
     "population": {"dates": ["2006-11-21", "2017-04-18"]},
+    "age_rates": {"unit": "percent"},
 }
 _STYLE = {
     "colours": '["#00594c", "#b5482a"]  # The main colour, and one for losses.',
@@ -134,6 +136,8 @@ def study_toml(inputs: Inputs, folder: Path) -> str:
         lines.append(
             f"{key} = {toml_value(value)}" if value else f"# {key} = {toml_value(example)}"
         )
+    ages = toml_value(list(settings.school_ages or ("6-11", "12-17")))
+    lines.append(f"{'' if settings.school_ages else '# '}school_ages = {ages}")
     for role in settings.inputs:
         lines += _input_lines(role, inputs, folder)
     lines += ["", *_name_lines(inputs)]

@@ -39,7 +39,7 @@ def tidy(records: Records, join: Join) -> Tidy:
     frame = repeats.without_wholes_beside_their_parts(frame, records, join)
     if "value" in frame:
         frame = _settle_dashes(frame, join)
-        if role != "distances":
+        if role not in ("distances", "age_rates"):
             printed_totals.check_totals(frame, records, join)
     _note_set_aside(join)
     nation = _nation(frame, records) if role == "population" and records.axes else pd.DataFrame()
@@ -50,7 +50,9 @@ def tidy(records: Records, join: Join) -> Tidy:
             frame = frame[~frame[axis].isin(unused)]
     if role != "attributes":
         repeats.check_repeats(frame, records, join)
-    if "value" in frame:
+    if role == "age_rates":  # no line is the sum of others
+        frame = _finest_ages(frame, records, join)
+    elif "value" in frame:
         frame = printed_totals.with_blanks_shown_to_be_zero(
             _finest_ages(frame, records, join), join
         )
@@ -138,7 +140,9 @@ def _note_set_aside(join: Join) -> None:
         labels = join.labelled(kind)
         if kind == kinds.TOTAL:
             labels = [label for label in labels if join.matches[label].how == kinds.BY_SUM]
-        if labels:
+        if labels and join.source.role == "age_rates":
+            join.note("planning_rates_aside", labels=labels, warning=kind == kinds.UNMATCHED)
+        elif labels:
             is_unused = kind == kinds.ELSEWHERE and len(join.axes) < 2
             join.note(
                 f"aside.{'elsewhere_unused' if is_unused else kind.strip('[]')}",

@@ -115,7 +115,7 @@ class LineReader:
         return sex_or_age(text, dimension) or NOT_UNDERSTOOD + text
 
     def _periods(self, texts: list[str], is_header: bool) -> dict[str, str]:
-        labels = series_labels(texts, of_days=self.source.role == "population")
+        labels = series_labels(texts, of_days=self.source.is_of_days)
         for text, label in labels.items():
             if is_header and not parse_period(label):  # other words may stand round the date
                 found = find_periods(text)[0]

@@ -29,6 +29,7 @@ class Source:
     dash: str | None = None
     marks: Mapping[str, str] = field(default_factory=dict)
     scale: float | None = None
+    unit: str | None = None  # of rates
     confidence: float | str | None = None
     rows: str | None = None
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -61,6 +62,11 @@ class Source:
     @property
     def is_of_pairs(self) -> bool:
         return self.role in ("flows", "distances")
+
+    @property
+    def is_of_days(self) -> bool:
+        """Whether it counts people on a day, rather than events over a time."""
+        return self.role in ("population", "national_projection")
 
     def place(self, sheet: str = "") -> str:
         return listed([self.name, said("in_sheet", sheet=sheet)]) if sheet else self.name

@@ -22,6 +22,8 @@ _TERMS = {
     "female": said("word_female"),
     "births": said("word_births"),
     "deaths": said("word_deaths"),
+    "immigration": said("planning_word_immigration"),
+    "emigration": said("planning_word_emigration"),
     "population": said("word_population"),
     "women": said("word_women"),
     "married": said("word_married"),

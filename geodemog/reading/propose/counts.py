@@ -9,7 +9,7 @@ from geodemog._errors import listed
 from geodemog._said import said
 from geodemog._text import fold
 from geodemog.reading.addresses import column_letters, written_runs
-from geodemog.reading.layout import ADD, COUNT, DIMENSIONS, HEADER, PERIOD, Role
+from geodemog.reading.layout import ADD, AGE, COUNT, DIMENSIONS, HEADER, PERIOD, Role
 from geodemog.reading.lengths import kilometres_in
 from geodemog.reading.meanings import meaning_of
 from geodemog.reading.propose.across import Across
@@ -23,6 +23,7 @@ _NO_COUNT = (vocab.DERIVED | vocab.ERROR_MARGIN | vocab.OTHER_THINGS) | (
     vocab.LONGITUDE | vocab.LATITUDE
 )
 _ABROAD = (vocab.IMMIGRATION, vocab.EMIGRATION)
+_ABOUT_ROWS = Sense("about_rows")
 _MOST_OFFERED = 8
 
 
@@ -32,6 +33,9 @@ def choose_counts(draft: Draft, across: Across | None, places: list[Line] | None
     given = draft.given("value", every=places is not None)
     if places is not None:
         given = [line for line in given if line in places]
+    if draft.source.role == "age_rates" and not given:
+        _Chooser(draft, places or draft.number_lines, across if places else None, None).take_rates()
+        return
     if counted is None and not given:
         return
     lines = places if places is not None else given or _without_companions(draft)
@@ -47,6 +51,8 @@ def choose_counts(draft: Draft, across: Across | None, places: list[Line] | None
 def _without_companions(draft: Draft) -> list[Line]:
     """Beside births, "women" are those at risk; beside "men", they are a sex."""
     role, lines = draft.source.role, draft.number_lines
+    if role == "national_projection":  # such as the start and the span of an age group
+        return [line for line in lines if line.title not in _ABOUT_ROWS]
     if role not in ("births", "deaths"):
         return lines
     has_men = any(vocab.MALE.found_in(line.full_title) for line in lines)
@@ -154,6 +160,21 @@ class _Chooser:
         if self._are_parts(rivals):
             return [line for group in rivals for line in group]
         raise self._which(rivals)
+
+    def take_rates(self) -> None:
+        """One measure is the count. Several, each in a column of its own, stay as attributes."""
+        groups: dict[str, Group] = defaultdict(list)
+        for line in self.lines:
+            if line.full_title and self.draft.has_figures([line]).any():
+                groups[self.headers[line].rest].append(line)
+        if not groups:
+            raise _no_counts(self.draft)
+        if len(groups) == 1:
+            self.take(*groups.values(), is_given=True)
+        elif self.across or len(self.levels) > 1 or not self.draft.lines_that(AGE):
+            answers = [self._answer(group) for group in groups.values()][:_MOST_OFFERED]
+            text = said("planning_which_rate", place=self.draft.where, names=listed(groups))
+            raise doubt(self.draft.source, text, answers)
 
     def _totals_by_level(self, groups: list[Group]) -> list[Group]:
         """In a header of several rows, each row may have its own total."""

@@ -59,7 +59,7 @@ class _Row:
         self.counted = vocab.COUNTED.get(draft.source.role)
         self.read_as = draft.source.read_as
         texts = [self.read_as.get(text, text) for text in texts]
-        self.dates = series_labels(texts, of_days=draft.source.role == "population")
+        self.dates = series_labels(texts, of_days=draft.source.is_of_days)
         initials = {
             word for text in texts for word in words(text) if len(word) == 1 and word.isalpha()
         }

@@ -13,6 +13,8 @@ from geodemog.reading.source import Source
 # One or two letters, or signs with no letter: nothing that could be a slip in a number.
 _LIKE_A_MARK = re.compile(r"[\W_]*(?:[^\W\d_][\W_]*){0,2}")
 _MANY = 10
+# The others count people. A projection may be in thousands, with decimals.
+_NOT_WHOLE = ("distances", "attributes", "life_table", "age_rates", "national_projection")
 
 
 def find_decimal(
@@ -27,7 +29,7 @@ def find_decimal(
     ambiguous = [form for form in ("1.234", "1,234") if form in evidence]
     sure = [mark for mark in ".," if mark in evidence]
     sure = sure or [mark for mark in ".," if mark in decimal_evidence(others)]
-    are_whole = source.role not in ("distances", "attributes", "life_table")  # counts of people
+    are_whole = source.role not in _NOT_WHOLE
     if len(sure) == 1 and (sure[0] in evidence or not ambiguous):
         return sure[0], []
     if not ambiguous or (ambiguous == ["1,234"] and are_whole and separator != ";"):

@@ -22,6 +22,7 @@ from geodemog.reading.sums import is_nearly, parents_in, run_length
 from geodemog.reading.unpivot import TOTAL_LABEL
 from geodemog.vocabulary.senses import Sense
 
+_VARIANT = Sense("variant")
 _COUNT_LABEL = Sense("count_label")
 _OTHER_MEASURES = (vocab.DERIVED | vocab.OTHER_THINGS | vocab.ERROR_MARGIN) | (
     vocab.BIRTHS | vocab.DEATHS | vocab.AREA
@@ -185,6 +186,15 @@ def _is_finer(line: Line) -> bool:
 
 def _settle(line: Line, finer: list[Line]) -> None:
     draft = line.draft
+    if draft.source.role == "age_rates":  # rates do not add up
+        totals = [label for label in line.labels.texts if vocab.is_only_total(label)]
+        if len(totals) != 1:
+            raise _which(line, is_of_measures=True)
+        draft.note("whole_rows", label=totals[0], count=int(line.labels.where(totals[0].__ne__).sum()))
+        _keep(line, (totals[0],))
+        return
+    if draft.source.role == "national_projection" and _VARIANT.found_in(line.title):
+        raise _which(line, is_of_measures=True)
     is_of_measures = _is_of_measures(line)
     is_finer = not is_of_measures and _is_finer(line)
     if (label := _whole_label(line, is_of_measures, is_finer)) is not None:

@@ -20,7 +20,10 @@ from geodemog.reading.propose.units import find_scale
 from geodemog.reading.questions import Answer
 from geodemog.reading.source import Source
 
-_WITH_COUNTS = ("flows", "population", "distances", "migrants", "durations")
+_WITH_COUNTS = (
+    *("flows", "population", "distances", "migrants", "durations"),
+    *("immigration", "emigration", "national_projection"),
+)
 _SAMPLE_ROWS = 200_000
 
 

@@ -41,7 +41,8 @@ from geodemog.reading.propose.region_lines import take_side_words
 from geodemog.reading.questions import NoTableError
 from geodemog.reading.source import Source
 
-_WITH_COMPANIONS = ("births", "deaths", "migrants", "life_table")  # such as "women" beside births
+# Tables with further columns by sex, such as "women" beside births.
+_WITH_COMPANIONS = ("births", "deaths", "migrants", "life_table", "age_rates")
 
 
 def draft_table(

@@ -22,7 +22,7 @@ _OF_LAND = re.compile(r"(?i)\w+ +(?:of +|de +)?(?:km|sq|square|hectares|ha\b|ÙƒÙ
 
 def find_scale(drafts: Sequence[Draft]) -> float:
     source = drafts[0].source
-    if source.role == "distances" or not drafts[0].lines_that(COUNT):
+    if source.role in ("distances", "age_rates") or not drafts[0].lines_that(COUNT):
         return 1.0
     scales = {draft.where: _scale_of_table(draft) for draft in drafts}
     if len(set(scales.values())) > 1:
