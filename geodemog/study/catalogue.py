@@ -81,6 +81,10 @@ NEEDS: dict[str, tuple[Callable[[Selection], bool], str]] = {
         lambda s: bool(s.inputs.settings.scenarios),
         said("need_scenarios", table="[[scenarios]]", file="study.toml"),
     ),
+    "age rates": (
+        lambda s: bool(s.inputs.age_rates),
+        said("planning_need_rates", flag=flag_aside("--age-rates")),
+    ),
     "schedules": (lambda s: bool(s.inputs.settings.schedules), SCHEDULES),
     "years": (lambda s: len(s.years) > 1, said("need_two_dates")),
     "places": (lambda s: "longitude" in s.regions, PLACES),

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._errors import InputError, UnavailableError
+from geodemog._said import flag_aside, said
 from geodemog.study.scenarios import entries_of, find_scenario, regions_of, under_scenario
 from geodemog.study.selection import Selection
 
 Array = NDArray[np.float64]
+_MOST_YEARS = 30  # of life expectancy; more is a level, and no change
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,5 +63,19 @@ def changes_of(study: Selection, name: str | None) -> Changes:
                 earlier = found[key].get(code, 0)
                 compounded = 0 if key == "life_expectancy" else earlier * entry[key] / 100
                 found[key][code] = earlier + entry[key] + compounded
+    if any(abs(years) > _MOST_YEARS for years in found["life_expectancy"].values()):
+        raise InputError(said("planning_too_many_years", name=name, most=_MOST_YEARS))
     has_pairs = any(entry.get("change") for entry in entries)
     return Changes(name, **found, has_pairs=has_pairs, _study=study)
+
+
+def for_cohort_change(changes: Changes, codes: Sequence[str]) -> Array:
+    """What each region's ratios of children to women are multiplied by.
+
+    A cohort's change between two counts is its deaths and its moves together, so neither can be
+    changed alone. Raises UnavailableError for a scenario that tries.
+    """
+    if changes.life_expectancy or changes.migration or changes.has_pairs:
+        flags = flag_aside("--births, --deaths, --flows")
+        raise UnavailableError(said("planning_need_components", name=changes.name, flag=flags))
+    return changes.fertility_factors(codes)
