@@ -113,7 +113,9 @@ class Spread:
             + (self.growth * sums.growth) ** 2
             + ((self.unborn * sums.unborn) ** 2 + self.chance**2 / (sums.people + 1)) * decades
         )
-        return np.asarray(np.sqrt(variance) * (self.total_scale * (1 - rest) + self.cell_scale * rest))
+        return np.asarray(
+            np.sqrt(variance) * (self.total_scale * (1 - rest) + self.cell_scale * rest)
+        )
 
     def bounds(self, sums: Sums) -> tuple[Floats, Floats]:
         """One person is added, so that an empty cell has an interval too."""

@@ -30,7 +30,9 @@ def _in_order_of_merit(study: Selection) -> list[str]:
     return list(reversed(METHODS) if has_moves_abroad else METHODS)
 
 
-def _by_first_possible(study: Selection, methods: list[str], year: int, changes: Changes) -> Projection:
+def _by_first_possible(
+    study: Selection, methods: list[str], year: int, changes: Changes
+) -> Projection:
     needs = {}
     for method in methods:
         notes = list(study.inputs.notes)
