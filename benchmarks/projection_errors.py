@@ -152,7 +152,9 @@ def run(folder):
     left_out = {n: fit([x for m, own in samples.items() if m != n for x in own]) for n in series}
     for title, rows in {
         "with the country left out": {n: coverage(left_out[n], trials[n].values()) for n in series},
-        "from its own earlier errors": {n: coverage_from_own(left_out[n], trials[n]) for n in series},
+        "from its own earlier errors": {
+            n: coverage_from_own(left_out[n], trials[n]) for n in series
+        },
     }.items():
         print(f"\nCoverage {title}, per cent\n{(100 * pd.DataFrame(rows).T).round().to_string()}")
 

@@ -2,6 +2,7 @@
 
 import doctest
 import runpy
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -46,11 +47,15 @@ def test_a_closed_population_with_constant_survival_is_reproduced(seed, shrink):
 
 
 @pytest.mark.parametrize("gap", [3, 5, 7, 10, 10.41, 13])
-@pytest.mark.parametrize("edges", [range(86), range(0, 86, 5), [0, 1, 5, 10, 15, 25, 35, 50, 65, 85]])
+@pytest.mark.parametrize(
+    "edges", [range(86), range(0, 86, 5), [0, 1, 5, 10, 15, 25, 35, 50, 65, 85]]
+)
 def test_steady_growth_is_carried_on_whatever_the_gap_and_the_groups(gap, edges):
     edges, ages = list(edges), np.arange(110) + 0.5
     counts = np.add.reduceat(1e4 * np.exp(-0.015 * ages - (ages / 78) ** 6), edges)
-    labels = [f"{a}-{b - 1}" if b > a + 1 else str(a) for a, b in zip(edges, edges[1:], strict=False)]
+    labels = [
+        f"{a}-{b - 1}" if b > a + 1 else str(a) for a, b in pairwise(edges)
+    ]
     later = pd.DataFrame([counts], ["A"], [*labels, "85+"])
     result = cohort_change(later * np.exp(-0.015 * gap), later, (2020 - gap, 2020), 2037)
     assert list(result.index.unique("year")) == [2020, 2025, 2030, 2035, 2037]
@@ -89,7 +94,9 @@ def test_unknown_ages_are_shared_out_on_the_ages_that_both_counts_have():
     earlier = earlier[AGES[:15]].assign(**{"75+": earlier[AGES[15:]].sum(axis=1)})
     result = cohort_change(earlier, later.assign(unknown=90), (2010, 2020), 2030)
     assert result.index.unique("age")[-1] == "75+"
-    assert result["population"].xs(2020, level="year").sum() == pytest.approx(later.sum().sum() + 720)
+    assert result["population"].xs(2020, level="year").sum() == pytest.approx(
+        later.sum().sum() + 720
+    )
 
 
 @pytest.mark.parametrize(
@@ -127,6 +134,8 @@ def test_it_beats_plain_ratios_on_real_series_and_its_intervals_hold():
         found = script["accuracy"](*series)
         assert found["plain cells"] == pytest.approx(expected, abs=0.006)
         ratios.append(found["cells"] / expected)
-        held.append(Spread().coverage(*script["pooled"](script["trials_of"](*series).values(), "cells")))
+        held.append(
+            Spread().coverage(*script["pooled"](script["trials_of"](*series).values(), "cells"))
+        )
     assert np.mean(ratios) <= 0.93
     assert 0.75 < np.mean(held) < 0.87

@@ -8,6 +8,7 @@ TABLES.fill_from(
     *("trends", "spatial", "forecasts", "forecast_shares", "ages", "growth", "indirect", "vital"),
     "multiregional",
     "population_projection",
+    "projection_uses",
     "findings",
 )
 
