@@ -29,7 +29,7 @@ _SAID_AS = {
     **dict.fromkeys(("dashes", "blanks_are_zero"), "zeros"),
 }
 # Where the reader's need differs from the analyst's. Other warnings are cautions.
-_IS_CAUTION = {"projected": True, "constant_units": True, "method_left_out": False}
+_IS_CAUTION = {"projected": True, "method_left_out": False}
 _MERGED_LISTS = ("regions", "periods")
 
 
