@@ -283,3 +283,13 @@ def test_init_pins_the_choices(run, write, tmp_path):
     )
     assert run("table", "flows", target).out == run("table", "flows", *flags).out != ""
     assert run("init", *flags, "-o", target).status == 2
+
+
+def test_in_a_long_list_a_region_that_equals_its_neighbours_by_chance_is_kept():
+    people = [1000 + 37 * at % 901 for at in range(300)]
+    people[100] = sum(people[101:104])
+    codes = [f"R{at:03}" for at in range(300)]
+    places = pd.DataFrame({"id": codes, "lon": [at / 100 for at in range(300)], "lat": 10.0})
+    table = pd.DataFrame({"region": [*codes, "Nowhere"], "population": [*people, 7]})
+    study = geodemog.load(population=table, boundaries=places, drop_unmatched=True)
+    assert study.table("regions")["population"].sum() == sum(people)

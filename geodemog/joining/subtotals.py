@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -21,6 +22,7 @@ from geodemog.reading.sums import (
 )
 
 _A_SUM, _A_PART = Match(TOTAL, BY_SUM), Match(PART, "the sum that it is in")
+_LIKELY = 0.01  # chance sums to expect in a list, above which one sum proves nothing
 _FEWEST_FOR_NEARLY = 6  # regions, before a figure close to their sum is taken for it
 
 # Few enough choices, of figures large enough, that none of them adds up by chance.
@@ -61,6 +63,14 @@ class Tree:
     def is_family(self, label: str) -> bool:
         parts = self.parts.get(label, ())
         return bool(parts) and is_telling(self.amounts[label], len(parts))
+
+    @cached_property
+    def has_sums_by_chance(self) -> bool:
+        """Whether some line is likely to equal a run of its neighbours, with nothing behind it.
+
+        The running sum moves in steps of about the median, so each line is hit with 1 / median.
+        """
+        return bool(len(self.amounts) > _LIKELY * self.amounts.median())
 
     def below(self, label: str) -> list[str]:
         found = list(self.parts.get(label, ()))
@@ -106,9 +116,9 @@ def _by_levels(
         code, below = codes[label], tree.below(label)
         regions = Counter(codes[part] for part in below if codes[part] not in SET_ASIDE)
         is_same_twice = len(below) == 1 and code in regions
-        if code == TOTAL or not (
-            below and (is_a_hierarchy or tree.is_family(label) or is_same_twice)
-        ):
+        is_region_by_chance = code not in SET_ASIDE and tree.has_sums_by_chance and regions
+        is_family = tree.is_family(label) and not is_region_by_chance
+        if code == TOTAL or not (below and (is_a_hierarchy or is_family or is_same_twice)):
             waiting += tree.parts.get(label, ())
             continue
         if code in SET_ASIDE:  # it is a sum if some region is found nowhere but in it

@@ -121,7 +121,7 @@ class Language:
                 self._locale.plural_form(round(values["count"])), message["other"]
             )
         return "".join(
-            literal + (self._format(values[name], spec or "") if name else "")
+            literal + (self.formatted(values[name], spec or "") if name else "")
             for literal, name, spec, _ in string.Formatter().parse(message)
         )
 
@@ -237,7 +237,8 @@ class Language:
     def _inserted(self, text: str) -> str:
         return contained_among_ours(text, self.rtl)
 
-    def _format(self, value: Any, spec: str) -> str:
+    def formatted(self, value: Any, spec: str) -> str:
+        """A value as the placeholder `{x:spec}` writes it."""
         match spec:
             case "":
                 return self._inserted(value) if isinstance(value, str) else self.number(value)

@@ -96,14 +96,14 @@ class PackedStories:
             if name == "region":
                 frame.append(_OWN_NAME)
             elif name in self._setting:
-                frame.append(say._format(self._setting[name], ""))
+                frame.append(say.formatted(self._setting[name], ""))
             elif name and spec == "region":
                 frame.append(_OTHER_NAME)
                 codes = [remark.values[name] for remark in remarks]
                 fillings.append(self._study.regions.index.get_indexer(codes).tolist())
             elif name and spec:
                 values = _shortened([remark.values[name] for remark in remarks], spec)
-                texts = {value: say._format(value, spec) for value in dict.fromkeys(values)}
+                texts = {value: say.formatted(value, spec) for value in dict.fromkeys(values)}
                 if len(texts) == 1:
                     frame.append(texts[values[0]])
                 else:

@@ -26,7 +26,7 @@ Styles = Mapping[Hashable, tuple[Paint, str]]
 _LOW, _PLAIN = Paint("#e08a3c", "dots"), Paint("#c9ced3")
 
 
-def _category_map(
+def category_map(
     study: Selection,
     say: Language,
     categories: pd.Series,
@@ -80,7 +80,7 @@ def own_categories(
     return Drawing(
         str(column.name),
         "",
-        lambda width: _category_map(study, say, column, styles, [], width, view),
+        lambda width: category_map(study, say, column, styles, [], width, view),
         captions.source(study, say, "attributes", *map_view(study, view).roles),
         captions.map_note(study, say, map_view(study, view).note(say)),
     )
@@ -108,7 +108,7 @@ def communities(study: Selection, say: Language, *, view: str | None = None) -> 
     return Drawing(
         say("figure.communities.title"),
         captions.subtitle(say("figure.communities.units"), study, say),
-        lambda width: _category_map(study, say, shown, styles, list(leaders), width, view),
+        lambda width: category_map(study, say, shown, styles, list(leaders), width, view),
         captions.source(study, say, "flows", *map_view(study, view).roles),
         captions.map_note(study, say, map_view(study, view).note(say)),
     )
@@ -134,7 +134,7 @@ def typology(
         captions.subtitle(
             say(f"figure.typology.{'rates' if is_of_rates else 'counts'}"), study, say
         ),
-        lambda width: _category_map(study, say, types, styles, first, width, view),
+        lambda width: category_map(study, say, types, styles, first, width, view),
         captions.source(
             study, say, "flows", *["population"] * is_of_rates, *map_view(study, view).roles
         ),
@@ -168,9 +168,7 @@ def clusters(
     return Drawing(
         say("figure.clusters.title", indicator=captions.indicator_title(chosen, say)),
         captions.subtitle(say("figure.clusters.units"), study, say, chosen.basis),
-        lambda width: _category_map(
-            study, say, result.local["cluster"], styles, first, width, view
-        ),
+        lambda width: category_map(study, say, result.local["cluster"], styles, first, width, view),
         captions.source(
             study, say, *captions.indicator_roles(chosen), *map_view(study, view).roles
         ),

@@ -9,7 +9,7 @@ from geodemog.figures.classes import ramp
 from geodemog.figures.draw.rows import bars
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
-from geodemog.figures.entries.categories import Styles, _category_map
+from geodemog.figures.entries.categories import Styles, category_map
 from geodemog.figures.entries.flows import migrants
 from geodemog.figures.scene import BLUE, ORANGE, RULE, Paint, Panel
 from geodemog.figures.views import map_view
@@ -45,7 +45,7 @@ def groups(
     return Drawing(
         say("exchange.map"),
         captions.subtitle(say("indicator.net_migration.units"), study, say),
-        lambda width: _category_map(study, say, grouping.members, styles, first, width, view),
+        lambda width: category_map(study, say, grouping.members, styles, first, width, view),
         captions.source(study, say, "flows", *["attributes"] * grouping.is_own, *shown.roles),
         captions.map_note(study, say, say("exchange.found") * is_found, shown.note(say)),
     )
