@@ -119,7 +119,7 @@ def cohort_change(
         Its index is the year, or has levels named "year" and "sex", "age" or both.
     shrink
         How far each region's ratios are drawn towards the nation's, from 0 to 1. Those of small
-        cohorts are drawn further, unless it is 0.
+        cohorts are drawn further. With 0, each region's own ratios are used as they are.
 
     Returns
     -------

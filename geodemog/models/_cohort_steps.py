@@ -15,6 +15,7 @@ FARTHEST = 100  # years ahead
 # A cohort of this many people is trusted as much as the nation's experience.
 _FEW_PEOPLE = 25
 _MOTHERS = (15, 50)
+_YOUNGEST = 5  # the children under this age show the latest fertility
 
 
 def aged_between(people: Floats, edges: Floats, lows: Floats, highs: Floats) -> Floats:
@@ -70,6 +71,29 @@ class Experience:
     earlier: Floats
     later: Floats
 
+    def _recent_births(self) -> Floats:
+        """What brings the nation's older children into line with the fertility of its youngest.
+
+        Over a long step they were born years earlier, and their own ratio to women would bring a
+        past level of fertility back at every step.
+        """
+        edges, years = self.step.edges, self.step.years
+        starts, top = edges[: self.step.children], edges[self.step.children]
+        if _YOUNGEST not in starts:
+            return np.ones(len(starts))
+
+        def children_per_woman(people: Floats, low: float, high: float) -> float:
+            """For each year of age, to the women who were of an age to bear them."""
+            nation, shift = people.sum(axis=0), (low + high - _YOUNGEST) / 2
+            children = aged_between(nation, edges, np.array([low]), np.array([high])).sum()
+            women = aged_between(nation[-1], edges, *(np.array([x + shift]) for x in _MOTHERS))[0]
+            return float(children / women / (high - low)) if children and women else math.nan
+
+        then, now = (children_per_woman(x, 0, _YOUNGEST) for x in (self.earlier, self.later))
+        grown = children_per_woman(self.later, years, years + _YOUNGEST) / then
+        factor = now * grown ** (top / 2 / years) / children_per_woman(self.later, _YOUNGEST, top)
+        return np.where((starts >= _YOUNGEST) & math.isfinite(factor), factor, 1)
+
     def carried_forward(
         self,
         launch: Floats,
@@ -82,6 +106,8 @@ class Experience:
         young, before = step.children, step.sources(self.earlier)
         change = _shrunk(self.later[..., young:], before, shrink)
         children = _shrunk(launch[..., :young], step.mothers(launch), shrink)
+        if shrink:
+            children = children * self._recent_births()
         if fertility is not None:
             children = children * fertility[:, None, None]
         # A cohort loses a share of itself but gains a number, so that growth does not compound.

@@ -89,6 +89,12 @@ def test_a_cohort_that_grew_gains_a_number_and_not_a_multiple():
     assert result.at[("A", 2025, "all", "25-29"), "population"] == pytest.approx(1900)
 
 
+def test_a_fall_in_births_does_not_come_back_at_every_long_step():
+    earlier = pd.DataFrame(100.0, ["A"], AGES)
+    result = cohort_change(earlier, earlier.assign(**{"0-4": 80.0}), (2010, 2020), 2030)
+    assert result.at[("A", 2030, "all", "5-9"), "population"] == pytest.approx(80)
+
+
 def test_unknown_ages_are_shared_out_on_the_ages_that_both_counts_have():
     earlier, later = random_counts(0)
     earlier = earlier[AGES[:15]].assign(**{"75+": earlier[AGES[15:]].sum(axis=1)})

@@ -63,8 +63,8 @@ def _tell(study: Selection, pair: Pair) -> None:
         note("cohort_split", regions=list(split))
     if len(unfollowed := codes.difference(units.index)):
         note("cohort_unfollowed", regions=list(unfollowed), warning=True)
-    gone = pair.earlier.codes.intersection(units.index)
-    if len(lacking := study.regions.index.difference(codes).difference(gone)):
+    listed = Censuses.of(study).listed_at(pair.later.date).union(pair.earlier.codes)
+    if len(lacking := listed.difference(codes).difference(units.index)):
         note("cohort_left_out", year=pair.later.date, regions=list(lacking), warning=True)
 
 

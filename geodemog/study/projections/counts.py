@@ -156,6 +156,12 @@ class Censuses:
         """The last date with ages."""
         return next((date for date in reversed(self.dates) if self.at(date)), None)
 
+    def listed_at(self, date: str) -> pd.Index:
+        """The regions that have a row, with a figure or not."""
+        index = self._counts.values.index
+        codes = index[index.get_level_values("period") == date].unique("region")
+        return self._study.regions.index.intersection(codes)
+
     def gap(self, first: str, second: str) -> float:
         return self._study.day_of(second) - self._study.day_of(first)
 
