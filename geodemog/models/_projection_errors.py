@@ -89,12 +89,12 @@ class Spread:
     Institute) and Iran (Statistical Centre of Iran).
     """
 
-    common: float = 0.036
+    common: float = 0.037
     small_region: float = 0.051  # for 100,000 people; it falls with the fourth root of the size
     growth: float = 0.32  # of the change that is projected
     narrow: float = 0.067  # what an age group adds to the error of its region's total
     unborn: float = 0.15  # for people born after the launch
-    chance: float = 3.1  # over the root of the number of people
+    chance: float = 3.05  # over the root of the number of people
     power: float = 0.71  # of the horizon
     # The user's own errors over those above, for a cell and for a total.
     cell_scale: float = 1.0

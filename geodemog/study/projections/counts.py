@@ -128,20 +128,19 @@ class Pair:
 
 
 class Censuses:
-    """The dates up to the year shown. Each is read when it is first needed."""
+    """The dated counts, whatever period is shown. Each is read when it is first needed."""
 
     def __init__(self, study: Selection) -> None:
         counts = study.inputs.population
         if counts is None or not counts.has_ages:
             raise UnavailableError(said("need_ages"))
         self._study, self._counts = study, counts
-        shown = middle(study.at(sex=counts.sexes[0]).year)
-        self.dates = [date for date in study.years if middle(date) <= shown]
+        self.dates = [date for date in study.years if math.isfinite(middle(date))]
         self._read: dict[str, Count | None] = {}
 
     @classmethod
     def of(cls, study: Selection) -> "Censuses":
-        return study.once("censuses", lambda: cls(study))
+        return study.once("censuses", lambda: cls(study), for_study=True)
 
     def at(self, date: str) -> Count | None:
         if date not in self._read:

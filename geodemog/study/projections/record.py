@@ -62,18 +62,18 @@ def hindcasts_of(study: Selection) -> list[Hindcast]:
         except UnavailableError:
             return []
 
-    return study.once("projection tests", make)
+    return study.once("projection hindcasts", make, for_study=True)
 
 
 def spread_of(study: Selection, horizon: float) -> Spread:
     """The study's own errors set the intervals' width if there are enough. A note says which."""
-    tests, note = hindcasts_of(study), study.inputs.note
-    launches = list(dict.fromkeys(test.launch for test in tests))
-    totals = sum(len(test.trial.actual) for test in tests)
+    hindcasts, note = hindcasts_of(study), study.inputs.note
+    launches = list(dict.fromkeys(past.launch for past in hindcasts))
+    totals = sum(len(past.trial.actual) for past in hindcasts)
     spread, measured = Spread(), LONGEST_MEASURED
     if len(launches) >= _ENOUGH_LAUNCHES and totals >= _ENOUGH_TOTALS:
-        spread = spread.scaled_to([test.trial for test in tests])
-        measured = int(np.round(max(test.trial.horizon for test in tests)))
+        spread = spread.scaled_to([past.trial for past in hindcasts])
+        measured = int(np.round(max(past.trial.horizon for past in hindcasts)))
         note("cohort_own_errors", periods=launches)
     else:
         note("cohort_borrowed_errors")

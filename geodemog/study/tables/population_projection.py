@@ -45,12 +45,12 @@ def _errors(trial: Trial, projected: Floats) -> dict[str, float]:
 @TABLES.add("population_backtest", "ages", "years")
 def population_backtest(study: Selection) -> pd.DataFrame:
     """How far cohort change from each earlier date missed the later counts, beside no change."""
-    if not (tests := hindcasts_of(study)):
+    if not (hindcasts := hindcasts_of(study)):
         raise UnavailableError(said("cohort_need_three_counts"))
     rows = []
-    for test in tests:
-        trial, spread = test.trial, Spread()
-        when = {"launch": test.launch, "year": test.date, "years_ahead": trial.horizon}
+    for past in hindcasts:
+        trial, spread = past.trial, Spread()
+        when = {"launch": past.launch, "year": past.date, "years_ahead": trial.horizon}
         coverage = {
             "cell_coverage": 100 * spread.coverage(*trial.compared()),
             "total_coverage": 100 * spread.coverage(*trial.compared(trial.everyone)),
