@@ -184,7 +184,9 @@ def multiregional_projection(
         people = advance(people, regimes, births, newborn, abroad).people
         if isinstance(national, Mapping):
             parts = zip(people[:, None], sexes, strict=True)
-            people = np.concatenate([_held(p, _of_sex(national, s), year, groups) for p, s in parts])
+            people = np.concatenate(
+                [_held(p, _of_sex(national, s), year, groups) for p, s in parts]
+            )
         elif national is not None:
             people = _held(people, national, year, groups)
         path.append(people)
@@ -216,7 +218,12 @@ def _columns(table: pd.DataFrame, groups: AgeGroups, what: str, is_partial: bool
     places = pd.Index(groups.starts).get_indexer(pd.Index(own.starts))
     is_whole = len(places) == len(groups.starts)
     is_wider = places[-1] < len(groups.starts) - 1 and own.stops[-1] > groups.stops[places[-1]]
-    if (places < 0).any() or (np.diff(places) != 1).any() or is_wider or not (is_whole or is_partial):
+    if (
+        (places < 0).any()
+        or (np.diff(places) != 1).any()
+        or is_wider
+        or not (is_whole or is_partial)
+    ):
         raise InputError(
             said(
                 "multi_other_ages",

@@ -8,7 +8,7 @@ from geodemog._said import said
 from geodemog.models._cohort_change import check_year
 from geodemog.models._cohort_steps import LONGEST_STEP
 from geodemog.study.catalogue import choose
-from geodemog.study.projections import cohort
+from geodemog.study.projections import cohort, multiregional
 from geodemog.study.projections.counts import Censuses
 from geodemog.study.projections.national import held_to_national
 from geodemog.study.projections.projection import Projection
@@ -20,6 +20,7 @@ __all__ = ["METHODS", "Projection", "projection_of"]
 
 METHODS: dict[str, Callable[[Selection, int, Changes], Projection]] = {
     "cohort_change": cohort.project,
+    "multiregional": multiregional.project,
 }
 _YEARS_AHEAD = 20
 

@@ -33,6 +33,7 @@ class Base:
     codes: pd.Index
     sexes: list[str]  # the mothers' first
     groups: AgeGroups
+    ahead: Floats | None = None  # [sex, age, region] a step on, for events after the last count
     _counted: dict[tuple[str, str], Floats | None] = field(default_factory=dict)
 
     @classmethod
@@ -72,6 +73,14 @@ class Base:
         """Rates are the latest up to here: those of the first step, if the study has them."""
         return middle(self.launch) + (0 if self.is_backtest else _POOLED_YEARS)
 
+    @property
+    def has_later_events(self) -> bool:
+        """Whether some rates are of a time after the launch, for which nobody was counted."""
+        inputs = self.study.inputs
+        tables = (inputs.flows, inputs.counts.get("births"), inputs.counts.get("deaths"))
+        dates = (dated(period) for table in tables if table for period in table.periods)
+        return not self.is_backtest and any(x and x.end > middle(self.launch) for x in dates)
+
     def counted(self, date: str, sex: str) -> Floats | None:
         """A date's people, unless it lacks some of the regions or ages."""
         if (date, sex) not in self._counted:
@@ -91,6 +100,9 @@ class Base:
         launch = middle(self.launch)
         people = self.counted(self.launch, sex)
         assert people is not None
+        if instant > launch and self.ahead is not None:
+            weight = min((instant - launch) / self.width, 1)
+            return np.asarray(people + weight * (self.ahead[self.sexes.index(sex)] - people))
         if not instant < launch:
             return people
         for date in reversed(self.study.years):
@@ -106,7 +118,9 @@ class Base:
         ends = {period: dates.end if (dates := dated(period)) else np.nan for period in periods}
         before = [period for period in periods if not ends[period] > self.cutoff]
         if self.is_backtest and not any(ends[period] <= self.cutoff for period in periods):
-            raise UnavailableError(said("multi_need_earlier", file=self.file(role), year=self.launch))
+            raise UnavailableError(
+                said("multi_need_earlier", file=self.file(role), year=self.launch)
+            )
         return before[::-1] or periods[:1]
 
     def pooled_periods(self, role: str) -> dict[str, float]:
@@ -150,7 +164,9 @@ class Base:
         overlaps = self.overlaps(list(table.columns))[:, :, None]
         parts = overlaps * (weights + 1e-12)
         parts = ratio(parts, parts.sum(axis=1, keepdims=True), otherwise=0)
-        return np.asarray(np.where(overlaps > 0, table.to_numpy().T[:, None] * parts, 0).sum(axis=0))
+        return np.asarray(
+            np.where(overlaps > 0, table.to_numpy().T[:, None] * parts, 0).sum(axis=0)
+        )
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table's rows for our regions, or its one row for the whole country."""

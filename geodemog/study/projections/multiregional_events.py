@@ -61,7 +61,9 @@ def fertility(base: Base) -> tuple[Floats, Floats]:
     shape = np.exp(-(((ages - _MEAN_AGE) / _AGE_SPREAD) ** 2) / 2)
     shape = np.where((ages >= _FIRST_BIRTH) & (ages < _LAST_BIRTH), shape, 0)[:, None]
     if not counts.has_ages:
-        base.note("multi_mothers_ages", file=base.file("births"), mean=_MEAN_AGE, spread=_AGE_SPREAD)
+        base.note(
+            "multi_mothers_ages", file=base.file("births"), mean=_MEAN_AGE, spread=_AGE_SPREAD
+        )
     born = _events(base, "births", own, base.sexes[0], None if counts.has_ages else shape)
     rates = _rates(base, "births", *born)
     if is_daughters or base.sexes == [ALL]:

@@ -18,7 +18,7 @@ from geodemog.study.selection import Selection
 
 # The fundamental parameters of Rogers and Castro (1981).
 _STANDARD = {
-    **{"a1": 0.02, "alpha1": 0.1, "c": 0.003},
+    **{"a1": 0.02, "alpha1": 0.1, "a0": 0.003},
     **{"a2": 0.06, "alpha2": 0.1, "mu2": 20.0, "lambda2": 0.4},
 }
 
@@ -145,9 +145,8 @@ def age_pattern(base: Base, sex: str, role: str) -> Floats:
     counts = base.study.inputs.counts.get("migrants")
     if counts is None or not counts.has_ages:
         base.note("multi_standard_ages", file=base.file(role), warning=True)
-        return models.schedule_curve("rogers_castro_7", _STANDARD, base.groups.midpoints)[
-            "total"
-        ].to_numpy()
+        curve = models.schedule_curve("rogers_castro_7", _STANDARD, base.groups.midpoints)
+        return curve["total"].to_numpy()
     own = sex if sex in counts.sexes else counts.sexes[0]
     period = nearest_period(counts, base.launch)
     table = counts.by_age(period, own).drop(columns=UNKNOWN, errors="ignore").dropna()

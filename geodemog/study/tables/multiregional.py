@@ -22,7 +22,8 @@ def multiregional_life_table(
     if born is not None and born not in codes:
         raise UnavailableError(said("need_figures_for", region=region))
     for sex in [study.sex] if study.sex in base.sexes else base.sexes[::-1]:
-        lived = multiregional.regime_of(base, sex, changes).years_lived()
+        observed = multiregional.observed_regime(base, sex)
+        lived = multiregional.regime_under(base, observed, changes).years_lived()
         if born is None:
             years, ages, places = lived.sum(axis=0).T[:, None], ["all"], codes
         else:
