@@ -108,10 +108,14 @@ def _unit(inputs: Inputs, name: str, headers: list[str], values: pd.Series) -> s
         )
     # A spreadsheet stores 45% as 0.45, whatever its header says.
     is_in_doubt = stated and (stated not in possible or largest <= 1)
-    if not source.unit and (is_in_doubt or (not stated and not (largest <= 1 or 2 < largest <= 100))):
+    if not source.unit and (
+        is_in_doubt or (not stated and not (largest <= 1 or 2 < largest <= 100))
+    ):
         text = said("planning_which_unit", file=source.name, name=name, largest=f"{largest:g}")
         answers = [
-            Answer("unit", unit, said("planning_at_most", people=f"{100 * largest / _WHOLES[unit]:g}"))
+            Answer(
+                "unit", unit, said("planning_at_most", people=f"{100 * largest / _WHOLES[unit]:g}")
+            )
             for unit in possible
         ]
         raise doubt(source, text, answers)

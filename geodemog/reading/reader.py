@@ -13,6 +13,7 @@ from geodemog.reading.apply import apply
 from geodemog.reading.faults import bad_counts, refuse_unknown_labels
 from geodemog.reading.known_places import KnownPlaces
 from geodemog.reading.load.files import Loaded, load
+from geodemog.reading.per_cents import PER_CENT, without_per_cent_signs
 from geodemog.reading.propose.proposal import Proposal, propose
 from geodemog.reading.questions import Answer, DoubtError, Question, doubt
 from geodemog.reading.records import PART
@@ -49,6 +50,8 @@ class _Attempt:
 def read(source: Source, known: KnownPlaces) -> Reading:
     """Raises DoubtError with a question, or InputError, if the table cannot be read."""
     loaded = load(source, known.names)
+    if source.role == "age_rates":
+        loaded = replace(loaded, grids=tuple(map(without_per_cent_signs, loaded.grids)))
     reader = _Reader(loaded, known)
     attempt = reader.settled(source, depth=0)
     on_cells = notes_on_cells(loaded.grids, attempt.proposal.source, is_given=bool(source.layout))
@@ -59,6 +62,8 @@ def read(source: Source, known: KnownPlaces) -> Reading:
     )
     questions = tuple(map(reader.with_working_marks, attempt.bad_cells))
     description = describe(loaded, attempt.proposal)
+    if any(PER_CENT in grid.titles for grid in loaded.grids):
+        description = replace(description, titles=(*description.titles, PER_CENT))
     return Reading(description, attempt.evidence.records, notes, questions, attempt.fits)
 
 

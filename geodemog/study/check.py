@@ -120,7 +120,9 @@ def _labels(join: Join, inputs: Inputs) -> list[dict[str, Any]]:
 
 def _totals(study: Selection) -> dict[str, dict[str, Any]]:
     totals: dict[str, dict[str, Any]] = {}
-    for role, counts in study.inputs.counts.items():
+    national = study.inputs.national_projection
+    tables = study.inputs.counts | ({"national_projection": national} if national else {})
+    for role, counts in tables.items():
         sums = counts.totals(counts.sexes[0]).sum()
         totals[role] = {
             "sexes": counts.sexes,

@@ -1,12 +1,13 @@
-"""Scenarios: flows into or out of some regions, changed by so many per cent."""
+"""A study's scenarios, and how they change the flows between regions."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from geodemog._errors import InputError, listed
+from geodemog._errors import InputError, UnavailableError, listed
 from geodemog._said import said
 from geodemog._text import fold
 from geodemog.study.selection import Selection
@@ -17,13 +18,21 @@ def scenario_name(entry: Mapping[str, Any]) -> str:
     return name if isinstance(name, str) else name.get("en") or next(iter(name.values()))
 
 
-def scenario_titles(study: Selection) -> dict[str, str | Mapping[str, str]]:
-    """By name, in English if there are several. Entries that share a name are one scenario."""
+def every_scenario(study: Selection) -> dict[str, str | Mapping[str, str]]:
+    """Titles by name, in English if there are several. Entries that share a name are one."""
     return {scenario_name(entry): entry["name"] for entry in study.inputs.settings.scenarios}
 
 
-def find_scenario(study: Selection, name: str | None) -> str:
-    names = list(scenario_titles(study))
+def scenario_titles(study: Selection) -> dict[str, str | Mapping[str, str]]:
+    """Those that change some flows. If none does, all, for `find_scenario` to refuse with why."""
+    every = every_scenario(study)
+    bearing = [name for name in every if any(map(changes_flows, entries_of(study, name)))]
+    return {name: every[name] for name in bearing} or every
+
+
+def find_any_scenario(study: Selection, name: str | None) -> str:
+    """The name as the study has it; for None, the first that changes flows, or else the first."""
+    names = list(scenario_titles(study) | every_scenario(study))
     found = [own for own in names if name is None or fold(own) == fold(name)]
     if not found:
         raise InputError(
@@ -35,6 +44,16 @@ def find_scenario(study: Selection, name: str | None) -> str:
             )
         )
     return found[0]
+
+
+def find_scenario(study: Selection, name: str | None) -> str:
+    """Likewise, for a method that knows only flows. Raises UnavailableError if it changes none."""
+    name = find_any_scenario(study, name)
+    if not any(map(changes_flows, entries_of(study, name))):
+        raise UnavailableError(
+            said("planning_need_flow_scenario", name=name, table="scenario_projection")
+        )
+    return name
 
 
 def entries_of(study: Selection, name: str) -> list[dict[str, Any]]:
@@ -56,27 +75,36 @@ def under_scenario(study: Selection, name: str | None, flows: pd.DataFrame) -> p
     """The flows with a scenario's changes, or as they are for None."""
     if name is None:
         return flows
-    name, factors = find_scenario(study, name), np.ones(flows.shape)
+    name = find_scenario(study, name)
+    for entry in study.inputs.settings.scenarios:
+        if entry.keys() & {"fertility", "life_expectancy"}:
+            study.inputs.note("planning_only_flows", name=scenario_name(entry))
+    return flows * flow_factors(study, name, flows.index)
+
+
+def flow_factors(study: Selection, name: str, codes: pd.Index) -> NDArray[np.float64]:
+    """What a scenario multiplies the flows by, as [origin, destination]."""
+    factors = np.ones((len(codes), len(codes)))
     for entry in entries_of(study, name):
         if min(entry.get("change", 0), entry.get("migration", 0)) < -100:
             raise InputError(said("scenario_falls_too_far", name=name))
         if "migration" in entry:  # every move with an end in the regions, once
-            inside = flows.index.isin(regions_of(study, entry))
+            inside = codes.isin(regions_of(study, entry))
             factors[inside[:, None] | inside] *= 1 + entry["migration"] / 100
         if "change" not in entry:
             continue
         sources, targets = (
-            flows.index.isin(_members(study, entry[side], name)) if side in entry else None
+            codes.isin(_members(study, entry[side], name)) if side in entry else None
             for side in ("origin", "destination")
         )
         # Flows into a group are those from outside it, and flows out of it likewise.
         if sources is None:
-            sources = np.ones(len(flows), bool) if targets is None else ~targets
+            sources = np.ones(len(codes), bool) if targets is None else ~targets
             targets = sources if targets is None else targets
         factors[np.ix_(sources, ~sources if targets is None else targets)] *= (
             1 + entry["change"] / 100
         )
-    return flows * factors
+    return factors
 
 
 def _members(study: Selection, labels: str | list[str], scenario: str) -> list[str]:

@@ -101,6 +101,7 @@ def test_a_saved_study_gives_the_command_the_same_report_and_opens_again(
         "#sections summary", "#section-distance", "#section-structure", "#apply"
     )
     planner.click("text=Scenarios", "[name=destination][value=EG-C]").page.fill("#name", "Fewer")
+    planner.page.fill("#change", "-30")
     planner.click("#add").page.wait_for_selector("img[alt='Scenario: Fewer']")
     report = planner.step("Results").download("#download-html", tmp_path / "app.html").read_text()
     assert all(text in report for text in ("Our &#34;own&#34; title", "“Fewer”", "image/png"))

@@ -97,6 +97,7 @@ def change_settings(role: str) -> ResponseReturnValue:
             "kind",
             "diagonal",
             "absent",
+            "unit",
             "source",
         ):
             text = request.form.get(name)

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import compress
 from typing import Any
 
 from flask import Blueprint, abort, redirect, render_template, request, send_file, url_for
@@ -11,18 +12,21 @@ from geodemog._errors import InputError
 from geodemog.app import stored_studies
 from geodemog.app.pages.common import back, detail_of, lang, on_study, say, workspace
 from geodemog.app.tasks import results
+from geodemog.app.tasks import scenarios as outcomes
 from geodemog.app.tasks.regions import joins
 from geodemog.app.worker import TaskError
 from geodemog.app.workspace import RefusalError
+from geodemog.joining.rules import PROJECTED_CHANGES, faults_of_scenario
 from geodemog.reading.layout import as_tuple
 from geodemog.report.logo import Logo
-from geodemog.study.scenarios import scenario_name
+from geodemog.study.scenarios import changes_flows, scenario_name
 
 pages = Blueprint("results", __name__, url_prefix="/results")
 
 # A report runs its own script, so it is kept apart from the app's pages. Figures run none.
 _REPORT_POLICY = "sandbox allow-scripts allow-downloads; frame-ancestors 'self'"
 _FIGURE_POLICY = "sandbox; default-src 'none'; style-src 'unsafe-inline'; font-src data:"
+_SIDES = ("origin", "destination")
 
 
 @pages.before_request
@@ -157,25 +161,60 @@ def figure(name: str, ending: str) -> ResponseReturnValue:
 
 @pages.get("/scenarios")
 def scenarios() -> ResponseReturnValue:
-    def faults() -> dict[str, str]:
-        names = [scenario_name(entry) for entry in workspace().draft.get("scenarios", [])]
-        return {
-            name: _fault_in(results.figure, "scenario", {"scenario": name}, "svg", lang())
-            for name in names
-        }
+    def offered() -> list[str]:
+        has_flows, method = on_study(outcomes.methods_ahead)
+        allowed = (method is not None, method == "multiregional", has_flows)
+        return list(compress(PROJECTED_CHANGES, allowed))
 
-    def changes() -> dict[str, list[dict[str, Any]]]:
-        """Each scenario's changes, with names in place of codes."""
-        names, found = on_study(results.overview, lang()).regions, defaultdict(list)
+    def shown() -> dict[str, dict[str, Any]]:
+        entries = defaultdict(list)
         for entry in workspace().draft.get("scenarios", []):
-            sides = {
-                side: [names.get(code, code) for code in as_tuple(entry.get(side, ()))]
-                for side in ("origin", "destination")
-            }
-            found[scenario_name(entry)].append({"change": entry.get("change", 0), **sides})
-        return found
+            entries[scenario_name(entry)].append(entry)
+        return {name: _scenario(name, own) for name, own in entries.items()}
 
-    return _page("scenarios.html", faults=faults, changes=changes)
+    return _page("scenarios.html", offered=offered, scenarios=shown)
+
+
+def _scenario(name: str, entries: list[dict[str, Any]]) -> dict[str, Any]:
+    """Its changes in words, its table and its map, and why either cannot be made."""
+    has_flows, method = on_study(outcomes.methods_ahead)
+    faults, outcome, is_drawn = [], None, has_flows and any(map(changes_flows, entries))
+    if is_drawn:
+        faults.append(_fault_in(results.figure, "scenario", {"scenario": name}, "svg", lang()))
+        is_drawn = not faults[-1]
+    if method or not faults:
+        try:
+            outcome = on_study(outcomes.outcome, name, lang())
+        except TaskError as error:
+            if error.reason != "input":
+                raise
+            faults.append(detail_of(error))
+    return {
+        "changes": [line for entry in entries for line in _restated(entry)],
+        "outcome": outcome,
+        "is_drawn": is_drawn,
+        "faults": list(dict.fromkeys(filter(None, faults))),
+    }
+
+
+def _restated(entry: dict[str, Any]) -> list[str]:
+    """An entry's changes, with names in place of codes."""
+    names = on_study(results.overview, lang()).regions
+
+    def places(key: str, otherwise: str) -> str:
+        listed = [names.get(code, code) for code in as_tuple(entry.get(key, ()))]
+        return say().listing(listed) if listed else say()(otherwise)
+
+    regions = places("regions", "app.planning.everywhere")
+    lines = [
+        say()(f"app.planning.restated_{key}", change=entry[key], regions=regions)
+        for key in PROJECTED_CHANGES
+        if key in entry
+    ]
+    if "change" in entry:
+        sides = {side: places(side, "app.scenarios.anywhere") for side in _SIDES}
+        lines.append(say()("app.scenarios.restated", change=entry["change"], **sides))
+    return lines
 
 
 @pages.post("/scenarios")
@@ -186,9 +225,21 @@ def change_scenarios() -> ResponseReturnValue:
         if "forget" in form:
             draft["scenarios"] = [each for each in entries if scenario_name(each) != form["forget"]]
         else:
-            name, change = form["name"].strip(), form.get("change", math.nan, type=float)
-            if not (name and -100 <= change <= 10_000):
-                raise RefusalError("scenario")
-            sides = {side: form.getlist(side) for side in ("origin", "destination") if side in form}
-            draft["scenarios"] = [*entries, {"name": name, **sides, "change": change}]
+            draft["scenarios"] = [*entries, _new_entry()]
     return back()
+
+
+def _new_entry() -> dict[str, Any]:
+    form = request.form
+    changes = {
+        key: form.get(key, math.nan, type=float)
+        for key in (*PROJECTED_CHANGES, "change")
+        if form.get(key, "").strip()
+    }
+    places = {key: form.getlist(key) for key in ("regions", *_SIDES) if key in form}
+    entry = {"name": form["name"].strip(), **places, **changes}
+    if not (entry["name"] and changes and all(-100 <= x <= 10_000 for x in changes.values())):
+        raise RefusalError("scenario")
+    if faults_of_scenario(entry, ""):
+        raise RefusalError("planning_ticks")
+    return entry

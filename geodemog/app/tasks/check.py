@@ -97,7 +97,10 @@ def _asked(question: Question, lang: str) -> tuple[str, list[Choice]]:
 
 def _add_totals(found: Understanding, inputs: Inputs, role: str, say: Language) -> None:
     sums: dict[str, float] = {}
-    if counts := inputs.counts.get(role):
+    counts = (
+        inputs.national_projection if role == "national_projection" else inputs.counts.get(role)
+    )
+    if counts:
         sums = counts.totals(counts.sexes[0]).sum().to_dict()
     elif role == "flows":
         study = Selection(inputs, None, None)

@@ -27,6 +27,7 @@ class Overview:
     sections: list[str]
     regions: dict[str, str]  # names by code
     has_flows: bool
+    has_ages: bool
 
 
 @lru_cache(maxsize=1)
@@ -53,6 +54,7 @@ def overview(study: Path, lang: str) -> Overview:
         list(SECTIONS),
         {code: name for name, code in names},
         selection.inputs.flows is not None,
+        bool(selection.inputs.population and selection.inputs.population.has_ages),
     )
 
 

@@ -190,7 +190,9 @@ def _settle(line: Line, finer: list[Line]) -> None:
         totals = [label for label in line.labels.texts if vocab.is_only_total(label)]
         if len(totals) != 1:
             raise _which(line, is_of_measures=True)
-        draft.note("whole_rows", label=totals[0], count=int(line.labels.where(totals[0].__ne__).sum()))
+        draft.note(
+            "whole_rows", label=totals[0], count=int(line.labels.where(totals[0].__ne__).sum())
+        )
         _keep(line, (totals[0],))
         return
     if draft.source.role == "national_projection" and _VARIANT.found_in(line.title):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from geodemog._errors import InputError, UnavailableError
 from geodemog._said import flag_aside, said
-from geodemog.study.scenarios import entries_of, find_scenario, regions_of, under_scenario
+from geodemog.study.scenarios import entries_of, find_any_scenario, flow_factors, regions_of
 from geodemog.study.selection import Selection
 
 Array = NDArray[np.float64]
@@ -43,16 +43,18 @@ class Changes:
 
         It holds both `migration` and the changes by origin and destination. The diagonal is 1.
         """
-        ones = pd.DataFrame(1.0, pd.Index(codes), pd.Index(codes))
-        factors = under_scenario(self._study, self.name, ones) if self._study else ones
-        return np.where(np.eye(len(codes), dtype=bool), 1.0, factors.to_numpy())
+        if self._study is None or self.name is None:
+            return np.ones((len(codes), len(codes)))
+        factors = flow_factors(self._study, self.name, pd.Index(codes))
+        np.fill_diagonal(factors, 1)
+        return factors
 
 
 def changes_of(study: Selection, name: str | None) -> Changes:
     """A scenario's changes, or none for None. Its entries' per cents compound; their years add."""
     if name is None:
         return Changes()
-    name = find_scenario(study, name)
+    name = find_any_scenario(study, name)
     entries = entries_of(study, name)
     found: dict[str, dict[str, float]] = {"fertility": {}, "life_expectancy": {}, "migration": {}}
     for entry in entries:

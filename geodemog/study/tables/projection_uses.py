@@ -14,7 +14,7 @@ from geodemog.population._arrays import Floats, ratio
 from geodemog.study.catalogue import TABLES
 from geodemog.study.lacking import need_of, term
 from geodemog.study.projections import Projection, projection_of, uses
-from geodemog.study.scenarios import find_scenario, scenario_titles
+from geodemog.study.scenarios import every_scenario, find_any_scenario
 from geodemog.study.selection import Selection
 from geodemog.vocabulary.senses import Sense
 
@@ -151,7 +151,7 @@ def scenario_projection(
 
     bands = [("population", _EVERYONE), *_bands(study, baseline)]
     tables, failures = [], []
-    for name in [find_scenario(study, scenario)] if scenario else scenario_titles(study):
+    for name in [find_any_scenario(study, scenario)] if scenario else every_scenario(study):
         try:
             # The method is the baseline's, or the difference would be one between methods.
             changed = projection_of(study, year=year, method=baseline.method, scenario=name)
