@@ -162,8 +162,8 @@ def figure(name: str, ending: str) -> ResponseReturnValue:
 @pages.get("/scenarios")
 def scenarios() -> ResponseReturnValue:
     def offered() -> list[str]:
-        has_flows, method = on_study(outcomes.methods_ahead)
-        allowed = (method is not None, method == "multiregional", has_flows)
+        has_flows, methods = on_study(outcomes.methods_ahead)
+        allowed = (bool(methods), "multiregional" in methods, has_flows)
         return list(compress(PROJECTED_CHANGES, allowed))
 
     def shown() -> dict[str, dict[str, Any]]:
@@ -177,12 +177,12 @@ def scenarios() -> ResponseReturnValue:
 
 def _scenario(name: str, entries: list[dict[str, Any]]) -> dict[str, Any]:
     """Its changes in words, its table and its map, and why either cannot be made."""
-    has_flows, method = on_study(outcomes.methods_ahead)
+    has_flows, methods = on_study(outcomes.methods_ahead)
     faults, outcome, is_drawn = [], None, has_flows and any(map(changes_flows, entries))
     if is_drawn:
         faults.append(_fault_in(results.figure, "scenario", {"scenario": name}, "svg", lang()))
         is_drawn = not faults[-1]
-    if method or not faults:
+    if methods or not faults:
         try:
             outcome = on_study(outcomes.outcome, name, lang())
         except TaskError as error:

@@ -1,12 +1,15 @@
 """What a scenario comes to, in the projection by age."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
 
 from geodemog._errors import GeodemogError
 from geodemog.app.tasks.results import _loaded
+from geodemog.study.selection import Selection
 
 _MOST_REGIONS = 8
 
@@ -20,26 +23,34 @@ class Outcome:
     regions: list[list[str]]  # those that change most
 
 
-def methods_ahead(study: Path) -> tuple[bool, str | None]:
-    """Whether the study has flows, and the method of its projection by age, if it allows one."""
-    from geodemog.study.projections import projection_of
+@lru_cache(maxsize=1)
+def _on_trial(study: Path) -> Selection:
+    """A copy, so that the notes of what is only tried here stay out of the report."""
+    own = _loaded(study)._selection
+    return Selection(replace(own.inputs, notes=[]), own.asked_period, own.sex)
 
-    selection = _loaded(study)._selection
-    try:
-        method = projection_of(selection).method
-    except GeodemogError:
-        method = None
-    return selection.inputs.flows is not None, method
+
+@lru_cache(maxsize=1)
+def methods_ahead(study: Path) -> tuple[bool, list[str]]:
+    """Whether the study has flows, and the methods of projection by age that it allows."""
+    from geodemog.study.projections import METHODS, projection_of
+
+    trial, allowed = _on_trial(study), []
+    for method in METHODS:
+        with suppress(GeodemogError):
+            allowed.append(projection_of(trial, method=method).method)
+    return trial.inputs.flows is not None, allowed
 
 
 def outcome(study: Path, name: str, lang: str) -> Outcome:
     """Against the baseline, in the projection's last year."""
-    loaded = _loaded(study)
-    inputs = loaded._selection.inputs
-    say = inputs.language(lang)
+    from geodemog.study.tables import table as table_of
+
+    trial = _on_trial(study)
+    say = trial.inputs.language(lang)
 
     def last(region: str | None) -> pd.DataFrame:
-        table = loaded.table("scenario_projection", scenario=name, region=region)
+        table = table_of(trial, "scenario_projection", scenario=name, region=region)
         return table[table["year"] == table["year"].max()]
 
     def cells(row: dict[str, float]) -> list[str]:
@@ -50,10 +61,11 @@ def outcome(study: Path, name: str, lang: str) -> Outcome:
         ]
 
     whole, regions = last("total"), last(None).query("measure == 'population'")
+    heading = say("app.planning.in_year", year=whole["year"].iloc[0])
     changed = regions[regions["difference"].abs() >= 0.5]
     most = changed.loc[changed["difference"].abs().nlargest(_MOST_REGIONS).index]
     return Outcome(
-        say("app.planning.in_year", year=whole["year"].iloc[0]),
+        heading,
         [
             [say(f"app.planning.{row['measure']}", ages=row["ages"]), *cells(row)]
             for row in whole.to_dict("records")

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geodemog._errors import InputError, UnavailableError
-from geodemog._said import flag_aside, said
+from geodemog._errors import InputError
+from geodemog._said import said
 from geodemog.study.scenarios import entries_of, find_any_scenario, flow_factors, regions_of
 from geodemog.study.selection import Selection
 
@@ -69,15 +69,3 @@ def changes_of(study: Selection, name: str | None) -> Changes:
         raise InputError(said("planning_too_many_years", name=name, most=_MOST_YEARS))
     has_pairs = any(entry.get("change") for entry in entries)
     return Changes(name, **found, has_pairs=has_pairs, _study=study)
-
-
-def for_cohort_change(changes: Changes, codes: Sequence[str]) -> Array:
-    """What each region's ratios of children to women are multiplied by.
-
-    A cohort's change between two counts is its deaths and its moves together, so neither can be
-    changed alone. Raises UnavailableError for a scenario that tries.
-    """
-    if changes.life_expectancy or changes.migration or changes.has_pairs:
-        flags = flag_aside("--births, --deaths, --flows")
-        raise UnavailableError(said("planning_need_components", name=changes.name, flag=flags))
-    return changes.fertility_factors(codes)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,9 @@ BANDS = {
     "working_age": AgeGroup(15, 65),
     "old_age": AgeGroup(65, math.inf),
 }
+# Correlations with the error in the working ages, chosen for coverage on four countries' regions.
+# Children are born to those ages and move with them; the old do not.
+_WITH_CHILDREN, _WITH_THE_OLD = 0.7, 0.3
 
 
 class Estimate(NamedTuple):
@@ -89,19 +93,16 @@ def dependency(
 ) -> Estimate:
     """The people of some ages per 100 of working age.
 
-    An error that all ages share cancels in a ratio, so the two parts' errors are taken to be
-    alike by `_SHARED_ERROR`.
+    An error that the two parts share cancels in their ratio, which narrows its interval.
     """
     above, below = (
         people_in(projection, each, sexes, whole=whole) for each in (bands, [BANDS["working_age"]])
     )
     first, second = (np.log((each.upper + 1) / (each.value + 1)) for each in (above, below))
-    width = np.sqrt(first**2 + second**2 - 2 * _SHARED_ERROR * first * second)
+    shared = _WITH_CHILDREN if CHILDREN in bands else _WITH_THE_OLD
+    width = np.sqrt(first**2 + second**2 - 2 * shared * first * second)
     value = 100 * ratio(above.value, below.value, otherwise=np.nan)
     return Estimate(value, value * np.exp(-width), value * np.exp(width))
-
-
-_SHARED_ERROR = 0.6  # a correlation
 
 
 def from_rates(
@@ -116,7 +117,7 @@ def from_rates(
     if not sexes:
         raise UnavailableError(said("planning_need_rates_of_sex", name=name))
     bands = sorted(filter(None, map(parse_age, known.index.unique("age"))))
-    for younger, older in zip(bands, bands[1:], strict=False):
+    for younger, older in pairwise(bands):
         if younger.stop != older.start:
             ages = {"younger": younger.label, "older": older.label}
             raise InputError(said("planning_rates_gap", **about, **ages))

@@ -59,7 +59,16 @@ def _bands(study: Selection, projection: Projection) -> list[tuple[str, AgeGroup
     return known
 
 
-def _together(study: Selection, tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+def _together(
+    study: Selection,
+    tables: Sequence[pd.DataFrame],
+    failures: Sequence[tuple[str, UnavailableError]] = (),
+) -> pd.DataFrame:
+    """By region and year. Parts that could not be made are named, unless there is no other."""
+    if not tables:
+        raise failures[0][1]
+    for name, error in failures:
+        study.inputs.note("planning_left_out", name=name, reason=need_of(error), warning=True)
     table = pd.concat(tables)
     order = np.lexsort((table["year"], pd.factorize(table.index)[0]))
     return study.named(table.iloc[order])
@@ -117,8 +126,7 @@ def rate_projection(
                 study, projection, name, sexes, whole=focus == WHOLE
             )
         except UnavailableError as error:
-            failures.append(error)
-            study.inputs.note("planning_left_out", name=name, reason=need_of(error), warning=True)
+            failures.append((name, error))
             continue
         kinds = [kind for kind, sense in _COUNTED_BY.items() if Sense(sense).found_in(name)]
         labels = {
@@ -128,9 +136,7 @@ def rate_projection(
             "ages": ages.label,
         }
         tables.append(_rows(projection, focus, labels, **estimate._asdict()))
-    if not tables:
-        raise failures[0]
-    return _together(study, tables)
+    return _together(study, tables, failures)
 
 
 @TABLES.add("scenario_projection", "ages", "scenarios")
@@ -143,29 +149,24 @@ def scenario_projection(
     region: str | None = None,
 ) -> pd.DataFrame:
     """Each scenario's projection against the baseline's: everyone, and by band of age."""
-    baseline = projection_of(study, year=year, method=method)
-    sexes, focus = _sexes(study, baseline), _focus(study, baseline, region)
-
-    def people(projection: Projection, band: AgeGroup) -> Floats:
-        return uses.people_in(projection, [band], sexes, whole=focus == WHOLE).value
-
-    bands = [("population", _EVERYONE), *_bands(study, baseline)]
     tables, failures = [], []
     for name in [find_any_scenario(study, scenario)] if scenario else every_scenario(study):
         try:
-            # The method is the baseline's, or the difference would be one between methods.
-            changed = projection_of(study, year=year, method=baseline.method, scenario=name)
+            changed = projection_of(study, year=year, method=method, scenario=name)
         except UnavailableError as error:
-            failures.append(error)
-            study.inputs.note("planning_left_out", name=name, reason=need_of(error), warning=True)
+            failures.append((name, error))
             continue
-        for measure, band in bands:
-            before, after = people(baseline, band), people(changed, band)
+        # By the scenario's method, or the difference would be one between methods.
+        baseline = projection_of(study, year=year, method=changed.method)
+        sexes, focus = _sexes(study, baseline), _focus(study, baseline, region)
+        for measure, band in [("population", _EVERYONE), *_bands(study, baseline)]:
+            before, after = (
+                uses.people_in(each, [band], sexes, whole=focus == WHOLE).value
+                for each in (baseline, changed)
+            )
             gap = after - before
             columns = {"baseline": before, "population": after, "difference": gap}
             columns["percent"] = 100 * ratio(gap, before, otherwise=np.nan)
-            labels = {"scenario": name, "measure": measure, "ages": band.label}
-            tables.append(_rows(baseline, focus, labels, **columns))
-    if not tables:
-        raise failures[0]
-    return _together(study, tables)
+            labels = {"scenario": name, "method": changed.method, "measure": measure}
+            tables.append(_rows(baseline, focus, labels | {"ages": band.label}, **columns))
+    return _together(study, tables, failures)
