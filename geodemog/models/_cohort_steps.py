@@ -15,6 +15,7 @@ FARTHEST = 100  # years ahead
 # A cohort of this many people is trusted as much as the nation's experience.
 _FEW_PEOPLE = 25
 _MOTHERS = (15, 50)
+_UNEVEN_SURVIVAL = 0.02  # can explain so small a gap between younger and older children
 _YOUNGEST = 5  # the children under this age show the latest fertility
 
 
@@ -92,7 +93,7 @@ class Experience:
         then, now = (children_per_woman(x, 0, _YOUNGEST) for x in (self.earlier, self.later))
         grown = children_per_woman(self.later, years, years + _YOUNGEST) / then
         factor = now * grown ** (top / 2 / years) / children_per_woman(self.later, _YOUNGEST, top)
-        return np.where((starts >= _YOUNGEST) & math.isfinite(factor), factor, 1)
+        return np.where((starts >= _YOUNGEST) & (abs(factor - 1) > _UNEVEN_SURVIVAL), factor, 1)
 
     def carried_forward(
         self,

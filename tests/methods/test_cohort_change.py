@@ -53,9 +53,7 @@ def test_a_closed_population_with_constant_survival_is_reproduced(seed, shrink):
 def test_steady_growth_is_carried_on_whatever_the_gap_and_the_groups(gap, edges):
     edges, ages = list(edges), np.arange(110) + 0.5
     counts = np.add.reduceat(1e4 * np.exp(-0.015 * ages - (ages / 78) ** 6), edges)
-    labels = [
-        f"{a}-{b - 1}" if b > a + 1 else str(a) for a, b in pairwise(edges)
-    ]
+    labels = [f"{a}-{b - 1}" if b > a + 1 else str(a) for a, b in pairwise(edges)]
     later = pd.DataFrame([counts], ["A"], [*labels, "85+"])
     result = cohort_change(later * np.exp(-0.015 * gap), later, (2020 - gap, 2020), 2037)
     assert list(result.index.unique("year")) == [2020, 2025, 2030, 2035, 2037]

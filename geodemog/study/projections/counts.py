@@ -201,8 +201,10 @@ class Censuses:
             return pair
         counts = [count for date in self.dates if (count := self.at(date))]
         if len(counts) > 1 and len(odd := counts[-1].codes.symmetric_difference(counts[-2].codes)):
-            dates = {"first": counts[-2].date, "last": counts[-1].date}
+            first, last = counts[-2].date, counts[-1].date
             names = listed(self._study.regions.loc[odd, "name"])
             flag = flag_aside("--merge")
-            raise UnavailableError(said("need_same_regions", **dates, regions=names, flag=flag))
+            raise UnavailableError(
+                said("need_same_regions", first=first, last=last, regions=names, flag=flag)
+            )
         raise UnavailableError(said("cohort_need_two_counts", most=LONGEST_STEP))

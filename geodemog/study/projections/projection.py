@@ -26,7 +26,7 @@ class Projection:
 
     @property
     def horizons(self) -> Floats:
-        return np.array(self.years, float) - self.years[0]
+        return np.array([year - self.years[0] for year in self.years], float)
 
     @property
     def edges(self) -> Floats:
