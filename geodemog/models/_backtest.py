@@ -32,6 +32,8 @@ class Backtest:
     - coverage: the per cent of regions' net migration that fell in the 80% intervals, each made
       from earlier errors only; NaN while there were too few
     - forecasts: the number of origins
+    - net_error: the mean gap, in people, between a region's forecast and observed net migration,
+      both summed over the observed periods up to the horizon
 
     `margins` has a column for each (method, horizon) with enough past errors: how far each
     region's 80% interval reaches to either side of its next forecast of net migration.
@@ -49,6 +51,7 @@ class _Trial(NamedTuple):
     missed: float
     observed: float
     net_error: Floats
+    summed_net_error: float
 
 
 def backtest(
@@ -84,18 +87,19 @@ def backtest_of(
     for method in methods:
         try:
             trials = _trials(layers, observed, method, horizon, rates, lag)
-        except FitError as error:
-            failures[method] = str(error)
+        except FitError as failure:
+            failures[method] = str(failure)
             continue
         for ahead, tried in sorted(trials.items()):
             coverage, reach = _intervals(tried, sizes)
             total = sum(trial.observed for trial in tried) or math.nan
-            rows.append(
-                (method, ahead, 100 * sum(t.missed for t in tried) / total, coverage, len(tried))
-            )
+            error = 100 * sum(trial.missed for trial in tried) / total
+            net_error = np.mean([trial.summed_net_error for trial in tried])
+            rows.append((method, ahead, error, coverage, len(tried), net_error))
             if reach is not None:
                 reaches[method, ahead] = reach
-    errors = pd.DataFrame(rows, columns=["method", "horizon", "error", "coverage", "forecasts"])
+    columns = ["method", "horizon", "error", "coverage", "forecasts", "net_error"]
+    errors = pd.DataFrame(rows, columns=columns)
     return Backtest(errors, pd.DataFrame(reaches, layers[0].regions), failures)
 
 
@@ -109,20 +113,20 @@ def _trials(
 ) -> dict[int, list[_Trial]]:
     times, trials = layers[0].times, dict[int, list[_Trial]]()
     for origin in range(FEWEST_PERIODS - 1, len(times) - 1):
-        pasts, expected = [layer.until(origin + 1, lag) for layer in layers], None
+        pasts = [layer.until(origin + 1, lag) for layer in layers]
+        summed = np.zeros(len(layers[0].regions))
         for target in range(origin + 1, len(times)):
             ahead = max(1, round((times[target] - times[origin]) / layers[0].step))
             if ahead > horizon:
                 break
-            if expected is None or method != "smoothed":  # which is the same at every horizon
-                expected = sum(forecast_of(past, times[target], method, rates) for past in pasts)
+            expected = sum(forecast_of(past, times[target], method, rates) for past in pasts)
             gap = observed[target] - expected
             known = ~np.isnan(gap)
             gap[~known] = 0
             net_error = gap.sum(axis=0) - gap.sum(axis=1)
-            trial = _Trial(
-                origin, target, np.abs(gap).sum(), observed[target][known].sum(), net_error
-            )
+            summed += net_error
+            missed, total = np.abs(gap).sum(), observed[target][known].sum()
+            trial = _Trial(origin, target, missed, total, net_error, np.abs(summed).mean())
             trials.setdefault(ahead, []).append(trial)
     return trials
 

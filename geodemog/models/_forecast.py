@@ -34,7 +34,8 @@ def forecast(
 ) -> pd.DataFrame:
     """The flows at a later date. `flows` are keyed by the middle of their period, in years.
 
-    - smoothed: weighted means of past structure and margins, with weights from past errors
+    - smoothed: weighted means of past structure and margins, with weights from past errors.
+      Net migration then drifts towards zero or its own mean, as far as the past bears that out
     - no_change: the last period's flows
     - multiregional: each stream's rate M_ij / P_i times the future P_i
     - two_stage: the same out-migrants, as one pool that is shared out by the last period's
@@ -70,7 +71,7 @@ def forecast_of(
     if method == "no_change":
         flows = last
     elif method == "smoothed":
-        flows = smoothed(history)
+        flows = smoothed(history, date)
     elif method == "component_trend":
         flows = _component_trend(history, date)
     else:

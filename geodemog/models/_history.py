@@ -23,6 +23,8 @@ class History:
     population: pd.DataFrame | None
     # Errors of the smoothing candidates by the period predicted; shared with `until`.
     trials: dict[int, Floats] = field(default_factory=dict)
+    # The smoothed flows before and after their drift, which serve every horizon; not shared.
+    course: list[Floats] = field(default_factory=list, init=False)
 
     @classmethod
     def of(cls, flows: Mapping[float, pd.DataFrame], population: pd.DataFrame | None) -> "History":

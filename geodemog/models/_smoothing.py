@@ -3,12 +3,14 @@
 A candidate has three settings: how slowly the structure forgets past periods, how slowly the
 margins do, and how much each flow borrows from its counterflow, which tames sampling noise.
 One candidate is "no change". Each is scored on the periods before the one to be predicted.
+From there, net migration drifts as the horizon grows.
 """
 
 from itertools import product
 
 import numpy as np
 
+from geodemog.models._drift import persisting, settled
 from geodemog.models._history import History
 from geodemog.population._arrays import Floats, ratio
 
@@ -17,9 +19,15 @@ _CANDIDATES = np.array(list(product(_MEMORIES, _MEMORIES[:4], (0.0, 0.15, 0.3, 0
 _MOST_TUNED_REGIONS, _SWEEPS = 100, 20
 
 
-def smoothed(history: History) -> Floats:
-    ages = (history.times[-1] - history.times) / history.step
-    return np.asarray(_forecasts(history.filled(), ages, _CANDIDATES[[_chosen(history)]])[0])
+def smoothed(history: History, date: float) -> Floats:
+    """A blend of two matrices, so no flow is negative and the nets add up to zero."""
+    if not history.course:
+        ages = (history.times[-1] - history.times) / history.step
+        flows = _forecasts(history.filled(), ages, _CANDIDATES[[_chosen(history)]])[0]
+        flows[np.isnan(history.observed[-1])] = 0
+        history.course.extend([flows, settled(history, flows) if len(ages) > 2 else flows])
+    start, end = history.course
+    return end + persisting(history, history.times[-1], date) * (start - end)
 
 
 def _chosen(history: History) -> int:

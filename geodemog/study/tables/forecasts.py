@@ -94,30 +94,38 @@ def forecast_migration(
 
 @TABLES.add("backtest", "periods")
 def backtest(study: Selection, *, method: str | None = None, horizon: int = 5) -> pd.DataFrame:
-    """Each method's past error in per cent, beside no change, and its intervals' coverage."""
+    """Each method's past errors in flows and net migration, beside no change, and its coverage."""
     methods = tuple(dict.fromkeys([*choose("method", method, METHODS), "no_change"]))
     errors = backtest_for(study, methods, max(_steps(horizon))).errors
-    unchanged = errors[errors["method"] == "no_change"].set_index("horizon")["error"]
-    return errors.assign(
-        relative_error=errors["error"] / errors["horizon"].map(unchanged.where(unchanged > 0)),
+    unchanged = errors[errors["method"] == "no_change"].set_index("horizon")
+
+    def relative(name: str) -> pd.Series:
+        return errors[name] / errors["horizon"].map(unchanged[name].where(unchanged[name] > 0))
+
+    return errors.drop(columns="net_error").assign(
+        relative_error=relative("error"),
         is_default=errors["method"] == outlook_of(study).default_method,
+        net_error=errors["net_error"],
+        relative_net_error=relative("net_error"),
     )
 
 
 def _projected(
     study: Selection, method: str | None, horizon: int, scenario: str | None
 ) -> pd.DataFrame:
-    """Regions by years. Rates stay those of the last period, or its smoothed flows."""
+    """Regions by years. Rates stay those of the last period, or follow the smoothed forecast."""
     outlook, base = outlook_of(study), study.full_base
     (method,) = choose("method", method or outlook.default_method, ("smoothed", "multiregional"))
-    flows = under_scenario(
-        study, scenario, outlook.flows("smoothed" if method == "smoothed" else "no_change", 1)
-    )
+    source = "smoothed" if method == "smoothed" else "no_change"
     if study.rate_base[1] == "base.margins":
         start, year = study.matrix.sum(axis=0) + study.stayers, study.period.rpartition("-")[2]
     else:
         start, year = study.population, study.year
-    path = models.project(flows, base, start, max(_steps(horizon)))
+    flows = under_scenario(study, scenario, outlook.flows(source, 1))
+    path = models.project(flows, base, start, 1 if source == "smoothed" else max(_steps(horizon)))
+    for ahead in _steps(horizon)[1:] if source == "smoothed" else ():
+        flows = under_scenario(study, scenario, outlook.flows(source, ahead))
+        path[ahead] = models.project(flows, base, path[ahead - 1], 1)[1]
     period, first = dated(study.period), dated(year)
     years = study.inputs.counting.years(study.period)
     if first and years and (period is None or period.per_year == 1):
