@@ -32,7 +32,7 @@ OTHERS = {
     "Korea 1970-80": ("korea/flows_1970_2020.csv", 1970, 1980),
     "Korea 2012-20": ("korea/flows_1970_2020.csv", 2012, 2020),
 }
-CONSTANTS = list(product((0.6, 0.7, 0.8, 0.9), (0.5, 1.0, 2.0)))
+CONSTANTS = list(product((0.6, 0.7, 0.8, 0.85, 0.9), (0.5, 1.0, 2.0)))
 
 
 def read(folder, file, first, last):
@@ -67,17 +67,22 @@ def scores(history):
 
 
 def left_out(histories):
-    """Each series' five-year ratio, with the constants that are best for the other six."""
-    ratios = pd.DataFrame(
-        {
-            name: [record(history, "smoothed", *pair).at[5, "net_error"] for pair in CONSTANTS]
-            / record(history, "no_change").at[5, "net_error"]
-            for name, history in histories.items()
-        }
-    )
-    best = {name: ratios.drop(columns=name).mean(axis=1).idxmin() for name in ratios}
-    rows = {name: (*CONSTANTS[at], ratios.at[at, name]) for name, at in best.items()}
-    return pd.DataFrame(rows, ["persistence", "sharpness", "net, 5 years"]).T
+    """Each series' ratios with the constants chosen on the others.
+
+    The choice is the least five-year error, among those that make no series' flows worse.
+    """
+    nets, flows = pd.DataFrame(), pd.DataFrame()
+    for name, history in histories.items():
+        tried = [record(history, "smoothed", *pair) for pair in CONSTANTS]
+        unchanged, still = record(history, "no_change"), record(history, persistence=1)
+        nets[name] = [own.at[5, "net_error"] / unchanged.at[5, "net_error"] for own in tried]
+        flows[name] = [own.at[1, "error"] / still.at[1, "error"] for own in tried]
+    rows = {}
+    for name in histories:
+        is_harmless = flows.drop(columns=name).max(axis=1) <= 1
+        best = nets.drop(columns=name)[is_harmless].mean(axis=1).idxmin()
+        rows[name] = (*CONSTANTS[best], nets.at[best, name], flows.at[best, name])
+    return pd.DataFrame(rows, ["persistence", "sharpness", "net, 5 years", "flows, to no drift"]).T
 
 
 def show(table):

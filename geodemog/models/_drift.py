@@ -9,7 +9,7 @@ import numpy as np
 from geodemog.models._history import History
 from geodemog.population._arrays import Floats, ratio
 
-PERSISTENCE = 0.8  # the part of the way still to go after a year
+PERSISTENCE = 0.85  # the part of the way still to go after a year
 SHARPNESS = 1.0  # a course's weight is the product of its past errors to the minus this
 _MOST_SWEEPS, _TOLERANCE = 200, 1e-6
 

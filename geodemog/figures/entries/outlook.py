@@ -24,6 +24,11 @@ def _subtitle(study: Selection, say: Language, *parts: str) -> str:
     return say.joined([*parts, captions.sex(study, say)])
 
 
+def _assumed(study: Selection, say: Language, method: str | None) -> str:
+    is_drifting = outlook_of(study).method(method) == "smoothed"
+    return say("figure.projection.drifting" if is_drifting else "figure.projection.note")
+
+
 @FIGURES.add("forecast", "flows")
 def forecast(
     study: Selection, say: Language, *, method: str | None = None, horizon: int = 1, top: int = 28
@@ -107,7 +112,7 @@ def projection(
         _subtitle(study, say, say("figure.per_cent"), say.span(years)),
         body,
         captions.source(study, say, "flows", "population", "boundaries"),
-        f"{say('figure.projection.note')} {map_note}",
+        f"{_assumed(study, say, method)} {map_note}",
     )
 
 
@@ -133,5 +138,5 @@ def scenario(
         _subtitle(study, say, say("figure.scenario.units"), say.period(own["year"].iloc[0])),
         body,
         captions.source(study, say, "flows", "population", "boundaries"),
-        f"{say('figure.projection.note')} {map_note}",
+        f"{_assumed(study, say, method)} {map_note}",
     )

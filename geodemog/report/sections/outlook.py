@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from geodemog import migration
 from geodemog.report.content import Section
 from geodemog.study.outlook import outlook_of
 from geodemog.study.scenarios import scenario_titles
 from geodemog.study.tables import table
 
 _PUBLISHED = ("two_stage", "multiregional", "log_linear", "component_trend")
+_SAME = 0.01  # nets that differ from the last by less than this share, in all, only repeat them
 
 
 def outlook(section: Section) -> None:
@@ -50,7 +52,8 @@ def _forecast(section: Section, method: str, period: str) -> None:
         return
     ends = {"gainer": net.idxmax(), "gain": net.max(), "loser": net.idxmin(), "loss": -net.min()}
     section.heading = say("outlook.heading", period=period, **ends)
-    text = [say("outlook.ends", period=period, **ends), *_agreement(section, nets)]
+    text = [say("outlook.ends", period=period, **ends), _assumption(section, method, net)]
+    text += _agreement(section, nets)
     about_method = [say("outlook.method", method=f"forecast.{method}")]
     with section.optional():
         record = table(study, "backtest", **only)
@@ -60,6 +63,7 @@ def _forecast(section: Section, method: str, period: str) -> None:
             text.append(
                 say("outlook.record", error=own["error"], unchanged=errors.at["no_change", "error"])
             )
+            text += _net_record(section, record, method)
             if own["coverage"] >= 0:
                 about_method.append(say("outlook.coverage", share=own["coverage"]))
             section.detail += section.figure("backtest") if section.is_small else []
@@ -68,6 +72,7 @@ def _forecast(section: Section, method: str, period: str) -> None:
             "horizon": "0",
             "error": "1",
             "relative_error": "2",
+            "relative_net_error": "2",
             "coverage": "0",
         }
         section.detail.append(section.listing("backtest", record, formats, ""))
@@ -81,6 +86,36 @@ def _forecast(section: Section, method: str, period: str) -> None:
     section.detail.append(
         section.listing("forecast", nets.reset_index(), formats, when=say.period(period))
     )
+
+
+def _assumption(section: Section, method: str, net: pd.Series) -> str:
+    ahead = outlook_of(section.study)
+    last = migration.balance(ahead.flows("no_change", 1))["net_migration"]
+    if (net - last).abs().sum() < _SAME * last.abs().sum():
+        return section.say("outlook.assumes_repeat", last=ahead.periods[-1])
+    key = "outlook.assumes_drift" if method == "smoothed" else "outlook.assumes_rates"
+    return section.say(key, last=ahead.periods[-1])
+
+
+def _net_record(section: Section, record: pd.DataFrame, method: str) -> list[str]:
+    """The errors in net migration, one period ahead and summed to the furthest horizon tried."""
+    say, errors = section.say, record.pivot(index="horizon", columns="method", values="net_error")
+    # Rounded as they are shown, so that the verdict follows from the numbers beside it.
+    errors = errors.loc[sorted({1, errors.index.max()}), [method, "no_change"]]
+    errors = errors.map(lambda error: round(float(f"{error:.3g}")))
+    text = [
+        say(
+            "outlook.net_record" if horizon == 1 else "outlook.summed_record",
+            periods=horizon,
+            own=row[method],
+            unchanged=row["no_change"],
+        )
+        for horizon, row in errors.iterrows()
+    ]
+    is_better = errors[method] < errors["no_change"]
+    if not is_better.all():
+        text.append(say("outlook.mixed" if is_better.any() else "outlook.no_better"))
+    return text
 
 
 def _agreement(section: Section, nets: pd.DataFrame) -> list[str]:
