@@ -11,6 +11,7 @@ from geodemog.models._comparisons import (
 from geodemog.models._components import Components, components
 from geodemog.models._forecast import forecast, project
 from geodemog.models._gravity import GravityFit, gravity
+from geodemog.models._local_gravity import local_gravity
 from geodemog.models._log_linear import LogLinear, log_linear
 from geodemog.models._proportional import proportional_fit
 from geodemog.models._scale import ScaleSensitivity, scale_sensitivity
@@ -40,6 +41,7 @@ __all__ = [
     "forecast",
     "goodness_of_fit",
     "gravity",
+    "local_gravity",
     "log_linear",
     "project",
     "proportional_fit",

@@ -1,24 +1,40 @@
 """Figures of the gravity model."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from geodemog.figures import captions
-from geodemog.figures.draw import legends
+from geodemog.figures.classes import MISSING, UNCLEAR, classify
+from geodemog.figures.draw import legends, maps
 from geodemog.figures.draw.charts import Chart, linear_axis, log_axis
 from geodemog.figures.draw.rows import bars
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
+from geodemog.figures.entries.regions import notable_first
 from geodemog.figures.flow_pictures import plain_picture
-from geodemog.figures.scene import BLUE, INK, MUTED, ORANGE, PALE_BLUE, Panel
+from geodemog.figures.scene import BLUE, INK, MUTED, ORANGE, PALE_BLUE, WHITE, Paint, Panel
+from geodemog.figures.views import map_view
 from geodemog.language import Language
 from geodemog.study.pairs import covariate_names
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table
 from geodemog.study.tables.gravity import DECAYS, Covariates, fit
+from geodemog.study.tables.local_decay import (
+    FEWEST_MIGRANTS,
+    FEWEST_PARTNERS,
+    WIDEST_RANGE,
+    fit_region,
+    in_plain_terms,
+    local_model,
+)
 
 _MOST_DOTS = 1000
+# Quantiles would part figures that lie well within each other's errors.
+_FALLS = (30, 40, 50, 60, 70)
+_DOUBTS = {"too_few": Paint(WHITE, "dots"), "too_wide": Paint(UNCLEAR.colour, "hatch")}
 
 
 def _subtitle(
@@ -81,10 +97,20 @@ def gravity_fit(
 
 
 @FIGURES.add("distance_decay", "flows", "distances")
-def distance_decay(study: Selection, say: Language, *, decay: str | None = None) -> Drawing:
+def distance_decay(
+    study: Selection,
+    say: Language,
+    *,
+    decay: str | None = None,
+    region: str | None = None,
+    model: str | None = None,
+) -> Drawing:
     """How migration falls with distance, beside the fitted forms of decay."""
-    bands = table(study, "distance_decay", decay=decay)
-    bands = bands[(bands["distance_km"] > 0) & (bands["observed_ratio"] > 0)]
+    if region:  # each form weighs the partners' populations differently, so only one fits the dots
+        decay = decay or "power"
+    focus = {name: value for name, value in (("region", region), ("model", model)) if value}
+    every = table(study, "distance_decay", decay=decay, **focus)
+    bands = every[(every["distance_km"] > 0) & (every["observed_ratio"] > 0)]
     km, forms = bands["distance_km"], [form for form in DECAYS if f"{form}_ratio" in bands]
 
     def body(width: float) -> Panel:
@@ -98,14 +124,116 @@ def distance_decay(study: Selection, say: Language, *, decay: str | None = None)
             )
             keys.append(legends.stroke(colour, say(f"decay.{form}"), dashed=colour != BLUE))
         chart.dots(km, bands["observed_ratio"], INK, radius=3.6)
+        if "code" in bands:
+            for row in bands.nlargest(6, "migrants").to_dict("records"):
+                chart.name(row["distance_km"], row["observed_ratio"], say.region(row["code"]))
         return legends.keys(keys, width, say).below(chart.panel(), 4)
 
+    if region:
+        code, kind = study.inputs.find_region(region), local_model(model)
+        notes = [_fall_in_words(study, say, code, kind)] if forms == ["power"] else []
+        notes.append(say("local_decay.dots" if "code" in bands else "local_decay.bands"))
+        if hidden := int(every["pairs"].sum() - bands["pairs"].sum()):
+            notes.append(say("local_decay.hidden", count=hidden))
+        return Drawing(
+            say(f"local_decay.{kind}.of_region", region=code),
+            captions.subtitle(say("figure.heat_map.units"), study, say),
+            body,
+            captions.source(study, say, "flows", "population"),
+            " ".join([*notes, say("local_decay.position")]),
+        )
     return Drawing(
         say("figure.distance_decay.title"),
         captions.subtitle(say("figure.heat_map.units"), study, say),
         body,
         captions.source(study, say, "flows"),
         say("figure.distance_decay.note"),
+    )
+
+
+def _fall_in_words(study: Selection, say: Language, code: str, model: str) -> str:
+    slope = in_plain_terms(fit_region(study, code, model, "power")).loc["distance"].to_dict()
+    if slope["reliability"] != "clear":
+        return say("local_decay.cannot_tell")
+    if slope["fewer_low"] <= 0:
+        return say("local_decay.no_fall")
+    return say(
+        "local_decay.fall",
+        share=slope["fewer_percent"],
+        low=slope["fewer_low"],
+        high=slope["fewer_high"],
+    )
+
+
+@FIGURES.add("local_decay", "flows", "places")
+def local_decay(
+    study: Selection,
+    say: Language,
+    *,
+    model: str = "production",
+    classes: str | Sequence[float] | None = None,
+    palette: str | Sequence[str] | None = None,
+    region: str | None = None,
+    view: str | None = None,
+) -> Drawing:
+    """A map of how fast each origin's, or each destination's, migration falls with distance."""
+    kind, shown = local_model(model), map_view(study, view)
+    found = table(study, "local_decay", model=kind).set_index("code").reindex(study.regions.index)
+    clear = found["fewer_percent"].where(found["reliability"] == "clear")
+    scheme = classify(clear, diverging=False, classes=classes or _FALLS, palette=palette)
+    rows, names = found.to_dict("records"), list(map(say.region, found.index))
+    paints = [
+        _DOUBTS.get(reliability) or scheme.paint(value)
+        for reliability, value in zip(found["reliability"], clear, strict=True)
+    ]
+    focus = int(found.index.get_loc(study.inputs.find_region(region))) if region else None
+    # Among hundreds of regions, the extremes are all hamlets.
+    order = (
+        notable_first(found["migrants"], True) if len(found) > 400 else notable_first(clear, False)
+    )
+
+    def hint(at: int) -> str:
+        if pd.notna(clear.iloc[at]):
+            return f"{names[at]}: {say.percent(clear.iloc[at], 0)}"
+        doubt = rows[at]["reliability"]
+        return (
+            f"{names[at]}: {say(f'local_decay.{doubt}' if doubt in _DOUBTS else 'figure.no_data')}"
+        )
+
+    def body(width: float) -> Panel:
+        canvas = captions.canvas_of(study)
+        picture = maps.choropleth(
+            canvas, paints, names, order, width, say, focus=focus, hints=hint, shown=shown
+        )
+        keys = [
+            legends.swatch(paint, say(f"local_decay.{doubt}"))
+            for doubt, paint in _DOUBTS.items()
+            if paint in paints
+        ]
+        keys += [legends.swatch(MISSING, say("figure.no_data"))] * (MISSING in paints)
+        legend = legends.keys(keys, width, say)
+        if clear.notna().any():
+            legend = legends.class_legend(scheme, width, say, missing=False).below(legend)
+        return legend.below(picture, 6)
+
+    notes = []
+    if (falling := clear[found["fewer_low"] > 0].dropna()).size:
+        example = region and study.inputs.find_region(region)
+        if example not in falling.index:
+            example = found["migrants"][falling.index].idxmax()
+        notes.append(say(f"local_decay.{kind}.example", region=example, share=falling[example]))
+    notes += [say("local_decay.negative")] * bool((clear < 0).any())
+    notes.append(say("local_decay.position"))
+    if _DOUBTS["too_few"] in paints:
+        notes.append(say("local_decay.few_means", least=FEWEST_MIGRANTS, partners=FEWEST_PARTNERS))
+    if _DOUBTS["too_wide"] in paints:
+        notes.append(say("local_decay.wide_means", points=WIDEST_RANGE))
+    return Drawing(
+        say(f"local_decay.{kind}.title"),
+        captions.subtitle(say("local_decay.units"), study, say),
+        body,
+        captions.source(study, say, "flows", "population", *shown.roles),
+        captions.map_note(study, say, *notes, shown.note(say)),
     )
 
 

@@ -4,7 +4,16 @@ from geodemog.study.catalogue import TABLES, table
 
 TABLES.fill_from(
     __name__,
-    *("distribution", "movement", "system", "structure", "exchange", "gravity", "prediction"),
+    *(
+        "distribution",
+        "movement",
+        "system",
+        "structure",
+        "exchange",
+        "gravity",
+        "local_decay",
+        "prediction",
+    ),
     *("trends", "spatial", "forecasts", "forecast_shares", "ages", "growth", "indirect", "vital"),
     "multiregional",
     "population_projection",

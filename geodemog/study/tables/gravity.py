@@ -13,11 +13,13 @@ from geodemog._said import said
 from geodemog.study.catalogue import TABLES, choose
 from geodemog.study.pairs import covariate_names, covariates_of
 from geodemog.study.selection import Selection
+from geodemog.study.tables.local_decay import fit_region, local_model, partners_people, streams
 from geodemog.study.tables.movement import MOST_REGIONS_WITH_ZEROS
 
 MODELS = ("unconstrained", "production", "attraction", "doubly")
 DECAYS = ("power", "exponential")
 BASELINES = ("zipf", "radiation")
+_MOST_SINGLE_PARTNERS = 60
 Covariates = str | Sequence[str] | None
 
 
@@ -84,16 +86,29 @@ def gravity(
     decay: str | None = None,
     covariates: Covariates = None,
     errors: str = "robust",
+    region: str | None = None,
 ) -> pd.DataFrame:
-    """Coefficients of the Poisson gravity models, with standard errors and fit."""
-    tables = [
-        result.coefficients.reset_index().assign(
-            model=result.model, decay=result.decay, cpc=result.cpc
-        )
-        for result in _fits(study, model, decay, covariates, errors)
-    ]
-    table = pd.concat(tables, ignore_index=True)
-    return table[["model", "decay", "term", "estimate", "std_error", "cpc"]]
+    """Coefficients of the Poisson gravity models, of all flows or of one region's."""
+    columns = ["model", "decay", "term", "estimate", "std_error", "cpc"]
+    if region:
+        code, kind = study.inputs.find_region(region), local_model(model)
+        tables = [
+            fit_region(study, code, kind, form, covariate_names(covariates), errors)
+            .reset_index()
+            .assign(model=kind, decay=form)
+            for form in choose("decay", decay, DECAYS)
+        ]
+        columns += ["margin", "migrants", "partners"]
+    else:
+        tables = [
+            result.coefficients.reset_index().assign(
+                model=result.model, decay=result.decay, cpc=result.cpc
+            )
+            for result in _fits(study, model, decay, covariates, errors)
+        ]
+    return pd.concat(tables, ignore_index=True)[columns].rename(
+        columns={"margin": "estimate_margin"}
+    )
 
 
 def baseline(study: Selection, model: str, people: pd.Series, left: pd.Series) -> pd.DataFrame:
@@ -133,15 +148,23 @@ def model_comparison(study: Selection, *, covariates: Covariates = None) -> pd.D
 
 
 @TABLES.add("distance_decay", "flows", "distances")
-def distance_decay(study: Selection, *, decay: str | None = None) -> pd.DataFrame:
+def distance_decay(
+    study: Selection,
+    *,
+    decay: str | None = None,
+    region: str | None = None,
+    model: str | None = None,
+) -> pd.DataFrame:
     """Migrants by band of distance, over what the regions' effects alone would give."""
     forms = choose("decay", decay, DECAYS)
+    if region:
+        return _decay_of_region(study, study.inputs.find_region(region), local_model(model), forms)
+    if model is not None:
+        raise InputError(said("decay_model_needs_region", option="--model", flag="--region"))
     fitted = {f"{form}_ratio": fit(study, decay=form).fitted.to_numpy() for form in forms}
     known = ~np.isnan(next(iter(fitted.values())))
     km = study.distances.to_numpy()[known]
-    # A band ends at every so many pairs, fewer at short range, where the curve is steep.
-    edges = np.quantile(km[:: 1 + len(km) // 200_000], np.linspace(0, 1, 13)[1:-1] ** 2.5)
-    band = np.searchsorted(np.unique(edges), km).astype(np.uint8)
+    band = _bands(km)
     cells = {"migrants": study.matrix.to_numpy(), **fitted}
     sums = pd.DataFrame({name: np.bincount(band, values[known]) for name, values in cells.items()})
     first = fit(study, decay=forms[0])
@@ -155,3 +178,38 @@ def distance_decay(study: Selection, *, decay: str | None = None) -> pd.DataFram
     sums.insert(4, "observed_ratio", sums["migrants"])
     ratios = ["observed_ratio", *fitted]
     return sums.assign(**sums[ratios].div(sums["expected"], axis=0))
+
+
+def _bands(km: np.ndarray) -> np.ndarray:
+    # A band ends at every so many pairs, fewer at short range, where the curve is steep.
+    edges = np.quantile(km[:: 1 + len(km) // 200_000], np.linspace(0, 1, 13)[1:-1] ** 2.5)
+    return np.searchsorted(np.unique(edges), km).astype(np.uint8)
+
+
+def _decay_of_region(
+    study: Selection, code: str, model: str, forms: tuple[str, ...]
+) -> pd.DataFrame:
+    """A row for each partner or, where they are many and so often have no migrants, each band."""
+    fits = {form: fit_region(study, code, model, form)["estimate"] for form in forms}
+    flows = streams(study.matrix, code, model).dropna()
+    people = partners_people(study, flows.index).loc[lambda counts: counts > 0]
+    flows, km = flows[people.index], streams(study.distances, code, model)[people.index]
+
+    def shared_out(form: str, slope: float) -> pd.Series:
+        pull = fits[form].drop("distance").item() * np.log(people)
+        pull += slope * (np.log(km) if form == "power" else km)
+        weights = pd.Series(np.exp(pull - pull.max()))
+        return weights * (flows.sum() / weights.sum())
+
+    ratios = {"observed_ratio": flows}
+    ratios |= {f"{form}_ratio": shared_out(form, fits[form]["distance"]) for form in forms}
+    sums = pd.DataFrame(
+        {"distance_km": km, "pairs": 1, "migrants": flows, "expected": shared_out(forms[0], 0)}
+        | ratios
+    ).sort_values("distance_km", kind="stable")
+    if len(sums) <= _MOST_SINGLE_PARTNERS:
+        sums = study.named(sums)
+    else:
+        sums = sums.groupby(_bands(sums["distance_km"].to_numpy())).sum().reset_index(drop=True)
+        sums["distance_km"] /= sums["pairs"]
+    return sums.assign(**sums[list(ratios)].div(sums["expected"], axis=0))
