@@ -202,7 +202,7 @@ def _of_sex(given: BySex[T], sex: str) -> T:
         return given
     if sex not in given:
         raise InputError(said("multi_no_sex", sex=repr(sex), given=listed(map(repr, given))))
-    return given[sex]  # type: ignore[no-any-return]
+    return given[sex]
 
 
 def _even_groups(labels: pd.Index) -> AgeGroups:
@@ -293,7 +293,7 @@ def _matrices(migration: pd.DataFrame, groups: AgeGroups, regions: pd.Index) -> 
     if not isinstance(migration, pd.DataFrame) or pairs.nlevels != 2 or not pairs.is_unique:
         raise InputError(said("multi_not_pairs", what="migration"))
     if list(pairs.names) == ["destination", "origin"]:
-        pairs = pairs.swaplevel()  # type: ignore[attr-defined]
+        pairs = pairs.swaplevel()
     ends = [pairs.get_level_values(level) for level in (0, 1)]
     if len(strange := ends[0].append(ends[1]).difference(regions)):
         raise InputError(said("multi_other_regions", what="migration", regions=listed(strange)))

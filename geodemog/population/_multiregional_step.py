@@ -59,7 +59,7 @@ class Regime:
         before = one - self._lost(last - 1, self._early[last - 1][:, None] * one)
         # The trace keeps this invertible where both of the oldest groups would empty at once.
         matrices.append(self.width * self._lost(last, one) + before + 1e-12 * one)
-        return [1 / matrix if self.moves is None else np.linalg.inv(matrix) for matrix in matrices]
+        return [np.asarray(1 / x if self.moves is None else np.linalg.inv(x)) for x in matrices]
 
     def carried(self, age: int, cohort: Floats) -> tuple[Floats, Floats]:
         """Those who end a step at this age, and the deaths on the way, as [region, column].
@@ -92,8 +92,7 @@ class Regime:
         for age in range(1, ages - 1):
             lived.append(self.carried(age, lived[-1])[0])
         staying_on = self.carried(ages - 1, one)[0]
-        lived.append(np.linalg.solve(one - staying_on, staying_on @ lived[-1]))
-        return np.array(lived)
+        return np.array([*lived, np.linalg.solve(one - staying_on, staying_on @ lived[-1])])
 
     def reaching(self, lived: Floats) -> Floats:
         """l(x) for one birth, from `years_lived`. It holds for rates, not for shares."""

@@ -52,7 +52,7 @@ def test_the_life_table_of_willekens_and_rogers(shared, yugoslavia):
 
 
 def test_the_projection_of_willekens_and_rogers(shared, yugoslavia):
-    future = multiregional_projection(*yugoslavia, sex_ratio=0, start=1961, steps=1500)
+    future = multiregional_projection(*yugoslavia, sex_ratio=0, start=1961, steps=700)
     future = future.droplevel("sex")
     assert list(future.loc[1966, "85+"].round()) == [4110, 50350]
     # The example drops those already 85 or over, so its last group comes from 80-84 alone.

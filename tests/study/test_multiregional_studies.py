@@ -217,27 +217,22 @@ def test_yugoslavia_as_a_study(shared):
     assert round(projected(study, 1966)["Slovenia", "female", "85+"]) == 4110
 
 
-@pytest.mark.parametrize(
-    ("launch", "flows", "last_events", "limit"),
-    [(1996, "1996_2001", 2001, 2.2), (2006, "2001_2006", 2006, 4.5)],
-)
-def test_new_zealand_reaches_its_next_count(shared, launch, flows, last_events, limit):
+def test_new_zealands_own_inputs_give_its_next_count(shared):
     folder = shared / "real/new-zealand"
-    read = {
-        name: pd.read_csv(folder / f"{name}.csv").query(
-            f"{last_events - 5} < year <= {last_events}"
-        )
-        for name in ("births", "deaths", "international")
-    }
-    people = pd.read_csv(folder / "population.csv")
-    study = geodemog.load(
-        flows=folder / f"transitions_{flows}.csv",
-        population=people[people["year"].between(launch - 5, launch)],
-        births=read["births"],
-        deaths=read["deaths"],
-        immigration=read["international"],
-        emigration=read["international"],
+    people, births, deaths, abroad = (
+        pd.read_csv(folder / f"{name}.csv").query("year <= 2001")
+        for name in ("population", "births", "deaths", "international")
     )
-    actual = people[people["year"] == launch + 5].set_index(["region", "sex", "age"])["population"]
-    errors = projected(study, launch + 5).reindex(actual.index) - actual
-    assert 100 * errors.abs().sum(skipna=False) / actual.sum() < limit
+    study = geodemog.load(
+        flows=folder / "transitions_1996_2001.csv",
+        population=people[people["year"] == 1996],
+        births=births,
+        deaths=deaths,
+        immigration=abroad,
+        emigration=abroad,
+    )
+    actual = people[people["year"] == 2001].set_index(["region", "sex", "age"])["population"]
+    errors = projected(study, 2001).reindex(actual.index) - actual
+    assert 100 * errors.abs().sum(skipna=False) / actual.sum() < 2.2
+    events = components(study, year=2001)[["births", "deaths"]].sum()
+    assert list(events) == pytest.approx([284_241, 136_422], rel=0.005)

@@ -41,7 +41,7 @@ class Base:
         counts = study.inputs.population
         if counts is None or not counts.has_ages:
             raise UnavailableError(said("need_ages"))
-        sexes = [sex for sex in ("female", "male") if sex in counts.sexes] or [ALL]
+        sexes = [sex for sex in reversed(counts.sexes) if sex != ALL] or [ALL]
         date = launch or study.years[-1]
         tables = [people_by_age(study, date, sex) for sex in sexes]
         codes = study.regions.index.intersection(tables[0].index, sort=False)
@@ -124,7 +124,7 @@ class Base:
         return before[::-1] or periods[:1]
 
     def pooled_periods(self, role: str) -> dict[str, float]:
-        """About five years of events, so that small regions' rates are steady; with their lengths."""
+        """The lengths of about five years of periods, which steady small regions' rates."""
         lengths: dict[str, float] = {}
         periods = self.latest(self.study.inputs.counts[role].periods, role)
         for period in periods:

@@ -6,6 +6,7 @@ import pandas as pd
 from geodemog._ages import ALL, UNKNOWN, AgeGroup, parse_age
 from geodemog._errors import UnavailableError, listed
 from geodemog._said import flag_aside, said
+from geodemog.joining import labels
 from geodemog.joining.counts import WHOLE
 from geodemog.population._age_groups import AgeGroups
 from geodemog.population._arrays import Floats, Mask, ratio
@@ -88,6 +89,9 @@ def net_abroad(base: Base) -> Floats | None:
     if not given:
         base.note("multi_closed")
         return None
+    for role in given:
+        if base.study.inputs.joins[role].labelled(labels.UNKNOWN):
+            base.note("multi_abroad_unplaced", file=base.file(role), warning=True)
     if len(given) == 1:
         base.note("multi_one_way", file=base.file(given[0]), warning=True)
     return np.array(
@@ -161,12 +165,12 @@ def _events(
 
 def _of_mothers(table: pd.DataFrame) -> pd.DataFrame:
     """ "Under 20" and "45+" do not mean that infants and the old give birth."""
-    labels = []
+    ages = []
     for start, stop in filter(None, map(parse_age, table.columns)):
-        first = max(start, _FIRST_BIRTH if stop > _FIRST_BIRTH else min(10, int(stop) - 1))
+        first = start or (_FIRST_BIRTH if stop > _FIRST_BIRTH else 10 if stop > 10 else 0)
         last = stop if np.isfinite(stop) else max(_LAST_BIRTH, start + 5)
-        labels.append(AgeGroup(first, last).label)
-    return table.set_axis(labels, axis=1)
+        ages.append(AgeGroup(first, last).label)
+    return table.set_axis(ages, axis=1)
 
 
 def _rates(base: Base, role: str, events: Floats, exposure: Floats) -> Floats:

@@ -21,6 +21,7 @@ _STANDARD = {
     **{"a1": 0.02, "alpha1": 0.1, "a0": 0.003},
     **{"a2": 0.06, "alpha2": 0.1, "mu2": 20.0, "lambda2": 0.4},
 }
+_MOST = 0.7
 
 
 class Migration(NamedTuple):
@@ -59,7 +60,11 @@ def migration(base: Base, sex: str) -> Migration:
         return Migration(moves=ratio(moved, years * people[:, None], otherwise=0))
     left, came = moved.sum(axis=1), moved.sum(axis=2)
     residents = np.maximum(people * np.where(unborn < 1, 1 - unborn, 1)[:, None] - came, 0)
-    survivors = left + np.where(np.isnan(stayed), residents, stayed)
+    is_known = ~np.isnan(stayed)
+    if _has_stayers(study, (stayed + came)[is_known].sum(), people[is_known].sum()):
+        base.note("multi_stayers", file=base.file("flows"))
+        residents = np.where(is_known, stayed, residents)
+    survivors = left + residents
     shares = ratio(moved, survivors[:, None], otherwise=0)
     lacking = [age for age in np.flatnonzero(unborn == 1) if not moved[age].any()]
     if lacking:
@@ -89,10 +94,13 @@ def _kind_and_length(base: Base, study: Selection) -> tuple[str, float]:
         raise UnavailableError(said("multi_need_interval", flag=flag_aside("--interval")))
     if kind is None:
         # Over a year the two kinds differ little; over longer, the choice matters.
-        if study.stayers is None and years > 1 and youngest != years:
+        between, diagonal = study.flows.matrix(study.period, study.sex)
+        people = base.people(study.sex if len(base.sexes) == 2 else base.sexes[0])
+        has_stayers = _has_stayers(study, diagonal.sum() + between.sum().sum(), people.sum())
+        if not has_stayers and years > 1 and youngest != years:
             flags = either(["--kind moves", "--kind transitions"])
             raise UnavailableError(said("multi_need_kind", flag=flag_aside(flags)))
-        kind = MOVES if study.stayers is None and years <= 1 else TRANSITIONS
+        kind = MOVES if not has_stayers and years <= 1 else TRANSITIONS
         base.note(f"multi_taken_as_{kind}", file=base.file("flows"), warning=True)
     return kind, years
 
@@ -133,11 +141,18 @@ def _counted(
         moved += rest * ratio(weights, weights.sum(axis=0), otherwise=0)[:, None]
     if is_hidden.any():
         base.note("multi_hidden_flows", file=base.file("flows"), warning=True)
-    is_asked = overlaps.any(axis=0)
+    is_asked = overlaps.sum(axis=0) > 0
     if ages and (never := ~is_asked & (unborn < 1)).any():
         labels = listed(np.array(base.groups.labels)[never])
         raise UnavailableError(said("multi_need_ages_in", file=base.file("flows"), ages=labels))
-    return moved, np.where(is_asked[:, None] & (study.stayers is not None), stayed, np.nan)
+    return moved, np.where(is_asked[:, None], stayed, np.nan)
+
+
+def _has_stayers(study: Selection, counted: float, people: float) -> bool:
+    """With stayers on its diagonal a table counts most of the people; with local moves, not."""
+    if stated := study.inputs.settings.option("flows", "diagonal"):
+        return bool(stated == "stayers")
+    return bool(counted > _MOST * people)
 
 
 def age_pattern(base: Base, sex: str, role: str) -> Floats:
@@ -146,7 +161,7 @@ def age_pattern(base: Base, sex: str, role: str) -> Floats:
     if counts is None or not counts.has_ages:
         base.note("multi_standard_ages", file=base.file(role), warning=True)
         curve = models.schedule_curve("rogers_castro_7", _STANDARD, base.groups.midpoints)
-        return curve["total"].to_numpy()
+        return np.asarray(curve["total"])
     own = sex if sex in counts.sexes else counts.sexes[0]
     period = nearest_period(counts, base.launch)
     table = counts.by_age(period, own).drop(columns=UNKNOWN, errors="ignore").dropna()
@@ -157,7 +172,7 @@ def age_pattern(base: Base, sex: str, role: str) -> Floats:
     # Ages that the profile does not reach take the rate of the nearest that it does.
     rates[~base.overlaps(list(table.columns)).any(axis=0)] = np.nan
     base.note("multi_one_profile", file=base.file(role), profile=base.file("migrants"))
-    return pd.Series(rates).bfill().ffill().to_numpy()
+    return np.asarray(pd.Series(rates).bfill().ffill())
 
 
 def _as_rates(base: Base, shares: Floats, years: float) -> Floats:
