@@ -50,6 +50,9 @@ INPUTS = {
     "event_years": _flag(
         float, "Inputs", "How many years the births, deaths and moves abroad cover.", "N"
     ),
+    "school_ages": _flag(
+        list[str], "Inputs", "School ages in projections. Repeatable. Default: 5-14.", "6-11"
+    ),
     "period": _flag(str, "Inputs", "The period to analyse. Default: the latest.", "P"),
     "sex": _flag(str, "Inputs", "The sex to analyse. Default: all.", "male|female|all"),
     "rows": _reading("What the rows of a matrix are.", "origin|destination"),

@@ -88,6 +88,8 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
     """Lay the arguments that are not None over a study.toml."""
     stored = _read(study) if study else {}
     given = _with_tables({key: value for key, value in given.items() if value is not None}, Path())
+    if isinstance(given.get("school_ages"), tuple):  # the rules know only lists
+        given["school_ages"] = list(given["school_ages"])
     years, overrides = given.pop("event_years", None), given.pop("overrides", {})
     for_every_file = {
         key: given.pop(key) for key in ("sheet", "encoding", "decimal") if key in given

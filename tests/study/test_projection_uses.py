@@ -59,7 +59,7 @@ def test_a_file_of_many_countries_in_thousands(write):
         f"{name},Medium,{year},{age},{5 * at},{size}.125,{size}.250,{2 * size}.375"
         for name, size in (("World", 9000), ("Egypt", 500), ("Iceland", 10))
         for year in (2020, 2030)
-        for at, age in enumerate(AGES[:-1] + ["75-79", "80+"])
+        for at, age in enumerate([*AGES[:-1], "75-79", "80+"])
     ]
     header = "Location,Variant,Time,AgeGrp,AgeGrpStart,PopMale,PopFemale,PopTotal"
     options = {"file": write("\n".join([header, *rows]))}
@@ -105,7 +105,9 @@ def test_regions_add_up_to_the_nation_in_its_own_age_groups(seed):
     rows = [(2030, s, a, wanted[i, j]) for i, s in enumerate(SEXES) for j, a in enumerate(groups)]
     national = pd.DataFrame(rows, columns=["year", "sex", "age", "population"])
     study = load(national_projection=national)._selection
-    free = Projection("any", REGIONS, SEXES, AGES, [2020, 2030], random.uniform(1, 9, (2, 3, 2, 16)))
+    free = Projection(
+        "any", REGIONS, SEXES, AGES, [2020, 2030], random.uniform(1, 9, (2, 3, 2, 16))
+    )
     free = replace(free, people=free.people * COUNTED / free.people[0].sum())
     held = held_to_national(study, free).people
     sums = np.add.reduceat(held[1].sum(axis=0), [0, 3, 13], axis=1)

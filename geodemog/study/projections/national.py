@@ -1,6 +1,7 @@
 """Hold the regions of a projection to the national projection that the user gives."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from geodemog.joining.counts import WHOLE, Counts
 from geodemog.population._age_groups import AgeGroups
 from geodemog.population._arrays import Floats, ratio
 from geodemog.study.projections.projection import Projection
+from geodemog.study.projections.scenarios import Changes
 from geodemog.study.selection import Selection
 
 # Shares of the nation that the regions hold at the launch.
@@ -17,18 +19,16 @@ _ENOUGH = 0.5  # a smaller part need not grow as the nation does
 _NOTABLE_GAP = 0.02
 
 
-def held_to_national(
-    study: Selection, projection: Projection, baseline: Projection | None = None
-) -> Projection:
+def held_to_national(study: Selection, projection: Projection) -> Projection:
     """Scale every region alike, by year, sex and age, so that they add up to the nation.
 
-    The launch stays as it was counted. A scenario takes the factors of its `baseline`, as that
-    was before being held; its own would undo it. Without a national projection nothing changes.
+    The launch stays as it was counted. A scenario takes the baseline's factors, since its own
+    would undo it. Without a national projection nothing changes.
     """
     national = study.inputs.national_projection
     if national is None or len(projection.years) < 2:
         return projection
-    factors = _factors(study, national, baseline or projection)
+    factors = _factors(study, national, _baseline(study, projection))
     if factors is None:
         return projection
     people = projection.people * factors[:, None]
@@ -37,10 +37,22 @@ def held_to_national(
     return replace(projection, people=people, components=components)
 
 
+def _baseline(study: Selection, projection: Projection) -> Projection:
+    """The same method and years with no scenario, before it is held."""
+    from geodemog.study.projections import METHODS  # which imports this module
+
+    if not study.inputs.settings.scenarios:
+        return projection
+    method, year = projection.method, projection.years[-1]
+    return study.once(
+        ("free baseline", method, year), lambda: METHODS[method](study, year, Changes())
+    )
+
+
 def _factors(study: Selection, national: Counts, own: Projection) -> Floats | None:
     """[year, sex, age], or None if the national projection cannot bear on these regions."""
     note, launch = study.inputs.note, own.years[0]
-    about = {"file": study.inputs.settings.source("national_projection").short_name}
+    about: dict[str, Any] = {"file": study.inputs.settings.source("national_projection").short_name}
     sexes = list(own.sexes) if set(own.sexes) <= set(national.sexes) else [ALL]
     is_everyone = ALL in own.sexes or len(own.sexes) == 2
     if sexes[0] not in national.sexes or not (is_everyone or sexes != [ALL]):
@@ -77,7 +89,7 @@ def _factors(study: Selection, national: Counts, own: Projection) -> Floats | No
 
 
 def _share_to_keep(
-    study: Selection, own: Projection, years: Floats, totals: Floats, about: dict[str, str]
+    study: Selection, own: Projection, years: Floats, totals: Floats, about: dict[str, Any]
 ) -> float | None:
     """1 for the whole country, the launch's share for most of it, and None for less."""
     note, launch = study.inputs.note, own.years[0]

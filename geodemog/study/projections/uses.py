@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -110,7 +110,8 @@ def from_rates(
 ) -> tuple[list[str], AgeGroup, Estimate]:
     """People times one of the user's rates: the sexes and the ages that it covers, and the sum."""
     rates, note = study.inputs.age_rates[name], study.inputs.note
-    about = {"file": study.inputs.settings.source("age_rates").short_name, "name": name}
+    file = study.inputs.settings.source("age_rates").short_name
+    about: dict[str, Any] = {"file": file, "name": name}
     known = rates.values.dropna()
     given = set(known.index.unique("sex"))
     sexes = [sex for sex in sexes if given & {sex, ALL}]
@@ -119,14 +120,20 @@ def from_rates(
     bands = sorted(filter(None, map(parse_age, known.index.unique("age"))))
     for younger, older in pairwise(bands):
         if younger.stop != older.start:
-            ages = {"younger": younger.label, "older": older.label}
-            raise InputError(said("planning_rates_gap", **about, **ages))
+            raise InputError(
+                said(
+                    "planning_rates_gap",
+                    file=file,
+                    name=name,
+                    younger=younger.label,
+                    older=older.label,
+                )
+            )
     if cuts_open_group(projection, bands):
         note("planning_open_group_split", **about, ages=projection.ages[-1], warning=True)
     taken = [sex if sex in given else ALL for sex in sexes]
     shares = np.stack([_by_year(rates, projection, sex, bands) for sex in taken], axis=2)
-    is_lacking = np.isnan(shares).any(axis=(0, 2, 3))
-    if lacking := [code for code, lacks in zip(projection.codes, is_lacking, strict=True) if lacks]:
+    if lacking := [projection.codes[at] for at in np.unique(np.nonzero(np.isnan(shares))[1])]:
         note("planning_rates_lacking", **about, regions=lacking, warning=True)
     note("planning_rates_move" if len(rates.periods) > 1 else "planning_rates_stay", **about)
     covered = AgeGroup(bands[0].start, bands[-1].stop)
