@@ -146,9 +146,8 @@ def _fit_rows(flows: Floats, x: Floats, known: Mask, errors: str) -> Floats:
     rows, x, scale = rows[exists], x[exists], scale[exists]
     observed = flows[rows] / migrants[rows, None]
     estimates, shares, settled = _maximise(observed, x, known[rows])
-    rows, x, scale, observed, estimates, shares = (
-        part[settled] for part in (rows, x, scale, observed, estimates, shares)
-    )
+    rows, x, scale = rows[settled], x[settled], scale[settled]
+    observed, estimates, shares = observed[settled], estimates[settled], shares[settled]
 
     x, information = _moments(x, shares)
     bread = np.linalg.inv(information)

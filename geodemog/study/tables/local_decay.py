@@ -101,4 +101,6 @@ def local_decay(study: Selection, *, model: str | None = None) -> pd.DataFrame:
         table = study.named(in_plain_terms(pd.DataFrame(fits.xs("distance", level="term"))))
         table.insert(2, "model", kind)
         tables.append(table)
+    if all(table["estimate"].isna().all() for table in tables):
+        raise UnavailableError(said("decay_need_partners"))
     return pd.concat(tables, ignore_index=True)
