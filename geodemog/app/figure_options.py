@@ -1,13 +1,16 @@
 """A figure's options as fields of a form, with the choices that this study allows."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
+from geodemog._errors import GeodemogError
 from geodemog.language import Language
 from geodemog.study.selection import Selection
 
 _WHOLE_NUMBERS, _FRACTIONS = ("top", "horizon", "repeats", "seed"), ("level", "survival")
 _SWITCHES, _TEXTS = ("net", "values"), ("title", "subtitle")
+_MOST_YEARS_AHEAD = 40
 # Each option's choices, and the prefix of the messages that name them.
 _CHOICES = {
     "classes": ("app.choice", ("quantile", "equal", "natural")),
@@ -72,6 +75,8 @@ def _choices(name: str, figure: str, study: Selection, say: Language) -> dict[st
     def named(prefix: str, values: Iterable[str]) -> dict[str, str]:
         return {value: say(f"{prefix}.{value}") for value in values}
 
+    if figure.startswith("projection_") and name in ("year", "method", "band", "period"):
+        return _projection_choices(name, study, say)
     match name:
         case "region":
             regions = sorted((say.region(code), code) for code in study.regions.index)
@@ -100,3 +105,22 @@ def _choices(name: str, figure: str, study: Selection, say: Language) -> dict[st
             own = {column: column for column in study.inputs.attributes if column != "area"}
             return named("app.choice", ["contiguity"]) | own
     return named(*_CHOICES[name]) if name in _CHOICES else {}
+
+
+def _projection_choices(name: str, study: Selection, say: Language) -> dict[str, str]:
+    """The period is not offered: a projection starts from the last count."""
+    from geodemog.study.projections import projection_of
+    from geodemog.study.projections.totals import bands_of
+
+    choices = {}
+    for method in ("cohort_change", "multiregional") if name == "method" else (None,):
+        with suppress(GeodemogError):
+            projection = projection_of(study, method=method)
+            if method:
+                choices[method] = say(f"app.choice.{method}")
+            elif name == "band":
+                choices = {band: say(f"future.band.{band}") for band in bands_of(projection)}
+            elif name == "year":
+                years = range(projection.years[0] + 1, projection.years[0] + _MOST_YEARS_AHEAD + 1)
+                choices = {str(year): say.period(year) for year in years}
+    return choices

@@ -16,7 +16,7 @@ from geodemog.report.cautions import cautions_and_notes, study_notes
 from geodemog.report.content import Block, Listing, Picture, Report, Section, Story
 from geodemog.report.key_numbers import key_numbers
 from geodemog.report.logo import Logo
-from geodemog.report.profile import region_sections
+from geodemog.report.profile import region_future, region_sections
 from geodemog.report.sections import SECTIONS
 from geodemog.report.story import headline
 from geodemog.study.findings import worth_telling
@@ -38,6 +38,7 @@ _AMONG_KEY_NUMBERS = ("total", "distance")  # kinds of finding that the first sc
 _DATES_FOR_A_CHART = 5
 # A brief has room for a few sections: those of its findings, then the first of these.
 _FOR_A_BRIEF, _MOST_IN_A_BRIEF = ("balance", "indirect", "flows", "people", "outlook", "pyramid"), 4
+_BESIDES = "future"  # a planner looks for it, and it takes no other section's place
 _MAIN_TABLES = ("balance", "indirect", "growth", "people")
 
 
@@ -109,7 +110,7 @@ def _named_sections(study: Selection) -> list[str]:
 
 
 def _of_region(study: Selection, say: Language, code: str) -> _Body:
-    every = region_sections(study, say, code)
+    every = [*region_sections(study, say, code), region_future(study, say, code)]
     sections = [section for section in every if section.lead]
     if not sections:
         raise UnavailableError(said("no_figures", region=code))
@@ -174,7 +175,7 @@ def _sections(easel: Section, findings: list[Finding], *, brief: bool) -> list[S
     keys = [*with_findings[:_MOST_FINDINGS], *_FOR_A_BRIEF, *SECTIONS] if is_limited else SECTIONS
     made: dict[str, Section] = {}
     for key in tracked("Analysing", dict.fromkeys(asked or keys)):
-        if is_limited and len(made) >= _MOST_IN_A_BRIEF and key not in named:
+        if is_limited and len(made.keys() - {_BESIDES}) >= _MOST_IN_A_BRIEF and key not in (*named, _BESIDES):
             continue
         section = Section(key, study, easel.say, drawn=easel.drawn)
         with section.optional():

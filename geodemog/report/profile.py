@@ -17,6 +17,7 @@ from geodemog.language import Language
 from geodemog.population._age_groups import AgeGroups, regrouped
 from geodemog.report.content import Section
 from geodemog.report.explorer import numbers
+from geodemog.report.sections.future import future_of_region
 from geodemog.report.standing import (
     around_of,
     headers_of,
@@ -172,6 +173,14 @@ def region_sections(study: Selection, say: Language, code: str) -> list[Section]
             fill(section, code)
         sections.append(section)
     return sections
+
+
+def region_future(study: Selection, say: Language, code: str) -> Section:
+    """Apart from `region_sections`, since the map book has no room for it."""
+    section = Section("future", study, say)
+    with section.optional():
+        future_of_region(section, code)
+    return section
 
 
 def _standing(section: Section, code: str) -> None:

@@ -1,5 +1,6 @@
 """A population pyramid: men to the left and women to the right, in every language."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -26,16 +27,17 @@ FILLS = {"male": "#7fb2d9", "female": "#f5b56f"}
 _GUTTER, _TOP = 21.0, 20.0
 
 
-def pyramid(bars: pd.DataFrame, outline: pd.DataFrame | None, width: float, say: Language) -> Panel:
+def pyramid(bars: pd.DataFrame, outline: pd.DataFrame | None, width: float, say: Language, *, label: Callable[[float], str] | None = None) -> Panel:
     """Each table has the age groups down and a column for each sex, in per cent of its total.
 
     A bar's length is per five years of age, so that groups of any width are to scale.
+    With a `label` to write the axis, the tables can be in any other unit.
     """
     tables = [table for table in (bars, outline) if table is not None]
     groups = [AgeGroups.of(table.index) for table in tables]
     lengths = [t.fillna(0).mul(5 / g.widths, axis=0) for t, g in zip(tables, groups, strict=True)]
     axis = linear_axis(
-        np.concatenate(lengths), say, count=4, label=lambda v: say.percent(v, int(v % 1 > 0))
+        np.concatenate(lengths), say, count=4, label=label or (lambda v: say.percent(v, int(v % 1 > 0)))
     )
     oldest = max(g.closed_edges[-1] for g in groups)
     height, reach = min(270.0, 0.7 * width), width / 2 - _GUTTER - 14

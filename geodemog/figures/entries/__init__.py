@@ -15,7 +15,7 @@ FIGURES.fill_from(
         "distance",
         "trends",
     ),
-    *("outlook", "forecast_shares", "ages", "population", "vital"),
+    *("outlook", "forecast_shares", "ages", "population", "vital", "projections"),
 )
 
 __all__ = ["FIGURES"]

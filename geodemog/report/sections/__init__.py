@@ -7,6 +7,7 @@ from geodemog.report.sections import (
     ages,
     demography,
     distance,
+    future,
     movement,
     outlook,
     people,
@@ -28,5 +29,6 @@ SECTIONS: dict[str, Callable[[Section], None]] = {
     "indirect": demography.indirect,
     "pyramid": demography.age_and_sex,
     "vital": demography.births_and_deaths,
+    "future": future.future,
     "outlook": outlook.outlook,
 }

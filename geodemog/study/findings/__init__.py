@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from geodemog._errors import FitError, UnavailableError
-from geodemog.study.findings import in_space, in_time
+from geodemog.study.findings import ahead, in_space, in_time
 from geodemog.study.findings.finding import Finding
 from geodemog.study.selection import Selection
 
@@ -18,7 +18,7 @@ def candidates(study: Selection) -> list[Finding]:
 
     def gather() -> list[Finding]:
         found: list[Finding] = []
-        for finder in (*in_time.FINDERS, *in_space.FINDERS):
+        for finder in (*in_time.FINDERS, *in_space.FINDERS, *ahead.FINDERS):
             with suppress(UnavailableError, FitError):
                 found += finder(study)
         return sorted(found, key=lambda finding: -finding.score)

@@ -1,0 +1,133 @@
+"""A projection summed over a band of ages, and the past counts that lead up to it."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from geodemog._ages import ALL, AgeGroup
+from geodemog._errors import UnavailableError
+from geodemog._said import said
+from geodemog.joining.counts import WHOLE
+from geodemog.population._age_groups import AgeGroups, regrouped
+from geodemog.study.catalogue import choose
+from geodemog.study.constant_units import population_units
+from geodemog.study.demography import people_by_age
+from geodemog.study.lacking import term
+from geodemog.study.projections.projection import Projection
+from geodemog.study.projections.uses import BANDS, age_bands
+from geodemog.study.selection import Selection, middle
+
+_MOST_PAST_COUNTS, _YEARS_BACK = 8, 35
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """One band's people, of the study's sex. Each table has years down, and regions and WHOLE."""
+
+    band: str
+    ages: AgeGroup
+    people: pd.DataFrame
+    lower: pd.DataFrame
+    upper: pd.DataFrame
+
+    @property
+    def ends(self) -> pd.DataFrame:
+        """By region: the launch, the last year with its interval, and the change in per cent."""
+        before, after = self.people.iloc[0], self.people.iloc[-1]
+        columns = {"before": before, "after": after}
+        columns |= {"lower": self.lower.iloc[-1], "upper": self.upper.iloc[-1]}
+        return pd.DataFrame(columns | {"change": 100 * (after / before.where(before > 0) - 1)})
+
+
+def bands_of(projection: Projection) -> list[str]:
+    """All ages, and the named bands that its age groups allow."""
+    return [ALL, *age_bands(projection)]
+
+
+def totals_of(study: Selection, projection: Projection, band: str = ALL) -> Totals:
+    (band,) = choose("band", band, (ALL, *BANDS))
+    return study.once(("totals", projection, band), partial(_totals, study, projection, band))
+
+
+def _totals(study: Selection, projection: Projection, band: str) -> Totals:
+    if band not in bands_of(projection):
+        raise UnavailableError(said("future_need_band", ages=BANDS[band].label))
+    if study.sex != ALL and study.sex not in projection.sexes:
+        raise UnavailableError(said("need_populations_of_sex", sex=term(study.sex)))
+    ages = list(projection.ages) if band == ALL else age_bands(projection)[band]
+    sexes = list(projection.sexes) if study.sex == ALL else [study.sex]
+    chosen = np.outer(np.isin(projection.sexes, sexes), np.isin(projection.ages, ages))
+    people = projection.people[:, :, chosen].sum(axis=2)
+    regions = (people, *projection.interval(ages, sexes))
+    whole = (people.sum(axis=1), *projection.interval(ages, sexes, whole=True))
+    tables = (
+        pd.DataFrame(np.column_stack(parts), list(projection.years), [*projection.codes, WHOLE])
+        for parts in zip(regions, whole, strict=True)
+    )
+    edges = projection.edges[np.flatnonzero(chosen.any(axis=0))[[0, -1]] + [0, 1]]
+    return Totals(band, AgeGroup(int(edges[0]), edges[1]), *tables)
+
+
+def place_in(study: Selection, projection: Projection, region: str | None) -> str:
+    """The code of the region that the user names, or WHOLE."""
+    code = study.inputs.find_region(region, or_whole=True) if region else WHOLE
+    if code != WHOLE and code not in projection.codes:
+        raise UnavailableError(said("need_figures_for", region=region))
+    return code
+
+
+def left_out_of(study: Selection, projection: Projection) -> list[str]:
+    """The regions that have people but no projection."""
+    people = study.population
+    return list(people.index[people > 0].difference(list(projection.codes), sort=False))
+
+
+def past_counts(study: Selection, totals: Totals, code: str) -> pd.Series:
+    """By year, up to the launch: the counts that are of the same territory and the same ages."""
+    launch = int(totals.people.index[0])
+    codes = totals.people.columns.drop(WHOLE) if code == WHOLE else pd.Index([code])
+    counts = {float(launch): totals.people.at[launch, code]}
+    for year, (date, members) in _comparable_dates(study, codes, launch).items():
+        with suppress(UnavailableError):
+            people = _counted(study, totals, date).reindex(members)
+            counts[year] = people.sum(skipna=False)
+    return pd.Series(counts).dropna().sort_index()
+
+
+def _comparable_dates(
+    study: Selection, codes: pd.Index, launch: int
+) -> dict[float, tuple[str, pd.Index]]:
+    """By year: an earlier date, and the regions that then made up the territory of `codes`."""
+    units = population_units(study)
+    last = units.dates[-1]
+    if not abs(middle(last) - launch) < 1:
+        return {}
+    is_present = units.sizes[units.dates].notna()
+    own_units = units.unit_of.reindex(codes).dropna()
+    related = units.unit_of.index[units.unit_of.isin(own_units)].union(codes)
+    is_present = is_present.reindex(related, fill_value=False)
+    # Whole units keep their territory through a split; a part of one does not.
+    are_whole = len(own_units) and related[is_present[last]].isin(codes).all()
+    dates = [
+        date
+        for date in units.dates[:-1]
+        if middle(date) >= launch - _YEARS_BACK
+        and (are_whole or is_present[date].equals(is_present[last]))
+    ]
+    every = -(-len(dates) // _MOST_PAST_COUNTS) or 1
+    return {
+        launch + middle(date) - middle(last): (date, related[is_present[date]])
+        for date in dates[-every::-every]
+    }
+
+
+def _counted(study: Selection, totals: Totals, date: str) -> pd.Series:
+    if totals.ages == AgeGroup(0, np.inf):
+        return study.populations[date]
+    table = study.once(("by age", date), partial(people_by_age, study, date, study.sex))
+    if not set(totals.ages) <= set(AgeGroups.of(table.columns).edges):
+        raise UnavailableError(said("future_need_band", ages=totals.ages.label))
+    return regrouped(table, totals.ages).iloc[:, 0]
