@@ -119,7 +119,7 @@ def _projection_choices(name: str, study: Selection, say: Language) -> dict[str,
             if method:
                 choices[method] = say(f"app.choice.{method}")
             elif name == "band":
-                choices = {band: say(f"future.band.{band}") for band in bands_of(projection)}
+                choices = {band: say(f"future.band.{band}") for band in bands_of(study, projection)}
             elif name == "year":
                 years = range(projection.years[0] + 1, projection.years[0] + _MOST_YEARS_AHEAD + 1)
                 choices = {str(year): say.period(year) for year in years}

@@ -108,6 +108,7 @@ METHOD_OPTIONS = {
     "horizon": _flag(int, "Method", "How many periods to look ahead.", "N"),
     "rates": _flag(str, "Method", "The rates that a forecast carries on.", "last|mean|trend"),
     "scenario": _flag(str, "Method", "A scenario of study.toml.", "NAME"),
+    "band": _flag(str, "Method", "all, school_age, working_age or old_age.", "AGES"),
     "schedule": _flag(str, "Method", "The age schedule. Default: the best.", "NAME"),
     "position": _flag(str, "Method", "Where an age group's rate is placed.", "midpoint|lower"),
     "timing": _flag(str, "Method", "What makes an age peak early or late.", "mu|age_group"),

@@ -60,13 +60,15 @@ def _note(study: Selection, say: Language, projection: Projection, code: str, *m
     return " ".join(filter(None, [say("future.no_prediction"), without, *more]))
 
 
-def _ages(study: Selection, say: Language, totals: Totals) -> str:
+def ages_in_words(totals: Totals, say: Language) -> str:
     start, stop = totals.ages
-    ages = say("future.ages_from", start=start)
     if np.isfinite(stop):
-        ages = say("future.ages", start=start, last=stop - 1)
-    is_everyone = not start and np.isinf(stop)
-    return say.joined([say("future.all_ages") if is_everyone else ages, captions.sex(study, say)])
+        return say("future.ages", start=start, last=stop - 1)
+    return say("future.ages_from", start=start) if start else say("future.all_ages")
+
+
+def _ages(study: Selection, say: Language, totals: Totals) -> str:
+    return say.joined([ages_in_words(totals, say), captions.sex(study, say)])
 
 
 @FIGURES.add("projection_fan", "ages")
@@ -206,8 +208,10 @@ def projection_components(
     net, is_cut = extremes(100 * (last / base - 1), top)
     shares = (100 * parts.div(base, axis=0)).reindex(net.index).fillna(0).to_numpy().T
     gains, losses = np.maximum(shares, 0).cumsum(axis=0), np.minimum(shares, 0).cumsum(axis=0)
+    # Two counts show only the births that are still there, as children, at the end of a step.
+    names = {"births": "children"} if "deaths_and_migration" in projection.components else {}
     keys = [
-        legends.swatch(Paint(colour), say(f"future.component.{name}"))
+        legends.swatch(Paint(colour), say(f"future.component.{names.get(name, name)}"))
         for name, colour in zip(parts, _COMPONENT_COLOURS, strict=False)
     ]
     keys.append(legends.dot(INK, say("future.net_change"), 3))

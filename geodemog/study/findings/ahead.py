@@ -37,7 +37,7 @@ def projected(study: Selection) -> Iterator[Finding]:
         people = study.population
         if people[left_out_of(study, projection)].sum() > 0.005 * people.sum():
             return  # its totals are not the country's, and a finding stands alone
-        for band in bands_of(projection):
+        for band in bands_of(study, projection):
             totals = totals_of(study, projection, band)
             if band != ALL:
                 yield from _of_band(totals)
@@ -51,7 +51,8 @@ def _finding(kind: str, values: dict[str, Any], band: str, figure: str, **scores
         values,
         **scores,
         section="future",
-        table="population_projection",
+        table="age_band_projection",
+        table_options={"region": WHOLE} if figure == "projection_fan" else {},
         first=values["first"],
         last=values["last"],
         topics=(f"{figure} of {band}",),
@@ -68,7 +69,7 @@ def _of_band(totals: Totals) -> Iterator[Finding]:
     reach = abs(after - values["lower" if after > before else "upper"])
     yield _finding(
         f"projected_{totals.band}_{'rise' if after > before else 'fall'}",
-        values,
+        values | {"percent": abs(values["change"])},
         totals.band,
         "projection_fan",
         size=_SIZES[totals.band],

@@ -11,13 +11,14 @@ from geodemog._ages import ALL, AgeGroup
 from geodemog._errors import UnavailableError
 from geodemog._said import said
 from geodemog.joining.counts import WHOLE
-from geodemog.population._age_groups import AgeGroups, regrouped
+from geodemog.models._cohort_steps import aged_between
+from geodemog.population._age_groups import AgeGroups
 from geodemog.study.catalogue import choose
 from geodemog.study.constant_units import population_units
 from geodemog.study.demography import people_by_age
 from geodemog.study.lacking import term
+from geodemog.study.projections import uses
 from geodemog.study.projections.projection import Projection
-from geodemog.study.projections.uses import BANDS, age_bands
 from geodemog.study.selection import Selection, middle
 
 _MOST_PAST_COUNTS, _YEARS_BACK = 8, 35
@@ -42,33 +43,40 @@ class Totals:
         return pd.DataFrame(columns | {"change": 100 * (after / before.where(before > 0) - 1)})
 
 
-def bands_of(projection: Projection) -> list[str]:
-    """All ages, and the named bands that its age groups allow."""
-    return [ALL, *age_bands(projection)]
+def _ages_of(study: Selection, projection: Projection) -> dict[str, AgeGroup]:
+    """The user's levels of school count as one band, as far as they follow one another."""
+    school, *levels = sorted(uses.school_ages(study))
+    for level in levels:
+        if level.start <= school.stop:
+            school = AgeGroup(school.start, max(school.stop, level.stop))
+    everyone = AgeGroup(int(projection.edges[0]), projection.edges[-1])
+    return {ALL: everyone, **uses.BANDS, "school_age": school}
+
+
+def bands_of(study: Selection, projection: Projection) -> list[str]:
+    """All ages, and the named bands that the projection's age groups can tell."""
+    ages = _ages_of(study, projection)
+    return [band for band in ages if not uses.cuts_open_group(projection, [ages[band]])]
 
 
 def totals_of(study: Selection, projection: Projection, band: str = ALL) -> Totals:
-    (band,) = choose("band", band, (ALL, *BANDS))
+    (band,) = choose("band", band, (ALL, *uses.BANDS))
     return study.once(("totals", projection, band), partial(_totals, study, projection, band))
 
 
 def _totals(study: Selection, projection: Projection, band: str) -> Totals:
-    if band not in bands_of(projection):
-        raise UnavailableError(said("future_need_band", ages=BANDS[band].label))
+    ages = _ages_of(study, projection)[band]
+    if band not in bands_of(study, projection):
+        raise UnavailableError(said("future_need_band", ages=ages.label))
     if study.sex != ALL and study.sex not in projection.sexes:
         raise UnavailableError(said("need_populations_of_sex", sex=term(study.sex)))
-    ages = list(projection.ages) if band == ALL else age_bands(projection)[band]
     sexes = list(projection.sexes) if study.sex == ALL else [study.sex]
-    chosen = np.outer(np.isin(projection.sexes, sexes), np.isin(projection.ages, ages))
-    people = projection.people[:, :, chosen].sum(axis=2)
-    regions = (people, *projection.interval(ages, sexes))
-    whole = (people.sum(axis=1), *projection.interval(ages, sexes, whole=True))
+    regions, whole = (uses.people_in(projection, [ages], sexes, whole=x) for x in (False, True))
     tables = (
-        pd.DataFrame(np.column_stack(parts), list(projection.years), [*projection.codes, WHOLE])
+        pd.DataFrame(np.hstack(parts), list(projection.years), [*projection.codes, WHOLE])
         for parts in zip(regions, whole, strict=True)
     )
-    edges = projection.edges[np.flatnonzero(chosen.any(axis=0))[[0, -1]] + [0, 1]]
-    return Totals(band, AgeGroup(int(edges[0]), edges[1]), *tables)
+    return Totals(band, ages, *tables)
 
 
 def place_in(study: Selection, projection: Projection, region: str | None) -> str:
@@ -128,6 +136,8 @@ def _counted(study: Selection, totals: Totals, date: str) -> pd.Series:
     if totals.ages == AgeGroup(0, np.inf):
         return study.populations[date]
     table = study.once(("by age", date), partial(people_by_age, study, date, study.sex))
-    if not set(totals.ages) <= set(AgeGroups.of(table.columns).edges):
+    edges, (start, stop) = AgeGroups.of(table.columns).edges, totals.ages
+    if start < edges[0] or stop > edges[-1] or any(edges[-2] < x < np.inf for x in (start, stop)):
         raise UnavailableError(said("future_need_band", ages=totals.ages.label))
-    return regrouped(table, totals.ages).iloc[:, 0]
+    people = aged_between(table.to_numpy(float), edges, np.array([start], float), np.array([stop]))
+    return pd.Series(people[:, 0], table.index)
