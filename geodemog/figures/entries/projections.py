@@ -1,7 +1,6 @@
 """Figures of the population projection. Each says that it is one, and by which method."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -86,21 +85,25 @@ def projection_fan(
     projection = projection_of(study, year=year, method=method, scenario=scenario)
     totals, code = totals_of(study, projection, band), place_in(study, projection, region)
     ahead = pd.DataFrame({x: getattr(totals, x)[code] for x in ("people", "lower", "upper")})
-    past, others = past_counts(study, totals, code), {}
+    past, others, unshown = past_counts(study, totals, code), {}, []
     # One scenario is set against the baseline, and the baseline against every scenario.
     titles = {name: say.own_text(title) for name, title in scenario_titles(study).items()}
-    for name in [None] if scenario else titles:
-        with suppress(UnavailableError):
+    for name in [None] if scenario else list(titles):
+        title = titles[name] if name else say("future.baseline")
+        try:
             other = projection_of(study, year=year, method=projection.method, scenario=name)
-            path = totals_of(study, other, band).people[code]
-            if not np.allclose(path, ahead["people"]):
-                others[titles[name] if name else say("future.baseline")] = path
-    shown = dict(list(others.items())[: len(OTHER_COLOURS)])
-    unshown = [name for name in others if name not in shown]
+        except UnavailableError:  # this method cannot show what the scenario changes
+            unshown.append(title)
+            continue
+        path = totals_of(study, other, band).people[code]
+        if len(others) == len(OTHER_COLOURS):
+            unshown.append(title)
+        elif not np.allclose(path, ahead["people"]):
+            others[title] = path
     return Drawing(
         captions.titled(study, say, f"future.fan.{totals.band}", None if code == WHOLE else code),
         _subtitle(study, say, projection, scenario, _ages(study, say, totals)),
-        lambda width: fan(past, ahead, shown, width, say),
+        lambda width: fan(past, ahead, others, width, say),
         _source(study, say, projection),
         _note(study, say, projection, code, say("future.unshown", names=unshown) * bool(unshown)),
     )
