@@ -175,7 +175,11 @@ def _sections(easel: Section, findings: list[Finding], *, brief: bool) -> list[S
     keys = [*with_findings[:_MOST_FINDINGS], *_FOR_A_BRIEF, *SECTIONS] if is_limited else SECTIONS
     made: dict[str, Section] = {}
     for key in tracked("Analysing", dict.fromkeys(asked or keys)):
-        if is_limited and len(made.keys() - {_BESIDES}) >= _MOST_IN_A_BRIEF and key not in (*named, _BESIDES):
+        if (
+            is_limited
+            and len(made.keys() - {_BESIDES}) >= _MOST_IN_A_BRIEF
+            and key not in (*named, _BESIDES)
+        ):
             continue
         section = Section(key, study, easel.say, drawn=easel.drawn)
         with section.optional():

@@ -7,7 +7,7 @@ import io
 import re
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -23,10 +23,18 @@ from geodemog.figures.printing import to_png
 from geodemog.figures.scene import COLUMN_WIDTH, PAGE_WIDTH, Group, Panel, Scene, Text
 from geodemog.figures.svg import to_svg
 
-EXAMPLES = ("egypt", "australia")
+EXAMPLES = ("egypt", "australia", "morocco")
 VARIANTS = (
     *(("choropleth", {"view": view}) for view in ("land", "inhabited", "cartogram")),
     ("flow_map", {"net": True, "values": True}),
+)
+# Morocco is here for these alone.
+PROJECTIONS = (
+    ("projection_fan", {}),
+    ("projection_fan", {"band": "school_age", "region": "Tata", "year": 2031}),
+    ("projection_pyramids", {}),
+    ("projection_change", {}),
+    ("projection_components", {}),
 )
 
 
@@ -35,6 +43,9 @@ def figures(example_study):
     @cache
     def figures(name, lang):
         found = {}
+        if name == "morocco":
+            draw = partial(example_study(name).figure, size="column", lang=lang)
+            return {f"{kind} {options}": draw(kind, **options) for kind, options in PROJECTIONS}
         for entry in FIGURES:
             with suppress(UnavailableError):
                 found[entry.name] = example_study(name).figure(entry.name, size="column", lang=lang)
@@ -71,7 +82,7 @@ def test_no_label_overlaps_another_or_leaves_the_frame(figures, name, lang):
 
 
 def test_every_figure_has_a_body(figures):
-    each = figures("australia", "ar") | figures("egypt", "ar")
+    each = figures("australia", "ar") | figures("egypt", "ar") | figures("morocco", "ar")
     assert [name for name, f in each.items() if not shows_data(f._drawing, f._say)] == []
 
 

@@ -12,6 +12,7 @@ from geodemog.figures.scene import BLUE, INK, ORANGE, PALE_BLUE, RULE, Paint, Pa
 from geodemog.language import Language
 
 OTHER_COLOURS = (ORANGE, "#117733", "#882255", "#999933", "#332288")
+_LONGEST_JOINED = 15  # years between counts; a longer line could hide a boom and a bust
 
 
 def fan(
@@ -31,13 +32,15 @@ def fan(
     keys = [
         legends.dot(INK, say("future.counted"), 3),
         legends.stroke(BLUE, say("future.projected"), dashed=True),
-        legends.swatch(Paint(PALE_BLUE), say("figure.forecast.interval")),
+        legends.swatch(Paint(PALE_BLUE), say("future.interval")),
     ]
     for (name, path), colour in zip(others.items(), cycle(OTHER_COLOURS)):
         chart.line(path.index, path, colour, width=1.4)
         keys.append(legends.stroke(colour, name, width=1.4))
     chart.line(years, ahead["people"], BLUE, dashed=True)
-    chart.line(past.index, past, INK)
+    breaks = np.flatnonzero(np.diff(past.index) > _LONGEST_JOINED) + 1
+    for run in np.split(np.arange(len(past)), breaks):
+        chart.line(past.index[run], past.iloc[run], INK)
     chart.dots(past.index, past, INK, radius=3)
     return legends.keys(keys, width, say).below(chart.panel(), 2)
 

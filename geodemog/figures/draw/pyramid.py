@@ -27,7 +27,14 @@ FILLS = {"male": "#7fb2d9", "female": "#f5b56f"}
 _GUTTER, _TOP = 21.0, 20.0
 
 
-def pyramid(bars: pd.DataFrame, outline: pd.DataFrame | None, width: float, say: Language, *, label: Callable[[float], str] | None = None) -> Panel:
+def pyramid(
+    bars: pd.DataFrame,
+    outline: pd.DataFrame | None,
+    width: float,
+    say: Language,
+    *,
+    label: Callable[[float], str] | None = None,
+) -> Panel:
     """Each table has the age groups down and a column for each sex, in per cent of its total.
 
     A bar's length is per five years of age, so that groups of any width are to scale.
@@ -37,7 +44,10 @@ def pyramid(bars: pd.DataFrame, outline: pd.DataFrame | None, width: float, say:
     groups = [AgeGroups.of(table.index) for table in tables]
     lengths = [t.fillna(0).mul(5 / g.widths, axis=0) for t, g in zip(tables, groups, strict=True)]
     axis = linear_axis(
-        np.concatenate(lengths), say, count=4, label=label or (lambda v: say.percent(v, int(v % 1 > 0)))
+        np.concatenate(lengths),
+        say,
+        count=4,
+        label=label or (lambda v: say.percent(v, int(v % 1 > 0))),
     )
     oldest = max(g.closed_edges[-1] for g in groups)
     height, reach = min(270.0, 0.7 * width), width / 2 - _GUTTER - 14

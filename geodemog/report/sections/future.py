@@ -15,6 +15,7 @@ from geodemog.study.findings.ahead import values_for
 from geodemog.study.long_run import least_sizeable
 from geodemog.study.projections import Projection, projection_of
 from geodemog.study.projections.totals import Totals, bands_of, left_out_of, place_in, totals_of
+from geodemog.study.scenarios import scenario_titles
 from geodemog.study.tables import table
 
 _MAPPED = ("school_age", "old_age")
@@ -29,6 +30,7 @@ def future(section: Section) -> None:
     bands = {band: totals_of(study, projection, band) for band in bands_of(study, projection)}
     section.heading = say("future.heading", last=projection.years[-1])
     text = [_everyone(section, projection, WHOLE)]
+    text += _scenarios(section, projection, WHOLE)
     if left_out := left_out_of(study, projection):
         text.append(say("future.without", regions=left_out))
     section.lead += [" ".join(text), _by_band(section, projection, WHOLE)]
@@ -53,7 +55,7 @@ def future_of_region(section: Section, code: str) -> None:
     place_in(section.study, projection, code)
     section.heading = section.say("future.heading_region", region=code, last=projection.years[-1])
     section.lead += [
-        _everyone(section, projection, code),
+        " ".join([_everyone(section, projection, code), *_scenarios(section, projection, code)]),
         *section.figure("projection_fan", region=code),
         _by_band(section, projection, code),
         *section.figure("projection_pyramids", region=code),
@@ -74,6 +76,19 @@ def _everyone(section: Section, projection: Projection, code: str) -> str:
     key = "future.everyone" if code == WHOLE else "future.everyone_in"
     text = [say(key, region=code, **values), say(f"future.assumes.{projection.method}")]
     return " ".join(text + [say("future.held")] * ("adjustment" in projection.components))
+
+
+def _scenarios(section: Section, baseline: Projection, code: str) -> list[str]:
+    """Those that the baseline's method can show, and that change this place's population."""
+    study, text = section.study, []
+    for name, title in scenario_titles(study).items():
+        with section.optional():
+            changed = projection_of(study, method=baseline.method, scenario=name)
+            usual, after = (totals_of(study, x).ends.at[code, "after"] for x in (baseline, changed))
+            if abs(gap := after - usual) >= 1:
+                values = {"last": baseline.years[-1], "after": after, "gap": gap}
+                text.append(section.say("future.under_scenario", name=title, **values))
+    return text
 
 
 def _when(section: Section, projection: Projection) -> str:
@@ -166,4 +181,7 @@ def _intervals_and_record(section: Section, projection: Projection) -> list[str]
             unchanged_totals=errors.at["no_change", "total_error"],
             unchanged=errors.at["no_change", "cell_error"],
         )
+        if not is_own:  # intervals that were scaled to these very tests prove nothing by them
+            share = tests.loc[tests["method"] == "cohort_change", "total_coverage"].mean()
+            record += " " + say("future.coverage", share=share)
     return [*text, record]
