@@ -127,7 +127,10 @@ def _comparable_dates(
     ]
     every = -(-len(dates) // _MOST_PAST_COUNTS) or 1
     return {
-        launch + middle(date) - middle(last): (date, related[is_present[date]])
+        launch + middle(date) - middle(last): (
+            date,
+            related[is_present[date]] if are_whole else codes,
+        )
         for date in dates[-every::-every]
     }
 
