@@ -70,7 +70,7 @@ def _choices(name: str, figure: str, study: Selection, say: Language) -> dict[st
     from geodemog.figures.captions import indicator_title
     from geodemog.figures.views import views_of
     from geodemog.study.indicators import available
-    from geodemog.study.scenarios import scenario_titles
+    from geodemog.study.scenarios import every_scenario, scenario_titles
 
     def named(prefix: str, values: Iterable[str]) -> dict[str, str]:
         return {value: say(f"{prefix}.{value}") for value in values}
@@ -100,7 +100,8 @@ def _choices(name: str, figure: str, study: Selection, say: Language) -> dict[st
         case "schedule":
             return named("schedule", (key for key in say.section("schedule") if key[-1].isdigit()))
         case "scenario":
-            return {key: say.own_text(title) for key, title in scenario_titles(study).items()}
+            titles = every_scenario if figure.startswith("projection_") else scenario_titles
+            return {key: say.own_text(title) for key, title in titles(study).items()}
         case "covariates":
             own = {column: column for column in study.inputs.attributes if column != "area"}
             return named("app.choice", ["contiguity"]) | own

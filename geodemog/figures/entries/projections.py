@@ -26,7 +26,7 @@ from geodemog.study.catalogue import at_least_one
 from geodemog.study.long_run import least_sizeable
 from geodemog.study.projections import Projection, projection_of
 from geodemog.study.projections.totals import Totals, left_out_of, past_counts, place_in, totals_of
-from geodemog.study.scenarios import find_scenario, scenario_titles
+from geodemog.study.scenarios import every_scenario, find_any_scenario
 from geodemog.study.selection import Selection
 
 Year = int | str | None
@@ -36,7 +36,7 @@ _COMPONENT_COLOURS = (BLUE, RULE, "#f0a860", "#44aa99", "#882255", "#ddaa33")
 def _subtitle(
     study: Selection, say: Language, projection: Projection, scenario: str | None, *parts: str
 ) -> str:
-    title = scenario and scenario_titles(study)[find_scenario(study, scenario)]
+    title = scenario and every_scenario(study)[find_any_scenario(study, scenario)]
     return say.joined(
         [
             *parts,
@@ -87,7 +87,7 @@ def projection_fan(
     ahead = pd.DataFrame({x: getattr(totals, x)[code] for x in ("people", "lower", "upper")})
     past, others, unshown = past_counts(study, totals, code), {}, []
     # One scenario is set against the baseline, and the baseline against every scenario.
-    titles = {name: say.own_text(title) for name, title in scenario_titles(study).items()}
+    titles = {name: say.own_text(title) for name, title in every_scenario(study).items()}
     for name in [None] if scenario else list(titles):
         title = titles[name] if name else say("future.baseline")
         try:

@@ -15,7 +15,7 @@ from geodemog.study.findings.ahead import values_for
 from geodemog.study.long_run import least_sizeable
 from geodemog.study.projections import Projection, projection_of
 from geodemog.study.projections.totals import Totals, bands_of, left_out_of, place_in, totals_of
-from geodemog.study.scenarios import scenario_titles
+from geodemog.study.scenarios import every_scenario
 from geodemog.study.tables import table
 
 _MAPPED = ("school_age", "old_age")
@@ -81,7 +81,7 @@ def _everyone(section: Section, projection: Projection, code: str) -> str:
 def _scenarios(section: Section, baseline: Projection, code: str) -> list[str]:
     """Those that the baseline's method can show, and that change this place's population."""
     study, text = section.study, []
-    for name, title in scenario_titles(study).items():
+    for name, title in every_scenario(study).items():
         with section.optional():
             changed = projection_of(study, method=baseline.method, scenario=name)
             usual, after = (totals_of(study, x).ends.at[code, "after"] for x in (baseline, changed))
