@@ -25,7 +25,14 @@ from geodemog.population._age_groups import regrouped
 from geodemog.study.catalogue import at_least_one
 from geodemog.study.long_run import least_sizeable
 from geodemog.study.projections import Projection, projection_of
-from geodemog.study.projections.totals import Totals, left_out_of, past_counts, place_in, totals_of
+from geodemog.study.projections.totals import (
+    Totals,
+    has_own_errors,
+    left_out_of,
+    past_counts,
+    place_in,
+    totals_of,
+)
 from geodemog.study.scenarios import every_scenario, find_any_scenario
 from geodemog.study.selection import Selection
 
@@ -59,7 +66,7 @@ def _note(study: Selection, say: Language, projection: Projection, code: str, *m
     return " ".join(filter(None, [say("future.no_prediction"), without, *more]))
 
 
-def ages_in_words(totals: Totals, say: Language) -> str:
+def _ages_in_words(totals: Totals, say: Language) -> str:
     start, stop = totals.ages
     if np.isfinite(stop):
         return say("future.ages", start=start, last=stop - 1)
@@ -67,7 +74,7 @@ def ages_in_words(totals: Totals, say: Language) -> str:
 
 
 def _ages(study: Selection, say: Language, totals: Totals) -> str:
-    return say.joined([ages_in_words(totals, say), captions.sex(study, say)])
+    return say.joined([_ages_in_words(totals, say), captions.sex(study, say)])
 
 
 @FIGURES.add("projection_fan", "ages")
@@ -96,16 +103,22 @@ def projection_fan(
             unshown.append(title)
             continue
         path = totals_of(study, other, band).people[code]
-        if len(others) == len(OTHER_COLOURS):
-            unshown.append(title)
-        elif not np.allclose(path, ahead["people"]):
+        if np.isclose(path.iloc[-1], ahead["people"].iloc[-1]):
+            continue  # it does not bear on these people
+        if len(others) < len(OTHER_COLOURS):
             others[title] = path
+        else:
+            unshown.append(title)
+    notes = [
+        say("future.band_from_here" if has_own_errors(projection) else "future.band_from_elsewhere")
+    ]
+    notes += [say("future.unshown", names=unshown)] * bool(unshown)
     return Drawing(
         captions.titled(study, say, f"future.fan.{totals.band}", None if code == WHOLE else code),
         _subtitle(study, say, projection, scenario, _ages(study, say, totals)),
         lambda width: fan(past, ahead, others, width, say),
         _source(study, say, projection),
-        _note(study, say, projection, code, say("future.unshown", names=unshown) * bool(unshown)),
+        _note(study, say, projection, code, *notes),
     )
 
 

@@ -7,14 +7,19 @@ import pandas as pd
 from geodemog._ages import ALL
 from geodemog.figures import captions
 from geodemog.figures.entries import FIGURES
-from geodemog.figures.entries.projections import ages_in_words
 from geodemog.joining.counts import WHOLE
-from geodemog.models._projection_errors import Spread
 from geodemog.report.content import Listing, Section
 from geodemog.study.findings.ahead import values_for
 from geodemog.study.long_run import least_sizeable
 from geodemog.study.projections import Projection, projection_of
-from geodemog.study.projections.totals import Totals, bands_of, left_out_of, place_in, totals_of
+from geodemog.study.projections.totals import (
+    Totals,
+    bands_of,
+    has_own_errors,
+    left_out_of,
+    place_in,
+    totals_of,
+)
 from geodemog.study.scenarios import every_scenario
 from geodemog.study.tables import table
 
@@ -103,7 +108,7 @@ def _by_band(section: Section, projection: Projection, code: str) -> Listing:
         totals = totals_of(study, projection, band)
         name, ends = say(f"future.band.{band}"), totals.ends.loc[code]
         if band != ALL:
-            name = say("future.band_of_ages", band=name, ages=ages_in_words(totals, say))
+            name = say("future.band_of_ages", band=name, ages=totals.ages.label)
         # A projection to the last person would claim more than it knows.
         rounded = {key: float(f"{ends[key]:.3g}") for key in ("after", "lower", "upper")}
         rows.append({"band": name, **ends.to_dict(), **rounded})
@@ -160,11 +165,12 @@ def _how_sure(section: Section, projection: Projection, everyone: Totals) -> str
 
 
 def _intervals_and_record(section: Section, projection: Projection) -> list[str]:
-    say, is_own = section.say, projection.spread != Spread()
+    say, is_own = section.say, has_own_errors(projection)
     text = [say("future.meaning"), say("future.own_errors" if is_own else "future.other_errors")]
     if projection.method != "cohort_change":
         text.append(say("future.errors_of_another"))
-    record = say("future.untested")
+    # The latter's figures are those of benchmarks/projection_errors.py.
+    record = " ".join([say("future.untested"), say("future.record_elsewhere")])
     with section.optional():
         tests = table(section.study, "population_backtest")
         ahead = tests["years_ahead"].round()

@@ -12,6 +12,7 @@ from geodemog._errors import UnavailableError
 from geodemog._said import said
 from geodemog.joining.counts import WHOLE
 from geodemog.models._cohort_steps import aged_between
+from geodemog.models._projection_errors import Spread
 from geodemog.population._age_groups import AgeGroups
 from geodemog.study.catalogue import choose
 from geodemog.study.constant_units import population_units
@@ -77,6 +78,11 @@ def _totals(study: Selection, projection: Projection, band: str) -> Totals:
         for parts in zip(regions, whole, strict=True)
     )
     return Totals(band, ages, *tables)
+
+
+def has_own_errors(projection: Projection) -> bool:
+    """Whether its intervals are scaled to the study's own past errors."""
+    return projection.spread != Spread()
 
 
 def place_in(study: Selection, projection: Projection, region: str | None) -> str:
