@@ -53,9 +53,7 @@ def test_a_closed_population_with_constant_survival_is_reproduced(seed, shrink):
 def test_steady_growth_is_carried_on_whatever_the_gap_and_the_groups(gap, edges):
     edges, ages = list(edges), np.arange(110) + 0.5
     counts = np.add.reduceat(1e4 * np.exp(-0.015 * ages - (ages / 78) ** 6), edges)
-    labels = [
-        f"{a}-{b - 1}" if b > a + 1 else str(a) for a, b in pairwise(edges)
-    ]
+    labels = [f"{a}-{b - 1}" if b > a + 1 else str(a) for a, b in pairwise(edges)]
     later = pd.DataFrame([counts], ["A"], [*labels, "85+"])
     result = cohort_change(later * np.exp(-0.015 * gap), later, (2020 - gap, 2020), 2037)
     assert list(result.index.unique("year")) == [2020, 2025, 2030, 2035, 2037]
@@ -87,6 +85,12 @@ def test_a_cohort_that_grew_gains_a_number_and_not_a_multiple():
     later = earlier.assign(**{"20-24": 1000.0, "25-29": 1000.0})
     result = cohort_change(earlier, later, (2015, 2020), 2025)
     assert result.at[("A", 2025, "all", "25-29"), "population"] == pytest.approx(1900)
+
+
+def test_a_fall_in_births_does_not_come_back_at_every_long_step():
+    earlier = pd.DataFrame(100.0, ["A"], AGES)
+    result = cohort_change(earlier, earlier.assign(**{"0-4": 80.0}), (2010, 2020), 2030)
+    assert result.at[("A", 2030, "all", "5-9"), "population"] == pytest.approx(80)
 
 
 def test_unknown_ages_are_shared_out_on_the_ages_that_both_counts_have():

@@ -128,20 +128,19 @@ class Pair:
 
 
 class Censuses:
-    """The dates up to the year shown. Each is read when it is first needed."""
+    """The dated counts, whatever period is shown. Each is read when it is first needed."""
 
     def __init__(self, study: Selection) -> None:
         counts = study.inputs.population
         if counts is None or not counts.has_ages:
             raise UnavailableError(said("need_ages"))
         self._study, self._counts = study, counts
-        shown = middle(study.at(sex=counts.sexes[0]).year)
-        self.dates = [date for date in study.years if middle(date) <= shown]
+        self.dates = [date for date in study.years if math.isfinite(middle(date))]
         self._read: dict[str, Count | None] = {}
 
     @classmethod
     def of(cls, study: Selection) -> "Censuses":
-        return study.once("censuses", lambda: cls(study))
+        return study.once("censuses", lambda: cls(study), for_study=True)
 
     def at(self, date: str) -> Count | None:
         if date not in self._read:
@@ -155,6 +154,12 @@ class Censuses:
     def latest(self) -> str | None:
         """The last date with ages."""
         return next((date for date in reversed(self.dates) if self.at(date)), None)
+
+    def listed_at(self, date: str) -> pd.Index:
+        """The regions that have a row, with a figure or not."""
+        index = self._counts.values.index
+        codes = index[index.get_level_values("period") == date].unique("region")
+        return self._study.regions.index.intersection(codes)
 
     def gap(self, first: str, second: str) -> float:
         return self._study.day_of(second) - self._study.day_of(first)
@@ -196,8 +201,10 @@ class Censuses:
             return pair
         counts = [count for date in self.dates if (count := self.at(date))]
         if len(counts) > 1 and len(odd := counts[-1].codes.symmetric_difference(counts[-2].codes)):
-            dates = {"first": counts[-2].date, "last": counts[-1].date}
+            first, last = counts[-2].date, counts[-1].date
             names = listed(self._study.regions.loc[odd, "name"])
             flag = flag_aside("--merge")
-            raise UnavailableError(said("need_same_regions", **dates, regions=names, flag=flag))
+            raise UnavailableError(
+                said("need_same_regions", first=first, last=last, regions=names, flag=flag)
+            )
         raise UnavailableError(said("cohort_need_two_counts", most=LONGEST_STEP))
