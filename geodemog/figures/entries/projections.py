@@ -92,7 +92,8 @@ def projection_fan(
     projection = projection_of(study, year=year, method=method, scenario=scenario)
     totals, code = totals_of(study, projection, band), place_in(study, projection, region)
     ahead = pd.DataFrame({x: getattr(totals, x)[code] for x in ("people", "lower", "upper")})
-    past, others, unshown = past_counts(study, totals, code), {}, []
+    past, unshown = past_counts(study, totals, code), []
+    others: dict[str, pd.Series] = {}
     # One scenario is set against the baseline, and the baseline against every scenario.
     titles = {name: say.own_text(title) for name, title in every_scenario(study).items()}
     for name in [None] if scenario else list(titles):
