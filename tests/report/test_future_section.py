@@ -85,7 +85,7 @@ def test_a_finding_has_its_table_s_numbers_and_a_clear_direction(morocco):
 
 @pytest.mark.parametrize("lang", LANGUAGES)
 def test_all_is_worded_as_a_projection(morocco, lang):
-    word = {"en": "project", "fr": "proje[ct]", "ar": "إسقاط", "fa": "پیش‌نگری"}[lang]
+    word = {"en": "project", "fr": "proje[ct]", "ar": "إسقاط", "fa": "پیش‌بینی"}[lang]
     section = section_of(morocco, lang)
     for finding in ahead.projected(section.study):
         assert re.search(word, finding.headline(section.say))

@@ -80,7 +80,12 @@ def _everyone(section: Section, projection: Projection, code: str) -> str:
     say, values = section.say, values_for(totals_of(section.study, projection), code)
     key = "future.everyone" if code == WHOLE else "future.everyone_in"
     text = [say(key, region=code, **values), say(f"future.assumes.{projection.method}")]
-    return " ".join(text + [say("future.held")] * ("adjustment" in projection.components))
+    abroad = projection.components.get("international_migration")
+    if "adjustment" in projection.components:
+        text.append(say("future.held"))
+    elif abroad is not None and not abroad.any():
+        text.append(say("future.closed"))
+    return " ".join(text)
 
 
 def _scenarios(section: Section, baseline: Projection, code: str) -> list[str]:
