@@ -95,7 +95,9 @@ def _unit(inputs: Inputs, name: str, headers: list[str], values: pd.Series) -> s
         raise InputError(said("planning_rate_negative", file=source.name, name=name))
     possible = [unit for unit, whole in _WHOLES.items() if largest <= _MOST * whole]
     stated = _stated_unit(headers) or _stated_unit(list(description.titles))
-    if not possible or (source.unit and source.unit not in possible):
+    # In a file of several rates, `unit` is not for a column that cannot be in it and says so.
+    given = None if source.unit not in possible and stated in possible else source.unit
+    if not possible or (given and given not in possible):
         raise InputError(
             said(
                 "planning_rate_too_large",
@@ -108,7 +110,7 @@ def _unit(inputs: Inputs, name: str, headers: list[str], values: pd.Series) -> s
         )
     # A spreadsheet stores 45% as 0.45, whatever its header says.
     is_in_doubt = stated and (stated not in possible or largest <= 1)
-    if not source.unit and (
+    if not given and (
         is_in_doubt or (not stated and not (largest <= 1 or 2 < largest <= 100))
     ):
         text = said("planning_which_unit", file=source.name, name=name, largest=f"{largest:g}")
@@ -119,9 +121,9 @@ def _unit(inputs: Inputs, name: str, headers: list[str], values: pd.Series) -> s
             for unit in possible
         ]
         raise doubt(source, text, answers)
-    unit = source.unit or stated or possible[0]
+    unit = given or stated or possible[0]
     about = {"file": source.short_name, "name": name}
-    if not (source.unit or stated):
+    if not (given or stated):
         inputs.note(f"planning_taken_as_{unit}", **about, warning=True)
     if largest > _WHOLES[unit]:
         inputs.note("planning_above_all", **about, warning=True)

@@ -93,6 +93,8 @@ class Evidence:
         """By region or pair of regions, at the latest date."""
         if "value" not in self.records.frame or not self.records.axes:
             return {}
+        if self.records.source.role in ("age_rates", "national_projection"):
+            return {}  # neither adds up over its places
         axes = list(self.records.axes)
         sums = self._latest.groupby(axes if len(axes) > 1 else axes[0], observed=True)[
             "value"

@@ -202,6 +202,12 @@ def test_households_and_pupils_against_hand_sums(write):
     assert "“headship”. No rate is above 1" in told(study)
 
 
+def test_shares_beside_cells_in_per_cent(write):
+    file = write("age,headship,enrolment\n15-24,0.1,55%\n25+,0.5,4%\n")
+    rates = load(age_rates={"file": file, "unit": "share"})._selection.inputs.age_rates
+    assert [each.values.tolist() for each in rates.values()] == [[0.1, 0.5], [0.55, 0.04]]
+
+
 def test_rates_by_region_and_year(write):
     rows = ["North,2020,5-14,50%", "North,2030,5-14,70%", "South,2020,5-14,60%"]
     text = "\n".join(["region,year,age,enrolment", *rows, "South,2030,5-14,60%"])

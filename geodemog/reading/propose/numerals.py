@@ -13,8 +13,7 @@ from geodemog.reading.source import Source
 # One or two letters, or signs with no letter: nothing that could be a slip in a number.
 _LIKE_A_MARK = re.compile(r"[\W_]*(?:[^\W\d_][\W_]*){0,2}")
 _MANY = 10
-# The others count people. A projection may be in thousands, with decimals.
-_NOT_WHOLE = ("distances", "attributes", "life_table", "age_rates", "national_projection")
+_NOT_WHOLE = ("distances", "attributes", "life_table", "age_rates")  # the others count people
 
 
 def find_decimal(
@@ -30,6 +29,8 @@ def find_decimal(
     sure = [mark for mark in ".," if mark in evidence]
     sure = sure or [mark for mark in ".," if mark in decimal_evidence(others)]
     are_whole = source.role not in _NOT_WHOLE
+    if source.role == "national_projection" and ambiguous == ["1.234"]:
+        are_whole = False  # it may be in thousands; its size is checked against the population
     if len(sure) == 1 and (sure[0] in evidence or not ambiguous):
         return sure[0], []
     if not ambiguous or (ambiguous == ["1,234"] and are_whole and separator != ";"):
