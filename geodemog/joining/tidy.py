@@ -19,6 +19,7 @@ from geodemog.reading.layout import DIMENSIONS
 from geodemog.reading.records import PART, Records
 
 _MOST_UNDATED = 0.6  # of the records; a total over one date is half of them
+_MOVES_ABROAD = ("immigration", "emigration")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,8 @@ def tidy(records: Records, join: Join) -> Tidy:
         if role not in ("distances", "age_rates"):
             printed_totals.check_totals(frame, records, join)
     _note_set_aside(join)
+    if role in _MOVES_ABROAD and join.labelled(kinds.UNKNOWN):
+        frame = _with_unplaced_shared(frame)
     nation = _nation(frame, records) if role == "population" and records.axes else pd.DataFrame()
     printed_margins = margins.totals_with_margins(frame)
     unused = [kind for kind in kinds.SET_ASIDE if kind != kinds.ELSEWHERE or len(records.axes) == 1]
@@ -61,6 +64,24 @@ def tidy(records: Records, join: Join) -> Tidy:
         _refuse_emptiness(frame, join)
         margins.note_margins(frame, join)
     return Tidy(frame.drop(columns=PART, errors="ignore"), nation, printed_margins)
+
+
+def _with_unplaced_shared(frame: pd.DataFrame) -> pd.DataFrame:
+    """Those of no stated region are shared out like the others of their date, sex and age.
+
+    They came to or left the country, so a projection that left them out would miss its total.
+    """
+    keys = [frame[name] for name in DIMENSIONS]
+    is_placed, is_unplaced = (
+        ~frame["region"].isin(kinds.SET_ASIDE),
+        frame["region"] == kinds.UNKNOWN,
+    )
+    placed, unplaced = (
+        frame["value"].where(rows).groupby(keys, observed=True).transform("sum")
+        for rows in (is_placed, is_unplaced)
+    )
+    factors = (1 + unplaced / placed.where(placed > 0)).where(is_placed).fillna(1)
+    return frame.assign(value=frame["value"] * factors)
 
 
 def _with_codes(records: Records, join: Join) -> pd.DataFrame:
@@ -142,6 +163,8 @@ def _note_set_aside(join: Join) -> None:
             labels = [label for label in labels if join.matches[label].how == kinds.BY_SUM]
         if labels and join.source.role == "age_rates":
             join.note("planning_rates_aside", labels=labels, warning=kind == kinds.UNMATCHED)
+        elif labels and kind == kinds.UNKNOWN and join.source.role in _MOVES_ABROAD:
+            join.note("multi_abroad_shared", people=float(join.people[labels].sum()))
         elif labels:
             is_unused = kind == kinds.ELSEWHERE and len(join.axes) < 2
             join.note(

@@ -109,26 +109,37 @@ class Experience:
         children = _shrunk(launch[..., :young], step.mothers(launch), shrink)
         if shrink:
             children = children * self._recent_births()
-        if fertility is not None:
-            children = children * fertility[:, None, None]
         # A cohort loses a share of itself but gains a number, so that growth does not compound.
         kept, gained = np.minimum(change, 1), np.maximum(change - 1, 0) * before
         # Where the whole country had no one to follow, the group is taken to stay as it is.
         gained = np.where(before.sum(axis=0) == 0, launch[..., young:], gained)
-        path = [launch]
-        for _ in range(math.ceil(max(places))):
-            people = path[-1].copy()
-            people[..., young:] = step.sources(path[-1]) * kept + gained
-            people[..., :young] = children * step.mothers(people)
-            path.append(people)
-        return np.stack(
-            [
-                _part_way(path[int(at)], path[int(at) + 1], step, round(at % 1 * step.years, 6))
-                if at % 1
-                else path[int(at)]
-                for at in places
-            ]
-        )
+
+        def steps_with(children: Floats) -> list[Floats]:
+            path = [launch]
+            for _ in range(math.ceil(max(places))):
+                people = path[-1].copy()
+                people[..., young:] = step.sources(path[-1]) * kept + gained
+                people[..., :young] = children * step.mothers(people)
+                path.append(people)
+            return path
+
+        usual = steps_with(children)
+        changed = usual if fertility is None else steps_with(children * fertility[:, None, None])
+
+        def at_place(place: float) -> Floats:
+            whole, years = int(place), round(place % 1 * step.years, 6)
+            if not place % 1:
+                return changed[whole]
+            people = _part_way(usual[whole], usual[whole + 1], step, years)
+            if changed is usual:
+                return people
+            # Each cohort differs as it does at the step's end, and none born before the launch.
+            ages = step.edges[:-1] + step.years - years, step.edges[1:] + step.years - years
+            ends = (aged_between(path[whole + 1], step.edges, *ages) for path in (changed, usual))
+            is_born_since = step.edges[:-1] < round(place * step.years, 6)
+            return people * np.where(is_born_since, ratio(next(ends), next(ends), otherwise=1), 1)
+
+        return np.stack([at_place(place) for place in places])
 
 
 def _along_cohorts(start: Floats, end: Floats, step: Step, years: float) -> Floats:

@@ -17,7 +17,14 @@ from geodemog.study.tables import TABLES, table
 
 Tables = dict[str, pd.DataFrame]
 _MOST_REGIONS_FOR_ALL_PAIRS = 1000
-_OF_ALL_PAIRS = ("predicted", "component_ratios", "proportional_fit", "forecast", "scale")
+_OF_ALL_PAIRS = (
+    "predicted",
+    "component_ratios",
+    "proportional_fit",
+    "forecast",
+    "scale",
+    "multiregional_life_table",
+)
 
 
 def export(study: Selection, say: Language, path: Path) -> None:

@@ -233,6 +233,6 @@ def test_new_zealands_own_inputs_give_its_next_count(shared):
     )
     actual = people[people["year"] == 2001].set_index(["region", "sex", "age"])["population"]
     errors = projected(study, 2001).reindex(actual.index) - actual
-    assert 100 * errors.abs().sum(skipna=False) / actual.sum() < 2.2
+    assert 100 * errors.abs().sum(skipna=False) / actual.sum() < 2
     events = components(study, year=2001)[["births", "deaths"]].sum()
     assert list(events) == pytest.approx([284_241, 136_422], rel=0.005)

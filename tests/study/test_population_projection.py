@@ -134,3 +134,18 @@ def test_enough_earlier_dates_set_the_intervals(load):
     assert "own_errors" in told(study)
     with pytest.raises(geodemog.UnavailableError, match="three or more dates"):
         load(steady()).table("population_backtest")
+
+
+def test_a_fertility_scenario_changes_only_those_born_after_the_launch(example_study):
+    study = example_study("morocco")
+    name = study.table("scenario_projection")["scenario"].iloc[-1]
+    usual, changed = (
+        study.table("population_projection", year=2029, scenario=scenario)
+        .query("year == 2029 or year == '2029'")
+        .groupby("age")["population"]
+        .sum()
+        for scenario in (None, name)
+    )
+    ratios = changed / usual
+    assert ratios.pop("0-4") == pytest.approx(0.85)
+    assert ratios.tolist() == pytest.approx([1] * len(ratios))

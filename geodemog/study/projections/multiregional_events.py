@@ -6,7 +6,6 @@ import pandas as pd
 from geodemog._ages import ALL, UNKNOWN, AgeGroup, parse_age
 from geodemog._errors import UnavailableError, listed
 from geodemog._said import flag_aside, said
-from geodemog.joining import labels
 from geodemog.joining.counts import WHOLE
 from geodemog.population._age_groups import AgeGroups
 from geodemog.population._arrays import Floats, Mask, ratio
@@ -89,9 +88,6 @@ def net_abroad(base: Base) -> Floats | None:
     if not given:
         base.note("multi_closed")
         return None
-    for role in given:
-        if base.study.inputs.joins[role].labelled(labels.UNKNOWN):
-            base.note("multi_abroad_unplaced", file=base.file(role), warning=True)
     if len(given) == 1:
         base.note("multi_one_way", file=base.file(given[0]), warning=True)
     return np.array(
