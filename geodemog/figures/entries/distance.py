@@ -32,8 +32,6 @@ from geodemog.study.tables.local_decay import (
 )
 
 _MOST_DOTS = 1000
-# Quantiles would part figures that lie well within each other's errors.
-_FALLS = (30, 40, 50, 60, 70)
 _DOUBTS = {"too_few": Paint(WHITE, "dots"), "too_wide": Paint(UNCLEAR.colour, "hatch")}
 
 
@@ -165,6 +163,12 @@ def _fall_in_words(study: Selection, say: Language, code: str, model: str) -> st
     )
 
 
+def _in_tens(falls: pd.Series) -> list[float]:
+    """Quantiles to the nearest ten. Finer bounds would part figures well within their errors."""
+    bounds = falls.quantile([0.1, 0.3, 0.5, 0.7, 0.9]).round(-1).clip(upper=90).fillna(50)
+    return sorted(set(bounds + 0.0))  # the sum turns -0 into 0
+
+
 @FIGURES.add("local_decay", "flows", "places")
 def local_decay(
     study: Selection,
@@ -180,7 +184,7 @@ def local_decay(
     kind, shown = local_model(model), map_view(study, view)
     found = table(study, "local_decay", model=kind).set_index("code").reindex(study.regions.index)
     clear = found["fewer_percent"].where(found["reliability"] == "clear")
-    scheme = classify(clear, diverging=False, classes=classes or _FALLS, palette=palette)
+    scheme = classify(clear, diverging=False, classes=classes or _in_tens(clear), palette=palette)
     rows, names = found.to_dict("records"), list(map(say.region, found.index))
     paints = [
         _DOUBTS.get(reliability) or scheme.paint(value)
