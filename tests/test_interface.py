@@ -63,7 +63,7 @@ def keys(rule, path):
 def columns():
     published = TESTS / "published"
     studies = [
-        *(geodemog.load(DATA / name / "study.toml") for name in ("egypt", "australia")),
+        *(geodemog.load(DATA / name / "study.toml") for name in ("egypt", "australia", "morocco")),
         geodemog.load(
             population=published / "inyo_population.csv",
             life_table=published / "inyo_life_table.csv",

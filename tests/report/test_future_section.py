@@ -1,6 +1,7 @@
 """The projection as it is shown: its figures, findings and section, against the tables."""
 
 import re
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -148,3 +149,9 @@ def test_the_app_offers_only_options_that_work(morocco):
     assert options["year"].parsed("2024") is None
     chosen = {name: list(options[name].choices)[-1] for name in ("year", "band", "scenario")}
     assert "old-age" in morocco.figure("projection_fan", **chosen).title
+
+
+def test_one_place_with_no_regions_is_projected_too(tmp_path):
+    study = geodemog.load(population=Path(__file__).parents[1] / "published/inyo_population.csv")
+    assert 'id="future"' in study.report(tmp_path / "inyo.html").read_text("utf-8")
+    assert study.table("findings")["kind"].str.startswith("projected").any()

@@ -77,7 +77,8 @@ def _totals(study: Selection, projection: Projection, band: str) -> Totals:
         pd.DataFrame(np.hstack(parts), list(projection.years), [*projection.codes, WHOLE])
         for parts in zip(regions, whole, strict=True)
     )
-    return Totals(band, ages, *tables)
+    # A table with no regions has the whole as its only one.
+    return Totals(band, ages, *(each.loc[:, ~each.columns.duplicated()] for each in tables))
 
 
 def has_own_errors(projection: Projection) -> bool:
@@ -102,7 +103,8 @@ def left_out_of(study: Selection, projection: Projection) -> list[str]:
 def past_counts(study: Selection, totals: Totals, code: str) -> pd.Series:
     """By year, up to the launch: the counts that are of the same territory and the same ages."""
     launch = int(totals.people.index[0])
-    codes = totals.people.columns.drop(WHOLE) if code == WHOLE else pd.Index([code])
+    parts = totals.people.columns.drop(WHOLE)
+    codes = parts if code == WHOLE and len(parts) else pd.Index([code])
     counts = {float(launch): totals.people.at[launch, code]}
     for year, (date, members) in _comparable_dates(study, codes, launch).items():
         with suppress(UnavailableError):
