@@ -4,9 +4,15 @@ import numpy as np
 
 from geodemog.report.content import Section
 from geodemog.report.sections.untold import untold
+from geodemog.study.selection import Selection
 from geodemog.study.tables import table
 from geodemog.study.tables.gravity import fit
 from geodemog.study.tables.system import flow_indices
+
+
+def _most_have_a_clear_decay(study: Selection) -> bool:
+    reliability = table(study, "local_decay", model="production")["reliability"]
+    return bool((reliability == "clear").mean() > 0.5)
 
 
 def distance(section: Section) -> None:
@@ -33,6 +39,9 @@ def distance(section: Section) -> None:
         section.detail += section.figure("corridors")
         formats = {"origin": "region", "destination": "region", "flow": "0", "fitted": "0"}
         section.detail.append(section.listing("corridors", corridors, formats | {"ratio": "1"}))
+    with section.optional():
+        if section.is_small and _most_have_a_clear_decay(study):
+            section.detail += section.figure("local_decay")
     section.detail += section.figure("gravity_fit")
     if section.is_small:
         section.detail += section.figure("model_comparison")
