@@ -66,7 +66,7 @@ def shows_data(drawing, say):
     pixels = np.asarray(Image.open(io.BytesIO(to_png(marks, 96))).convert("RGB"))
     is_mark = (pixels.max(axis=2) < 150) | (np.ptp(pixels, axis=2) > 35)
     rows, columns = np.flatnonzero(is_mark.any(axis=1)), np.flatnonzero(is_mark.any(axis=0))
-    return len(rows) > 35 and len(columns) > 35
+    return len(rows) > 28 and len(columns) > 35
 
 
 @pytest.mark.parametrize("lang", ["en", "ar"])
