@@ -30,3 +30,29 @@ def as_pairs(places, **matrices):
     ends = {"origin": origins, "destination": destinations}
     labels = {name: pd.Categorical.from_codes(codes, places["id"]) for name, codes in ends.items()}
     return pd.DataFrame(labels | {name: m[origins, destinations] for name, m in matrices.items()})
+
+
+def make_sparse_country(size, per_region=30, seed=1):
+    """Places, and a list of each one's flows to `per_region` others, mostly near and large."""
+    random = np.random.default_rng(seed)
+    places = pd.DataFrame(
+        {
+            "id": [f"R{n:05}" for n in range(size)],
+            "lat": random.uniform(30, 45, size),
+            "lon": random.uniform(0, 25, size),
+            "population": random.lognormal(10.5, 1.0, size).round() + 100,
+        }
+    )
+    lat, lon, people = (places[column].to_numpy() for column in ("lat", "lon", "population"))
+    lists = []
+    for origin in range(size):
+        km = 111 * np.hypot(lat - lat[origin], 0.8 * (lon - lon[origin]))
+        pull = people**0.8 / (km + 5) ** 2
+        pull[origin] = 0
+        reached = random.choice(size, per_region, replace=False, p=pull / pull.sum())
+        shares = np.sqrt(pull[reached]) / np.sqrt(pull[reached]).sum()
+        lists.append((reached, 1 + random.poisson(0.03 * people[origin] * shares)))
+    ids = places["id"].to_numpy()
+    reached, flows = (np.concatenate(part) for part in zip(*lists, strict=True))
+    pairs = {"origin": np.repeat(ids, per_region), "destination": ids[reached], "flow": flows}
+    return places, pd.DataFrame(pairs)

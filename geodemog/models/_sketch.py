@@ -1,0 +1,62 @@
+"""A cheap likeness of the distances between many points: exact nearby, by clusters further off."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from geodemog.models._open_cells import Operator
+from geodemog.population._arrays import Floats, Ints
+from geodemog.population._points import Points
+
+_CLUSTER = 16  # points at most
+_NEAR = 1.25  # clusters are near within this many times the sum of their radii
+
+
+class Sketch:
+    """Holds `term` of the kilometres. The `closed` pairs, if they are near, are left out."""
+
+    def __init__(
+        self, points: Points, closed: tuple[Ints, Ints], term: Callable[[Floats], Floats]
+    ) -> None:
+        size, clusters = len(points), _clusters(points.vectors, np.arange(len(points)))
+        self._cluster = np.empty(size, np.intp)
+        for number, members in enumerate(clusters):
+            self._cluster[members] = number
+        centres = np.array([np.bincount(self._cluster, axis) for axis in points.vectors])
+        centres /= np.linalg.norm(centres, axis=0)
+        both = Points(np.hstack([points.vectors, centres]))
+        radii = np.zeros(len(clusters))
+        np.maximum.at(radii, self._cluster, both.between(np.arange(size), size + self._cluster))
+        km = Points(centres).block(slice(None), slice(None))
+        self._is_far = km > _NEAR * (radii[:, None] + radii)
+        self._far = term(km[self._is_far])
+
+        members = csr_array((np.ones(size, bool), (np.arange(size), self._cluster)))
+        near = members @ csr_array(~self._is_far) @ members.T
+        self._near = (near > csr_array((np.ones(len(closed[0]), bool), closed), near.shape)).tocsr()
+        origins = np.repeat(np.arange(size), np.diff(self._near.indptr))
+        self._near.data = term(points.between(origins, self._near.indices))
+
+    def matrix(self, cell: Callable[[Floats], Floats], a: Floats, b: Floats) -> Operator:
+        """The matrix of a_i cell(term_ij) b_j."""
+        terms, cluster = self._near, self._cluster
+        near = csr_array((cell(terms.data), terms.indices, terms.indptr), terms.shape)
+        far, across = np.zeros(self._is_far.shape), near.T
+        far[self._is_far] = cell(self._far)
+
+        def times(nearby: csr_array, vector: Floats) -> Floats:
+            return np.asarray(nearby @ vector + (far @ np.bincount(cluster, vector))[cluster])
+
+        return Operator(lambda v: a * times(near, b * v), lambda v: b * times(across, a * v))
+
+
+def _clusters(vectors: Floats, members: Ints) -> list[Ints]:
+    """Halve the widest extent, again and again, which gives remote islands their own clusters."""
+    if len(members) <= _CLUSTER:
+        return [members]
+    along = vectors[np.ptp(vectors[:, members], axis=1).argmax(), members]
+    is_low = along <= (along.min() + along.max()) / 2
+    if is_low.all():
+        return [members]
+    return _clusters(vectors, members[is_low]) + _clusters(vectors, members[~is_low])

@@ -1,0 +1,252 @@
+"""The doubly constrained gravity model of sparse flows, without a matrix of the regions.
+
+Zeros are data, so the likelihood still runs over every pair. But it needs only a few sums for
+each row and column, and one pass over the distances, a tile at a time, gives them. Passes are
+dear, so the Newton steps between them are solved on a `Sketch` of the distances. The sketch
+decides only how soon the fit converges: the exact sums decide where. Notation is as in `_poisson`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from geodemog._errors import FitError, InputError
+from geodemog._said import said
+from geodemog.migration._matrix import name_listed_pairs
+from geodemog.migration._sparse import SparseFlows
+from geodemog.models._balancing import additive_effects, balance_factors
+from geodemog.models._open_cells import Operator, closed_cells, is_all_open
+from geodemog.population._arrays import Floats, ratio
+from geodemog.population._points import Points
+
+_MOST_STEPS = 40
+_ROUGH = 1e-2  # the step, in standard deviations of the term, at which the exact passes take over
+_CONVERGED = 1e-7  # the largest change in the logarithm of an effect
+_MEMORY = 4  # earlier steps that each new one is mixed with
+
+
+@dataclass(frozen=True, eq=False)
+class SparseFit:
+    """μ_ij = a_i b_j exp(slope × term(km_ij)) on the known pairs. The rest is as in GravityFit."""
+
+    decay: str
+    coefficients: pd.DataFrame
+    cpc: float
+    a: Floats = field(repr=False)
+    b: Floats = field(repr=False)
+    model: str = "doubly"
+
+    def deterrence(self, km: Floats) -> Floats:
+        """The factor of the fit that distance gives."""
+        slope = self.coefficients.at["distance", "estimate"]
+        return np.asarray(np.exp(slope * _term(self.decay, km)))
+
+
+def _term(decay: str, km: Floats) -> Floats:
+    return np.log(km) if decay == "power" else km
+
+
+@dataclass(frozen=True, eq=False)
+class _State:
+    """The slope and the effects; and u and v, the row and column means of the term."""
+
+    slope: float
+    a: Floats
+    b: Floats
+    u: Floats
+    v: Floats
+
+
+# Given vectors as columns, their products with the matrices K, K x and K x², where K = exp(slope x)
+# on the open cells: for the first argument from the right, and for the second from the left.
+_Products = Callable[[Floats, Floats], tuple[Floats, Floats]]
+
+
+def sparse_gravity(flows: SparseFlows, points: Points, decay: str) -> SparseFit | None:
+    """The fit with robust errors; or None if it needs `gravity`, which also says what is amiss."""
+    if not is_all_open(flows):
+        return None
+    if decay == "power":
+        _refuse_zero_distances(flows, points)
+    # Overflow shows as a step that is not finite.
+    with np.errstate(all="ignore"):
+        try:
+            return _Problem(flows, points, decay).fit()
+        except FitError:
+            return None
+
+
+def _refuse_zero_distances(flows: SparseFlows, points: Points) -> None:
+    origins, destinations = points.nearest(np.arange(len(points)), 1)
+    left, came = flows.margins()
+    is_used = (origins != destinations) & (left[origins] > 0) & (came[destinations] > 0)
+    is_used &= ~np.isnan(flows.at(origins, destinations))
+    if is_used.any():
+        pairs = name_listed_pairs(origins[is_used], destinations[is_used], flows.regions)
+        raise InputError(
+            said("method_power_zero_distance", pairs=pairs, option='decay="exponential"')
+        )
+
+
+class _Problem:
+    def __init__(self, flows: SparseFlows, points: Points, decay: str) -> None:
+        from geodemog.models._sketch import Sketch
+
+        self.points, self.decay, self.moved = points, decay, flows.positive
+        self.margins, self.total = flows.margins(), flows.total
+        self.unknown = flows.where(np.isnan(flows.flow))
+        # Centred on the migrants' mean, the term's squares do not cancel, and Σ M x is zero.
+        listed = _term(decay, points.between(self.moved.origin, self.moved.destination))
+        self.centre = float(listed @ self.moved.flow / self.total)
+        self.listed = listed - self.centre
+        self.spread = float(np.sqrt(self.listed**2 @ self.moved.flow / self.total))
+        self.sketch = Sketch(points, closed_cells(flows), self.term)
+
+    def term(self, km: Floats) -> Floats:
+        return _term(self.decay, km) - self.centre
+
+    def fit(self) -> SparseFit | None:
+        state, guide = self._rough_fit()
+        tried: list[tuple[Floats, Floats]] = []
+        for _ in range(_MOST_STEPS):
+            after, information = self._step(state, partial(self._products, state.slope), guide)
+            start, end = self._packed(state), self._packed(after)
+            if not np.isfinite(end).all():
+                break
+            if np.abs(end - start)[: 1 + 2 * len(state.a)].max() < _CONVERGED:
+                return self._result(after, information)
+            tried = [*tried[-_MEMORY:], (end, end - start)]
+            state = self._unpacked(_mixed(tried))
+        return None
+
+    def _rough_fit(self) -> tuple[_State, Operator]:
+        """The model fitted to the sketch, and its fitted flows, which guide the exact steps."""
+        a, b = (margin / np.sqrt(self.total) for margin in self.margins)
+        state = _State(0.0, a, b, np.zeros(len(a)), np.zeros(len(a)))
+        ones, length = np.ones(len(a)), np.inf
+        for _ in range(_MOST_STEPS):
+            kernels = [
+                self.sketch.matrix(partial(_moment, state.slope, power), ones, ones)
+                for power in range(3)
+            ]
+            seed = kernels[0].scaled(state.a, state.b)
+            a, b = balance_factors(seed, *self.margins, tolerance=1e-4 if length < _ROUGH else 0.03)
+            state, guide = replace(state, a=state.a * a, b=state.b * b), seed.scaled(a, b)
+            if length < _ROUGH:
+                return state, guide
+            after = self._step(state, partial(_sketched_products, kernels), guide)[0]
+            length = abs(after.slope - state.slope) * self.spread
+            # From afar the quadratic model overshoots, into decays that are slow to balance.
+            step = (after.slope - state.slope) / max(length, 1)
+            a, b = state.a * np.exp(-step * after.u), state.b * np.exp(-step * after.v)
+            state = replace(after, slope=state.slope + step, a=a, b=b)
+        raise FitError(said("method_cannot_scale"))
+
+    def _products(self, slope: float, right: Floats, left: Floats) -> tuple[Floats, Floats]:
+        """The exact `_Products`. Distance is symmetric, so each tile serves twice."""
+        vectors = np.hstack([right, left])
+        sums = np.zeros((3, *vectors.shape))
+        for rows, columns, km in self.points.tiles():
+            x = self.term(km)
+            cells = np.exp(slope * x)
+            if rows == columns:
+                np.fill_diagonal(x, 0)
+                np.fill_diagonal(cells, 0)
+            for power in range(3):
+                if power:
+                    cells *= x
+                sums[power, rows] += cells @ vectors[columns]
+                if rows != columns:
+                    sums[power, columns] += cells.T @ vectors[rows]
+        by_row, by_column = np.split(sums, [right.shape[1]], axis=2)
+        origins, destinations = self.unknown.origin, self.unknown.destination
+        x = self.term(self.points.between(origins, destinations))
+        for power in range(3):
+            cells = _moment(slope, power, x)[:, None]
+            np.subtract.at(by_row[power], origins, cells * right[destinations])
+            np.subtract.at(by_column[power], destinations, cells * left[origins])
+        return by_row, by_column
+
+    def _step(self, state: _State, products: _Products, guide: Operator) -> tuple[_State, float]:
+        """One Newton step on the slope, the effects and the means; and the information Σ μ x̃²."""
+        a, b, u, v = state.a, state.b, state.u, state.v
+        by_row, by_column = products(np.column_stack([b, b * v]), np.column_stack([a, a * u]))
+        (rows, row_v), (row_x, _), (row_squares, _) = by_row.transpose(0, 2, 1) * a
+        (columns, column_u), (column_x, _), _ = by_column.transpose(0, 2, 1) * b
+        # Σ μ x̃ for each row and each column, which the right u and v make zero.
+        left_over = row_x - rows * u - row_v, column_x - columns * v - column_u
+        du, dv = self._effects(guide, left_over)
+        information = float(
+            row_squares.sum()
+            - u @ (row_x + left_over[0])
+            - v @ (column_x + left_over[1])
+            - du @ left_over[0]
+            - dv @ left_over[1]
+        )
+        if not information > 1e-6 * row_squares.sum():  # the effects explain distance, or nearly
+            raise FitError(said("method_cannot_scale"))
+        u, v = u + du, v + dv
+        gaps = self.margins[0] - rows, self.margins[1] - columns
+        step = float(-row_x.sum() - u @ gaps[0] - v @ gaps[1]) / information
+        da, db = self._effects(guide, gaps)
+        a, b = a * np.exp(da - step * u), b * np.exp(db - step * v)
+        return _State(state.slope + step, a, b, u, v), information
+
+    def _effects(self, guide: Operator, sums: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
+        """The row and column effects that make up these sums, to a hundredth."""
+        ones = np.ones(len(sums[0]))
+        weights = guide @ ones, ones @ guide
+        size = sum(s @ ratio(s, w, otherwise=0) for s, w in zip(sums, weights, strict=True))
+        return additive_effects(guide, (ones, ones), weights, sums, 3e-3 * float(np.sqrt(size)))
+
+    def _packed(self, state: _State) -> Floats:
+        """One vector without units, in which steps are measured and mixed."""
+        logs = [np.log(np.where(effect > 0, effect, 1)) for effect in (state.a, state.b)]
+        means = state.u / self.spread, state.v / self.spread
+        return np.concatenate([[state.slope * self.spread], *logs, *means])
+
+    def _unpacked(self, packed: Floats) -> _State:
+        log_a, log_b, u, v = np.split(packed[1:], 4)
+        a, b = np.exp(log_a) * (self.margins[0] > 0), np.exp(log_b) * (self.margins[1] > 0)
+        return _State(packed[0] / self.spread, a, b, u * self.spread, v * self.spread)
+
+    def _result(self, state: _State, information: float) -> SparseFit:
+        """The sandwich Σ (M - μ)² x̃² is Σ μ² x̃² over all pairs, mended where M is not zero."""
+        slope, a, b, u, v = state.slope, state.a, state.b, state.u, state.v
+        right = b[:, None] ** 2 * v[:, None] ** np.arange(3)
+        plain, by_x, by_square = self._products(2 * slope, right, right[:, :0])[0].transpose(0, 2, 1)
+        by_row = by_square[0] - 2 * (u * by_x[0] + by_x[1]) + u * (u * plain[0] + 2 * plain[1])
+        origins, destinations, flow = self.moved.origin, self.moved.destination, self.moved.flow
+        fitted = a[origins] * b[destinations] * np.exp(slope * self.listed)
+        net = self.listed - u[origins] - v[destinations]
+        meat = a**2 @ (by_row + plain[2]) + (flow * (flow - 2 * fitted)) @ net**2
+        if not meat > 0:
+            raise FitError(said("method_overflow"))
+        coefficients = pd.DataFrame(
+            {"estimate": slope, "std_error": np.sqrt(meat) / information},
+            pd.Index(["distance"], name="term"),
+        )
+        cpc = float(np.minimum(flow, fitted).sum() / self.total)
+        return SparseFit(self.decay, coefficients, cpc, a * np.exp(-slope * self.centre), b)
+
+
+def _moment(slope: float, power: int, x: Floats) -> Floats:
+    return np.asarray(np.exp(slope * x) * x**power)
+
+
+def _sketched_products(
+    kernels: list[Operator], right: Floats, left: Floats
+) -> tuple[Floats, Floats]:
+    by_row = [[kernel @ vector for vector in right.T] for kernel in kernels]
+    by_column = [[vector @ kernel for vector in left.T] for kernel in kernels]
+    return np.transpose(by_row, (0, 2, 1)), np.transpose(by_column, (0, 2, 1))
+
+
+def _mixed(tried: list[tuple[Floats, Floats]]) -> Floats:
+    """Anderson's mixing of the last results, in the shares that would have made the least step."""
+    ends, steps = (np.array(part) for part in zip(*tried, strict=True))
+    shares = np.linalg.lstsq((steps[:-1] - steps[-1]).T, -steps[-1])[0]
+    return np.asarray(ends[-1] + shares @ (ends[:-1] - ends[-1]))

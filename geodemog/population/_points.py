@@ -1,0 +1,77 @@
+"""Distances between points, for some pairs or a block at a time, never all at once."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from geodemog.population._arrays import Floats, Ints
+from geodemog.population._centres import _degrees, _kilometres, _unit_vectors, arc_km
+
+_TILE = 192  # points a side; a few arrays of this square stay in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """`vectors` has a column for each point, on the unit sphere.
+
+    Every distance is the same, to the last bit, as in `distance_matrix`.
+    """
+
+    vectors: Floats
+
+    @classmethod
+    def checked(cls, longitude: pd.Series, latitude: pd.Series) -> "Points":
+        """Refuses a point that is missing or off the globe."""
+        return cls(_unit_vectors(*_degrees(longitude, latitude, longitude.index)))
+
+    @classmethod
+    def of(cls, degrees: Floats) -> "Points":
+        """From rows of longitude and latitude, which may be NaN."""
+        return cls(_unit_vectors(degrees[:, 0], degrees[:, 1]))
+
+    def __len__(self) -> int:
+        return int(self.vectors.shape[1])
+
+    def between(self, starts: Ints, ends: Ints) -> Floats:
+        """Kilometres for each pair of positions."""
+        squares = np.zeros(len(starts))
+        for axis in self.vectors / 2:
+            squares += np.square(axis[starts] - axis[ends])
+        return arc_km(squares)
+
+    def block(self, starts: Ints | slice, ends: Ints | slice) -> Floats:
+        """Kilometres from each of some points to each of some others."""
+        return _kilometres(self.vectors[:, starts], self.vectors[:, ends])
+
+    def tiles(self) -> Iterator[tuple[slice, slice, Floats]]:
+        """The rows, columns and kilometres of the squares on and above the matrix's diagonal."""
+        cuts = [slice(start, start + _TILE) for start in range(0, len(self), _TILE)]
+        for at, rows in enumerate(cuts):
+            for columns in cuts[at:]:
+                yield rows, columns, self.block(rows, columns)
+
+    def nearest(self, some: Ints, count: int, among: Ints | None = None) -> tuple[Ints, Ints]:
+        """Pairs of each of `some` with the `count` points nearest to it, and any just as near.
+
+        A point is nearest to itself. Pairs come by their first point, then by distance. A point
+        with no place is in none.
+        """
+        from scipy.spatial import KDTree
+
+        is_placed = np.isfinite(self.vectors).all(axis=0)
+        among = np.flatnonzero(is_placed) if among is None else among[is_placed[among]]
+        some, count = some[is_placed[some]], min(count, len(among))
+        if not (len(some) and count):
+            return some[:0], some[:0]
+        tree, asked = KDTree(self.vectors.T[among]), self.vectors.T[some]
+        # The tree rounds in its own way, so it only proposes; the kilometres decide.
+        found = tree.query_ball_point(asked, tree.query(asked, [count])[0][:, 0] + 1e-12)
+        sizes = np.array([len(points) for points in found])
+        own, other = np.repeat(some, sizes), among[np.fromiter(chain(*found), np.intp)]
+        km = self.between(own, other)
+        order = np.lexsort((other, km, np.repeat(np.arange(len(some)), sizes)))
+        is_near = km[order] <= np.repeat(km[order][sizes.cumsum() - sizes + count - 1], sizes)
+        return own[order][is_near], other[order][is_near]
