@@ -137,6 +137,11 @@ class Selection:
         return table
 
     @property
+    def has_pairs(self) -> bool:
+        """Whether the study says who moved where, and not only each region's totals."""
+        return self.inputs.flows is not None
+
+    @property
     def flows(self) -> Flows:
         flows = self.inputs.flows
         if flows is None:
