@@ -61,6 +61,8 @@ def source_of(study: Selection, say: Language, role: str) -> str:
 
 
 def source(study: Selection, say: Language, *roles: str) -> str:
+    if totals := study.inputs.totals:  # they may stand in the attributes or the populations
+        roles = tuple(totals.role if role == "flows" else role for role in roles)
     credits = [
         source_of(study, say, role) for role in roles if role in study.inputs.settings.inputs
     ]

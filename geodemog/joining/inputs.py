@@ -16,6 +16,7 @@ from geodemog.joining.flows import Flows
 from geodemog.joining.joiner import Joiner
 from geodemog.joining.labels import Join
 from geodemog.joining.settings import Settings
+from geodemog.joining.totals import Totals
 from geodemog.language import Language, Note
 from geodemog.reading.questions import Question
 from geodemog.reading.result import Description, Reading
@@ -46,6 +47,7 @@ class Inputs:
     attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
     geography: Geography | None = None
     flows: Flows | None = None
+    totals: Totals | None = None  # in place of the flows, where no pairs are given
     distances: Flows | None = None
     # By role. Moves from and to other countries are "immigration" and "emigration".
     counts: dict[str, Counts] = field(default_factory=dict)
@@ -71,6 +73,11 @@ class Inputs:
     @property
     def population(self) -> Counts | None:
         return self.counts.get("population")
+
+    @property
+    def migration(self) -> Flows | Totals | None:
+        """The counted migrants, with pairs or without."""
+        return self.flows or self.totals
 
     @property
     def is_projected(self) -> bool:

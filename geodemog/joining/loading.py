@@ -1,9 +1,10 @@
 """Read every input of a study, once, and join its labels to the regions."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
+import pandas as pd
 import pyarrow
 
 from geodemog._errors import InputError, is_out_of_memory, raise_faults
@@ -23,6 +24,7 @@ from geodemog.joining.numbered import check_numbers
 from geodemog.joining.rules import TABLES
 from geodemog.joining.settings import Settings
 from geodemog.joining.tidy import Tidy, tidy
+from geodemog.joining.totals_assembly import joined_totals, source_beside, take_totals
 from geodemog.reading.known_places import KnownPlaces
 from geodemog.reading.layout import MARGIN
 from geodemog.reading.questions import DoubtError
@@ -102,10 +104,16 @@ def _join(inputs: Inputs, geography: Geography | None, readings: dict[str, Readi
     inputs.joiner = joiner
     is_whole_country = bool(geography and geography.from_atlas)
     tables: dict[str, Tidy] = {}
+    totals: dict[str, pd.DataFrame] = {}
     for role in (role for role in TABLES if role in settings.inputs):
         known = joiner.known_places(is_whole_country=is_whole_country)
         reading = readings.pop(role) if role in readings else _read(inputs, role, known)
-        if reading:
+        if reading and reading.records.source.is_of_totals:
+            inputs.descriptions[role] = reading.description
+            inputs.questions += reading.questions
+            with _faults_noted(inputs):
+                inputs.joins[role], totals = joined_totals(reading, joiner)
+        elif reading:
             with _faults_noted(inputs):
                 tables[role] = _join_table(inputs, joiner, reading)
         # Records are kept only where a report may look for their country; they double the memory.
@@ -115,10 +123,28 @@ def _join(inputs: Inputs, geography: Geography | None, readings: dict[str, Readi
     if not inputs.faults and not any(join.faults for join in inputs.joins.values()):
         with _faults_noted(inputs):
             assemble(inputs, tables)
+            if totals:
+                take_totals(inputs, totals, inputs.descriptions["flows"])
+            elif "flows" not in settings.inputs:
+                _take_totals_beside(inputs, joiner)
     _collect(inputs)
     tables.clear()
     if inputs.flows and MARGIN not in inputs.flows.frame:
         inputs.flows.condense()
+
+
+def _take_totals_beside(inputs: Inputs, joiner: Joiner) -> None:
+    """Those among the attributes or populations. A fault in them does not stop the study."""
+    if (source := source_beside(inputs)) is None:
+        return
+    with suppress(InputError):
+        reading = read(source, joiner.known_places(is_whole_country=False))
+        join, totals = joined_totals(reading, joiner)
+        if not join.faults:
+            take_totals(inputs, totals, reading.description)
+            inputs.notes += [note for note in join.notes if note.key == "note.total_differs"]
+    if inputs.totals is None:
+        inputs.note("totals_not_used", file=source.short_name, warning=True)
 
 
 @contextmanager

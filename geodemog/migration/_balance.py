@@ -7,7 +7,7 @@ from geodemog._errors import InputError
 from geodemog._said import said
 from geodemog.migration._matrix import flow_values, known_pairs, margins
 from geodemog.population._age_groups import ByAge, by_age
-from geodemog.population._arrays import ratio, values_for
+from geodemog.population._arrays import Floats, ratio, values_for
 
 
 def balance(flows: pd.DataFrame, population: pd.Series | None = None) -> pd.DataFrame:
@@ -29,7 +29,14 @@ def balance(flows: pd.DataFrame, population: pd.Series | None = None) -> pd.Data
     known = known_pairs(values)
     left[~known.any(axis=1)] = np.nan
     came[~known.any(axis=0)] = np.nan
-    net, gross = came - left, came + left
+    return balance_of_totals(came, left, came - left, regions, population)
+
+
+def balance_of_totals(
+    came: Floats, left: Floats, net: Floats, regions: pd.Index, population: pd.Series | None
+) -> pd.DataFrame:
+    """The table of `balance`. The net may be known where the two sides are not."""
+    gross = came + left
     people = (
         np.full(len(regions), np.nan)
         if population is None

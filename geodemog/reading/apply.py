@@ -17,6 +17,7 @@ from geodemog.reading.layout import (
     AXES,
     DIMENSIONS,
     IGNORE,
+    MEASURE,
     PERIOD,
     Layout,
 )
@@ -49,7 +50,7 @@ def apply(grids: Sequence[Grid], source: Source) -> Records:
     frame = pd.DataFrame(
         {name: run.categorical() for name, run in labels.items()} | numbers, copy=False
     )
-    for name in (name for name in (*axes, *DIMENSIONS) if name in labels):
+    for name in (name for name in (*axes, *DIMENSIONS, MEASURE) if name in labels):
         if IGNORE in labels[name].texts:
             frame = frame[frame[name] != IGNORE]
     if len(frame) < starts[-1]:

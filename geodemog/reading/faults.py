@@ -9,7 +9,7 @@ from geodemog._ages import ALL, UNKNOWN
 from geodemog._said import joined, said
 from geodemog.reading.cells import MARK_MEANINGS, Kind, label_of
 from geodemog.reading.grid import Grid
-from geodemog.reading.layout import AGE, IGNORE, SEX
+from geodemog.reading.layout import AGE, IGNORE, MEASURE, NET, SEX
 from geodemog.reading.lines import NOT_UNDERSTOOD
 from geodemog.reading.questions import Answer, Question, doubt
 from geodemog.reading.records import Records
@@ -44,7 +44,10 @@ def bad_counts(records: Records, grids: Sequence[Grid]) -> list[Question]:
     frame, source = records.frame, records.source
     if "value" not in frame:
         return []
-    is_bad = (frame["kind"].to_numpy() == Kind.TEXT) | (frame["value"].to_numpy() < 0)
+    is_bad = frame["value"].to_numpy() < 0
+    if MEASURE in frame:
+        is_bad &= np.asarray(frame[MEASURE] != NET)
+    is_bad |= frame["kind"].to_numpy() == Kind.TEXT
     by_name = {grid.name: grid for grid in grids}
     positions: dict[str, list[int]] = {}
     for position in frame.index[np.flatnonzero(is_bad)[:5000]]:

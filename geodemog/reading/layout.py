@@ -27,6 +27,9 @@ PERIOD, SEX, AGE = DIMENSIONS = ("period", "sex", "age")
 ADD, CHOOSE, IGNORE = "add", "choose", "ignore"
 COUNT, ATTRIBUTE, HEADER = "count", "attribute", "header"
 MARGIN, STANDARD_ERROR = "margin", "standard error"  # a role, and a value of `confidence`
+# Counts of a table of flows that has no pairs; or a column of labels says which each row is.
+IN, OUT, NET, PEOPLE = MEASURES = ("in", "out", "net", "population")
+MEASURE = "measure"
 
 _MOST_ROLES = 2_000_000
 _HEADING = "heading: "
@@ -34,7 +37,7 @@ _OF_A_PLACE = tuple(f"{what} of {axis}" for what in ("code", "parent") for axis 
 _LABEL_PARTS = (*AXES, *DIMENSIONS, *_OF_A_PLACE, ADD)
 _PARTS_OF = {
     "rows": (*_LABEL_PARTS, HEADER, IGNORE),
-    "columns": (*_LABEL_PARTS, CHOOSE, COUNT, MARGIN, ATTRIBUTE, IGNORE),
+    "columns": (*_LABEL_PARTS, CHOOSE, COUNT, MARGIN, ATTRIBUTE, IGNORE, *MEASURES, MEASURE),
     "sheet_name": (*_LABEL_PARTS, IGNORE),
     "file_name": (*_LABEL_PARTS, IGNORE),
 }
@@ -70,7 +73,7 @@ class Role:
         return (_HEADING if self.is_heading else "") + " + ".join(self.parts)
 
     def __contains__(self, part: str) -> bool:
-        return part in self.parts
+        return part in self.parts or (part == COUNT and any(x in MEASURES for x in self.parts))
 
     @property
     def dimensions(self) -> tuple[str, ...]:
@@ -119,6 +122,10 @@ class Layout:
 
     def columns_that(self, part: str) -> list[int]:
         return sorted(column for column, role in self.columns.items() if part in role)
+
+    @property
+    def has_totals(self) -> bool:
+        return any(role.parts[0] in (*MEASURES, MEASURE) for role in self.columns.values())
 
     @property
     def has_margins(self) -> bool:

@@ -4,6 +4,7 @@ Every answer to a question is tried before it is offered. One is taken unasked o
 country's known population leaves no other, or where all give the same figures.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from geodemog._errors import InputError
@@ -12,18 +13,21 @@ from geodemog.language import Note
 from geodemog.reading.apply import apply
 from geodemog.reading.faults import bad_counts, refuse_unknown_labels
 from geodemog.reading.known_places import KnownPlaces
+from geodemog.reading.layout import OTHER_SIDE
 from geodemog.reading.load.files import Loaded, load
 from geodemog.reading.per_cents import PER_CENT, without_per_cent_signs
 from geodemog.reading.propose.proposal import Proposal, propose
-from geodemog.reading.questions import Answer, DoubtError, Question, doubt
+from geodemog.reading.questions import Answer, DoubtError, NoTableError, Question, doubt
 from geodemog.reading.records import PART
 from geodemog.reading.result import Reading, describe
 from geodemog.reading.source import Source
+from geodemog.reading.totals import are_totals, measure_of
 from geodemog.reading.unused import notes_on_cells
 from geodemog.reading.verify import Evidence
 
 _UNITS = (1, 1000, 10_000, 1_000_000)
 _DEEPEST = 2  # questions in a row whose answers are tried
+_NEAR = 40  # rows from the top, or sheets, in which a table of totals would show its words
 _FURTHER = said("further_question")
 
 
@@ -53,7 +57,7 @@ def read(source: Source, known: KnownPlaces) -> Reading:
     if source.role == "age_rates":
         loaded = replace(loaded, grids=tuple(map(without_per_cent_signs, loaded.grids)))
     reader = _Reader(loaded, known)
-    attempt = reader.settled(source, depth=0)
+    attempt = reader.of_either_kind(source)
     on_cells = notes_on_cells(loaded.grids, attempt.proposal.source, is_given=bool(source.layout))
     notes = tuple(
         # The total may bear out a column that no word did.
@@ -71,6 +75,35 @@ def read(source: Source, known: KnownPlaces) -> Reading:
 class _Reader:
     loaded: Loaded
     known: KnownPlaces
+
+    def of_either_kind(self, source: Source) -> _Attempt:
+        """Flows are totals by region only if their words say so and they hold no pairs."""
+        if source.role != "flows" or source.layout or source.as_totals or not self._says_totals():
+            return self.settled(source, depth=0)
+        pairs: _Attempt | InputError
+        try:
+            pairs = self.settled(source, depth=0)
+            if _holds_pairs(pairs):
+                return pairs
+        except InputError as error:
+            pairs = error
+        with suppress(NoTableError):
+            if not source.columns.keys() & OTHER_SIDE.keys():
+                return self.settled(replace(source, as_totals=True), depth=0)
+        if isinstance(pairs, InputError):
+            raise pairs
+        return pairs
+
+    def _says_totals(self) -> bool:
+        texts: set[str] = set()
+        for grid in self.loaded.grids[:_NEAR]:
+            columns = range(min(grid.width, 5 * _NEAR))
+            texts.update(*(grid.row(row, columns) for row in range(min(grid.height, _NEAR))))
+            rows = range(len(grid.names), min(grid.height, 100 * _NEAR))
+            for column in columns[:6]:
+                labels = grid.labels(column, rows).texts
+                texts.update(labels if len(labels) < _NEAR else ())
+        return are_totals({measure_of(text) for text in texts if not text[:1].isdecimal()})
 
     def settled(self, source: Source, depth: int) -> _Attempt:
         try:
@@ -148,6 +181,16 @@ class _Reader:
             other.text == question.text for other in bad_counts(records, self.loaded.grids)
         )
         return question.with_answers(()) if is_left else question
+
+
+def _holds_pairs(attempt: _Attempt) -> bool:
+    """Not if "In" and "Out" were taken for places, or a region's code for its partner."""
+    records = attempt.evidence.records
+    sides = [set(records.frame[axis].unique()) for axis in records.axes]
+    if any(are_totals(set(map(measure_of, side))) and len(side) < 8 for side in sides):
+        return False
+    pairs = len(records.frame[list(records.axes)].drop_duplicates())
+    return bool(sides[0] & sides[1]) or pairs > max(map(len, sides)) or min(map(len, sides)) == 1
 
 
 def _doubt_the_unit(source: Source, attempt: _Attempt, mismatch: str) -> None:

@@ -40,6 +40,7 @@ class Source:
     layout: tuple[Layout, ...] = ()
     source: str | Mapping[str, str] = ""  # the credit
     is_only_table: bool = True  # so flags that apply to every file, like --sheet, are safe
+    as_totals: bool = False  # the reader is to look for arrivals and departures, not for pairs
 
     @property
     def name(self) -> str:
@@ -61,7 +62,12 @@ class Source:
 
     @property
     def is_of_pairs(self) -> bool:
-        return self.role in ("flows", "distances")
+        return self.role in ("flows", "distances") and not self.is_of_totals
+
+    @property
+    def is_of_totals(self) -> bool:
+        """Whether it gives each region's arrivals and departures, or their net, and no pairs."""
+        return self.role == "flows" and (self.as_totals or any(x.has_totals for x in self.layout))
 
     @property
     def is_of_days(self) -> bool:

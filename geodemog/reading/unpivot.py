@@ -23,7 +23,10 @@ from geodemog.reading.layout import (
     CHOOSE,
     COUNT,
     DIMENSIONS,
+    IGNORE,
     MARGIN,
+    MEASURE,
+    MEASURES,
     PERIOD,
     Layout,
     Role,
@@ -33,6 +36,7 @@ from geodemog.reading.margins import margins_of
 from geodemog.reading.places import PlaceRegister
 from geodemog.reading.records import EXTRA, PART, Origin
 from geodemog.reading.source import Source
+from geodemog.reading.totals import measure_of
 
 TOTAL_LABEL = "Total"
 _Line = tuple[Labels, Role, str]  # the last is its header
@@ -147,7 +151,19 @@ class Unpivot:
         if len(origin):
             piece.labels = self._labels(titles)
             self._add_figures(piece, titles)
+            if layout.has_totals:
+                piece.labels[MEASURE] = self._measures()
         return piece
+
+    def _measures(self) -> Labels:
+        """What each record counts: by its column's role, or else by its row's label."""
+        unsaid = Labels.constant(IGNORE, len(self.rows))
+        for column in self.layout.columns_that(MEASURE):
+            labels = self.grid.labels(column, self.rows)
+            unsaid = labels.renamed({text: measure_of(text) or IGNORE for text in labels.texts})
+        roles = [self.layout.columns[column].parts[0] for column in self.count_columns]
+        runs = [Labels.constant(x, len(self.rows)) if x in MEASURES else unsaid for x in roles]
+        return Labels.stacked(runs or [unsaid])
 
     def _labels(self, titles: dict[int, str]) -> dict[str, Labels]:
         layout, size, copies = self.layout, len(self.rows), max(len(self.count_columns), 1)

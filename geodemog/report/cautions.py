@@ -93,7 +93,7 @@ def study_notes(study: Selection) -> list[Note]:
     """The inputs' notes, and those that depend on the period and sex."""
     notes = []
     with suppress(UnavailableError):
-        absent = [code for code in study.regions.index if code not in study.matrix.index]
+        absent = [code for code in study.regions.index if code not in study.with_migrants]
         _, key, values = study.rate_base
         study.note_far_base()
         notes += [] if study.far_base_year else [Note(key, values)]

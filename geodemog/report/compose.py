@@ -270,7 +270,7 @@ def sources_of(study: Selection, say: Language) -> list[str]:
 def title_of(study: Selection, say: Language) -> str:
     if given := study.inputs.settings.report.get("title"):
         return say.own_text(given)
-    subject = say("report.migration" if study.inputs.flows else "report.population")
+    subject = say("report.migration" if study.inputs.migration else "report.population")
     geography = study.inputs.geography
     if not geography or not geography.country:
         return subject[:1].upper() + subject[1:]

@@ -52,7 +52,14 @@ def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
     if "longitude" in regions:
         data |= map_data(study, say)
     by_sex = {sex: study.at(None, sex) for sex in study.sexes}
-    if study.period in study.periods:
+    if totals := study.inputs.totals:
+        data["totals"] = {
+            sex: {
+                period: _totals(totals.of(period, sex), regions.index) for period in study.periods
+            }
+            for sex in by_sex
+        }
+    elif study.period in study.periods:
         data["flows"] = {
             sex: {period: _flows(selection.at(period), len(by_sex)) for period in study.periods}
             for sex, selection in by_sex.items()
@@ -134,6 +141,10 @@ def _margins(
         margins.append(numbers(margins_for(indicator, then), decimals))
         unclear.append(np.flatnonzero(unclear_in(indicator, then)).tolist())
     return {"margins": margins, "unclear": unclear}
+
+
+def _totals(table: pd.DataFrame, codes: pd.Index) -> dict[str, Any]:
+    return {way: numbers(table[f"{way}_migrants"].reindex(codes)) for way in ("in", "out")}
 
 
 def _flows(study: Selection, sexes: int) -> dict[str, Any]:

@@ -51,6 +51,8 @@ def _of_flows(
     if code := region or (regions.index[0] if len(regions) == 1 else None):
         for name in ("in_migrants", "out_migrants", "net_migration") * (code in regions.index):
             own = regions.loc[code]
+            if pd.isna(own[name]):
+                continue
             label = _label(say, say(f"key.{name}", region=code), when, own.get(name + SUFFIX))
             yield KeyNumber(say.rounded(own[name], signed=name == "net_migration"), label)
             when = ""
@@ -58,9 +60,10 @@ def _of_flows(
     indices, margins = flow_indices(study), margins_of(study)
     when = captions.when(study, say, marked=False)  # the label itself says what kind they are
     label = _label(say, say("key.migrants"), when, margins.total if margins else None)
-    yield KeyNumber(say.rounded(indices["migrants"]), label)
-    if not indices["migrants"] > 0:
-        return
+    if "migrants" in indices:
+        yield KeyNumber(say.rounded(indices["migrants"]), label)
+        if not indices["migrants"] > 0:
+            return
     if with_intensity and "intensity" in indices and not study.far_base_year:
         share = indices["intensity"]
         decimals = 1 if share >= 0.5 else 2

@@ -52,7 +52,7 @@ def profile_data(study: Selection, say: Language, region: str | None) -> dict[st
     size = values.get("population", next(iter(values.values())).abs())
     return {
         "first": int(study.regions.index.get_loc(region or size.idxmax())),
-        "when": captions.when(study, say) if study.inputs.flows else "",
+        "when": captions.when(study, say) if study.inputs.migration else "",
         **_stories_and_standing(study, say, indicators),
         "trend": _trend(study, say, indicators),
         "pyramid": _pyramids(study, say),
@@ -118,7 +118,14 @@ def _joined(phrases: Phrases) -> str:
 
 def _trend(study: Selection, say: Language, indicators: list[Indicator]) -> dict[str, Any] | None:
     title, dates = "trend_flows", study.periods if study.period in study.periods else []
-    sets = [hash(tuple(study.flows.nodes_in(period))) % 2**31 for period in dates]
+    totals = study.inputs.totals
+    regions = [
+        study.regions.index.get_indexer(totals.of(period, study.sex).index)
+        if totals
+        else study.flows.nodes_in(period)
+        for period in dates
+    ]
+    sets = [hash(tuple(positions)) % 2**31 for positions in regions]
     if len(dates) < 2:
         people = [
             over_time(i, study) for i in indicators if i.name == "population" and not i.is_own
@@ -199,7 +206,11 @@ def _partners(section: Section, code: str) -> None:
     if pd.notna(net := own["net_migration"]):
         section.heading = say("balance.heading_one", region=code, net=net)
         counts = {"arrived": own["in_migrants"], "left": own["out_migrants"], "net": net}
-        text.append(say("balance.one", region=code, **counts))
+        if pd.notna(own["gross_migration"]):
+            text.append(say("balance.one", region=code, **counts))
+    if not study.has_pairs:
+        section.lead += [*text, *section.figure("trends", region=code)]
+        return
     streams = table(study, "streams", region=code)
     section.heading = section.heading or say("figure.flow_map.of_region", region=code)
     for column, key in (("flow", "origin"), ("counterflow", "destination")):

@@ -28,7 +28,7 @@ def _setting(study: Selection, say: Language) -> dict[str, str]:
     has_people = people is not None and study.sex in people.sexes
     marks = [say("figure.projected")] * study.inputs.is_projected
     return {
-        "when": aside(captions.when(study, say) if study.inputs.flows else ""),
+        "when": aside(captions.when(study, say) if study.inputs.migration else ""),
         "year": aside(captions.when(study, say, "population") if has_people else ""),
         "sex": aside(captions.sex(study, say)),
         "kind": aside(say.joined([*marks, captions.sex(study, say)])),

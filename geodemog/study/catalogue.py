@@ -15,6 +15,7 @@ from geodemog.study.lacking import (
     ATTRIBUTE,
     DEATHS_BY_AGE,
     DISTANCES,
+    PAIRS,
     PLACES,
     POPULATIONS,
     SCHEDULES,
@@ -44,6 +45,10 @@ def _has_distances(study: Selection) -> bool:
 NEEDS: dict[str, tuple[Callable[[Selection], bool], str]] = {
     "regions": (lambda s: len(s.regions) > 0, said("need_any_input")),
     "flows": (lambda s: s.inputs.flows is not None, said("need_flows", flag=flag_aside("--flows"))),
+    "balances": (
+        lambda s: s.inputs.migration is not None,
+        said("need_flows", flag=flag_aside("--flows")),
+    ),
     "periods": (lambda s: len(s.periods) > 1, said("need_periods")),
     "attributes": (
         lambda s: not s.inputs.attributes.select_dtypes("number").empty,
@@ -112,7 +117,11 @@ class Entry(Generic[T]):
         return [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
 
     def lacks(self, study: Selection) -> list[str]:
-        return [NEEDS[need][1] for need in self.needs if not NEEDS[need][0](study)]
+        return [
+            PAIRS if need == "flows" and study.inputs.totals else NEEDS[need][1]
+            for need in self.needs
+            if not NEEDS[need][0](study)
+        ]
 
 
 class Catalogue(Generic[T]):

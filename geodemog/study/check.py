@@ -75,7 +75,9 @@ def _how_it_was_read(description: Description) -> dict[str, Any]:
         "separator": description.separator,
         "sheet": list(description.sheets),
         "sheets_not_used": list(description.sheets_not_used),
-        "layout": ("matrix" if is_matrix else "list of pairs") if source.is_of_pairs else None,
+        "layout": ("matrix" if is_matrix else "list of pairs")
+        if source.is_of_pairs
+        else "totals by region" * source.is_of_totals,
         "rows": first.first_side if is_matrix or source.rows else None,
         "direction_from": description.direction_from if source.is_of_pairs else None,
         "lifetime": description.is_lifetime,
@@ -128,6 +130,10 @@ def _totals(study: Selection) -> dict[str, dict[str, Any]]:
             "sexes": counts.sexes,
             "totals": {year or "undated": float(n) for year, n in sums.items()},
         }
+    if given := study.inputs.totals:
+        sums = {p or "undated": study.at(p).migrants for p in given.periods}
+        known = {period: count for period, count in sums.items() if not np.isnan(count)}
+        totals["flows"] = {"sexes": given.sexes, **({"totals": known} if known else {})}
     with suppress(GeodemogError):
         flows, names = study.flows, study.regions["name"]
         sums = {p or "undated": study.at(p).migrants for p in flows.periods}

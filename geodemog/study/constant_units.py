@@ -164,6 +164,8 @@ def flow_units(study: Selection) -> ConstantUnits:
     """Those of the flows, up to the period shown. A region with no moves at all is not there."""
 
     def make() -> ConstantUnits:
+        if study.inputs.totals:
+            return _units_of_totals(study)
         periods = study.flows.periods[: study.periods.index(study.period) + 1]
         gross = pd.DataFrame({p: _gross(study, moves_in(study, p)) for p in periods})
         gross = gross.where(gross > 0).dropna(how="all")
@@ -175,6 +177,17 @@ def flow_units(study: Selection) -> ConstantUnits:
         return units
 
     return study.once(("flow units", study.period, study.sex), make, for_study=True)
+
+
+def _units_of_totals(study: Selection) -> ConstantUnits:
+    """Totals cannot be merged, so they go back only as far as the regions are the same."""
+    regions, periods = study.totals.index, list[str]()
+    for period in reversed(study.periods[: study.periods.index(study.period) + 1]):
+        if not study.at(period).totals.index.equals(regions):
+            study.inputs.note("totals_since", period=periods[0], warning=True)
+            break
+        periods.insert(0, period)
+    return _walk_back(pd.DataFrame(1.0, regions, periods), lambda *_: {})
 
 
 def _explain_by_flows(

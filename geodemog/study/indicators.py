@@ -114,6 +114,8 @@ def _candidates(study: Selection) -> list[Indicator]:
     own = own.drop(
         columns=["population", "density"] if study.inputs.population else [], errors="ignore"
     )
+    if study.inputs.totals:
+        own = own.drop(columns="net_migration", errors="ignore")
     return [
         *(_worded(i, study) for i in INDICATORS if i.name not in own),
         *(_own(*column) for column in own.items()),
@@ -152,7 +154,9 @@ def available(study: Selection) -> list[Indicator]:
         return True
 
     # The components of growth have their own figure, and are still there to map by name.
-    candidates = [c for c in _candidates(study) if not (c.is_own and c.name in COMPONENTS)]
+    # So are the columns that the study's own totals were read from.
+    hidden = {*COMPONENTS, *(study.inputs.totals.titles if study.inputs.totals else ())}
+    candidates = [c for c in _candidates(study) if not (c.is_own and c.name in hidden)]
     return study.once("indicators", lambda: list(filter(has_values, candidates)))
 
 

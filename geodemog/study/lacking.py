@@ -12,6 +12,7 @@ from geodemog._said import Said, as_said, either, flag_aside, joined, listed, sa
 ATTRIBUTE = said("need_attribute", flag=flag_aside("--attributes"))
 DEATHS_BY_AGE = said("need_deaths_by_age", flag=flag_aside("--deaths"))
 DISTANCES = said("need_distances", flag=flag_aside(either(["--boundaries", "--distances"])))
+PAIRS = said("totals_need_pairs", command="`geodemog table estimated_flows`")
 PLACES = said("need_places", flag=flag_aside("--boundaries"))
 POPULATIONS = said("need_populations", flag=flag_aside("--population"))
 SCHEDULES = said("need_schedules", table="[[schedules]]", file="study.toml")

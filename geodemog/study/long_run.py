@@ -27,10 +27,11 @@ class FlowHistory:
     net_margins: pd.DataFrame
     migrants: pd.Series
     margins: pd.Series
+    given_net: pd.DataFrame | None = None  # a table of totals may have nothing else
 
     @property
     def net(self) -> pd.DataFrame:
-        return self.arrivals - self.departures
+        return self.arrivals - self.departures if self.given_net is None else self.given_net
 
 
 def flow_history(study: Selection) -> FlowHistory:
@@ -39,6 +40,8 @@ def flow_history(study: Selection) -> FlowHistory:
 
 
 def _flow_history(study: Selection) -> FlowHistory:
+    if study.inputs.totals:
+        return _history_of_totals(study)
     units, nodes = flow_units(study), study.flows.nodes
     unit_at = nodes.get_indexer([units.unit_of.get(code, code) for code in nodes])
     shown = pd.Index(units.unit_of.unique()).drop(ELSEWHERE, errors="ignore")
@@ -67,6 +70,21 @@ def _flow_history(study: Selection) -> FlowHistory:
     came, left, margins = (pd.DataFrame(x, nodes).loc[shown].T for x in columns.values())
     whole = pd.DataFrame(totals).T
     return FlowHistory(units, came, left, margins, whole[0], whole[1])
+
+
+def _history_of_totals(study: Selection) -> FlowHistory:
+    units = flow_units(study)
+    regions = pd.Index(units.unit_of.unique())
+    tables, counted = {}, {}
+    for period in units.dates:
+        then = study.at(period)
+        tables[period], counted[period] = then.totals.reindex(regions), then.migrants
+    came, left, net = (
+        pd.DataFrame({period: table[name] for period, table in tables.items()}).T
+        for name in study.totals
+    )
+    migrants = pd.Series(counted)
+    return FlowHistory(units, came, left, net.fillna(0) * 0, migrants, migrants.fillna(0) * 0, net)
 
 
 def _usual_flows(records: dict[str, pd.DataFrame]) -> pd.Series | None:

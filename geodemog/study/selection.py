@@ -17,14 +17,18 @@ from geodemog.joining.counts import WHOLE
 from geodemog.joining.flows import Flows
 from geodemog.joining.inputs import Inputs
 from geodemog.joining.labels import ELSEWHERE
+from geodemog.joining.totals import Totals
 from geodemog.migration._matrix import margins
 from geodemog.study.distances import distances_between
-from geodemog.study.lacking import PLACES, POPULATIONS, term
+from geodemog.study.lacking import PAIRS, PLACES, POPULATIONS, term
 
 T = TypeVar("T")
 
 # Moves within a region reach about 85% of all moves in real tables; stayers exceed 90%.
 _STAYERS_SHARE = 0.9
+# The sum of the nets, over the sum of their sizes, beyond which totals are of no closed system:
+# if some regions are absent, and if none is.
+_ROUNDING_GAP, _OPEN_GAP = 0.001, 0.25
 _STALE_YEARS = 5
 _FAR_BASE = "note.far_base"
 
@@ -51,7 +55,7 @@ class Selection:
     ) -> None:
         self.inputs = inputs
         self.regions = inputs.regions
-        self.periods = inputs.flows.periods if inputs.flows else []
+        self.periods = inputs.migration.periods if inputs.migration else []
         self.years = inputs.population.periods if inputs.population else []
         self.asked_period = period
         self.period = self._period(period)
@@ -62,7 +66,7 @@ class Selection:
 
     @property
     def sexes(self) -> list[str]:
-        tables = [self.inputs.flows, *self.inputs.all_counts]
+        tables = [self.inputs.migration, *self.inputs.all_counts]
         return next((table.sexes for table in tables if table and table.sexes), [ALL])
 
     def _period(self, asked: str | None) -> str:
@@ -94,7 +98,7 @@ class Selection:
         sex = vocab.sex_of(asked, letters=True)
         offered = {
             s
-            for table in (self.inputs.flows, *self.inputs.all_counts)
+            for table in (self.inputs.migration, *self.inputs.all_counts)
             if table
             for s in table.sexes
         }
@@ -144,15 +148,43 @@ class Selection:
     @property
     def flows(self) -> Flows:
         flows = self.inputs.flows
+        if flows is None and self.inputs.totals:
+            raise UnavailableError(PAIRS)
         if flows is None:
             raise UnavailableError(said("need_flows_between", flag=flag_aside("--flows")))
+        self._check_given(flows)
+        return flows
+
+    def _check_given(self, flows: Flows | Totals) -> None:
         if self.period not in flows.periods:
             raise UnavailableError(
                 said("need_flows_in", period=self.period, periods=listed(flows.periods))
             )
         if self.sex not in flows.sexes:
             raise UnavailableError(said("need_flows_of_sex", sex=term(self.sex)))
-        return flows
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        """In, out and net migrants by region, of a study that has no pairs."""
+        if (totals := self.inputs.totals) is None:
+            raise UnavailableError(said("need_flows", flag=flag_aside("--flows")))
+        self._check_given(totals)
+        if (rows := totals.of(self.period, self.sex)).empty:
+            raise UnavailableError(said("need_flows_of_sex", sex=term(self.sex)))
+        return rows
+
+    @property
+    def with_migrants(self) -> pd.Index:
+        """The regions that have figures of migration, with pairs or without."""
+        return self.totals.index if self.inputs.totals else self.matrix.index
+
+    @property
+    def is_whole_system(self) -> bool:
+        """Whether the totals are those of moves among their regions, or nearly so."""
+        net = self.totals["net_migration"]
+        gap = abs(net.sum(skipna=False)) / (net.abs().sum() or 1)
+        is_complete = len(net) == len(self.regions)
+        return len(net) > 1 and bool(gap <= (_OPEN_GAP if is_complete else _ROUNDING_GAP))
 
     @cached_property
     def _matrix_and_diagonal(self) -> tuple[pd.DataFrame, pd.Series]:
@@ -172,6 +204,10 @@ class Selection:
 
     @cached_property
     def migrants(self) -> float:
+        """Each is counted once. Of totals that differ it is the lesser; NaN if they cannot tell."""
+        if self.inputs.totals:
+            sums = self.totals[["in_migrants", "out_migrants"]].to_numpy().sum(axis=0)
+            return float(sums.min()) if self.is_whole_system else np.nan
         return float(np.nansum(self.all_flows.to_numpy()))
 
     @cached_property
@@ -211,6 +247,8 @@ class Selection:
     @cached_property
     def stayers(self) -> pd.Series | None:
         """The diagonal, if it holds the people who did not move."""
+        if self.inputs.totals:
+            return None
         diagonal = self._matrix_and_diagonal[1]
         said = self.inputs.settings.option("flows", "diagonal")
         if said == "moves" or not diagonal.sum() > 0:
@@ -351,7 +389,9 @@ class Selection:
     @property
     def base(self) -> pd.Series | None:
         base = self.rate_base[0]
-        return None if base is None else base.reindex(self.all_flows.index)
+        if base is None:
+            return None
+        return base.reindex(self.totals.index if self.inputs.totals else self.all_flows.index)
 
     @property
     def full_base(self) -> pd.Series:

@@ -12,7 +12,6 @@ CASES = Path(__file__).resolve().parents[3] / "shared" / "cases"
 
 NOT_RIGHT = {
     "iraq_displaced.xlsx": "the case counts Salah al-Din's own diagonal, spelt otherwise on top",
-    "in_and_out_only.csv": "totals with no pairs are not yet a study",
 }
 
 

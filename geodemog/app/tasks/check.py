@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
+from math import isnan
 from pathlib import Path
 from typing import Any
 
@@ -82,7 +83,9 @@ def _roles_lacking(inputs: Inputs, role: str) -> list[str]:
         source = inputs.settings.source(role)
     except InputError:
         return []
-    axes = tuple(OTHER_SIDE) if source.is_of_pairs else (REGION,) * (role == "population")
+    axes = (
+        tuple(OTHER_SIDE) if source.is_of_pairs else (REGION,) * (role in ("population", "flows"))
+    )
     lacking = []
     for layout in source.layout:
         lacking += [axis for axis in axes if axis not in layout.axes]
@@ -105,7 +108,9 @@ def _add_totals(found: Understanding, inputs: Inputs, role: str, say: Language) 
     elif role == "flows":
         study = Selection(inputs, None, None)
         sums = {period: study.at(period).migrants for period in study.periods[-6:]}
-        for pair in largest_flows(study.matrix, 1).to_dict("records"):
+        sums = {period: count for period, count in sums.items() if not isnan(count)}
+        largest = largest_flows(study.matrix, 1).to_dict("records") if study.has_pairs else []
+        for pair in largest:
             found.largest_flow = say("flows.largest", **pair)
     found.totals = [(say.period(when), say.number(n, 0)) for when, n in sums.items()][-6:]
 

@@ -80,7 +80,9 @@ def _role(file: Path, roles: Sequence[str], known: KnownPlaces) -> str:
             sides = [set(records.frame[axis].unique()) for axis in records.axes]
             # Provinces beside their districts look like pairs, but no name is on both sides.
             is_of_pairs = len(sides) == 2 and len(sides[0] & sides[1]) > min(map(len, sides)) / 2
-            if "value" in records.frame and (is_of_pairs or role != "flows"):
+            if "value" in records.frame and (
+                is_of_pairs or records.source.is_of_totals or role != "flows"
+            ):
                 return role
         if in_doubt and role == "population":
             break

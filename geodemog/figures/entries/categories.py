@@ -114,7 +114,7 @@ def communities(study: Selection, say: Language, *, view: str | None = None) -> 
     )
 
 
-@FIGURES.add("typology", "flows", "places")
+@FIGURES.add("typology", "balances", "places")
 def typology(
     study: Selection, say: Language, *, measure: str = "rates", view: str | None = None
 ) -> Drawing:

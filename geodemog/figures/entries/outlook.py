@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geodemog._errors import UnavailableError
 from geodemog.figures import captions
 from geodemog.figures.classes import classify
 from geodemog.figures.draw import legends
@@ -13,6 +14,7 @@ from geodemog.figures.entries.regions import extremes, shaded_or_ranked
 from geodemog.figures.scene import BLUE, INK, PALE_BLUE, RULE, Paint, Panel, Shape, circle
 from geodemog.language import Language
 from geodemog.study.catalogue import at_least_one
+from geodemog.study.lacking import PAIRS
 from geodemog.study.outlook import outlook_of
 from geodemog.study.scenarios import find_scenario, scenario_titles
 from geodemog.study.selection import Selection
@@ -29,7 +31,7 @@ def _assumed(study: Selection, say: Language, method: str | None) -> str:
     return say("figure.projection.drifting" if is_drifting else "figure.projection.note")
 
 
-@FIGURES.add("forecast", "flows")
+@FIGURES.add("forecast", "balances")
 def forecast(
     study: Selection, say: Language, *, method: str | None = None, horizon: int = 1, top: int = 28
 ) -> Drawing:
@@ -76,6 +78,8 @@ def forecast(
 def backtest(study: Selection, say: Language, *, horizon: int = 1) -> Drawing:
     """How far off each method would have been in the past."""
     errors = table(study, "backtest", horizon=horizon).dropna(subset="error")
+    if not study.has_pairs:  # the errors drawn are those of the pairs
+        raise UnavailableError(PAIRS)
     errors = errors[errors["horizon"] == errors["horizon"].max()].sort_values(
         "error", kind="stable"
     )

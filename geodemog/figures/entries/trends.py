@@ -67,6 +67,7 @@ def trends(study: Selection, say: Language, *, region: str | None = None) -> Dra
 
     def of_region(width: float) -> Panel:
         lines = {"in_migrants": BLUE, "out_migrants": ORANGE}
+        lines = lines if own["in_migrants"].notna().any() else {"net_migration": BLUE}
         rows = own.set_index("period").reindex(study.periods)
         chart = Chart(x, linear_axis(rows[list(lines)], say), width, say, height=200)
         keys = []
@@ -77,6 +78,8 @@ def trends(study: Selection, say: Language, *, region: str | None = None) -> Dra
         return legends.keys(keys, width, say).below(chart.panel(), 4)
 
     panels = [partial(panel, index) for index in (count, *_SHOWN) if index in system]
+    if not panels and not region:
+        raise UnavailableError(said("totals_need_both"))
     panels = panels[: len(panels) // 2 * 2 or 1]
     title, body = say("table.trends"), lambda width: legends.side_by_side(panels, width, say)
     if region:
@@ -119,7 +122,8 @@ def _lines(
 
 def _drawn_periods(study: Selection) -> list[str]:
     periods = like_periods(study)
-    if flow_history(study).migrants[periods].count() < 2:
+    history = flow_history(study)
+    if (history.migrants[periods].count() if study.has_pairs else len(periods)) < 2:
         raise UnavailableError(said("need_comparable_dates"))
     return periods
 

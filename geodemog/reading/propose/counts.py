@@ -5,17 +5,18 @@ from collections import defaultdict
 import numpy as np
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import listed
+from geodemog._errors import InputError, listed
 from geodemog._said import said
 from geodemog._text import fold
 from geodemog.reading.addresses import column_letters, written_runs
-from geodemog.reading.layout import ADD, AGE, COUNT, DIMENSIONS, HEADER, PERIOD, Role
+from geodemog.reading.layout import ADD, AGE, COUNT, DIMENSIONS, HEADER, PEOPLE, PERIOD, Role
 from geodemog.reading.lengths import kilometres_in
 from geodemog.reading.meanings import meaning_of
 from geodemog.reading.propose.across import Across
 from geodemog.reading.propose.column_totals import Group, total_among
 from geodemog.reading.propose.draft import Draft, Line
 from geodemog.reading.propose.header_rows import read_headers
+from geodemog.reading.propose.totals import columns_of_totals
 from geodemog.reading.questions import Answer, DoubtError, NoTableError, doubt
 from geodemog.vocabulary.senses import Sense
 
@@ -30,6 +31,9 @@ _MOST_OFFERED = 8
 def choose_counts(draft: Draft, across: Across | None, places: list[Line] | None) -> None:
     """`places` are the columns that regions head, if any do."""
     counted = vocab.COUNTED.get(draft.source.role)
+    if draft.source.is_of_totals and (measures := columns_of_totals(draft)):
+        _Chooser(draft, list(measures), None, counted).take_totals(measures)
+        return
     given = draft.given("value", every=places is not None)
     if places is not None:
         given = [line for line in given if line in places]
@@ -279,7 +283,24 @@ class _Chooser:
             [slot[min(at, len(slot) - 1)] for slot in slots.values()] for at in range(len(twins))
         ]
 
-    def take(self, chosen: Group, *, is_given: bool) -> None:
+    def take_totals(self, measures: dict[Line, str]) -> None:
+        """Of several columns for one measure, date and sex, only their total will do."""
+        slots: dict[tuple[object, ...], Group] = defaultdict(list)
+        for line, measure in measures.items():
+            slots[measure, self._slot(line)].append(line)
+        chosen = []
+        for lines in slots.values():
+            whole = lines if len(lines) == 1 else total_among([[line] for line in lines])
+            if whole:
+                chosen.append(whole[0])
+            elif measures[lines[0]] != PEOPLE:
+                titles = listed(repr(line.full_title) for line in lines)
+                raise InputError(said("totals_twice", place=self.draft.where, titles=titles))
+        self.take(chosen, is_given=True, may_add=False)
+        for line in chosen:
+            line.role = Role.of(measures[line])
+
+    def take(self, chosen: Group, *, is_given: bool, may_add: bool = True) -> None:
         draft, header_rows = self.draft, self.draft.block.header_rows
         parts: dict[int, set[str]] = defaultdict(set)
         for line in chosen:
@@ -289,7 +310,7 @@ class _Chooser:
                 parts[level].add(name if name in DIMENSIONS else PERIOD)
             for dimension, text, meaning in header.respelt:
                 draft.read_as[dimension][text] = meaning
-        if len({self._slot(line) for line in chosen}) < len(chosen):
+        if may_add and len({self._slot(line) for line in chosen}) < len(chosen):
             self._add_up(chosen, parts)
         for level, names in parts.items():
             earlier = draft.row_roles[header_rows[level]]

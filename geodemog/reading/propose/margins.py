@@ -27,7 +27,7 @@ _ROWS_OF_NOTES = 30  # at each end of a sheet
 def with_margins(draft: Draft) -> Layout:
     """The draft's layout, with its margins if it has any."""
     layout = draft.layout()
-    if draft.source.role != "flows":
+    if draft.source.role != "flows" or draft.source.is_of_totals:
         return layout
     if given := draft.given(MARGIN, every=True):
         return _with_given(draft, layout, given)

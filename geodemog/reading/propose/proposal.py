@@ -160,7 +160,9 @@ def _check_roles(layout: Layout, source: Source) -> None:
         fault = said("layout_needs_region", single="region")
     elif source.role in _WITH_COUNTS and not layout.columns_that(COUNT):
         fault = said("layout_needs_count", role="count")
-    elif layout.has_margins and source.role != "flows":
+    elif layout.has_totals != source.is_of_totals:
+        fault = said("totals_not_flows")
+    elif layout.has_margins and (source.role != "flows" or source.is_of_totals):
         fault = said("layout_margins_not_flows")
     elif layout.axes != source.layout[0].axes:
         fault = said("layout_axes_differ")

@@ -38,6 +38,7 @@ from geodemog.reading.propose.label_columns import fill_blanks, sort_columns
 from geodemog.reading.propose.pairs import find_pair, take_pair_across
 from geodemog.reading.propose.parts import settle_parts, take_given_parts
 from geodemog.reading.propose.region_lines import take_side_words
+from geodemog.reading.propose.totals import take_line_of_measures
 from geodemog.reading.questions import NoTableError
 from geodemog.reading.source import Source
 
@@ -59,6 +60,8 @@ def draft_table(
     find_headings(draft)
     if not draft.in_use.any():
         raise NoTableError(said("no_numbers_under_header", place=draft.where))
+    if source.is_of_totals:
+        take_line_of_measures(draft)
     find_dimensions(draft)
     take_given_parts(draft)
     places: list[Line] | None

@@ -167,11 +167,12 @@ function describe(region) {
 
 function drawSelection() {
   const { region } = state, flows = currentFlows(), own = region === null ? [] : flowsOf(region);
-  const [came, left] = [flows?.in[region] ?? null, flows?.out[region] ?? null];
+  const totals = flows ?? data.totals?.[state.sex]?.[state.dates.flows];
+  const [came, left] = [totals?.in[region] ?? null, totals?.out[region] ?? null];
   byId("status").textContent = region === null ? say(flows ? "prompt" : "prompt_no_flows")
     : came === null || left === null ? describe(region)
-    : say("summary", { region: data.names[region], in: estimate(came, flows.inMargins?.[region]),
-      out: estimate(left, flows.outMargins?.[region]), net: estimate(came - left, flows.netMargins?.[region], 0, true) });
+    : say("summary", { region: data.names[region], in: estimate(came, totals.inMargins?.[region]),
+      out: estimate(left, totals.outMargins?.[region]), net: estimate(came - left, totals.netMargins?.[region], 0, true) });
   byId("clear").hidden = byId("to-profile").hidden = region === null;
   byId("to-profile").href = profileAddress(region);
   if (explorerMap) drawMap(own);

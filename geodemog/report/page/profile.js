@@ -55,7 +55,7 @@ function partners(region) {
 }
 
 function trend(region) {
-  const { title, dates, places, breaks } = data.profile.trend, flows = data.flows?.[data.sex];
+  const { title, dates, places, breaks } = data.profile.trend, flows = (data.flows ?? data.totals)?.[data.sex];
   const lines = title === "trend_flows"
     ? [["in", "inflows", BLUE], ["out", "outflows", ORANGE]].map(([way, label, colour]) => [dates.map((date) => flows[date][way][region]), colour, say(label)])
     : [[data.indicators.find(({ name }) => name === "population").series[data.sex].values.map((values) => values[region]), BLUE]];

@@ -53,7 +53,9 @@ def gains_and_losses(section: Section) -> None:
     regions, indices = balance(study).dropna(subset="net_migration"), flow_indices(study)
     net = regions["net_migration"].sort_values(ascending=False, kind="stable")
     section.heading, text = say("balance.heading_even"), untold(section, "total")
-    if len(net) == 1:
+    if len(net) == 1 and regions["gross_migration"].isna().all():
+        section.heading = say("balance.heading_one", region=net.index[0], net=net.iloc[0])
+    elif len(net) == 1:
         code, row = net.index[0], regions.iloc[0]
         section.heading = say("balance.heading_one", region=code, net=net[code])
         counts = {"arrived": row["in_migrants"], "left": row["out_migrants"], "net": net[code]}
@@ -72,10 +74,10 @@ def gains_and_losses(section: Section) -> None:
     if len(net) > 1 and indices.get("effectiveness", 0) > 0:
         section.detail.append(say("balance.effectiveness", index=indices["effectiveness"]))
     has_rates = bool(regions["net_rate"].notna().any())
+    has_sides = bool(regions["gross_migration"].notna().any())
+    shown = "net_rate" if has_rates else "effectiveness" if has_sides else "net_migration"
     if len(net) > 1:
-        section.lead += section.figure(
-            "choropleth", indicator="net_rate" if has_rates else "effectiveness"
-        )
+        section.lead += section.figure("choropleth", indicator=shown)
         section.lead += section.figure("ranking", indicator="net_migration")
         for indicator in ("in_rate", "out_rate") if has_rates else ():
             section.detail += section.map_or_ranking(indicator)
@@ -86,14 +88,13 @@ def gains_and_losses(section: Section) -> None:
             elif finding.figure == "ladder":
                 section.detail += section.figure("ladder", **finding.figure_options)
         with section.optional():
-            shown = "net_rate" if has_rates else "effectiveness"
             if len(net) >= 15 and (moran_of(study, shown).local["cluster"] != "none").any():
                 section.detail += section.figure("clusters", indicator=shown)
     formats = {"code": "region", "in_migrants": "0", "out_migrants": "0", "net_migration": "+0"}
     formats |= {"in_rate": "1", "out_rate": "1", "net_rate": "+1", "effectiveness": "+1"}
     rows = table(study, "migration").sort_values("net_migration", ascending=False, kind="stable")
     section.detail.append(section.listing("migration", rows, formats))
-    if study.is_lifetime:
+    if study.is_lifetime and study.has_pairs:
         formats = {
             "code": "region",
             "born": "0",

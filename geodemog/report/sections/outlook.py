@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from geodemog import migration
 from geodemog.report.content import Section
 from geodemog.study.outlook import outlook_of
 from geodemog.study.scenarios import scenario_titles
@@ -57,16 +56,19 @@ def _forecast(section: Section, method: str, period: str) -> None:
     about_method = [say("outlook.method", method=f"forecast.{method}")]
     with section.optional():
         record = table(study, "backtest", **only)
-        errors = record[record["horizon"] == 1].set_index("method").dropna(subset="error")
+        errors = record[record["horizon"] == 1].set_index("method")
+        errors = errors.dropna(subset="error") if study.has_pairs else errors
         if method in errors.index:
             own = errors.loc[method]
-            text.append(
-                say("outlook.record", error=own["error"], unchanged=errors.at["no_change", "error"])
-            )
+            if study.has_pairs:
+                unchanged = errors.at["no_change", "error"]
+                text.append(say("outlook.record", error=own["error"], unchanged=unchanged))
             text += _net_record(section, record, method)
             if own["coverage"] >= 0:
                 about_method.append(say("outlook.coverage", share=own["coverage"]))
-            section.detail += section.figure("backtest") if section.is_small else []
+            section.detail += (
+                section.figure("backtest") if section.is_small and study.has_pairs else []
+            )
         formats = {
             "method": "forecast.",
             "horizon": "0",
@@ -90,9 +92,11 @@ def _forecast(section: Section, method: str, period: str) -> None:
 
 def _assumption(section: Section, method: str, net: pd.Series) -> str:
     ahead = outlook_of(section.study)
-    last = migration.balance(ahead.flows("no_change", 1))["net_migration"]
+    last = ahead.balance("no_change", 1)["net_migration"]
     if (net - last).abs().sum() < _SAME * last.abs().sum():
         return section.say("outlook.assumes_repeat", last=ahead.periods[-1])
+    if not ahead.has_pairs:
+        return section.say("totals.assumes", last=ahead.periods[-1])
     key = "outlook.assumes_drift" if method == "smoothed" else "outlook.assumes_rates"
     return section.say(key, last=ahead.periods[-1])
 

@@ -9,7 +9,6 @@ from geodemog import migration, models
 from geodemog._errors import FitError, InputError, UnavailableError
 from geodemog._periods import dated
 from geodemog._said import said
-from geodemog.models._forecast import METHODS
 from geodemog.study.catalogue import TABLES, at_least_one, choose
 from geodemog.study.outlook import backtest_for, outlook_of
 from geodemog.study.scenarios import find_scenario, scenario_titles, under_scenario
@@ -39,6 +38,14 @@ def _flows(
     return outlook.flows(method, ahead, rates, None if base is None else study.earlier(base).matrix)
 
 
+def _balance(study: Selection, method: str, ahead: int, rates: str) -> pd.DataFrame:
+    if study.has_pairs:
+        return migration.balance(_flows(study, method, ahead, rates)).iloc[:, :3]
+    if rates != "last" and method != "two_stage":
+        raise InputError(said("rates_not_used"))
+    return outlook_of(study).balance(method, ahead, rates)
+
+
 @TABLES.add("forecast", "flows")
 def forecast(
     study: Selection,
@@ -61,23 +68,24 @@ def forecast(
     return pd.concat(tables, ignore_index=True)[["period", "origin", "destination", "flow"]]
 
 
-@TABLES.add("forecast_migration", "flows")
+@TABLES.add("forecast_migration", "balances")
 def forecast_migration(
     study: Selection, *, method: str | None = None, horizon: int = 1, rates: str = "last"
 ) -> pd.DataFrame:
     """Each region's gain or loss under each method, with 80% intervals from past errors."""
     outlook, tables = outlook_of(study), []
-    methods = choose("method", method, METHODS)
+    methods = (outlook.method(method),) if method else outlook.methods
     if method is None:
         methods = tuple(m for m in methods if m != "smoothed" or m == outlook.default_method)
         methods = methods if rates == "last" else ("two_stage", "multiregional", "log_linear")
+        methods = tuple(m for m in methods if m in outlook.methods)
     reaches = pd.DataFrame()
     with suppress(UnavailableError):
         reaches = backtest_for(study, methods, max(_steps(horizon)), rates).margins
     for name in methods:
         for ahead in _steps(horizon):
             try:
-                table = migration.balance(_flows(study, name, ahead, rates)).iloc[:, :3]
+                table = _balance(study, name, ahead, rates)
             except FitError as error:
                 if method:
                     raise
@@ -95,7 +103,9 @@ def forecast_migration(
 @TABLES.add("backtest", "periods")
 def backtest(study: Selection, *, method: str | None = None, horizon: int = 5) -> pd.DataFrame:
     """Each method's past errors in flows and net migration, beside no change, and its coverage."""
-    methods = tuple(dict.fromkeys([*choose("method", method, METHODS), "no_change"]))
+    outlook = outlook_of(study)
+    asked = (outlook.method(method),) if method else outlook.methods
+    methods = tuple(dict.fromkeys([*asked, "no_change"]))
     errors = backtest_for(study, methods, max(_steps(horizon))).errors
     unchanged = errors[errors["method"] == "no_change"].set_index("horizon")
 

@@ -12,6 +12,7 @@ from geodemog.migration._streams import types_of
 from geodemog.study.catalogue import TABLES, choose
 from geodemog.study.sampling import with_balance_margins, with_flow_margins
 from geodemog.study.selection import Selection
+from geodemog.study.totals import totals_balance
 
 # Beyond this many regions most pairs are empty, and lists of flows leave the zeros out.
 MOST_REGIONS_WITH_ZEROS = 500
@@ -49,7 +50,7 @@ def largest_flows(matrix: pd.DataFrame, most: int) -> pd.DataFrame:
 
 def region_with_flows(study: Selection, region: str) -> str:
     code = study.inputs.find_region(region)
-    if code not in study.matrix.index:
+    if code not in study.with_migrants:
         raise UnavailableError(said("need_flows_for", region=region))
     return code
 
@@ -64,6 +65,8 @@ def balance(study: Selection) -> pd.DataFrame:
     """Indexed by region. Moves to and from the unlisted rest of the country count."""
 
     def make() -> pd.DataFrame:
+        if study.inputs.totals:
+            return totals_balance(study)
         base = study.base
         table = migration.balance(study.all_flows, base).drop(ELSEWHERE, errors="ignore")
         if (
@@ -79,7 +82,7 @@ def balance(study: Selection) -> pd.DataFrame:
     return study.once(("balance", study.period, study.sex), make, for_study=True)
 
 
-@TABLES.add("migration", "flows")
+@TABLES.add("migration", "balances")
 def migration_table(study: Selection) -> pd.DataFrame:
     """In, out, net and gross migration of each region, with rates per 1,000 and effectiveness."""
     table = balance(study).dropna(how="all")
@@ -108,14 +111,19 @@ def streams(study: Selection, *, region: str | None = None) -> pd.DataFrame:
     return table.sort_values("flow", ascending=False, kind="stable", ignore_index=True)
 
 
-@TABLES.add("typology", "flows")
+@TABLES.add("typology", "balances")
 def typology(study: Selection, *, measure: str = "rates") -> pd.DataFrame:
     """Regions by high or low in-migration and out-migration, against the country's."""
-    regions = study.whole_matrix.index
+    if study.inputs.totals and balance(study)["gross_migration"].isna().all():
+        raise UnavailableError(said("totals_need_both"))
+    regions = study.with_migrants if study.inputs.totals else study.whole_matrix.index
     if choose("measure", measure, ("rates", "volumes")) == ("volumes",):
         volumes = balance(study)[["in_migrants", "out_migrants"]]
         return study.named(volumes.assign(type=types_of(volumes)))
-    types = migration.typology(study.all_flows, study.base)[regions]
+    if study.inputs.totals:
+        types = types_of(balance(study), study.base)
+    else:
+        types = migration.typology(study.all_flows, study.base)[regions]
     return study.named(balance(study)[["in_rate", "out_rate"]].assign(type=types))
 
 

@@ -14,6 +14,7 @@ from geodemog.study.selection import Selection
 from geodemog.study.tables.distribution import distribution_indices
 from geodemog.study.tables.gravity import fit
 from geodemog.study.tables.movement import community_of
+from geodemog.study.totals import totals_indices
 
 _OF_TOTALS = ["migrants", "intensity", "effectiveness", "aggregate_net_rate"]
 
@@ -22,6 +23,8 @@ def flow_indices(study: Selection) -> dict[str, float]:
     """The indices that need no model."""
 
     def make() -> dict[str, float]:
+        if study.inputs.totals:
+            return totals_indices(study)
         if study.flows.hub and study.flows.absent != "zero":
             return {"migrants": study.migrants}
         base = study.base
@@ -54,7 +57,7 @@ def indices(study: Selection) -> pd.DataFrame:
         values |= flow_indices(study)
         if (margins := margins_of(study)) and not np.isnan(margins.total):
             values["migrants_moe"] = margins.total
-        if values["migrants"] > 0:
+        if values.get("migrants", 0) > 0:
             values["modularity"] = community_of(study).modularity
         try:
             values["distance_decay"] = float(fit(study).coefficients.at["distance", "estimate"])
@@ -62,6 +65,8 @@ def indices(study: Selection) -> pd.DataFrame:
             study.inputs.note("no_gravity", reason=str(error))
     with suppress(UnavailableError):
         values |= distribution_indices(study)
+    if not values and study.inputs.totals:
+        raise UnavailableError(said("totals_need_whole"))
     if not values:
         raise UnavailableError(
             said(

@@ -25,8 +25,8 @@ def trends(study: Selection) -> pd.DataFrame:
     sets: dict[frozenset[str], int] = {}
     for period in study.periods:
         then = study.at(period)
-        number = sets.setdefault(frozenset(then.matrix.index), len(sets) + 1)
-        row = {"period": period, "regions": len(then.matrix), "region_set": number}
+        number = sets.setdefault(frozenset(then.with_migrants), len(sets) + 1)
+        row = {"period": period, "regions": len(then.with_migrants), "region_set": number}
         row |= flow_indices(then)
         if then.far_base_year:  # a population of long ago would bend the trend
             row = {k: v for k, v in row.items() if k not in ("intensity", "aggregate_net_rate")}

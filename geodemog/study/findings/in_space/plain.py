@@ -25,12 +25,13 @@ def flow_topic(first: str, second: str) -> str:
 
 
 def _partial(study: Selection) -> Phrase:
-    return aside("finding.partial", is_said=bool(np.isnan(study.all_flows.to_numpy()).any()))
+    has_gaps = study.has_pairs and bool(np.isnan(study.all_flows.to_numpy()).any())
+    return aside("finding.partial", is_said=has_gaps)
 
 
 def total(study: Selection) -> Iterator[Finding]:
     indices, margins = flow_indices(study), margins_of(study)
-    if not indices["migrants"] > 0:
+    if not indices.get("migrants", 0) > 0:
         return
     margin, share = margins.total if margins else np.nan, indices.get("intensity", np.nan)
     values = {

@@ -24,7 +24,8 @@ def _history(study: Selection) -> tuple[pd.DataFrame, float]:
     periods = series.observed_periods(study)
     rows = table(study, "long_run").set_index("period").loc[periods]
     rows = rows[rows["migrants"] > 0]
-    if study.flows.hub and study.flows.absent != "zero":  # one region's moves are not the country's
+    # One region's moves are not the country's.
+    if study.has_pairs and study.flows.hub and study.flows.absent != "zero":
         rows = rows[:0]
     sampling = rows.get("migrants_moe", 0) / series.MARGIN_IN_ERRORS / rows["migrants"]
     return rows, float(np.maximum(sampling, rows["migrants"] ** -0.5).max())

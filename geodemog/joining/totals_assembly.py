@@ -1,0 +1,132 @@
+"""Put a table of arrivals and departures into the study, and say what is doubtful in it."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from geodemog import vocabulary as vocab
+from geodemog._errors import InputError
+from geodemog._periods import period_label
+from geodemog._said import said
+from geodemog.joining.counting import counting_of
+from geodemog.joining.counts import counts_on
+from geodemog.joining.inputs import Inputs
+from geodemog.joining.joiner import Joiner
+from geodemog.joining.labels import Join
+from geodemog.joining.tidy import tidy
+from geodemog.joining.totals import Totals, by_measure, completed, merged, side_by_side
+from geodemog.reading.layout import NET, PEOPLE
+from geodemog.reading.result import Description, Reading
+from geodemog.reading.source import Source
+from geodemog.reading.totals import are_totals, may_cross_borders, measure_of
+from geodemog.vocabulary.senses import Sense
+
+_INTERNAL, _WITHIN = Sense("internal"), Sense("within_region")
+
+
+def joined_totals(reading: Reading, joiner: Joiner) -> tuple[Join, dict[str, pd.DataFrame]]:
+    """The regions of the table's labels, and the tidy records of each measure."""
+    parts = by_measure(reading.records)
+    measure, first = next(iter(parts.items()))
+    # The labels are judged by one measure, of which subtotals are sums; nets would mislead.
+    others = reading.records.frame.drop_duplicates("region")
+    others = others[~others["region"].isin(first.frame["region"])][first.frame.columns]
+    frame = pd.concat([first.frame, others.assign(value=float("nan"))])
+    frame = frame.drop(columns=["value", "kind"]) if measure == NET else frame
+    join = joiner.join(replace(reading, records=replace(first, frame=frame)))
+    frames = {name: tidy(records, join).frame for name, records in parts.items()}
+    join.faults[:] = dict.fromkeys(join.faults)
+    return join, frames
+
+
+def source_beside(inputs: Inputs) -> Source | None:
+    """The attributes or the populations, as a table of totals, if their columns say they are."""
+    for role in ("attributes", "population"):
+        if description := inputs.descriptions.get(role):
+            titles = [*description.other_titles, *description.unused_titles]
+            measures = {measure_of(title) for title in titles if not may_cross_borders(title)}
+            # Beside births and deaths, a lone net is a component of growth, with moves abroad.
+            is_component = len(measures - {"", PEOPLE}) == 1 and any(
+                map((vocab.BIRTHS | vocab.DEATHS | Sense("natural_change")).found_in, titles)
+            )
+            if are_totals(measures) and not is_component:
+                source = inputs.settings.source(role)
+                columns = {k: v for k, v in source.columns.items() if k != "value"}
+                return replace(source, role="flows", layout=(), columns=columns, as_totals=True)
+    return None
+
+
+def take_totals(inputs: Inputs, frames: dict[str, pd.DataFrame], description: Description) -> None:
+    settings, source = inputs.settings, description.source
+    if settings.period and not (
+        inputs.population and period_label(settings.period) in inputs.population.periods
+    ):
+        for name, frame in frames.items():
+            if set(frame["period"]) == {""}:
+                frames[name] = frame.assign(period=period_label(settings.period))
+    printed = side_by_side({name: counts_on(frame, {})[0] for name, frame in frames.items()})
+    table = completed(printed)
+    _note_disagreements(inputs, printed, table, source)
+    if inputs.units:
+        table = merged(table, inputs.units)
+        inputs.note("totals_merged", warning=True)
+    if table.empty:
+        raise InputError(said("no_numbers", file=source.name))
+    order = inputs.regions.index.get_indexer(table.index.get_level_values("region"))
+    totals = Totals(table.iloc[order.argsort(kind="stable")], description.count_titles)
+    roles = [x for x in inputs.descriptions if inputs.descriptions[x].source.name == source.name]
+    totals.role = "flows" if "flows" in inputs.descriptions else next(iter(roles), "attributes")
+    inputs.totals = totals
+    if PEOPLE in frames and not inputs.population:
+        inputs.counts["population"] = counts_on(frames[PEOPLE], inputs.units)[0]
+    inputs.counting, notes = counting_of(
+        description,
+        totals.periods,
+        inputs.population.periods if inputs.population else [],
+        settings.option("flows", "kind"),
+        settings.option("flows", "interval"),
+    )
+    inputs.notes += notes
+    _note_scope(inputs, totals, description)
+
+
+def _note_disagreements(
+    inputs: Inputs, printed: pd.DataFrame, table: pd.DataFrame, source: Source
+) -> None:
+    unit = max(source.scale or 1, 1)
+    is_off = (printed["net_migration"] - table["net_migration"]).abs() > 1.01 * unit
+    if is_off.any():
+        regions = list(table.index[is_off].unique("region"))
+        inputs.note("totals_net_differs", regions=regions, warning=True)
+    whole = Totals(table, ())
+    slices = [(period, whole.of(period, whole.sexes[0])) for period in whole.periods]
+    off = [
+        (period, rows)
+        for period, rows in slices
+        if abs(rows["net_migration"].sum()) > unit * (0.5 + len(rows) ** 0.5 / 2)
+    ]
+    for period, rows in off[-1:]:
+        sums = rows.sum(skipna=False)
+        if sums.notna().all():
+            counts = {"arrived": float(sums["in_migrants"]), "left": float(sums["out_migrants"])}
+            inputs.note("totals_differ", warning=True, **counts)
+        else:
+            inputs.note("totals_net_sum", net=float(rows["net_migration"].sum()), warning=True)
+        if period and len(slices) > 1:
+            inputs.note(
+                "totals_differ_when", periods=[p for p, _ in off], last=period, warning=True
+            )
+
+
+def _note_scope(inputs: Inputs, totals: Totals, description: Description) -> None:
+    last = totals.of(totals.periods[-1], totals.sexes[0])
+    inputs.note("totals_only" if last["in_migrants"].notna().any() else "totals_net_only")
+    if (count := int(last["net_migration"].count())) < len(inputs.regions):
+        inputs.note("totals_some_regions", given=count, all=len(inputs.regions), warning=True)
+    texts = [*description.titles, *description.count_titles]
+    if any(map(may_cross_borders, totals.titles)) or any(map(vocab.ABROAD.found_in, texts)):
+        inputs.note("totals_abroad", warning=True)
+    if any(map(_WITHIN.found_in, texts)):
+        inputs.note("totals_within", warning=True)
+    elif last["in_migrants"].notna().any():
+        inputs.note("totals_scope")
