@@ -139,7 +139,11 @@ class Inputs:
             western_digits=digits == "western",
             solar_hijri=lang == "fa" and report.get("solar_hijri", False),
             names=_Names(self.other_names | by_code, lang),
-            wordings=[self.counting.kind or "", "projected" if self.is_projected else ""],
+            wordings=[
+                "totals" if self.totals else "",
+                self.counting.kind or "",
+                "projected" if self.is_projected else "",
+            ],
             unit=self.division.kind[lang] if self.division else "",
         )
 

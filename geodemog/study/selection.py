@@ -233,8 +233,11 @@ class Selection:
 
     @cached_property
     def busiest(self) -> pd.Series:
-        """Moves in and out of each region of the matrix, the most first."""
-        gross = pd.Series(np.add(*margins(self.matrix.to_numpy())), self.matrix.index)
+        """Moves in and out of each region with migrants, the most first."""
+        if self.inputs.totals:
+            gross = self.totals["in_migrants"] + self.totals["out_migrants"]
+        else:
+            gross = pd.Series(np.add(*margins(self.matrix.to_numpy())), self.matrix.index)
         return gross.sort_values(ascending=False, kind="stable")
 
     @property

@@ -137,6 +137,8 @@ def _over(periods: Sequence[str], study: Selection, say: Language) -> str:
 def long_run(study: Selection, say: Language) -> Drawing:
     """Migration between constant units over all the comparable periods."""
     rows = table(study, "long_run").set_index("period").loc[_drawn_periods(study)]
+    if rows["migrants"].count() < 2:
+        raise UnavailableError(said("totals_need_both"))
     shown = ["migrants", *["intensity"] * bool(rows["intensity"].count() > 1)]
     panels = [partial(_lines, {"": rows[name]}, say(f"index.{name}"), say) for name in shown]
     return Drawing(

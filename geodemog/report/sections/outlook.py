@@ -63,6 +63,8 @@ def _forecast(section: Section, method: str, period: str) -> None:
             if study.has_pairs:
                 unchanged = errors.at["no_change", "error"]
                 text.append(say("outlook.record", error=own["error"], unchanged=unchanged))
+            else:
+                text.append(say("totals.tested"))
             text += _net_record(section, record, method)
             if own["coverage"] >= 0:
                 about_method.append(say("outlook.coverage", share=own["coverage"]))

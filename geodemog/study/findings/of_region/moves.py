@@ -59,6 +59,8 @@ def balances(study: Selection) -> Passages:
         if abs(row.net) <= row.margin:
             yield code, [Remark("unclear", {"net": row.net, "margin": row.margin}, 0.3)]
             continue
+        if isnan(row.gross) and (row.is_few or not row.sign):
+            continue  # these are told by arrivals and departures, which a lone net lacks
         if row.is_few:
             passage.append(Remark("few", counts, 0.9))
         elif not row.sign and abs(row.net) >= _NEARLY * row.gross:
@@ -75,7 +77,7 @@ def balances(study: Selection) -> Passages:
             passage.append(Remark("survey", {"margin": row.margin}))
         # Rates on a population of long ago are no basis for a comparison.
         if not (row.is_few or isnan(row.rate) or study.far_base_year):
-            if not isnan(country):
+            if not isnan(country + row.in_rate):
                 rates = {"arrived": row.in_rate, "left": row.out_rate, "country": country}
                 passage.append(Remark("rates", rates))
             if not isnan(row.around):
