@@ -193,3 +193,8 @@ def test_a_matrix_with_its_margins_is_not_taken_for_totals(study_of):
         "Adana,0,5,7,12,5\nKonya,2,0,1,3,9\nVan,3,4,0,7,8\n"
     )
     assert study_of(text, boundaries="TUR").table("flows")["flow"].sum() == 22
+
+
+def test_populations_are_not_taken_for_the_regions(study_of):
+    with pytest.raises(geodemog.InputError):
+        study_of("Population,In-migration,Out-migration\n2100,41,52\n2200,50,43\n1100,25,21\n")

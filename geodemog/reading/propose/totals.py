@@ -47,5 +47,6 @@ def _refuse_pairs(draft: Draft) -> None:
         for line in draft.free_lines
     )
     is_matrix = sum(not measure_of(line.full_title) for line in heads) > 1
+    regions = [line for line in regions if not (line.is_numeric and measure_of(line.full_title))]
     if not regions or is_matrix or has_partners or sides >= set(OTHER_SIDE):
         raise NoTableError(said("totals_not_found", place=draft.where))
