@@ -7,7 +7,7 @@ import pytest
 
 from geodemog._files import replacing
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 EGYPT = ROOT / "data" / "egypt" / "study.toml"
 
 

@@ -11,8 +11,8 @@ import shapely
 import geodemog
 from geodemog import InputError, UnavailableError
 
-DATA = Path(__file__).parents[1] / "data"
-PUBLISHED = Path(__file__).parent / "published"
+DATA = Path(__file__).parents[2] / "data"
+PUBLISHED = Path(__file__).parents[1] / "published"
 FLOWS = pd.DataFrame(
     {"origin": list("AABBC"), "destination": list("BCACA"), "flow": [10, 20, 5, 7, 1]}
 )

@@ -10,7 +10,7 @@ from pytest import approx
 import geodemog
 from geodemog import InputError, UnavailableError, migration, population
 
-PUBLISHED = Path(__file__).with_name("published")
+PUBLISHED = Path(__file__).parents[1] / "published"
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from pytest import approx
 from statsmodels.formula.api import glm
 from statsmodels.genmod.families import Poisson
 
-PUBLISHED = Path(__file__).with_name("published")
+PUBLISHED = Path(__file__).parents[1] / "published"
 NAMES = ["Ash", "Bay", "Cove", "Dale"]
 EARLIER = np.array([[0, 20, 10, 10], [10, 0, 10, 20], [10, 10, 0, 10], [20, 10, 10, 0]])
 LATER = np.array([[0, 180, 10, 10], [20, 0, 10, 10], [30, 10, 0, 20], [10, 30, 60, 0]])

@@ -9,7 +9,7 @@ import pytest
 import geodemog
 from geodemog import InputError, UnavailableError, migration, models
 
-PUBLISHED = Path(__file__).with_name("published")
+PUBLISHED = Path(__file__).parents[1] / "published"
 METHODS = ["smoothed", "no_change", "two_stage", "multiregional", "log_linear", "component_trend"]
 
 

@@ -15,7 +15,7 @@ from geodemog import InputError
 from geodemog.geo import atlas
 from geodemog.geo.divisions import divisions_of, find_division
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 # Release 0.1.0 gave these regions the names of another place.
 MISNAMED = {
     "RU-ALT": {"Altai Republic", "جمهورية ألطاي", "جمهوری آلتایی", "république de l'Altaï"},

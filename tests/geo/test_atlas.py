@@ -17,7 +17,7 @@ from pyproj import Geod
 from geodemog.geo.atlas import countries, country_names, gazetteer_of_country
 from geodemog.geo.names import Gazetteer
 
-ATLAS = Path(__file__).parents[1] / "boundaries"
+ATLAS = Path(__file__).parents[2] / "boundaries"
 LANGUAGES = ("en", "ar", "fa", "fr")
 NAMES = [f"name_{language}" for language in LANGUAGES]
 DEFECTS = [f"defect_{language}" for language in LANGUAGES]

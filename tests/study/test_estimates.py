@@ -10,7 +10,7 @@ from pytest import approx
 import geodemog
 from geodemog import UnavailableError
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[2] / "data"
 AGES = [f"{age}-{age + 4}" for age in range(0, 50, 5)] + ["50+"]
 PLACES = ["North", "South", "East", "All others"]
 

@@ -14,7 +14,7 @@ import geodemog
 from geodemog import InputError
 from geodemog.geo.atlas import load_country
 
-EGYPT = Path(__file__).parents[1] / "data" / "egypt" / "study.toml"
+EGYPT = Path(__file__).parents[2] / "data" / "egypt" / "study.toml"
 
 
 def people(labels, **inputs):
