@@ -9,6 +9,7 @@ from geodemog.models._comparisons import (
     components_by_attribute,
 )
 from geodemog.models._components import Components, components
+from geodemog.models._estimated import flows_from_totals
 from geodemog.models._forecast import forecast, project
 from geodemog.models._gravity import GravityFit, gravity
 from geodemog.models._log_linear import LogLinear, log_linear
@@ -37,6 +38,7 @@ __all__ = [
     "components_by_attribute",
     "fit_schedule",
     "fit_schedules",
+    "flows_from_totals",
     "forecast",
     "goodness_of_fit",
     "gravity",

@@ -6,6 +6,7 @@ TABLES.fill_from(
     __name__,
     *("distribution", "movement", "system", "structure", "exchange", "gravity", "prediction"),
     *("trends", "spatial", "forecasts", "forecast_shares", "ages", "growth", "indirect", "vital"),
+    "estimated",
     "multiregional",
     "population_projection",
     "projection_uses",
