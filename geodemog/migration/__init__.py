@@ -16,6 +16,7 @@ from geodemog.migration._indirect import (
 )
 from geodemog.migration._matrix import flow_matrix
 from geodemog.migration._network import backbone, network
+from geodemog.migration._stocks import flows_from_stocks
 from geodemog.migration._streams import field_ginis, streams, typology
 from geodemog.migration._survival import survival_estimates
 
@@ -28,6 +29,7 @@ __all__ = [
     "duration_shares",
     "field_ginis",
     "flow_matrix",
+    "flows_from_stocks",
     "lifetime",
     "national_growth_estimate",
     "network",

@@ -10,6 +10,8 @@ from geodemog.models._comparisons import (
 )
 from geodemog.models._components import Components, components
 from geodemog.models._estimated import flows_from_totals
+from geodemog.models._estimated_net import flows_from_net
+from geodemog.models._estimated_parts import fill_suppressed, spread_flows
 from geodemog.models._forecast import forecast, project
 from geodemog.models._gravity import GravityFit, gravity
 from geodemog.models._log_linear import LogLinear, log_linear
@@ -36,8 +38,10 @@ __all__ = [
     "component_ratios",
     "components",
     "components_by_attribute",
+    "fill_suppressed",
     "fit_schedule",
     "fit_schedules",
+    "flows_from_net",
     "flows_from_totals",
     "forecast",
     "goodness_of_fit",
@@ -49,5 +53,6 @@ __all__ = [
     "scale_sensitivity",
     "schedule_curve",
     "schedule_measures",
+    "spread_flows",
     "zipf",
 ]

@@ -80,16 +80,15 @@ def flows_from_totals(
 
     Examples
     --------
-    >>> left, came = pd.Series({"A": 30, "B": 20, "C": 10}), pd.Series({"A": 0, "B": 0, "C": 0})
-    >>> came[:] = [30, 20, 10]
-    >>> flows_from_totals(left, came).round().loc["A"].tolist()
-    [0.0, 20.0, 10.0]
+    >>> left, came = pd.Series({"A": 60, "B": 0, "C": 30}), pd.Series({"A": 10, "B": 50, "C": 30})
+    >>> flows_from_totals(left, came).round().loc["C"].tolist()
+    [10.0, 20.0, 0.0]
     """
-    regions = regions_of(out_migrants, "out-migrants")
-    regions = regions.union(regions_of(in_migrants, "in-migrants"), sort=False)
+    regions = regions_of(out_migrants, "number of out migrants")
+    regions = regions.union(regions_of(in_migrants, "number of in migrants"), sort=False)
     sides = [
-        values_for(out_migrants, regions, "out-migrants"),
-        values_for(in_migrants, regions, "in-migrants"),
+        values_for(out_migrants, regions, "number of out migrants"),
+        values_for(in_migrants, regions, "number of in migrants"),
     ]
     if total is not None:
         check_total(total)

@@ -1,15 +1,45 @@
 """Flows between pairs of regions that nobody counted, by the best method that a study allows."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from geodemog import models
+from geodemog import migration, models
+from geodemog._errors import InputError, UnavailableError
+from geodemog._said import flag_aside, said
+from geodemog.migration._stocks import METHODS as FROM_STOCKS
+from geodemog.models._estimated import check_total, seed_values
+from geodemog.study import estimate_inputs as given
 from geodemog.study.catalogue import choose
-from geodemog.study.pairs import contiguity
+from geodemog.study.printed_totals import printed_totals
 from geodemog.study.selection import Selection
 
-METHODS = ("in_and_out",)
+FROM_TOTALS = ("earlier_matrix", "in_and_out", "no_distance")
+FROM_NETS = ("net", "indirect_net")
+# The best first: the default is the first that the inputs allow.
+METHODS = (*FROM_STOCKS, "fill_suppressed", *FROM_TOTALS, *FROM_NETS)
+
+# From benchmarks/estimates.py: the least and the most over the real matrices. Those had up to 51
+# regions, or 380 and more, and among many regions the estimates are far worse.
+_MANY_REGIONS = 100
+_COMMON_PARTS = {
+    "earlier_matrix": (0.87, 0.99),
+    "in_and_out": (0.68, 0.92),
+    "no_distance": (0.56, 0.92),
+    "net": (0.69, 0.79),
+    "net, total assumed": (0.26, 0.74),
+}
+_COMMON_PARTS_OF_MANY = {
+    "in_and_out": (0.42, 0.52),
+    "no_distance": (0.23, 0.39),
+    "net": (0.36, 0.50),
+    "net, total assumed": (0.33, 0.49),
+}
+# Likewise the median of net gains over migrants. It stands in for a total that nobody gave.
+USUAL_EFFECTIVENESS = 0.08
+_EMPTY_PAIR = 0.5  # people, at most, put in the seed where nobody moved before
 
 
 @dataclass(frozen=True)
@@ -25,18 +55,143 @@ class Estimate:
     expected_common_part: tuple[float, float] | None
 
 
-def estimated_flows(study: Selection, method: str | None = None) -> Estimate:
-    """The estimate by this method, or by the best that the inputs allow. Computed once."""
-    (name,) = choose("method", method, METHODS)
+def estimated_flows(
+    study: Selection,
+    method: str | None = None,
+    *,
+    total: float | None = None,
+    base: given.Base = None,
+) -> Estimate:
+    """The estimate by this method, or by the best that the inputs allow. Computed once.
 
-    def make() -> Estimate:
-        matrix = study.whole_matrix
-        flows = models.flows_from_totals(
-            matrix.sum(axis=1),
-            matrix.sum(axis=0),
-            distances=study.distances,
-            neighbours=contiguity(study, matrix.index) if "outline" in study.regions else None,
-        )
-        return Estimate(flows, name, (0.77, 0.90))
+    `total` is the number of migrants, and `base` the earlier period or census to start from.
+    """
+    names = choose("method", method, METHODS)
+    if total is not None:
+        check_total(total)
 
-    return study.once(("estimate", name), make)
+    def make(name: str) -> Estimate:
+        if total is not None and name not in (*FROM_TOTALS, *FROM_NETS):
+            raise UnavailableError(said("estimate_need_no_total", method=name))
+        if base is not None and name not in (*FROM_STOCKS, "earlier_matrix", "indirect_net"):
+            raise UnavailableError(said("estimate_need_no_base", method=name))
+        if name in FROM_STOCKS:
+            estimate = Estimate(_from_stocks(study, name, base), name, None)
+        elif name in FROM_TOTALS:
+            flows = _from_totals(study, name, total, base)
+            estimate = Estimate(flows, name, _expected(name, flows))
+        elif name in FROM_NETS:
+            estimate = _from_nets(study, name, total, base)
+        else:
+            estimate = Estimate(_filled(study), name, None)
+        study.inputs.note("estimate_made", method=f"estimate.method.{name}")
+        if estimate.expected_common_part:
+            least, most = (100 * part for part in estimate.expected_common_part)
+            study.inputs.note("estimate_accuracy", least=least, most=most)
+        return estimate
+
+    def by(name: str) -> Estimate:
+        return study.once(("estimate", name, total, base), lambda: make(name))
+
+    if method is not None:
+        return by(names[0])
+    for name in names:
+        with suppress(UnavailableError):
+            return by(name)
+    raise UnavailableError(said("estimate_need_anything"))
+
+
+def _expected(measured: str, flows: pd.DataFrame) -> tuple[float, float] | None:
+    return (_COMMON_PARTS_OF_MANY if len(flows) > _MANY_REGIONS else _COMMON_PARTS).get(measured)
+
+
+def _from_totals(
+    study: Selection, method: str, total: float | None, base: given.Base
+) -> pd.DataFrame:
+    left, came = given.in_and_out(study)
+    pattern = {}
+    if method == "earlier_matrix":
+        earlier = given.earlier_matrix(study, left.index, base)
+        pattern = {"seed": _without_gaps(earlier, given.geography_if_known(study, left.index))}
+    elif method == "in_and_out":
+        pattern = given.geography(study, left.index)
+    total = given.common_total(study, left.sum(), came.sum(), total)
+    return models.flows_from_totals(left, came, total=total, **pattern)
+
+
+def _without_gaps(earlier: pd.DataFrame, geography: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """A pair that was empty or suppressed need not stay so, nor a region that nobody reached."""
+    left, came = earlier.sum(axis=1) + _EMPTY_PAIR, earlier.sum(axis=0) + _EMPTY_PAIR
+    seed = seed_values(earlier.index, geography.get("distances"), geography.get("neighbours"))
+    guess = seed * np.outer(left, came)
+    guess *= left.sum() / guess.sum()
+    return earlier.mask(earlier == 0, np.minimum(guess, _EMPTY_PAIR)).mask(earlier.isna(), guess)
+
+
+def _from_nets(study: Selection, method: str, total: float | None, base: given.Base) -> Estimate:
+    nets, people = (
+        given.indirect_nets(study, base) if method == "indirect_net" else given.nets(study)
+    )
+    nets = given.adding_to_zero(study, nets, people)
+    pattern = given.geography_if_known(study, nets.index)
+    measured = "net"
+    if total is None and method == "net":
+        with suppress(UnavailableError):
+            total = min(side.sum() for side in given.in_and_out(study))
+    if total is None:
+        gains = nets[nets > 0].sum()
+        if not gains > 0:
+            raise InputError(said("estimate_no_level"))
+        total, measured = gains / USUAL_EFFECTIVENESS, "net, total assumed"
+        values = {"total": total, "percent": 100 * USUAL_EFFECTIVENESS, "flag": "--total"}
+        study.inputs.note("estimate_total_assumed", warning=True, **values)
+    is_informed = bool(pattern) and people is not None
+    if not is_informed:
+        study.inputs.note("estimate_poor_pattern", warning=True)
+    flows = models.flows_from_net(nets, total=total, population=people, **pattern)
+    # An indirect estimate has errors of its own, which the benchmark's true nets do not.
+    is_measured = is_informed and method == "net"
+    return Estimate(flows, method, _expected(measured, flows) if is_measured else None)
+
+
+def _from_stocks(study: Selection, method: str, base: given.Base) -> pd.DataFrame:
+    censuses = given.birthplace_censuses(study, base)
+    regions = study.whole_matrix.index
+    tables = []
+    for census in censuses:
+        natives = census.stayers
+        if natives is not None and natives[regions].notna().all():
+            tables.append(census.matrix.loc[regions, regions] + np.diag(natives[regions]))
+        elif method == "differencing":
+            tables.append(census.matrix)
+        else:
+            raise UnavailableError(said("need_stayers", flag=flag_aside("--diagonal stayers")))
+    has_natives = all(table.to_numpy().trace() > 0 for table in tables)
+    events = given.births_and_deaths(censuses[0], study, regions) if has_natives else {}
+    study.inputs.note("estimate_between", first=censuses[0].period, last=study.period)
+    if len(events) < 2:
+        study.inputs.note("estimate_no_events", warning=True)
+    if method == "independence":
+        study.inputs.note("estimate_independence", warning=True)
+    return migration.flows_from_stocks(
+        tables[0], tables[1], method, births=events.get("births"), deaths=events.get("deaths")
+    )
+
+
+def _filled(study: Selection) -> pd.DataFrame:
+    matrix = study.whole_matrix
+    hidden = int(matrix.isna().to_numpy().sum())
+    if not hidden:
+        raise UnavailableError(said("estimate_need_suppressed"))
+    known = matrix.sum(axis=1), matrix.sum(axis=0)
+    rests = [printed - cells for printed, cells in zip(printed_totals(study), known, strict=True)]
+    if any(rest.any() for rest in rests):
+        total = given.common_total(study, rests[0].sum(), rests[1].sum(), None, of_hidden=True)
+        rests = [rest * (total / rest.sum()) for rest in rests]
+    study.inputs.note("estimate_filled", cells=hidden, people=float(rests[0].sum()))
+    return models.fill_suppressed(
+        matrix,
+        known[0] + rests[0],
+        known[1] + rests[1],
+        **given.geography_if_known(study, matrix.index),
+    )

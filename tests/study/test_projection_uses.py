@@ -105,7 +105,9 @@ def test_regions_add_up_to_the_nation_in_its_own_age_groups(seed):
     rows = [(2030, s, a, wanted[i, j]) for i, s in enumerate(SEXES) for j, a in enumerate(groups)]
     national = pd.DataFrame(rows, columns=["year", "sex", "age", "population"])
     study = load(national_projection=national)._selection
-    free = Projection("any", REGIONS, SEXES, AGES, [2020, 2030], random.uniform(1, 9, (2, 3, 2, 16)))
+    free = Projection(
+        "any", REGIONS, SEXES, AGES, [2020, 2030], random.uniform(1, 9, (2, 3, 2, 16))
+    )
     free = replace(free, people=free.people * COUNTED / free.people[0].sum())
     held = held_to_national(study, free).people
     sums = np.add.reduceat(held[1].sum(axis=0), [0, 3, 13], axis=1)
