@@ -50,6 +50,9 @@ INPUTS = {
     "event_years": _flag(
         float, "Inputs", "How many years the births, deaths and moves abroad cover.", "N"
     ),
+    "school_ages": _flag(
+        list[str], "Inputs", "School ages in projections. Repeatable. Default: 5-14.", "6-11"
+    ),
     "period": _flag(str, "Inputs", "The period to analyse. Default: the latest.", "P"),
     "sex": _flag(str, "Inputs", "The sex to analyse. Default: all.", "male|female|all"),
     "rows": _reading("What the rows of a matrix are.", "origin|destination"),
@@ -108,6 +111,7 @@ METHOD_OPTIONS = {
     "horizon": _flag(int, "Method", "How many periods to look ahead.", "N"),
     "rates": _flag(str, "Method", "The rates that a forecast carries on.", "last|mean|trend"),
     "scenario": _flag(str, "Method", "A scenario of study.toml.", "NAME"),
+    "band": _flag(str, "Method", "all, school_age, working_age or old_age.", "AGES"),
     "schedule": _flag(str, "Method", "The age schedule. Default: the best.", "NAME"),
     "position": _flag(str, "Method", "Where an age group's rate is placed.", "midpoint|lower"),
     "timing": _flag(str, "Method", "What makes an age peak early or late.", "mu|age_group"),

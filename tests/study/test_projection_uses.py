@@ -59,7 +59,7 @@ def test_a_file_of_many_countries_in_thousands(write):
         f"{name},Medium,{year},{age},{5 * at},{size}.125,{size}.250,{2 * size}.375"
         for name, size in (("World", 9000), ("Egypt", 500), ("Iceland", 10))
         for year in (2020, 2030)
-        for at, age in enumerate(AGES[:-1] + ["75-79", "80+"])
+        for at, age in enumerate([*AGES[:-1], "75-79", "80+"])
     ]
     header = "Location,Variant,Time,AgeGrp,AgeGrpStart,PopMale,PopFemale,PopTotal"
     options = {"file": write("\n".join([header, *rows]))}
@@ -200,6 +200,12 @@ def test_households_and_pupils_against_hand_sums(write):
     )
     assert found["ages"].tolist() == ["15+", "5-64"]
     assert "“headship”. No rate is above 1" in told(study)
+
+
+def test_shares_beside_cells_in_per_cent(write):
+    file = write("age,headship,enrolment\n15-24,0.1,55%\n25+,0.5,4%\n")
+    rates = load(age_rates={"file": file, "unit": "share"})._selection.inputs.age_rates
+    assert [each.values.tolist() for each in rates.values()] == [[0.1, 0.5], [0.55, 0.04]]
 
 
 def test_rates_by_region_and_year(write):
