@@ -39,12 +39,12 @@ def studies(folder):
         "Egypt (projected)": {"study": DATA / "egypt/study.toml"},
         "Egypt (lifetime)": of("egypt/lifetime_1960.csv", kind="lifetime"),
         "Germany": of("series/germany_laender_2000_2021.csv", "DEU"),
-        "Iceland": of("series/iceland_regions_1998_2017.csv"),
+        "Iceland": of("series/iceland_regions_1998_2017.csv", "ISL"),
         "Italy": of("italy/flows_by_age.csv"),
         "Korea": of("korea/flows_1970_2020.csv", "KOR", "korea/population_1992_2020.csv"),
         "Netherlands": of("netherlands/flows.csv.gz", None, "netherlands/population.csv"),
         "New Zealand": {"flows": new_zealand(folder), "boundaries": "NZL"} | unmatched,
-        "Scotland": of("series/scotland_councils_2001_2020.csv"),
+        "Scotland": of("series/scotland_councils_2001_2020.csv", "GBR"),
         "Switzerland": of("switzerland/flows.csv", folder / "switzerland/locations.csv"),
         "United Kingdom": of("uk/flows.csv"),
         "US states, survey": of(
@@ -83,7 +83,7 @@ def scores(study):
     real, row = matrix.to_numpy(), {"period": study.period, "regions": str(len(matrix))}
     gains = (matrix.sum(axis=0) - matrix.sum(axis=1)).clip(lower=0).sum()
     runs = {name: (name, None) for name in ("no_distance", "in_and_out", "earlier_matrix", "net")}
-    runs["net, total assumed"] = ("net", gains / estimates.USUAL_EFFECTIVENESS)
+    runs["net, total assumed"] = ("net", gains * estimates.ASSUMED_TURNOVER)
     for label, (method, total) in runs.items():
         try:
             estimate = estimates.estimated_flows(study, method, total=total)
@@ -96,7 +96,7 @@ def scores(study):
     geography = estimate_inputs.geography_if_known(study, matrix.index)
     filled = models.fill_suppressed(hidden, matrix.sum(axis=1), matrix.sum(axis=0), **geography)
     row["fill_suppressed"] = common_part(matrix.where(hidden.isna()).to_numpy(), filled.to_numpy())
-    return row | {"gains / migrants": gains / np.nansum(real)}
+    return row | {"migrants / gains": np.nansum(real) / gains}
 
 
 def main(folder):

@@ -110,9 +110,7 @@ def _unit(inputs: Inputs, name: str, headers: list[str], values: pd.Series) -> s
         )
     # A spreadsheet stores 45% as 0.45, whatever its header says.
     is_in_doubt = stated and (stated not in possible or largest <= 1)
-    if not given and (
-        is_in_doubt or (not stated and not (largest <= 1 or 2 < largest <= 100))
-    ):
+    if not given and (is_in_doubt or (not stated and not (largest <= 1 or 2 < largest <= 100))):
         text = said("planning_which_unit", file=source.name, name=name, largest=f"{largest:g}")
         answers = [
             Answer(

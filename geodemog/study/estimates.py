@@ -29,16 +29,17 @@ _COMMON_PARTS = {
     "in_and_out": (0.68, 0.92),
     "no_distance": (0.56, 0.92),
     "net": (0.69, 0.79),
-    "net, total assumed": (0.26, 0.74),
+    "net, total assumed": (0.17, 0.69),
 }
 _COMMON_PARTS_OF_MANY = {
     "in_and_out": (0.42, 0.52),
     "no_distance": (0.23, 0.39),
     "net": (0.36, 0.50),
-    "net, total assumed": (0.33, 0.49),
+    "net, total assumed": (0.08, 0.15),
 }
-# Likewise the median of net gains over migrants. It stands in for a total that nobody gave.
-USUAL_EFFECTIVENESS = 0.08
+# Migrants per net gain, where nobody gives a total. The real matrices have 1.6 to 21. A low figure
+# errs one way only; their median would have most of Morocco move between two censuses.
+ASSUMED_TURNOVER = 2
 _EMPTY_PAIR = 0.5  # people, at most, put in the seed where nobody moved before
 
 
@@ -142,9 +143,8 @@ def _from_nets(study: Selection, method: str, total: float | None, base: given.B
         gains = nets[nets > 0].sum()
         if not gains > 0:
             raise InputError(said("estimate_no_level"))
-        total, measured = gains / USUAL_EFFECTIVENESS, "net, total assumed"
-        values = {"total": total, "percent": 100 * USUAL_EFFECTIVENESS, "flag": "--total"}
-        study.inputs.note("estimate_total_assumed", warning=True, **values)
+        total, measured = gains * ASSUMED_TURNOVER, "net, total assumed"
+        study.inputs.note("estimate_total_assumed", warning=True, total=total, flag="--total")
     is_informed = bool(pattern) and people is not None
     if not is_informed:
         study.inputs.note("estimate_poor_pattern", warning=True)

@@ -9,7 +9,7 @@ from geodemog._said import flag_aside, said
 from geodemog.study.catalogue import NEEDS, TABLES, choose
 from geodemog.study.demography import nearest_period
 from geodemog.study.selection import Selection
-from geodemog.study.tables.ages import age_profile
+from geodemog.study.tables.ages import age_profile, age_sexes
 from geodemog.study.tables.movement import balance, by_pair
 
 _SEXES = ("male", "female")
@@ -38,19 +38,20 @@ def estimated_flows(
 def _profile(study: Selection, by: str) -> pd.Series:
     """The migrants by "age", by "sex", or by "age,sex"."""
     asked = {choose("by", name.strip(), ("age", "sex"))[0] for name in str(by).split(",")}
-    if "sex" not in asked:
+    has_ages, need = NEEDS["migrant ages"]
+    if "age" in asked and not has_ages(study):
+        raise UnavailableError(need)
+    if "sex" not in asked and study.sex in age_sexes(study):
         return _by_age(study, study.sex)
     sexes = _by_sex(study)
     if "age" not in asked:
         return sexes
     parts = {sex: share * _by_age(study, sex) for sex, share in sexes.items()}
-    return pd.concat(parts, names=["sex", "age"])
+    both = pd.concat(parts, names=["sex", "age"])
+    return both if "sex" in asked else both.groupby("age", sort=False).sum()
 
 
 def _by_age(study: Selection, sex: str) -> pd.Series:
-    has_ages, need = NEEDS["migrant ages"]
-    if not has_ages(study):
-        raise UnavailableError(need)
     return age_profile(study, sex).table["share"].rename_axis("age")
 
 
