@@ -81,15 +81,15 @@ def common_total(
     study: Selection, left: float, came: float, total: float | None, *, of_hidden: bool = False
 ) -> float:
     """The user's total, else the smaller: moves abroad or from unknown places only ever add."""
-    if not max(left, came) > 0:
+    if not (max if of_hidden else min)(left, came) > 0:
         raise UnavailableError(said("estimate_need_migrants"))
     if total is None:
         if abs(left - came) > _FAR_APART * max(left, came):
             raise InputError(
-                said("estimate_rests_far_apart", file=_file(study), left=left, came=came)
+                said("estimate_rests_far_apart", file=file_of(study), left=left, came=came)
                 if of_hidden
                 else said(
-                    "estimate_far_apart", file=_file(study), left=left, came=came, flag="--total"
+                    "estimate_far_apart", file=file_of(study), left=left, came=came, flag="--total"
                 )
             )
         total = min(left, came)
@@ -106,14 +106,14 @@ def adding_to_zero(study: Selection, net: pd.Series, people: pd.Series | None) -
         return net
     if abs(excess) > _FAR_FROM_ZERO * size:
         gains, losses = net.clip(lower=0).sum(), abs(net.clip(upper=0).sum())
-        raise InputError(said("estimate_nets_far", file=_file(study), gains=gains, losses=losses))
+        raise InputError(said("estimate_nets_far", file=file_of(study), gains=gains, losses=losses))
     key = "estimate_nets_by_size" if people is None else "estimate_nets_by_people"
     study.inputs.note(key, warning=True, excess=float(excess))
     weights = net.abs() if people is None else people
     return net - excess * weights / weights.sum()
 
 
-def _file(study: Selection) -> str:
+def file_of(study: Selection) -> str:
     roles = (role for role in ("flows", "attributes") if role in study.inputs.descriptions)
     return study.inputs.settings.source(next(roles, "population")).short_name
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from geodemog import migration, models
 from geodemog._errors import InputError, UnavailableError
-from geodemog._said import flag_aside, said
+from geodemog._said import flag_aside, joined, listed, said
 from geodemog.migration._stocks import METHODS as FROM_STOCKS
 from geodemog.models._estimated import check_total, seed_values
 from geodemog.study import estimate_inputs as given
@@ -117,6 +117,9 @@ def _from_totals(
     elif method == "in_and_out":
         pattern = given.geography(study, left.index)
     total = given.common_total(study, left.sum(), came.sum(), total)
+    if (too_many := left / left.sum() + came / came.sum() > 1 + 1e-9).any():
+        regions = listed(study.regions["name"][left.index[too_many]])
+        raise InputError(said("estimate_too_busy", file=given.file_of(study), regions=regions))
     return models.flows_from_totals(left, came, total=total, **pattern)
 
 
@@ -173,9 +176,12 @@ def _from_stocks(study: Selection, method: str, base: given.Base) -> pd.DataFram
         study.inputs.note("estimate_no_events", warning=True)
     if method == "independence":
         study.inputs.note("estimate_independence", warning=True)
-    return migration.flows_from_stocks(
-        tables[0], tables[1], method, births=events.get("births"), deaths=events.get("deaths")
-    )
+    try:
+        return migration.flows_from_stocks(
+            tables[0], tables[1], method, births=events.get("births"), deaths=events.get("deaths")
+        )
+    except InputError as error:
+        raise InputError(joined([given.file_of(study), str(error)], ": ")) from None
 
 
 def _filled(study: Selection) -> pd.DataFrame:

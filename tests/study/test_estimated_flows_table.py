@@ -69,6 +69,37 @@ def test_the_default_is_the_earlier_matrix_then_distance_then_neither(write):
         study.table("estimated_flows", method="minimum")
 
 
+@pytest.mark.parametrize(("arrivals", "total"), [(500, None), (530, None), (700, 1000)])
+def test_totals_that_differ_are_scaled_with_a_warning(write, arrivals, total):
+    text = f"region,in_migrants,out_migrants\nCairo,{arrivals},400\nGiza,400,300\nAswan,100,300"
+    study = geodemog.load(flows=write(text), boundaries="EGY")
+    if total:
+        with pytest.raises(InputError, match=r"table\.csv.*1,000.*1,200.*--total"):
+            study.table("estimated_flows")
+    left, came = sums(study.table("estimated_flows", total=total))
+    assert left["EG-C"] == pytest.approx(400)
+    assert came["EG-C"] == pytest.approx(1000 * arrivals / (arrivals + 500))
+    assert told(study, "both are scaled to 1,000") == (arrivals != 500)
+
+
+def test_a_region_with_more_moves_than_the_country_is_refused(write):
+    text = "region,in_migrants,out_migrants\nCairo,800,600\nGiza,100,200\nAswan,100,200"
+    with pytest.raises(InputError, match=r"table\.csv.*Cairo.*within"):
+        geodemog.load(flows=write(text)).table("estimated_flows")
+
+
+def test_nets_that_do_not_add_up_lose_their_excess_by_population(write):
+    text = "region,population,net_migration\nCairo,50000,-250\nGiza,40000,440\nAswan,10000,-90"
+    study = geodemog.load(flows=write(text), boundaries="EGY")
+    table = study.table("estimated_flows", total=3000)
+    left, came = sums(table)
+    assert set(table["method"]) == {"net"}
+    assert_allclose((came - left)[["EG-C", "EG-GZ", "EG-ASN"]], [-300, 400, -100])
+    assert told(study, "adds up to +100, not zero")
+    with pytest.raises(InputError, match="too far apart"):
+        geodemog.load(flows=write(text.replace("440", "4400"))).table("estimated_flows")
+
+
 def test_two_censuses_give_flows_that_meet_our_indirect_estimate(example_study):
     iran = example_study("iran")
     expected = iran.table("indirect", method="national_growth").set_index("code")["net_migration"]
@@ -123,7 +154,9 @@ def test_flows_are_spread_over_age_and_sex(egypt):
 )
 def test_totals_alone_recover_most_of_a_real_matrix(shared, file, country, period, least):
     flows = pd.read_csv(shared / "real" / file).query(f"period == {period}")
-    study = geodemog.load(flows=flows, boundaries=country, drop_unmatched=True)
-    part = common_part(study.table("flows"), study.table("estimated_flows"))
+    real = geodemog.load(flows=flows, boundaries=country, drop_unmatched=True)
+    totals = real.table("migration")[["code", "in_migrants", "out_migrants"]]
+    study = geodemog.load(flows=totals, boundaries=country)
+    part = common_part(real.table("flows"), study.table("estimated_flows"))
     lowest, highest = estimated_flows(study._selection).expected_common_part
     assert lowest < least <= part < highest

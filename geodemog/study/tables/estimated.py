@@ -59,7 +59,7 @@ def _by_sex(study: Selection) -> pd.Series:
     """From the flows or totals of each sex, else from the table of migrants."""
     if study.sex != ALL:
         return pd.Series({study.sex: 1.0}).rename_axis("sex")
-    flows, counts = study.inputs.flows, study.inputs.counts.get("migrants")
+    flows, counts = study.inputs.migration, study.inputs.counts.get("migrants")
     if flows and set(_SEXES) <= set(flows.sexes):
         moved = {sex: balance(study.at(sex=sex))["out_migrants"].sum() for sex in _SEXES}
         if sum(moved.values()) > 0:
