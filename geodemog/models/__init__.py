@@ -9,6 +9,9 @@ from geodemog.models._comparisons import (
     components_by_attribute,
 )
 from geodemog.models._components import Components, components
+from geodemog.models._estimated import flows_from_totals
+from geodemog.models._estimated_net import flows_from_net
+from geodemog.models._estimated_parts import fill_suppressed, spread_flows
 from geodemog.models._forecast import forecast, project
 from geodemog.models._gravity import GravityFit, gravity
 from geodemog.models._local_gravity import local_gravity
@@ -36,8 +39,11 @@ __all__ = [
     "component_ratios",
     "components",
     "components_by_attribute",
+    "fill_suppressed",
     "fit_schedule",
     "fit_schedules",
+    "flows_from_net",
+    "flows_from_totals",
     "forecast",
     "goodness_of_fit",
     "gravity",
@@ -49,5 +55,6 @@ __all__ = [
     "scale_sensitivity",
     "schedule_curve",
     "schedule_measures",
+    "spread_flows",
     "zipf",
 ]

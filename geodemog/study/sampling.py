@@ -71,7 +71,7 @@ def _squares(study: Selection) -> pd.DataFrame:
 
 def _printed(study: Selection, side: str, sums: pd.Series) -> pd.Series:
     """The office's margins of those totals that equal our sums, and so count the same people."""
-    rows = study.inputs.printed_margins
+    rows = study.inputs.printed_margins.dropna(subset=["value", MARGIN])
     other = "origin" if side == "destination" else "destination"
     rows = rows[(rows[other] == TOTAL) & (rows["sex"] == study.sex) & (rows["age"] == ALL)]
     rows = rows[rows["period"].isin([study.period, ""])]

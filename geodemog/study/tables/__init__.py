@@ -15,6 +15,7 @@ TABLES.fill_from(
         "prediction",
     ),
     *("trends", "spatial", "forecasts", "forecast_shares", "ages", "growth", "indirect", "vital"),
+    "estimated",
     "multiregional",
     "population_projection",
     "projection_uses",
