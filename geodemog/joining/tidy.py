@@ -31,7 +31,7 @@ class Tidy:
 
     frame: pd.DataFrame
     nation: pd.DataFrame  # the country's population, if the table tells it
-    printed_margins: pd.DataFrame  # the printed totals of flows that have a margin of error
+    printed_margins: pd.DataFrame  # the printed totals of flows, and other lines set aside
 
 
 def tidy(records: Records, join: Join) -> Tidy:
