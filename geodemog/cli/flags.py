@@ -28,7 +28,7 @@ def _reading(text: str, metavar: str) -> Any:
 
 
 INPUTS = {
-    "flows": _file("Migrants by origin and destination: a list of pairs or a matrix."),
+    "flows": _file("Migrants by origin and destination, or each region's arrivals and departures."),
     "population": _file("People by region, and by year, sex and age if given."),
     "boundaries": _flag(
         str,
