@@ -10,7 +10,7 @@ from geodemog._api.study import Study
 from geodemog._files import PathLike
 from geodemog.joining.loading import load_inputs
 from geodemog.joining.settings import make_settings
-from geodemog.study.selection import Selection
+from geodemog.study.with_estimates import selection_of
 
 Input: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Any]
 
@@ -51,6 +51,7 @@ def load(
     encoding: str | None = None,
     decimal: str | None = None,
     overrides: Mapping[str, Any] | None = None,
+    estimate_flows: bool | str | None = None,
 ) -> Study:
     """Read and join the inputs of a study: a study.toml, arguments, or arguments over a file.
 
@@ -65,9 +66,12 @@ def load(
     may be one file. `national_projection` is the country's future population, `age_rates` are
     rates such as headship or enrolment, and `school_ages` are such as `["6-11", "12-17"]`.
 
+    `estimate_flows` is True, or a method of the table "estimated_flows". Flow maps and chords then
+    show estimates, and projections that lack counted flows use them. All are marked as such.
+
     Raises InputError with every fault found.
     """
     given = dict(locals())
     del given["study"]
     settings = make_settings(None if study is None else Path(study), given)
-    return Study(Selection(load_inputs(settings), settings.period, settings.sex))
+    return Study(selection_of(load_inputs(settings), settings.period, settings.sex))

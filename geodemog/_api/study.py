@@ -14,10 +14,12 @@ from geodemog._errors import InputError
 from geodemog._files import PathLike, check_output, choose_format, write_whole
 from geodemog._progress import tell
 from geodemog._said import said
+from geodemog.joining.estimated import with_estimates_apart
 from geodemog.joining.loading import with_atlas
 from geodemog.study.check import account_of
 from geodemog.study.selection import Selection
-from geodemog.study.tables import TABLES, table
+from geodemog.study.tables import TABLES
+from geodemog.study.with_estimates import listing, marked_table
 
 if TYPE_CHECKING:
     import folium
@@ -43,7 +45,7 @@ class Study:
         """The study as it was loaded, so that an output's notes do not depend on earlier calls."""
         study = self._at(period, sex)
         inputs = replace(study.inputs, notes=list(self._notes_on_loading))
-        inputs = with_atlas(inputs) if mapped else inputs
+        inputs = with_estimates_apart(with_atlas(inputs)) if mapped else inputs
         yield Selection(inputs, study.asked_period, study.sex)
         study.inputs.take_notes(inputs)
 
@@ -66,20 +68,20 @@ class Study:
 
     def tables(self) -> pd.DataFrame:
         """The name, description and options of each table, and what this study lacks for it."""
-        return TABLES.listing(self._selection)
+        return listing(TABLES, self._selection)
 
     def figures(self) -> pd.DataFrame:
         """Likewise for the figures."""
         from geodemog.figures.entries import FIGURES
 
-        return FIGURES.listing(self._selection)
+        return listing(FIGURES, self._selection)
 
     def table(
         self, name: str, *, period: str | int | None = None, sex: str | None = None, **options: Any
     ) -> pd.DataFrame:
         """A table by name. Raises UnavailableError, saying what it needs, if the inputs lack it."""
         selection = self._at(period, sex)
-        result = table(selection, name, **options).copy()
+        result = marked_table(selection, name, **options).copy()
         selection.note_far_base()
         return result
 
@@ -135,7 +137,7 @@ class Study:
         UnavailableError
             If the inputs cannot give this figure. The message says what it needs.
         """
-        from geodemog.figures.entries import FIGURES
+        from geodemog.figures.estimated import marked_figure
         from geodemog.figures.paper import read_size
 
         paper_or_width = read_size(size)
@@ -143,8 +145,8 @@ class Study:
         say = study.inputs.language(lang, digits)
         name = name.replace("-", "_")
         with styled(study):
-            drawing = FIGURES.make(name, study, say, **options)
-        return Figure(name, drawing.retitled(title, subtitle), study, say, paper_or_width)
+            drawing = marked_figure(name, study, say, title, subtitle, **options)
+        return Figure(name, drawing, study, say, paper_or_width)
 
     def geodataframe(
         self, *, period: str | int | None = None, sex: str | None = None

@@ -126,6 +126,7 @@ def check(
     language: Flags,
 ) -> None:
     """Show how each file was read and joined, and every fault."""
+    from geodemog.joining.estimated import with_estimates_apart
     from geodemog.joining.loading import gather_inputs
     from geodemog.joining.settings import make_settings
     from geodemog.study.check import account_of
@@ -135,7 +136,7 @@ def check(
         raise InputError(
             said("nothing_to_check", study="study.toml", flows="--flows", population="--population")
         )
-    account = account_of(gather_inputs(settings), **language)
+    account = account_of(with_estimates_apart(gather_inputs(settings)), **language)
     printing.account(account, format)
     raise_faults(account[-1]["faults"])
 

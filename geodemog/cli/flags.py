@@ -55,6 +55,12 @@ INPUTS = {
     ),
     "period": _flag(str, "Inputs", "The period to analyse. Default: the latest.", "P"),
     "sex": _flag(str, "Inputs", "The sex to analyse. Default: all.", "male|female|all"),
+    "estimate_flows": _flag(
+        str,
+        "Inputs",
+        "Draw and project with estimated flows, marked as such: auto, a method, or none.",
+        "auto|METHOD",
+    ),
     "rows": _reading("What the rows of a matrix are.", "origin|destination"),
     "diagonal": _reading("What the diagonal holds.", "stayers|moves"),
     "absent": _reading(

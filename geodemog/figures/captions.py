@@ -3,6 +3,7 @@
 from geodemog._ages import ALL
 from geodemog.figures.context import canvas_of as canvas_of
 from geodemog.joining.counting import LIFETIME
+from geodemog.joining.estimated import Mark
 from geodemog.language import Language
 from geodemog.study.indicators import Indicator
 from geodemog.study.sampling import margins_of
@@ -61,6 +62,8 @@ def source_of(study: Selection, say: Language, role: str) -> str:
 
 
 def source(study: Selection, say: Language, *roles: str) -> str:
+    if "flows" in roles and "flows" not in study.inputs.settings.inputs:
+        roles = ("attributes", "population", *roles)  # what totals or estimates were taken from
     credits = [
         source_of(study, say, role) for role in roles if role in study.inputs.settings.inputs
     ]
@@ -82,6 +85,19 @@ def margin_note(study: Selection, say: Language) -> str:
     if margins is None or margins.level is None:
         return ""
     return say("sampling.level", level=margins.level)
+
+
+def estimate_note(mark: Mark, say: Language) -> str:
+    """That the flows are estimates, how they were made, and the accuracy to expect."""
+    method, part = f"estimate.method.{mark.method}", mark.expected_common_part
+    sentences = [
+        say("note.estimate_made", method=method) if say.has(method) else say("marked.no_method"),
+        say("note.estimate_accuracy", least=100 * part[0], most=100 * part[1])
+        if part
+        else say("note.marked_unmeasured"),
+        say("marked.total_assumed") * mark.is_total_assumed,
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def indicator_title(indicator: Indicator, say: Language) -> str:

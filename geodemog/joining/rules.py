@@ -107,6 +107,7 @@ RULES: dict[str, Any] = {
     "merge": {"*": [_LABEL]},
     "division": _LABEL,
     "group_by": _TEXT,
+    "estimate_flows": object,  # true, false or a method, which the study knows
     "scenarios": [
         {
             "name": _LOCAL,

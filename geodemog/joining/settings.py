@@ -36,6 +36,7 @@ class Settings:
     names: dict[str, str] = field(default_factory=dict)
     merge: dict[str, list[str]] = field(default_factory=dict)
     group_by: str | None = None
+    estimate_flows: bool | str = False  # a method, or True for the default
     scenarios: list[dict[str, Any]] = field(default_factory=list)
     schedules: list[dict[str, Any]] = field(default_factory=list)
     school_ages: tuple[str, ...] = ()  # labels such as "6-11"
@@ -126,12 +127,18 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
         names={str(label): str(code) for label, code in merged["names"].items()},
         merge={str(unit): list(map(str, parts)) for unit, parts in merged["merge"].items()},
         group_by=merged.get("group_by"),
+        estimate_flows=_switch_or_method(merged.get("estimate_flows", False)),
         scenarios=list(merged.get("scenarios", [])),
         schedules=list(merged.get("schedules", [])),
         school_ages=_school_ages(merged.get("school_ages", ()), str(study or _ARGUMENTS)),
         report=merged["report"],
         files=input_files(study, stored, given),
     )
+
+
+def _switch_or_method(given: object) -> bool | str:
+    words = {"auto": True, "true": True, "none": False, "false": False}
+    return words.get(str(given).lower(), str(given) or "''")
 
 
 def _school_ages(given: str | list[str], place: str) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """The message catalogue: one TOML file a language, with numbers formatted by babel."""
 
+import copy
 import math
 import re
 import string
@@ -124,6 +125,13 @@ class Language:
             literal + (self.formatted(values[name], spec or "") if name else "")
             for literal, name, spec, _ in string.Formatter().parse(message)
         )
+
+    def worded(self, *wordings: str) -> "Language":
+        """The same language with these `wordings` in place of its own."""
+        other = copy.copy(self)
+        is_western = self.digits[0] == "0"
+        other._messages = Language(self.code, western_digits=is_western, wordings=wordings)._messages
+        return other
 
     def has(self, key: str) -> bool:
         return key in self._messages

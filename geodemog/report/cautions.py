@@ -29,7 +29,10 @@ _SAID_AS = {
     **dict.fromkeys(("dashes", "blanks_are_zero"), "zeros"),
 }
 # Where the reader's need differs from the analyst's. Other warnings are cautions.
-_IS_CAUTION = {"projected": True, "method_left_out": False}
+_IS_CAUTION = {
+    "method_left_out": False,
+    **dict.fromkeys(("projected", "estimate_made", "estimate_accuracy", "marked_unmeasured"), True),
+}
 _MERGED_LISTS = ("regions", "periods")
 
 

@@ -17,7 +17,8 @@ from geodemog.report.content import Block, Listing, Picture, Report, Section, St
 from geodemog.report.key_numbers import key_numbers
 from geodemog.report.logo import Logo
 from geodemog.report.profile import region_future, region_sections
-from geodemog.report.sections import SECTIONS
+from geodemog.report.sections import SECTIONS, estimated
+from geodemog.report.sections.future import future_of_region
 from geodemog.report.story import headline
 from geodemog.study.findings import worth_telling
 from geodemog.study.findings.finding import Finding
@@ -39,6 +40,7 @@ _DATES_FOR_A_CHART = 5
 # A brief has room for a few sections: those of its findings, then the first of these.
 _FOR_A_BRIEF, _MOST_IN_A_BRIEF = ("balance", "indirect", "flows", "people", "outlook", "pyramid"), 4
 _BESIDES = "future"  # a planner looks for it, and it takes no other section's place
+_BEFORE_ESTIMATES = ("standing", "balance", "flows", "indirect")
 _MAIN_TABLES = ("balance", "indirect", "growth", "people")
 
 
@@ -79,7 +81,7 @@ def compose(
         body = _of_region(study, say, code)
     else:
         body = _of_country(study, say, brief=brief)
-    sections, stories = body.sections, body.stories
+    sections, stories = _with_estimates(body.sections, study, say, code), body.stories
     numbers = key_numbers(study, say, code, with_intensity=not body.tells_mobility)
     paragraphs = settings.get("paragraphs", [])
     return Report(
@@ -103,6 +105,16 @@ def compose(
     )
 
 
+def _with_estimates(
+    sections: list[Section], study: Selection, say: Language, region: str | None
+) -> list[Section]:
+    """They come after the balances and before the future, and never on the first screen."""
+    keys = [section.key for section in sections]
+    balances = [at + 1 for at, key in enumerate(keys) if key in _BEFORE_ESTIMATES]
+    at = max(balances, default=len(keys) - ("annex" in keys))
+    return [*sections[:at], *estimated.estimated_flows(study, say, region), *sections[at:]]
+
+
 def _named_sections(study: Selection) -> list[str]:
     settings = study.inputs.settings.report
     with_text = (p["section"] for p in settings.get("paragraphs", []) if "section" in p)
@@ -111,6 +123,7 @@ def _named_sections(study: Selection) -> list[str]:
 
 def _of_region(study: Selection, say: Language, code: str) -> _Body:
     every = [*region_sections(study, say, code), region_future(study, say, code)]
+    estimated.projected(every[-1], partial(future_of_region, code=code))
     sections = [section for section in every if section.lead]
     if not sections:
         raise UnavailableError(said("no_figures", region=code))
@@ -184,6 +197,8 @@ def _sections(easel: Section, findings: list[Finding], *, brief: bool) -> list[S
         section = Section(key, study, easel.say, drawn=easel.drawn)
         with section.optional():
             SECTIONS[key](section)
+        if key == _BESIDES:
+            estimated.projected(section, SECTIONS[key])
         if section.lead or key in with_findings:
             made[key] = section
         elif asked:

@@ -13,7 +13,7 @@ from geodemog._said import flag_aside, said
 from geodemog.language import Language
 from geodemog.study.sampling import SUFFIX
 from geodemog.study.selection import Selection
-from geodemog.study.tables import TABLES, table
+from geodemog.study.with_estimates import ESTIMATES, exported, marked_table
 
 Tables = dict[str, pd.DataFrame]
 _MOST_REGIONS_FOR_ALL_PAIRS = 1000
@@ -81,21 +81,21 @@ def _exported_before(folder: Path) -> set[str]:
 
 def _tables(study: Selection, say: Language) -> Tables:
     tables = {}
-    for entry in tracked("Computing tables", list(TABLES)):
-        if entry.lacks(study):
-            continue
-        if entry.name in _OF_ALL_PAIRS and len(study.regions) > _MOST_REGIONS_FOR_ALL_PAIRS:
-            study.inputs.note("too_large_to_export", table=entry.name)
+    for name in tracked("Computing tables", exported(study)):
+        if name in _OF_ALL_PAIRS and len(study.regions) > _MOST_REGIONS_FOR_ALL_PAIRS:
+            study.inputs.note("too_large_to_export", table=name)
             continue
         try:
-            rows = table(study, entry.name)
-        except UnavailableError:
+            rows = marked_table(study, name)
+        except UnavailableError as error:
+            if name == ESTIMATES:
+                study.inputs.note("not_exported", table=name, reason=str(error), warning=True)
             continue
         except (FitError, InputError) as error:
-            study.inputs.note("not_exported", table=entry.name, reason=str(error))
+            study.inputs.note("not_exported", table=name, reason=str(error))
             continue
         is_named = "name" in rows and say.code != "en"
-        tables[entry.name] = rows.assign(name=rows["code"].map(say.region)) if is_named else rows
+        tables[name] = rows.assign(name=rows["code"].map(say.region)) if is_named else rows
     if not tables:
         raise UnavailableError(
             said("export_needs", flows=flag_aside("--flows"), population=flag_aside("--population"))

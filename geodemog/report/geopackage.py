@@ -14,6 +14,7 @@ from geodemog._errors import UnavailableError
 from geodemog._said import flag_aside, said
 from geodemog.language import Language
 from geodemog.study.selection import Selection
+from geodemog.study.with_estimates import ESTIMATES
 
 _BY_REGION = ("regions", "migration", "communities", "growth", "structure", "network")
 
@@ -34,14 +35,14 @@ def write_geopackage(
     layers = {"points": (regions, shapely.points(study.points.to_numpy()))}
     if "outline" in study.regions:
         layers = {"regions": (regions, study.regions["outline"].to_numpy()), **layers}
-    if "flows" in tables:
-        flows = tables["flows"][tables["flows"]["flow"] > 0]
+    for name in [name for name in ("flows", ESTIMATES) if name in tables]:
+        flows = tables[name][tables[name]["flow"] > 0]
         start, end = (
             study.points.loc[flows[side]].to_numpy(copy=True) for side in ("origin", "destination")
         )
         end[:, 0] -= 360 * np.round((end[:, 0] - start[:, 0]) / 360)  # the short way round
         names = {f"{side}_name": flows[side].map(say.region) for side in ("origin", "destination")}
-        layers["flows"] = (
+        layers[name] = (
             flows.assign(**names),
             shapely.linestrings(np.stack([start, end], axis=1)),
         )

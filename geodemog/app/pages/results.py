@@ -11,7 +11,7 @@ from flask.typing import ResponseReturnValue
 from geodemog._errors import InputError
 from geodemog.app import stored_studies
 from geodemog.app.pages.common import back, detail_of, lang, on_study, say, workspace
-from geodemog.app.tasks import results
+from geodemog.app.tasks import estimates, results
 from geodemog.app.tasks import scenarios as outcomes
 from geodemog.app.tasks.regions import joins
 from geodemog.app.worker import TaskError
@@ -61,7 +61,11 @@ def _fault_in(task: Any, *arguments: Any) -> str:
 
 @pages.get("/")
 def show() -> ResponseReturnValue:
-    return _page("report.html", fault=lambda: _fault_in(results.document, "html", lang()))
+    return _page(
+        "report.html",
+        fault=lambda: _fault_in(results.document, "html", lang()),
+        offers_estimates=lambda: on_study(estimates.is_on_offer),
+    )
 
 
 @pages.get("/report.<any(html, docx, pdf, pptx, xlsx, gpkg):ending>")
@@ -95,18 +99,25 @@ def change_report() -> ResponseReturnValue:
                 report[name] = text
         for name in ("period", "sex"):
             draft[name] = form.get(name, draft.get(name))
+        # A method that study.toml named is kept.
+        draft["estimate_flows"] = "estimate_flows" in form and (_method_in(draft) or True)
         # An order that study.toml gave is kept.
         known = dict.fromkeys([*report.get("sections", []), *every])
         chosen = [key for key in known if key in form.getlist("section")]
         report["sections"] = [] if chosen == every else chosen
         report["logo"] = _new_logo() or ("no_logo" not in form and report.get("logo"))
         for table, names in (
-            (draft, ("period", "sex")),
+            (draft, ("period", "sex", "estimate_flows")),
             (report, ("title", "organisation", "sections", "logo")),
         ):
             for name in [name for name in names if name in table and not table[name]]:
                 del table[name]
     return back()
+
+
+def _method_in(draft: dict[str, Any]) -> Any:
+    asked = draft.get("estimate_flows")
+    return asked not in ("none", "false") and asked
 
 
 def _new_logo() -> str | None:

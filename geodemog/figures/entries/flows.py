@@ -1,5 +1,7 @@
 """Figures of who moved where."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from geodemog.figures.draw.chord import chord as draw_chord
 from geodemog.figures.draw.rows import paired_bars
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
+from geodemog.figures.estimated_groups import group_by_place
 from geodemog.figures.flow_ends import Ends, NetFlows, net_flows, provinces_as_ends, regions_as_ends
 from geodemog.figures.flow_pictures import flows_picture, plain_picture
 from geodemog.figures.grouping import group_regions
@@ -23,6 +26,7 @@ from geodemog.study.catalogue import at_least_one
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table
 from geodemog.study.tables.movement import largest_flows, region_with_flows
+from geodemog.study.with_estimates import Estimated
 
 CHORD_ARCS, CHORD_LEAST_SHARE = 20, 0.008
 _MOST_ENDS = 150  # with more regions, a map of the country joins their provinces
@@ -54,7 +58,14 @@ def _ends(study: Selection, *, may_group: bool) -> Ends:
         ends = study.once("provinces as ends", lambda: provinces_as_ends(study, provinces))
         if (ends.flows.to_numpy() > 0).any():
             return ends
-    return regions_as_ends(study)
+    ends = regions_as_ends(study)
+    if isinstance(study, Estimated) and study.counted is not None:
+        # An estimate may have had to scale the totals; the circles show them as counted.
+        counted = study.counted.rename(columns={"gross_migration": "gross", "net_migration": "net"})
+        places = ends.places.copy()
+        places.update(counted.filter(["gross", "net"]))
+        return replace(ends, places=places)
+    return ends
 
 
 def _net_notes(say: Language, nets: NetFlows) -> list[str]:
@@ -104,6 +115,8 @@ def flow_map(
         shown, notes = nets.flows, _net_notes(say, nets)
         if not (shown.to_numpy() > 0).any():
             raise UnavailableError(said("need_net_flow"))
+    if ends.provinces and isinstance(study, Estimated):
+        say = say.worded("estimated", "estimated_gross_migration", "estimated_net_migration")
     if ends.provinces:
         between = 100 * ends.flows.to_numpy().sum() / total
         notes.append(say("flow_map.by_province", count=len(study.matrix), share=between))
@@ -125,7 +138,7 @@ def flow_map(
         notes += near_notes
     if code:
         total = float(study.all_flows[code].sum() + study.all_flows.loc[code].sum()) or 1
-    if not net:
+    if not net and not isinstance(study, Estimated):
         share = 100 * pairs["flow"].sum() / total
         notes.append(say("figure.flow_map.share", count=len(pairs), share=share))
     picture = flows_picture(study, say, ends, pairs, focus=code, net=net, values=values)
@@ -149,7 +162,8 @@ def chord(
     """All flows round a circle, with small or many regions grouped."""
     total = migrants(study)
     code = region_with_flows(study, region) if region else None
-    grouping = group_regions(
+    group = group_by_place if isinstance(study, Estimated) else group_regions
+    grouping = group(
         study, max(2, at_least_one(top)), least_share=CHORD_LEAST_SHARE, keep=code
     )
     flows = grouping.summed(study.matrix)

@@ -144,7 +144,9 @@ class Base:
             self.study.inputs.note(key, warning=warning, **values)
 
     def file(self, role: str) -> str:
-        return self.study.inputs.settings.source(role).short_name
+        settings = self.study.inputs.settings
+        # Estimated flows may come from no file of flows; their table has this name.
+        return settings.source(role).short_name if role in settings.inputs else "estimated_flows"
 
     def overlaps(self, labels: list[str]) -> Floats:
         """[label, age]: how much of each of our groups lies in each of another table's."""
