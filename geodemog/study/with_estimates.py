@@ -25,6 +25,7 @@ from geodemog.study import estimates
 from geodemog.study.catalogue import Catalogue, choose
 from geodemog.study.selection import Selection
 from geodemog.study.tables import TABLES, table
+from geodemog.study.tables.distribution import last_two_years
 from geodemog.study.tables.movement import balance, by_pair
 
 T = TypeVar("T")
@@ -105,13 +106,10 @@ def _estimated(study: Selection, by_sex: bool) -> Estimated:
     period, is_own = _period_of(study, estimate.method)
     flows = _as_flows(matrices, period, study.regions.index)
     counting = inputs.counting if is_own else Counting(TRANSITIONS)
-    twin = Inputs(**fields_of(inputs) | {"flows": flows, "counting": counting} | _NO_TOTALS)
+    twin = Inputs(**fields_of(inputs) | {"flows": flows, "totals": None, "counting": counting})
     asked = period if study.asked_period else None
     counted = balance(study) if is_own else None
     return Estimated(twin, asked, study.sex, _mark_of(study, estimate), counted)
-
-
-_NO_TOTALS: dict[str, Any] = {}
 
 
 def _mark_of(study: Selection, estimate: estimates.Estimate, total: float | None = None) -> Mark:
@@ -124,11 +122,16 @@ def _mark_of(study: Selection, estimate: estimates.Estimate, total: float | None
 def _period_of(study: Selection, method: str, base: str | int | None = None) -> tuple[str, bool]:
     """The time that an estimate covers, and whether that is the period of the study's migrants."""
     if method == "indirect_net":
-        return str(table(study, "indirect", base=base)["period"].iloc[0]), False
+        first, last = last_two_years(study, base)
+        return _between(first, last), False
     if method not in estimates.FROM_STOCKS:
         return study.period, True
-    first, last = dated(study.earlier(base).period), dated(study.period)
-    return f"{int(first.end)}-{int(last.end)}" if first and last else "", False
+    return _between(study.earlier(base).period, study.period), False
+
+
+def _between(first: str, last: str) -> str:
+    start, end = dated(first), dated(last)
+    return f"{int(start.end)}-{int(end.end)}" if start and end else ""
 
 
 def _as_flows(matrices: dict[str, pd.DataFrame], period: str, regions: pd.Index) -> Flows:
