@@ -23,6 +23,7 @@ from geodemog.joining.flows import Flows, pairs_on
 from geodemog.joining.inputs import Inputs
 from geodemog.study import estimates
 from geodemog.study.catalogue import Catalogue, choose
+from geodemog.study.lacking import need_of
 from geodemog.study.selection import Selection
 from geodemog.study.tables import TABLES, table
 from geodemog.study.tables.distribution import last_two_years
@@ -146,16 +147,23 @@ def made(study: Selection, name: str, make: Callable[[Selection], T]) -> tuple[T
     if not is_asked(study):
         return make(study), None
     if name in DRAWN:
-        twin = estimated(study)
+        try:
+            twin = estimated(study)
+        except UnavailableError as error:
+            raise UnavailableError(said("figure_needs", name=name, need=need_of(error))) from None
         return make(twin), twin.mark
     if name not in PROJECTED:
         with _refused_with_reason(study):
             return make(study), None
     notes = list(study.inputs.notes)
-    with suppress(UnavailableError):
+    try:
         return make(study), None
-    study.inputs.notes[:] = notes  # they are about a projection that was not made
-    twin = estimated(study, by_sex=True)
+    except UnavailableError as refusal:
+        study.inputs.notes[:] = notes  # they are about a projection that was not made
+        try:
+            twin = estimated(study, by_sex=True)
+        except UnavailableError:
+            raise refusal from None
     result = make(twin)
     study.inputs.note("marked_projection")
     return result, twin.mark

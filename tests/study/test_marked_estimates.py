@@ -129,8 +129,8 @@ def test_the_setting_is_a_switch_or_a_method(write):
     }
     with pytest.raises(InputError, match="in_and_out"):
         asked("in and out", "guess")
-    write("totals.csv", inputs_of("in and out")["flows"].to_csv(index=False))
-    file = write("study.toml", 'flows = "totals.csv"\nestimate_flows = true\n')
+    write(inputs_of("in and out")["flows"].to_csv(index=False), "totals.csv")
+    file = write('flows = "totals.csv"\nestimate_flows = true\n', "study.toml")
     assert geodemog.load(file).figure("chord").title.startswith("Estimated")
     with pytest.raises(UnavailableError):
         geodemog.load(file, estimate_flows="none").figure("chord")
