@@ -62,8 +62,10 @@ def source_of(study: Selection, say: Language, role: str) -> str:
 
 
 def source(study: Selection, say: Language, *roles: str) -> str:
-    if "flows" in roles and "flows" not in study.inputs.settings.inputs:
-        roles = ("attributes", "population", *roles)  # what totals or estimates were taken from
+    if totals := study.inputs.totals:  # they may stand in the attributes or the populations
+        roles = tuple(totals.role if role == "flows" else role for role in roles)
+    elif "flows" in roles and study.has_pairs and "flows" not in study.inputs.settings.inputs:
+        roles = ("attributes", "population", *roles)  # what the estimates were made from
     credits = [
         source_of(study, say, role) for role in roles if role in study.inputs.settings.inputs
     ]

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from geodemog._errors import GeodemogError
-from geodemog.figures.captions import estimate_note
+from geodemog.figures.captions import estimate_note, when
 from geodemog.figures.entries.flows import CHORD_ARCS, CHORD_LEAST_SHARE
 from geodemog.figures.estimated_groups import group_by_place
 from geodemog.language import Language
@@ -23,14 +23,9 @@ def with_estimated_flows(data: dict[str, Any], study: Selection, say: Language) 
     except GeodemogError:  # the report's cautions say why
         return data
     codes = study.regions.index
-    # The line above the map gives a region's arrivals and departures, and only if they were counted.
-    counted = pd.DataFrame() if twin.counted is None else twin.counted
-    counted = counted.reindex(codes, columns=["in_migrants", "out_migrants"])
-    flows = _flows(twin, 1) | {
-        "in": numbers(counted["in_migrants"]),
-        "out": numbers(counted["out_migrants"]),
-    }
+    flows = _flows(twin, 1)
     flows["values"] = numbers(pd.Series(flows["values"]))  # tenths of a person would claim too much
+    flows["in"] = flows["out"] = []  # the page gives only counted totals
     grouping = group_by_place(twin, CHORD_ARCS, least_share=CHORD_LEAST_SHARE)
     worded = say.worded("estimated")
     marked = {
@@ -38,9 +33,11 @@ def with_estimated_flows(data: dict[str, Any], study: Selection, say: Language) 
         for key in say.section("wording.estimated.explorer")
     }
     return data | {
-        "flows": {twin.sex: {twin.period: flows}},
-        "estimated": {"period": twin.period, "note": estimate_note(twin.mark, say)},
-        "dates": data["dates"] | {twin.period: say.period(twin.period)},
+        "estimated": {
+            "flows": flows,
+            "when": when(twin, say),
+            "note": estimate_note(twin.mark, say),
+        },
         "text": data["text"] | marked,
         "groups": {
             "members": [codes.get_indexer(members).tolist() for members in grouping.members],
