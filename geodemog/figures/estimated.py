@@ -11,7 +11,7 @@ from geodemog.figures.entries import FIGURES
 from geodemog.joining.estimated import Mark
 from geodemog.language import Language
 from geodemog.study.selection import Selection
-from geodemog.study.with_estimates import DRAWN, Estimated, made
+from geodemog.study.with_estimates import DRAWN, Estimated, is_asked, made
 
 
 def marked_figure(
@@ -29,7 +29,8 @@ def marked_figure(
             return FIGURES.make(name, own, say.worded(*wordings_of(own)), **options)
         return FIGURES.make(name, own, say, **options)
 
-    drawing, mark = made(study, name, draw)
+    total = options.pop("total", None) if name in DRAWN and is_asked(study) else None
+    drawing, mark = made(study, name, draw, total)
     drawing = drawing.retitled(title, subtitle)
     if mark is None:
         return drawing

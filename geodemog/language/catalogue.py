@@ -130,7 +130,9 @@ class Language:
         """The same language with these `wordings` in place of its own."""
         other = copy.copy(self)
         is_western = self.digits[0] == "0"
-        other._messages = Language(self.code, western_digits=is_western, wordings=wordings)._messages
+        other._messages = Language(
+            self.code, western_digits=is_western, wordings=wordings
+        )._messages
         return other
 
     def has(self, key: str) -> bool:

@@ -7,14 +7,13 @@ those make is marked. An entry that is added to a catalogue therefore sees none.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from geodemog._ages import ALL
-from geodemog._errors import UnavailableError
+from geodemog._errors import InputError, UnavailableError
 from geodemog._periods import dated
 from geodemog._said import Said, as_said, joined, said
 from geodemog.joining.counting import TRANSITIONS, Counting
@@ -45,7 +44,12 @@ class Estimated(Selection):
     """A study whose flows are estimates. `counted` is the balance that they were made to meet."""
 
     def __init__(
-        self, inputs: Inputs, period: str | None, sex: str | None, mark: Mark, counted: pd.DataFrame | None
+        self,
+        inputs: Inputs,
+        period: str | None,
+        sex: str | None,
+        mark: Mark,
+        counted: pd.DataFrame | None,
     ) -> None:
         super().__init__(inputs, period, sex)
         self.mark, self.counted = mark, counted
@@ -79,9 +83,9 @@ def method_asked(study: Selection) -> str | None:
     return method
 
 
-def estimated(study: Selection, *, by_sex: bool = False) -> Estimated:
+def estimated(study: Selection, *, by_sex: bool = False, total: float | None = None) -> Estimated:
     """The study with estimates as its flows: of its own sex, or `by_sex` of all that it allows."""
-    twin = study.once(("estimated study", by_sex), lambda: _estimated(study, by_sex))
+    twin = study.once(("estimated study", by_sex, total), lambda: _estimated(study, by_sex, total))
     _note(study, twin.mark)
     return twin
 
@@ -92,14 +96,16 @@ def _note(study: Selection, mark: Mark) -> None:
     study.inputs.note("marked_no_findings")
 
 
-def _estimated(study: Selection, by_sex: bool) -> Estimated:
+def _estimated(study: Selection, by_sex: bool, total: float | None) -> Estimated:
     inputs = study.inputs
     if isinstance(inputs, InputsWithEstimates):
+        if total is not None:
+            raise InputError(said("marked_already"))
         whole = Inputs(**fields_of(inputs) | {"flows": inputs.estimates})
         period = study.asked_period or inputs.settings.period
         sex = inputs.settings.sex if study.sex == ALL else study.sex
         return Estimated(whole, period, sex, inputs.mark, None)
-    estimate = estimates.estimated_flows(study, method_asked(study))
+    estimate = estimates.estimated_flows(study, method_asked(study), total=total)
     matrices = {study.sex: estimate.flows}
     for sex in study.sexes if by_sex else ():
         with suppress(UnavailableError):
@@ -110,10 +116,10 @@ def _estimated(study: Selection, by_sex: bool) -> Estimated:
     twin = Inputs(**fields_of(inputs) | {"flows": flows, "totals": None, "counting": counting})
     asked = period if study.asked_period else None
     counted = balance(study) if is_own else None
-    return Estimated(twin, asked, study.sex, _mark_of(study, estimate), counted)
+    return Estimated(twin, asked, study.sex, _mark_of(study, estimate, total), counted)
 
 
-def _mark_of(study: Selection, estimate: estimates.Estimate, total: float | None = None) -> Mark:
+def _mark_of(study: Selection, estimate: estimates.Estimate, total: float | None) -> Mark:
     is_assumed = total is None and estimate.method in estimates.FROM_NETS
     if is_assumed and estimate.method == "net":
         is_assumed = bool(balance(study)["in_migrants"].isna().all())
@@ -142,13 +148,18 @@ def _as_flows(matrices: dict[str, pd.DataFrame], period: str, regions: pd.Index)
     return pairs_on(frame.astype(labels), {}, regions, "zero")
 
 
-def made(study: Selection, name: str, make: Callable[[Selection], T]) -> tuple[T, Mark | None]:
-    """An entry, and the mark that it must bear if it rests on estimates."""
+def made(
+    study: Selection, name: str, make: Callable[[Selection], T], total: float | None = None
+) -> tuple[T, Mark | None]:
+    """An entry, and the mark that it must bear if it rests on estimates.
+
+    `total` is the number of migrants, for a flow map or a chord.
+    """
     if not is_asked(study):
         return make(study), None
     if name in DRAWN:
         try:
-            twin = estimated(study)
+            twin = estimated(study, total=total)
         except UnavailableError as error:
             raise UnavailableError(said("figure_needs", name=name, need=need_of(error))) from None
         return make(twin), twin.mark
@@ -199,7 +210,7 @@ def marked_table(study: Selection, name: str, **options: Any) -> pd.DataFrame:
 def _table_of_estimates(study: Selection, options: dict[str, Any]) -> pd.DataFrame:
     if isinstance(study.inputs, InputsWithEstimates):
         if options:
-            raise UnavailableError(said("marked_already", name=ESTIMATES))
+            raise InputError(said("marked_already"))
         twin = estimated(study)
         rows = by_pair(flow=twin.matrix).assign(method=twin.mark.method)
         mark, period, study = twin.mark, twin.period, twin

@@ -48,7 +48,9 @@ def inputs_of(kind):
     now = people(2020)
     vital = {
         "population": now,
-        "deaths": now.assign(deaths=np.where(now["age"] == "60+", 100, 2)).drop(columns="population"),
+        "deaths": now.assign(deaths=np.where(now["age"] == "60+", 100, 2)).drop(
+            columns="population"
+        ),
         "births": regions.assign(mother_age="25-29", births=700),
         "kind": "moves",
     }
@@ -138,19 +140,27 @@ def test_the_setting_is_a_switch_or_a_method(write):
 
 def test_a_title_of_ones_own_keeps_the_mark_in_each_language():
     study = asked("net")
-    for lang, word in {"en": "estimates", "ar": "تقديرات", "fa": "برآورد", "fr": "estimations"}.items():
+    for lang, word in {
+        "en": "estimates",
+        "ar": "تقديرات",
+        "fa": "برآورد",
+        "fr": "estimations",
+    }.items():
         drawing = study.figure("chord", lang=lang, title="A", subtitle="B")._drawing
         assert word in drawing.title and word in drawing.subtitle
 
 
 def test_counted_totals_are_not_called_estimates_and_an_assumed_level_is_not_given():
-    assert "Alder: 1,400 moves in and out, net +400" in asked("in and out").figure("flow_map")._svg()
+    assert (
+        "Alder: 1,400 moves in and out, net +400" in asked("in and out").figure("flow_map")._svg()
+    )
     study = asked("net")
     assert "Alder: net +400" in study.figure("flow_map")._svg()
     rows, drawing = study.table("estimated_flows"), study.figure("chord")._drawing
     assert set(rows["flow_basis"]) == {"estimated with an assumed total"}
     assert "assumed" in drawing.note and f"{rows['flow'].sum():,.0f}" not in drawing.subtitle
     assert set(study.table("estimated_flows", total=2500)["flow_basis"]) == {"estimated"}
+    assert "assumed" not in study.figure("chord", total=2500)._drawing.note
 
 
 def test_a_projection_moves_the_counted_nets():

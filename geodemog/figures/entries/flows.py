@@ -163,9 +163,7 @@ def chord(
     total = migrants(study)
     code = region_with_flows(study, region) if region else None
     group = group_by_place if isinstance(study, Estimated) else group_regions
-    grouping = group(
-        study, max(2, at_least_one(top)), least_share=CHORD_LEAST_SHARE, keep=code
-    )
+    grouping = group(study, max(2, at_least_one(top)), least_share=CHORD_LEAST_SHARE, keep=code)
     flows = grouping.summed(study.matrix)
     np.fill_diagonal(flows, 0)
     if not flows.sum() > 0:
