@@ -14,6 +14,7 @@ from geodemog.models._estimated_net import flows_from_net
 from geodemog.models._estimated_parts import fill_suppressed, spread_flows
 from geodemog.models._forecast import forecast, project
 from geodemog.models._gravity import GravityFit, gravity
+from geodemog.models._local_gravity import local_gravity
 from geodemog.models._log_linear import LogLinear, log_linear
 from geodemog.models._proportional import proportional_fit
 from geodemog.models._scale import ScaleSensitivity, scale_sensitivity
@@ -46,6 +47,7 @@ __all__ = [
     "forecast",
     "goodness_of_fit",
     "gravity",
+    "local_gravity",
     "log_linear",
     "project",
     "proportional_fit",
