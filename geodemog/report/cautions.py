@@ -31,7 +31,8 @@ _SAID_AS = {
 # Where the reader's need differs from the analyst's. Other warnings are cautions.
 _IS_CAUTION = {
     "method_left_out": False,
-    **dict.fromkeys(("projected", "estimate_made", "estimate_accuracy", "marked_unmeasured"), True),
+    **dict.fromkeys(("projected", "estimate_made", "estimate_accuracy"), True),
+    **dict.fromkeys(("marked_unmeasured", "marked_beside_counts"), True),
 }
 _MERGED_LISTS = ("regions", "periods")
 

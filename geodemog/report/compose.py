@@ -11,6 +11,7 @@ from geodemog._progress import tracked
 from geodemog._said import flag_aside, listed, said
 from geodemog.figures import captions
 from geodemog.geo import atlas
+from geodemog.joining.estimated import InputsWithEstimates
 from geodemog.language import Language
 from geodemog.report.cautions import cautions_and_notes, study_notes
 from geodemog.report.content import Block, Listing, Picture, Report, Section, Story
@@ -151,6 +152,8 @@ def _of_country(study: Selection, say: Language, *, brief: bool) -> _Body:
         for at in ranks[:_MOST_FINDINGS]
     )
     sections = _sections(easel, findings, brief=brief)
+    if not sections and isinstance(study.inputs, InputsWithEstimates):
+        return _Body([], [], [], None)  # their section is all that there is to show
     if not sections:
         raise UnavailableError(
             said("report_needs", flows=flag_aside("--flows"), population=flag_aside("--population"))

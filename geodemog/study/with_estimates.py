@@ -93,6 +93,8 @@ def estimated(study: Selection, *, by_sex: bool = False, total: float | None = N
 def _note(study: Selection, mark: Mark) -> None:
     if mark.expected_common_part is None:
         study.inputs.note("marked_unmeasured")
+    if study.has_pairs:
+        study.inputs.note("marked_beside_counts")
     study.inputs.note("marked_no_findings")
 
 

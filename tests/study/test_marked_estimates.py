@@ -180,6 +180,7 @@ def test_exports_are_marked_and_are_still_estimates_when_read_back(tmp_path):
         again = geodemog.load(flows=flows, attributes=PLACES)
         pd.testing.assert_frame_equal(*(s.table("estimated_flows") for s in (again, study)))
         assert again.figure("chord")._drawing.note == study.figure("chord")._drawing.note
+    assert "Estimated flows between" in again.report(tmp_path / "a.html").read_text("utf-8")
     assert walk(again, geodemog.load(attributes=PLACES)) == {"estimated_flows", "flow_map", "chord"}
 
 
