@@ -38,8 +38,8 @@ class InputsWithEstimates(Inputs):
     mark: Mark
 
 
-def fields_of(inputs: Inputs) -> dict[str, Any]:
-    return {field.name: getattr(inputs, field.name) for field in fields(Inputs)}
+def fields_of(inputs: Inputs, **changes: Any) -> dict[str, Any]:
+    return {field.name: getattr(inputs, field.name) for field in fields(Inputs)} | changes
 
 
 def with_estimates_apart(inputs: Inputs) -> Inputs:
@@ -63,4 +63,4 @@ def with_estimates_apart(inputs: Inputs) -> Inputs:
         _ASSUMED in stated(BASIS),
     )
     inputs.note("marked_read_back", file=description.source.short_name, warning=True)
-    return InputsWithEstimates(**fields_of(inputs) | {"flows": None}, estimates=flows, mark=mark)
+    return InputsWithEstimates(**fields_of(inputs, flows=None), estimates=flows, mark=mark)

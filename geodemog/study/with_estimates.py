@@ -20,6 +20,7 @@ from geodemog.joining.counting import TRANSITIONS, Counting
 from geodemog.joining.estimated import InputsWithEstimates, Mark, fields_of, with_estimates_apart
 from geodemog.joining.flows import Flows, pairs_on
 from geodemog.joining.inputs import Inputs
+from geodemog.migration._stocks import METHODS as FROM_STOCKS
 from geodemog.study import estimates
 from geodemog.study.catalogue import Catalogue, choose
 from geodemog.study.lacking import need_of
@@ -103,7 +104,7 @@ def _estimated(study: Selection, by_sex: bool, total: float | None) -> Estimated
     if isinstance(inputs, InputsWithEstimates):
         if total is not None:
             raise InputError(said("marked_already"))
-        whole = Inputs(**fields_of(inputs) | {"flows": inputs.estimates})
+        whole = Inputs(**fields_of(inputs, flows=inputs.estimates))
         period = study.asked_period or inputs.settings.period
         sex = inputs.settings.sex if study.sex == ALL else study.sex
         return Estimated(whole, period, sex, inputs.mark, None)
@@ -115,7 +116,7 @@ def _estimated(study: Selection, by_sex: bool, total: float | None) -> Estimated
     period, is_own = _period_of(study, estimate.method)
     flows = _as_flows(matrices, period, study.regions.index)
     counting = inputs.counting if is_own else Counting(TRANSITIONS)
-    twin = Inputs(**fields_of(inputs) | {"flows": flows, "totals": None, "counting": counting})
+    twin = Inputs(**fields_of(inputs, flows=flows, totals=None, counting=counting))
     asked = period if study.asked_period else None
     counted = balance(study) if is_own else None
     return Estimated(twin, asked, study.sex, _mark_of(study, estimate, total), counted)
@@ -133,7 +134,7 @@ def _period_of(study: Selection, method: str, base: str | int | None = None) -> 
     if method == "indirect_net":
         first, last = last_two_years(study, base)
         return _between(first, last), False
-    if method not in estimates.FROM_STOCKS:
+    if method not in FROM_STOCKS:
         return study.period, True
     return _between(study.earlier(base).period, study.period), False
 
