@@ -10,11 +10,17 @@ from geodemog.reading.margins import common_level, levels_of
 
 
 def totals_with_margins(frame: pd.DataFrame) -> pd.DataFrame:
-    """The printed totals that have a margin. An office's own is better than a sum of squares."""
-    if MARGIN not in frame:
+    """The printed totals of flows, and the other lines that are no regions, such as abroad.
+
+    An office's margin of error is better than a sum of squares, and its totals tell what the
+    suppressed cells hold.
+    """
+    if not {"origin", "destination", "value"} <= set(frame):
         return pd.DataFrame()
-    is_total = (frame["origin"] == kinds.TOTAL) | (frame["destination"] == kinds.TOTAL)
-    return frame[is_total].dropna(subset=["value", MARGIN])
+    sides = frame["origin"], frame["destination"]
+    if MARGIN not in frame and not any(kinds.TOTAL in side.cat.categories for side in sides):
+        return pd.DataFrame()
+    return frame[sides[0].isin(kinds.SET_ASIDE) | sides[1].isin(kinds.SET_ASIDE)]
 
 
 def note_margins(frame: pd.DataFrame, join: Join) -> None:
