@@ -92,6 +92,8 @@ def estimated(study: Selection, *, by_sex: bool = False, total: float | None = N
 
 
 def _note(study: Selection, mark: Mark) -> None:
+    notes = study.inputs.notes
+    notes[:] = [note for note in notes if note.key != "note.totals_only"]  # says none are shown
     if mark.expected_common_part is None:
         study.inputs.note("marked_unmeasured")
     if study.has_pairs:

@@ -199,4 +199,5 @@ def test_a_report_gains_marked_pictures_and_no_finding_or_key_number():
     added = {s.key: s for s in own.sections if s.key not in {s.key for s in plain.sections}}
     assert added.keys() == {"estimated", "future"}
     assert "estimated flows" in added["future"].heading
+    assert not any("not shown" in note for note in own.notes)
     assert any("estimated, not counted" in caution for caution in own.cautions)
