@@ -29,7 +29,11 @@ _SAID_AS = {
     **dict.fromkeys(("dashes", "blanks_are_zero"), "zeros"),
 }
 # Where the reader's need differs from the analyst's. Other warnings are cautions.
-_IS_CAUTION = {"projected": True, "method_left_out": False}
+_IS_CAUTION = {
+    "method_left_out": False,
+    **dict.fromkeys(("projected", "estimate_made", "estimate_accuracy"), True),
+    **dict.fromkeys(("marked_unmeasured", "marked_beside_counts"), True),
+}
 _MERGED_LISTS = ("regions", "periods")
 
 
@@ -93,7 +97,7 @@ def study_notes(study: Selection) -> list[Note]:
     """The inputs' notes, and those that depend on the period and sex."""
     notes = []
     with suppress(UnavailableError):
-        absent = [code for code in study.regions.index if code not in study.matrix.index]
+        absent = [code for code in study.regions.index if code not in study.with_migrants]
         _, key, values = study.rate_base
         study.note_far_base()
         notes += [] if study.far_base_year else [Note(key, values)]
