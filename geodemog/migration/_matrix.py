@@ -126,12 +126,20 @@ def known_pairs(values: Floats) -> Mask:
 
 def name_pairs(cells: Mask, regions: pd.Index, most: int = 5) -> str:
     """Name the first few of the marked pairs, for an error message."""
+    rows = np.flatnonzero(cells.any(axis=1))[:most]
+    origins, destinations = np.nonzero(cells[rows])
+    return name_listed_pairs(rows[origins], destinations, regions, most, np.count_nonzero(cells))
+
+
+def name_listed_pairs(
+    origins: Ints, destinations: Ints, regions: pd.Index, most: int = 5, count: int = 0
+) -> str:
+    """Name the first few of these pairs, or of `count` that begin with them."""
     names = [
         said("method_pair", origin=regions[row], destination=regions[column])
-        for row in np.flatnonzero(cells.any(axis=1))[:most]
-        for column in np.flatnonzero(cells[row])[:most]
-    ][:most]
-    rest = np.count_nonzero(cells) - len(names)
+        for row, column in zip(origins[:most], destinations[:most], strict=True)
+    ]
+    rest = (count or len(origins)) - len(names)
     first = listed(names, most)
     return said("and_more", items=first, more=rest) if rest else first
 

@@ -3,6 +3,9 @@
 Both only read the matrix, through products with vectors, and never form a scaled copy.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from geodemog._errors import FitError
@@ -15,8 +18,27 @@ _LONGEST_STEP = 5.0  # in logarithms of the factors
 _RIDGE = 1e-14  # effects are fixed only up to a constant, along which rounding must not run
 
 
+@dataclass(frozen=True, eq=False)
+class Operator:
+    """A matrix known only by its products with a vector, which is all that this module asks."""
+
+    times_column: Callable[[Floats], Floats]
+    times_row: Callable[[Floats], Floats]
+    __array_ufunc__ = None  # makes numpy leave `vector @ operator` to this class
+
+    def __matmul__(self, vector: Floats) -> Floats:
+        return self.times_column(vector)
+
+    def __rmatmul__(self, vector: Floats) -> Floats:
+        return self.times_row(vector)
+
+    def scaled(self, a: Floats, b: Floats) -> "Operator":
+        """With its rows multiplied by a, and its columns by b."""
+        return Operator(lambda v: a * (self @ (b * v)), lambda v: b * ((a * v) @ self))
+
+
 def balance_factors(
-    seed: Floats, rows: Floats, columns: Floats, *, tolerance: float = 1e-10
+    seed: Floats | Operator, rows: Floats, columns: Floats, *, tolerance: float = 1e-10
 ) -> tuple[Floats, Floats]:
     """Factors a and b such that a_i seed_ij b_j has the given row and column sums.
 
@@ -64,7 +86,7 @@ def balance_factors(
 
 
 def additive_effects(
-    seed: Floats,
+    seed: Floats | Operator,
     factors: tuple[Floats, Floats],
     weights: tuple[Floats, Floats],
     sums: tuple[Floats, Floats],
@@ -92,7 +114,7 @@ def _norm(gap: Floats, weights: Floats) -> float:
 
 
 def _descend(
-    seed: Floats, a: Floats, b: Floats, rows: Floats, gap: Floats, reached: Floats, step: Floats
+    seed: Floats | Operator, a: Floats, b: Floats, rows: Floats, gap: Floats, reached: Floats, step: Floats
 ) -> tuple[Floats, Floats] | None:
     """The new b and seed @ b, after the longest part of the step that lowers the objective."""
     step = step * min(1.0, _LONGEST_STEP / max(float(np.abs(step).max()), 1e-300))
@@ -106,7 +128,7 @@ def _descend(
 
 
 def _solve(
-    seed: Floats, a: Floats, b: Floats, rows: Floats, columns: Floats, gap: Floats, goal: float
+    seed: Floats | Operator, a: Floats, b: Floats, rows: Floats, columns: Floats, gap: Floats, goal: float
 ) -> Floats:
     """Solve (diag(columns) - wᵀ diag(1/rows) w) v = gap by conjugate gradients."""
     root = np.sqrt(columns)

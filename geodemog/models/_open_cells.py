@@ -1,28 +1,10 @@
 """The cells that a model with row and column effects fills, where they are all but a few."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 
 from geodemog.migration._sparse import SparseFlows
-from geodemog.models._balancing import balance_factors
+from geodemog.models._balancing import Operator, balance_factors
 from geodemog.population._arrays import Floats, Ints
-
-
-@dataclass(frozen=True, eq=False)
-class Operator:
-    """A matrix known only by its products with a vector, which is all that balancing asks."""
-
-    times_column: Callable[[Floats], Floats]
-    times_row: Callable[[Floats], Floats]
-    __array_ufunc__ = None  # makes numpy leave `vector @ operator` to this class
-
-    def __matmul__(self, vector: Floats) -> Floats:
-        return self.times_column(vector)
-
-    def __rmatmul__(self, vector: Floats) -> Floats:
-        return self.times_row(vector)
 
 
 def closed_cells(flows: SparseFlows) -> tuple[Ints, Ints]:

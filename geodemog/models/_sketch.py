@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array
 
-from geodemog.models._open_cells import Operator
+from geodemog.models._balancing import Operator
 from geodemog.population._arrays import Floats, Ints
 from geodemog.population._points import Points
 
@@ -38,8 +38,8 @@ class Sketch:
         origins = np.repeat(np.arange(size), np.diff(self._near.indptr))
         self._near.data = term(points.between(origins, self._near.indices))
 
-    def matrix(self, cell: Callable[[Floats], Floats], a: Floats, b: Floats) -> Operator:
-        """The matrix of a_i cell(term_ij) b_j."""
+    def matrix(self, cell: Callable[[Floats], Floats]) -> Operator:
+        """The matrix of cell(term_ij)."""
         terms, cluster = self._near, self._cluster
         near = csr_array((cell(terms.data), terms.indices, terms.indptr), terms.shape)
         far, across = np.zeros(self._is_far.shape), near.T
@@ -48,7 +48,7 @@ class Sketch:
         def times(nearby: csr_array, vector: Floats) -> Floats:
             return np.asarray(nearby @ vector + (far @ np.bincount(cluster, vector))[cluster])
 
-        return Operator(lambda v: a * times(near, b * v), lambda v: b * times(across, a * v))
+        return Operator(lambda v: times(near, v), lambda v: times(across, v))
 
 
 def _clusters(vectors: Floats, members: Ints) -> list[Ints]:

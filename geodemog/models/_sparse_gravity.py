@@ -17,8 +17,8 @@ from geodemog._errors import FitError, InputError
 from geodemog._said import said
 from geodemog.migration._matrix import name_listed_pairs
 from geodemog.migration._sparse import SparseFlows
-from geodemog.models._balancing import additive_effects, balance_factors
-from geodemog.models._open_cells import Operator, closed_cells, is_all_open
+from geodemog.models._balancing import Operator, additive_effects, balance_factors
+from geodemog.models._open_cells import closed_cells, is_all_open
 from geodemog.population._arrays import Floats, ratio
 from geodemog.population._points import Points
 
@@ -126,10 +126,10 @@ class _Problem:
         """The model fitted to the sketch, and its fitted flows, which guide the exact steps."""
         a, b = (margin / np.sqrt(self.total) for margin in self.margins)
         state = _State(0.0, a, b, np.zeros(len(a)), np.zeros(len(a)))
-        ones, length = np.ones(len(a)), np.inf
+        length = np.inf
         for _ in range(_MOST_STEPS):
             kernels = [
-                self.sketch.matrix(partial(_moment, state.slope, power), ones, ones)
+                self.sketch.matrix(partial(_moment, state.slope, power))
                 for power in range(3)
             ]
             seed = kernels[0].scaled(state.a, state.b)

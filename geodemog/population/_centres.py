@@ -147,6 +147,11 @@ def _kilometres(starts: Floats, ends: Floats) -> Floats:
         np.subtract(start[:, None], end, out=gap)
         gap *= gap
         arc += gap
+    return arc_km(arc)
+
+
+def arc_km(arc: Floats) -> Floats:
+    """Turn squared half chords of the unit sphere into kilometres, in place."""
     np.arcsin(np.sqrt(np.minimum(arc, 1, out=arc), out=arc), out=arc)
     arc *= 2 * _EARTH_RADIUS_KM
     return arc
