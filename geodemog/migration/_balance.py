@@ -11,14 +11,44 @@ from geodemog.population._arrays import ratio, values_for
 
 
 def balance(flows: pd.DataFrame, population: pd.Series | None = None) -> pd.DataFrame:
-    """Migrants in and out, net (in - out) and gross (in + out), for each region of the flows.
+    """Each region's migrants in and out, its net gain, and their rates.
 
-    Rates are 1,000 × migrants / population, over the period of the flows. Effectiveness is
-    100 × net / gross, and turnover gross / net.
-    Unknown flows are left out of the sums. NaN marks what is undefined:
-    rates with no population (none given, NaN or zero), the effectiveness of a region without
-    migrants, and a sum of which not one flow is known.
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
+    population : pandas.Series, optional
+        The people that the rates are of, indexed by region. NaN is unknown. Without it the rates
+        are NaN.
 
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by `region`:
+
+        - `in_migrants`, `out_migrants`: people who came and who left
+        - `net_migration`, `gross_migration`: in - out, and in + out
+        - `in_rate`, `out_rate`, `net_rate`, `gross_rate`: 1,000 × each of these / population, over
+          the whole period of the flows
+        - `effectiveness`: 100 × net / gross, from -100 to 100
+        - `turnover`: gross / net
+
+        Unknown flows are left out of the sums. NaN marks what is undefined: a rate where the
+        population is unknown or zero, the effectiveness of a region without migrants, the turnover
+        where net is zero, and a sum of which not one flow is known.
+
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`), or `population` lacks a
+        region or is negative.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import balance
     >>> flows = pd.DataFrame({"origin": ["A", "B"], "destination": ["B", "A"], "flow": [30, 10]})
     >>> table = balance(flows, pd.Series({"A": 1000, "B": 4000}))
     >>> table.loc["B", ["net_migration", "net_rate", "effectiveness"]].tolist()
@@ -53,11 +83,36 @@ def balance(flows: pd.DataFrame, population: pd.Series | None = None) -> pd.Data
 
 
 def lifetime(flows: pd.DataFrame) -> pd.DataFrame:
-    """People by birthplace and residence, from a square frame with the stayers on its diagonal.
+    """Lifetime migration: who has left their region of birth, and who has come from another.
 
-    `left_percent` is of those born in a region, and `arrived_percent` of its residents. The
-    regions may as well be "rural" and "urban".
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People by birthplace (origin) and residence (destination), with those who stayed on the
+        diagonal. Either square, with birthplaces as rows, or long, with the columns `origin`,
+        `destination` and `flow`. The regions may as well be "rural" and "urban".
 
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by `region`:
+
+        - `in_migrants`, `out_migrants`, `net_migration`: as in `balance`
+        - `stayers`: those born in the region who live in it
+        - `born`, `residents`: the stayers plus the out-migrants, and plus the in-migrants
+        - `left_percent`: out-migrants, in per cent of `born`
+        - `arrived_percent`: in-migrants, in per cent of `residents`
+
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`), or has nobody on its
+        diagonal.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import lifetime
     >>> table = lifetime(pd.DataFrame([[60, 20], [15, 80]]))
     >>> table.loc[0, ["left_percent", "arrived_percent"]].tolist()
     [25.0, 20.0]
@@ -81,6 +136,27 @@ def lifetime(flows: pd.DataFrame) -> pd.DataFrame:
 def duration_shares(migrants: ByAge) -> pd.DataFrame:
     """The per cent of each region's migrants at each duration of residence, with their total.
 
+    Parameters
+    ----------
+    migrants : pandas.DataFrame or pandas.Series
+        Migrants, as regions (rows) by years of residence (columns such as "0", "1-4" and "10+"), or
+        a Series by duration for one place.
+
+    Returns
+    -------
+    pandas.DataFrame
+        By region, or with the one row "total" for a Series: the number of `migrants`, then a column
+        for each duration, in per cent. A row with an unknown count is NaN throughout.
+
+    Raises
+    ------
+    InputError
+        If a region is repeated, or a count is negative or not a number.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import duration_shares
     >>> duration_shares(pd.Series({"0": 10, "1-4": 30})).to_numpy().tolist()
     [[40.0, 25.0, 75.0]]
     """

@@ -16,24 +16,58 @@ _MOST_LINKS = 15_000
 
 @dataclass(frozen=True, eq=False)
 class Communities:
-    """Each region's community, numbered from 1 with the most regions first, and the modularity."""
+    """Groups of regions that exchange many migrants, as `communities` returns them.
+
+    Attributes
+    ----------
+    membership : pandas.Series
+        Each region's community, numbered from 1, with the one that has the most regions first.
+    modularity : float
+        The share of migrants who move within a community, less the share expected by chance. Near
+        0, the groups mean little.
+    """
 
     membership: pd.Series
     modularity: float
 
 
 def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
-    """Migration communities, by the Louvain method on W = M + Mᵀ.
+    """Groups of regions that exchange more migrants than their sizes explain.
 
-    Modularity is Σ (W_ij/S - k_i k_j/S²) over the pairs within a community, with k the row
-    sums of W and S its total. Louvain is a heuristic: another seed may give another
-    partition, but another order of the regions does not. Unknown flows are no link, and a
-    region without migrants is a community of its own.
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
+    seed : int, default 0
+        Fixes the search. Another seed may give other groups, but another order of the regions does
+        not.
 
-    Above 15,000 links, the search starts on each region's 15,000 / n strongest links, and
-    then merges the groups that it found using all flows. The modularity is always that of
-    all flows.
+    Returns
+    -------
+    Communities
+        Each region's `membership`, and the `modularity`. A region without migrants is a community
+        of its own.
 
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`), or nobody moved.
+
+    Notes
+    -----
+    The search is the Louvain method, a heuristic, on W = M + Mᵀ, with M the flows. Modularity is Σ
+    (W_ij/S - k_i k_j/S²) over the pairs within a community, with k the row sums of W and S its
+    total. Unknown flows are no link.
+
+    Above 15,000 links, the search starts on each region's 15,000 / n strongest links, and then
+    merges the groups that it found using all flows. The modularity is always that of all flows.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import communities
     >>> flows = pd.DataFrame(
     ...     {"origin": list("ABCD"), "destination": list("BCDE"), "flow": [50, 1, 40, 40]}
     ... )

@@ -19,25 +19,54 @@ def system_indices(
     population: pd.Series | None = None,
     distances: pd.DataFrame | None = None,
 ) -> pd.Series:
-    """The indices that the arguments allow, by name.
+    """Indices of a whole country's migration: how much, how one-sided, how far and how focused.
 
-    M is a flow, T the total, O and D a region's out- and in-migrants, N the number of pairs
-    whose flow is known, and P the population of the regions that appear in the flows.
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
+    population : pandas.Series, optional
+        People, indexed by region. It adds `intensity` and `aggregate_net_rate`.
+    distances : pandas.DataFrame, optional
+        Distances between regions, in any one unit. Either square, with the regions as rows and
+        columns, or long, with the columns `origin`, `destination` and `distance`, where one
+        direction serves for both unless both are given. It adds `mean_distance` and
+        `median_distance`, in that unit.
 
-    - migrants: T
-    - intensity: 100 T / P
-    - effectiveness: 50 Σ|D - O| / T
-    - aggregate_net_rate: 50 Σ|D - O| / P
-    - mean_distance: Σ M d / T
-    - median_distance: the shortest distance within which half of the moves fall
-    - connectivity: the share of the N pairs that have migrants
-    - inequality: ½ Σ|M/T - 1/N|
-    - coefficient_of_variation: √(Σ(M - T/N)² / N) / (T/N)
-    - flow_gini: Σ Σ|M_a - M_b| / (2 (N - 1) T)
-    - out_field_gini, in_field_gini: the means of `field_ginis`, weighted by O and by D
+    Returns
+    -------
+    pandas.Series
+        The indices that the arguments allow, by name. M is a flow, T the total, O and D a region's
+        out- and in-migrants, N the number of pairs whose flow is known, and P the population of the
+        regions that appear in the flows.
 
-    Indices that divide by T are NaN if nobody moved, as is the Gini of a single pair.
+        - `migrants`: T
+        - `intensity`: 100 T / P, the per cent who moved
+        - `effectiveness`: 50 Σ|D - O| / T, from 0 (all moves cancel) to 100
+        - `aggregate_net_rate`: 50 Σ|D - O| / P
+        - `mean_distance`: Σ M d / T
+        - `median_distance`: the shortest distance within which half of the moves fall
+        - `connectivity`: the share of the N pairs that have migrants, from 0 to 1
+        - `inequality`: ½ Σ|M/T - 1/N|
+        - `coefficient_of_variation`: √(Σ(M - T/N)² / N) / (T/N)
+        - `flow_gini`: Σ Σ|M_a - M_b| / (2 (N - 1) T)
+        - `out_field_gini`, `in_field_gini`: the means of `field_ginis`, weighted by O and by D
 
+        Indices that divide by T are NaN if nobody moved, as is the Gini of a single pair.
+
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`) or has no known flow; a
+        population is missing or negative, or all are zero; or a pair with migrants has no usable
+        distance.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import system_indices
     >>> flows = pd.DataFrame({"origin": ["A", "B"], "destination": ["B", "A"], "flow": [30, 10]})
     >>> indices = system_indices(flows, pd.Series({"A": 1000, "B": 3000}))
     >>> indices[["migrants", "intensity", "effectiveness"]].tolist()

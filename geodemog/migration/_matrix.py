@@ -10,13 +10,33 @@ from geodemog.population._words import named
 
 
 def flow_matrix(flows: pd.DataFrame) -> pd.DataFrame:
-    """Flows as a square frame of floats, with origins in rows and zeros on the diagonal.
+    """Check flows, and give them as a square table with origins in rows.
 
-    A long frame has the columns origin, destination and flow; an absent pair is zero, and
-    regions come in order of appearance, origins first. A square frame keeps the order of
-    its rows, and shares its memory with the result if nothing needs changing. NaN (unknown
-    or suppressed) stays NaN. A repeated pair or a negative flow is an error.
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
 
+    Returns
+    -------
+    pandas.DataFrame
+        Floats, with the regions as rows (`origin`) and columns (`destination`), and zeros on the
+        diagonal. NaN (unknown or suppressed) stays NaN. From a long frame, regions come in order of
+        appearance, origins first. A square frame keeps the order of its rows, and shares its memory
+        with the result if nothing needs changing.
+
+    Raises
+    ------
+    InputError
+        If `flows` has neither form, a row lacks its origin or destination, a pair or a region is
+        repeated, a flow is negative, infinite or not a number, or there are fewer than two regions.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import flow_matrix
     >>> long = pd.DataFrame({"origin": ["A", "A"], "destination": ["A", "B"], "flow": [90, 7]})
     >>> flow_matrix(long).to_numpy().tolist()
     [[0.0, 7.0], [0.0, 0.0]]

@@ -12,12 +12,36 @@ _DAMPING = 0.85
 
 
 def network(flows: pd.DataFrame) -> pd.DataFrame:
-    """Each region's strength, number of partners, PageRank and dominant destination.
+    """Each region's place in the network of flows: its partners, PageRank and main destination.
 
-    PageRank (damping 0.85) sums to 1. The dominant destination takes most of a region's
-    out-migrants, `dominant_share` per cent of them; of equals, the first by label. It is
-    missing for a region that nobody left.
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
 
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by `region`. An unknown flow is no link.
+
+        - `in_strength`, `out_strength`: its in- and out-migrants
+        - `in_degree`, `out_degree`: how many regions it receives from, and sends to
+        - `pagerank`: its PageRank with damping 0.85; the column sums to 1
+        - `dominant_destination`: the region that takes the most of its out-migrants; of equals, the
+          first by label. Missing for a region that nobody left
+        - `dominant_share`: the per cent of its out-migrants who go there
+
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`).
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import network
     >>> flows = pd.DataFrame([[0, 30, 10], [5, 0, 0], [0, 8, 0]], list("ABC"), list("ABC"))
     >>> network(flows)["dominant_destination"].tolist()
     ['B', 'A', 'B']
@@ -56,10 +80,34 @@ def network(flows: pd.DataFrame) -> pd.DataFrame:
 def backbone(flows: pd.DataFrame, *, level: float = 0.05) -> pd.DataFrame:
     """The flows that stand out among their origin's or their destination's, largest first.
 
-    By the disparity filter (Serrano, Boguñá and Vespignani 2009), a flow that is the share s
-    of a region's k flows has p = (1 - s)^(k - 1). The lower p of its two ends must be below
-    `level`.
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
+    level : float, default 0.05
+        Keep the flows whose p-value is below this: above 0, and at most 1. Lower keeps fewer.
 
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each flow kept, with the columns `origin`, `destination`, `flow` and `p_value`.
+
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`), or `level` is out of range.
+
+    Notes
+    -----
+    By the disparity filter (Serrano, Boguñá and Vespignani 2009), a flow that is the share s of a
+    region's k positive flows has p = (1 - s)^(k - 1). Its p-value is the lower of its two ends'.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import backbone
     >>> backbone(pd.DataFrame([[0, 99, 1], [1, 0, 1], [1, 9, 0]])).round(6).to_numpy().tolist()
     [[0.0, 1.0, 99.0, 0.01]]
     """

@@ -11,8 +11,32 @@ from geodemog.population._arrays import Floats, blocks, ratio
 def streams(flows: pd.DataFrame) -> pd.DataFrame:
     """Each flow beside its counterflow, for the pairs with migrants in either direction.
 
-    Net is flow less counterflow, gross their sum, and effectiveness 100 net / gross.
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
 
+    Returns
+    -------
+    pandas.DataFrame
+        Two rows for each such pair, one for each direction. What needs an unknown flow is NaN.
+
+        - `origin`, `destination`: the regions
+        - `flow`, `counterflow`: people who moved this way, and the other way
+        - `net_flow`, `gross_flow`: flow less counterflow, and their sum
+        - `effectiveness`: 100 × net / gross, from -100 to 100
+
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`).
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import streams
     >>> flows = pd.DataFrame({"origin": ["A"], "destination": ["B"], "flow": [30]})
     >>> streams(flows)[["origin", "net_flow", "effectiveness"]].to_numpy().tolist()
     [['A', 30.0, 100.0], ['B', -30.0, -100.0]]
@@ -36,9 +60,34 @@ def streams(flows: pd.DataFrame) -> pd.DataFrame:
 def field_ginis(flows: pd.DataFrame) -> pd.DataFrame:
     """How far a region's moves focus on few partners, from 0 to 1 (Plane and Mulligan 1997).
 
-    The out-field Gini is Σ Σ|M_ia - M_ib| / (2 (k - 1) O_i) over its k known flows, and the
-    in-field Gini likewise. It is NaN for a region with no migrants or only one known flow.
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
 
+    Returns
+    -------
+    pandas.DataFrame
+        `out_field_gini` and `in_field_gini`, indexed by `region`. 0 is an even spread over all
+        other regions, and 1 is a single partner. NaN for a region with no migrants or only one
+        known flow.
+
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`).
+
+    Notes
+    -----
+    The out-field Gini is Σ Σ|M_ia - M_ib| / (2 (k - 1) O_i) over the region's k known flows M,
+    which sum to O_i. The in-field Gini is likewise.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import field_ginis
     >>> field_ginis(pd.DataFrame([[0, 9, 0], [4, 0, 4], [1, 3, 0]]))["out_field_gini"].tolist()
     [1.0, 0.0, 0.5]
     """
@@ -63,11 +112,34 @@ def row_ginis(values: Floats) -> Floats:
 
 
 def typology(flows: pd.DataFrame, population: pd.Series | None = None) -> pd.Series:
-    """Each region's type, from high_in_high_out to low_in_low_out; None if it is unknown.
+    """Class each region by whether its in-migration and its out-migration are high or low.
 
-    High is above the rate of all the regions together or, with no population, above the mean
-    number of migrants of a region.
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
+    population : pandas.Series, optional
+        People, indexed by region. With it, high is above the rate of all the regions together.
+        Without it, high is above the mean number of migrants of a region.
 
+    Returns
+    -------
+    pandas.Series
+        `type`, by region: "high_in_high_out", "high_in_low_out", "low_in_high_out" or
+        "low_in_low_out". NaN where the migrants are unknown, or the population unknown or zero.
+
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`), or `population` lacks a
+        region or is negative.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import typology
     >>> typology(pd.DataFrame([[0, 30], [10, 0]])).tolist()
     ['low_in_high_out', 'high_in_low_out']
     """

@@ -23,18 +23,62 @@ def survival_estimates(
     births: ByAge | None = None,
     mothers: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """before, after, survival, forward, reverse and average, by region and later age.
+    """Estimate net migration by age, as each cohort's change that deaths do not explain.
 
-    With S a cohort's survival ratio, forward is P1 - S P0, reverse is P1 / S - P0, and average
-    their mean. S comes from a life table's `person_years` (Lx; in its open group, Tx), or else from
-    the two censuses of the `nation`, by default the sum of the regions. The censuses' open groups
-    may differ. An interval that the age groups do not fit is an error.
+    Parameters
+    ----------
+    before, after : pandas.DataFrame or pandas.Series
+        People at the first census (P0) and the second (P1), as regions (rows) by age groups
+        (columns such as "0-4" and "85+"), or a Series by age for one place. Their open groups may
+        differ.
+    years : float
+        The time between the censuses. The age groups must fit it, as five-year groups fit 10.
+    nation : tuple of two pandas.Series, optional
+        The country's people by age at the two censuses, which give the survival ratios. By default,
+        the sums of the regions'.
+    person_years : pandas.DataFrame or pandas.Series, optional
+        A life table's Lx (in its open group, Tx), by region and age, or by age for all regions. If
+        given, the survival ratios come from it and not from the nation.
+    radix : float, default 100000
+        The births that the life table starts from. It matters only with `births`.
+    births : pandas.DataFrame or pandas.Series, optional
+        Births between the censuses, by region and by the children's age at the second. Without
+        them, these children are taken to move with their mothers.
+    mothers : pandas.DataFrame, optional
+        This function's result for women, used where `births` is not given. By default, the adults
+        of this table serve.
 
-    Cohorts born between the censuses start from their `births`, given by age at the second census.
-    Without births they follow their mothers (UN Manual VI, 1970): the nation's child-woman ratio,
-    times the net migration of the women, times the share of the interval that the cohort has lived.
-    `mothers` is this function's result for women; by default, the adults of this table serve.
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by `region` and `age` at the second census:
 
+        - `before`, `after`: the cohort at each census; for children born between, `before` is their
+          births
+        - `survival`: its survival ratio S
+        - `forward`: net migrants as P1 - S P0
+        - `reverse`: net migrants as P1 / S - P0
+        - `average`: the mean of these two
+
+        `before` and `survival` are NaN for children who follow their mothers.
+
+    Raises
+    ------
+    InputError
+        If the age labels cannot be read, overlap or leave a gap; the groups do not fit `years` or
+        the life table; a region is absent or a count negative; one place comes with neither
+        `nation` nor `person_years`; or `births` and `nation` come without `person_years`.
+
+    Notes
+    -----
+    Children who follow their mothers (UN Manual VI, 1970) get the child-woman ratio of all the
+    regions together, times the net migration of the women, times the share of the interval that the
+    cohort has lived.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import survival_estimates
     >>> old = pd.DataFrame({"0-9": [100, 100], "10+": [100, 100]})
     >>> new = pd.DataFrame({"10-19": [120, 60], "20+": [50, 50]})
     >>> survival_estimates(old, new, 10)["forward"].tolist()

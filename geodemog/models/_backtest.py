@@ -26,18 +26,24 @@ _PRIOR = 2  # how many periods' worth of weight the country's errors have in a r
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """`errors` has a row for each method and horizon.
+    """How each method of forecasting would have done in the past, as `backtest` returns it.
 
-    - error: 100 Σ|forecast - observed| / Σ observed, over pairs and pooled over origins
-    - coverage: the per cent of regions' net migration that fell in the 80% intervals, each made
-      from earlier errors only; NaN while there were too few
-    - forecasts: the number of origins
-    - net_error: the mean gap, in people, between a region's forecast and observed net migration,
-      both summed over the observed periods up to the horizon
+    Attributes
+    ----------
+    errors : pandas.DataFrame
+        A row for each `method` and `horizon` (periods ahead), with:
 
-    `margins` has a column for each (method, horizon) with enough past errors: how far each
-    region's 80% interval reaches to either side of its next forecast of net migration.
-    `failures` says why a method is absent.
+        - `error`: 100 Σ|forecast - observed| / Σ observed, over all pairs and forecasts
+        - `coverage`: the per cent of regions' net migration that fell in the 80% intervals, each
+          made from earlier errors only; NaN while there were too few
+        - `forecasts`: how many forecasts were tried
+        - `net_error`: the mean gap, in people, between a region's forecast and observed net
+          migration, both summed over the observed periods up to the horizon
+    margins : pandas.DataFrame
+        By region, with a column for each (method, horizon) that has enough past errors: how far, in
+        people, the 80% interval reaches to either side of the next forecast of net migration.
+    failures : dict of str to str
+        For each method that could not be fitted, the reason.
     """
 
     errors: pd.DataFrame
@@ -61,9 +67,42 @@ def backtest(
     methods: Sequence[str] = METHODS,
     horizon: int = 5,
 ) -> Backtest:
-    """Forecast from each period, from the third on, up to `horizon` periods ahead.
+    """Try each method of `forecast` on the past, and measure its errors.
 
-    The arguments are as for `forecast`. No forecast sees a later flow or population.
+    A forecast is made from each period, from the third on. None sees a later flow or population.
+
+    Parameters
+    ----------
+    flows : mapping of float to pandas.DataFrame
+        The flows of four or more periods, keyed by the middle of each in years. Each is long or
+        square, as for `geodemog.migration.flow_matrix`, and all have the same regions.
+    population : pandas.DataFrame, optional
+        People, with a row for each region and a column for each date in decimal years. Without two
+        dates, populations are taken as constant.
+    methods : sequence of str, default all
+        Any of "smoothed", "no_change", "two_stage", "multiregional", "log_linear" and
+        "component_trend", which `forecast` explains.
+    horizon : int, default 5
+        The most periods ahead to forecast.
+
+    Returns
+    -------
+    Backtest
+        The `errors` by method and horizon, the `margins` of the next forecast, and the `failures`.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than four periods, a table is malformed, the periods' regions differ, a
+        method is unknown, or a population that is needed is missing.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.models import backtest
+    >>> past = {2000 + t: pd.DataFrame([[0, 30], [10 * t, 0]]) for t in range(1, 5)}
+    >>> backtest(past, methods=["no_change"]).errors["error"].round(1).tolist()
+    [14.3]
     """
     return backtest_of([History.of(flows, population)], methods, horizon)
 

@@ -21,6 +21,32 @@ from geodemog.population._arrays import Floats, blocks, ratio, regions_of, value
 def zipf(population: pd.Series, distances: pd.DataFrame, *, total: float = 1.0) -> pd.DataFrame:
     """Flows in proportion to P_i P_j / d_ij that add up to `total` (Zipf 1946).
 
+    Parameters
+    ----------
+    population : pandas.Series
+        People (P), indexed by region.
+    distances : pandas.DataFrame
+        Distances between regions, in any one unit. Either square, with the regions as rows and
+        columns, or long, with the columns `origin`, `destination` and `distance`, where one
+        direction serves for both unless both are given.
+    total : float, default 1.0
+        The number of migrants to share out. With 1, the flows are shares.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The model's flows, with origins as rows, destinations as columns and NaN on the diagonal.
+
+    Raises
+    ------
+    InputError
+        If a population is missing or negative, fewer than two regions have people, a distance
+        between two regions is missing or not above zero, or `total` is negative or not finite.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.models import zipf
     >>> km = pd.DataFrame([[0, 1, 2], [1, 0, 2], [2, 2, 0]])
     >>> zipf(pd.Series([1, 1, 1]), km, total=8).loc[0].tolist()
     [nan, 2.0, 1.0]
@@ -41,11 +67,41 @@ def zipf(population: pd.Series, distances: pd.DataFrame, *, total: float = 1.0) 
 def radiation(
     population: pd.Series, distances: pd.DataFrame, out_migrants: pd.Series
 ) -> pd.DataFrame:
-    """Share out each origin's migrants by P_i P_j / ((P_i + s)(P_i + P_j + s)).
+    """The radiation model: share out each origin's migrants by the opportunities on the way.
 
-    s is the population of the other regions that are nearer to i than j is (Simini, González,
-    Maritan and Barabási 2012). Each row is scaled to the origin's out-migrants.
+    Parameters
+    ----------
+    population : pandas.Series
+        People (P), indexed by region.
+    distances : pandas.DataFrame
+        Distances between regions, in any one unit. Either square, with the regions as rows and
+        columns, or long, with the columns `origin`, `destination` and `distance`, where one
+        direction serves for both unless both are given.
+    out_migrants : pandas.Series
+        The people who leave each region, indexed by region.
 
+    Returns
+    -------
+    pandas.DataFrame
+        The model's flows, with origins as rows, destinations as columns and NaN on the diagonal.
+        Each row sums to the origin's out-migrants.
+
+    Raises
+    ------
+    InputError
+        If a count or distance is missing or negative, fewer than two regions have people, or
+        migrants leave a region that has none.
+
+    Notes
+    -----
+    The flow from i to j is in proportion to P_i P_j / ((P_i + s)(P_i + P_j + s)), where s is the
+    population of the other regions that are nearer to i than j is (Simini, González, Maritan and
+    Barabási 2012).
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.models import radiation
     >>> km = pd.DataFrame([[0, 1, 2], [1, 0, 2], [2, 2, 0]])
     >>> radiation(pd.Series([1, 1, 1]), km, pd.Series([8, 8, 8])).loc[0].round(9).tolist()
     [nan, 6.0, 2.0]
@@ -67,10 +123,38 @@ def radiation(
 
 
 def goodness_of_fit(flows: pd.DataFrame, fitted: pd.DataFrame) -> pd.Series:
-    """cpc, deviance, pseudo_r2 and srmse over the known pairs, as `GravityFit` defines them.
+    """How close any model's flows come to the observed ones.
 
-    The deviance is infinite if the model puts nobody on a pair that has migrants.
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
+    fitted : pandas.DataFrame
+        The model's flows: square, with origins as rows and destinations as columns.
 
+    Returns
+    -------
+    pandas.Series
+        Four measures over the pairs whose flow M is known, with μ the fitted flow:
+
+        - `cpc`: the common part, 2 Σ min(M, μ) / (Σ M + Σ μ), from 0 to 1 (a perfect fit)
+        - `deviance`: 2 Σ (M log(M/μ) - M + μ); infinite if the model puts nobody on a pair that has
+          migrants
+        - `pseudo_r2`: 1 - deviance / the deviance of a constant; NaN if all flows are equal
+        - `srmse`: the root mean square of M - μ, over the mean flow
+
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`), nobody moved, or a known
+        pair's fitted flow is missing or negative.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.models import goodness_of_fit
     >>> flows = pd.DataFrame([[0, 30], [10, 0]])
     >>> goodness_of_fit(flows, pd.DataFrame([[0, 20], [20, 0]]))[["cpc", "srmse"]].tolist()
     [0.75, 0.5]

@@ -105,19 +105,19 @@ def cohort_change(
 
     Parameters
     ----------
-    earlier, later
+    earlier, later : pandas.DataFrame
         People, with a row for each region, or for each (region, sex) with the sexes "male" and
         "female". The columns are ages from birth, such as "0-4" and "85+"; the result has the
         groups that both counts can give. A column "unknown" is shared out in proportion, and a
         last group from 65 up is taken to be open.
-    dates
+    dates : tuple of two floats
         When the two counts were made, in years, such as (2006.89, 2017.29): 1 to 25 years apart.
-    year
-        The last year to project to.
-    national
+    year : int
+        The last year to project to: 1 to 100 years after that of the later count.
+    national : pandas.Series, optional
         A projection that the regions must add up to, in each year of the result after the first.
         Its index is the year, or has levels named "year" and "sex", "age" or both.
-    shrink
+    shrink : float, default 0.25
         How far each region's ratios are drawn towards the nation's, from 0 to 1. Those of small
         cohorts are drawn further. With 0, each region's own ratios are used as they are.
 
@@ -132,10 +132,12 @@ def cohort_change(
     ------
     InputError
         If a count is missing or negative, the counts' regions differ, the ages do not cover a
-        whole life, or `national` lacks a figure.
+        whole life, `national` lacks a figure, or `dates`, `year` or `shrink` is out of range.
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from geodemog.models import cohort_change
     >>> ages = ["0-19", "20-39", "40-59", "60+"]
     >>> earlier = pd.DataFrame([[400, 300, 200, 100]], ["North"], ages)
     >>> later = pd.DataFrame([[450, 360, 240, 150]], ["North"], ages)

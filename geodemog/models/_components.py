@@ -17,11 +17,23 @@ _FOR_ZEROS = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """The parts of M_ij = T × O_i × D_j × OD_ij.
+    """The parts of each flow, M_ij = T × O_i × D_j × OD_ij, as `components` returns them.
 
-    `interaction` is OD, observed over `expected`. Both have NaN on the diagonal, and the
-    interaction also where the flow is unknown or none is expected. `added_to_zeros` is what
-    stood in for each zero flow, and is 0 if no flow was changed.
+    Attributes
+    ----------
+    total : float
+        T, the overall level. In "total" coding, the number of migrants.
+    origin : pandas.Series
+        O, by region. In "total" coding, its share of all out-migrants.
+    destination : pandas.Series
+        D, by region. In "total" coding, its share of all in-migrants.
+    expected : pandas.DataFrame
+        The flows expected without any interaction, with origins as rows and NaN on the diagonal.
+    interaction : pandas.DataFrame
+        OD, observed over `expected`, in the same form. Above 1 is a strong tie. It is also NaN
+        where the flow is unknown or none is expected.
+    added_to_zeros : float
+        What stood in for each zero flow: 0.5 in "geometric" coding, or 0 if no flow was changed.
     """
 
     total: float
@@ -37,18 +49,49 @@ def components(
 ) -> Components:
     """Split each flow into a level, an origin, a destination and an interaction component.
 
-    In "total" coding, T is the number of migrants, O and D are shares of T, and the expected
-    flow is T O_i D_j. An interaction above 1 is a strong tie. That expectation puts some
-    migrants on the diagonal. With `quasi_independence`, it is instead the a_i b_j that meets
-    the margins on the known pairs alone (NaN on the others); T, O and D stay as they are.
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
+    coding : {"total", "geometric"}, default "total"
+        Whether the components are shares of the total, or ratios to geometric means. See Notes.
+    quasi_independence : bool, default False
+        In "total" coding, expect no migrants on the diagonal or on unknown pairs.
 
-    In "geometric" coding, log M = log T + log O_i + log D_j is fitted by least squares to
-    the known pairs, with 0.5 for each zero flow. O and D each have a geometric mean of 1, as
-    has every row and column of the interaction; with no unknown pair, T is the geometric mean
-    of the flows. The diagonal is always left out, so `quasi_independence` changes nothing.
+    Returns
+    -------
+    Components
+        The `total` (T), `origin` (O), `destination` (D), `expected` flows, `interaction` and
+        `added_to_zeros`. A region with no known flow out (or in) has NaN as its origin (or
+        destination) component.
 
-    A region with no known flow out (or in) has NaN as its origin (or destination) component.
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`), nobody moved, or `coding` is
+        unknown.
+    FitError
+        If, in "geometric" coding, the known pairs do not link all the origins and destinations, as
+        with only two regions; or if a fit does not converge.
 
+    Notes
+    -----
+    In "total" coding, T is the number of migrants, O and D are shares of T, and the expected flow
+    is T O_i D_j. An interaction above 1 is a strong tie. That expectation puts some migrants on the
+    diagonal. With `quasi_independence`, it is instead the a_i b_j that meets the margins on the
+    known pairs alone (NaN on the others); T, O and D stay as they are.
+
+    In "geometric" coding, log M = log T + log O_i + log D_j is fitted by least squares to the known
+    pairs, with 0.5 for each zero flow. O and D each have a geometric mean of 1, as has every row
+    and column of the interaction; with no unknown pair, T is the geometric mean of the flows. The
+    diagonal is always left out, so `quasi_independence` changes nothing.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.models import components
     >>> flows = pd.DataFrame([[0, 30, 10], [20, 0, 20], [10, 10, 0]], list("ABC"), list("ABC"))
     >>> parts = components(flows)
     >>> parts.total, float(parts.origin["A"]), float(parts.interaction.loc["A", "B"])

@@ -32,22 +32,56 @@ def forecast(
     rates: str = "last",
     auxiliary: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """The flows at a later date. `flows` are keyed by the middle of their period, in years.
+    """Forecast the flows between regions at a later date, from those of past periods.
 
-    - smoothed: weighted means of past structure and margins, with weights from past errors.
-      Net migration then drifts towards zero or its own mean, as far as the past bears that out
-    - no_change: the last period's flows
-    - multiregional: each stream's rate M_ij / P_i times the future P_i
-    - two_stage: the same out-migrants, as one pool that is shared out by the last period's
-      shares of in-migrants, whatever their origin
-    - log_linear: `auxiliary`, by default the last flows, fitted to the two-stage margins
-    - component_trend: the total, origin, destination and interaction components, each moved on
-      by its mean past change and kept from going negative
+    Parameters
+    ----------
+    flows : mapping of float to pandas.DataFrame
+        The flows of one or more periods, keyed by the middle of each in years. Each is long or
+        square, as for `geodemog.migration.flow_matrix`, and all have the same regions.
+    date : float
+        The middle of the period to forecast, in years. It must be after the last key of `flows`.
+    method : str, default "smoothed"
+        One of:
 
-    `population` has a column a date, and is carried to other dates by `population_at`; without
-    two dates it stays constant. The methods that use it take the `rates` of the "last" period,
-    their "mean" or their "trend". A flow that is unknown in the last period stays unknown.
+        - "smoothed": weighted means of past structure and margins, with weights from past errors.
+          Net migration then drifts towards zero or its own mean, as far as the past bears that out
+        - "no_change": the last period's flows
+        - "multiregional": each stream's rate M_ij / P_i times the future P_i
+        - "two_stage": the same out-migrants, as one pool that is shared out by the last period's
+          shares of in-migrants, whatever their origin
+        - "log_linear": `auxiliary` fitted to the two-stage margins
+        - "component_trend": the total, origin, destination and interaction components, each moved
+          on by its mean past change and kept from going negative
+    population : pandas.DataFrame, optional
+        People, with a row for each region and a column for each date in decimal years. It is
+        carried to other dates by `geodemog.population.population_at`. Without two dates,
+        populations are taken as constant. Only "multiregional", "two_stage" and "log_linear" use
+        it.
+    rates : {"last", "mean", "trend"}, default "last"
+        Whether those three methods take the last period's rates of migration, the mean of all
+        periods', or their trend.
+    auxiliary : pandas.DataFrame, optional
+        For "log_linear", the flows whose pattern to keep, long or square. By default, the last.
 
+    Returns
+    -------
+    pandas.DataFrame
+        Migrants in a period as long as the past ones, with origins as rows, destinations as columns
+        and zeros on the diagonal. A flow that is unknown in the last period stays NaN.
+
+    Raises
+    ------
+    InputError
+        If a table is malformed, the periods' regions differ, `date` is too early, a choice is
+        unknown, or a population that is needed is missing.
+    FitError
+        If the flows cannot be fitted to the forecast margins.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.models import forecast
     >>> past = {2011: pd.DataFrame([[0, 30], [10, 0]]), 2016: pd.DataFrame([[0, 36], [12, 0]])}
     >>> forecast(past, 2021, method="component_trend").round(9).to_numpy().tolist()
     [[0.0, 42.0], [14.0, 0.0]]
@@ -126,8 +160,38 @@ def _component_trend(history: History, date: float) -> Floats:
 def project(flows: pd.DataFrame, base: pd.Series, start: pd.Series, steps: int) -> pd.DataFrame:
     """Populations after each of so many periods of migration alone, so the total is conserved.
 
-    In each period the share M_ij / base_i of region i's people moves to j. Column 0 is `start`.
+    In each period the share M_ij / base_i of region i's people moves to j, with M the flows. An
+    unknown flow counts as zero.
 
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
+    base : pandas.Series
+        The people from whom those flows came, indexed by region.
+    start : pandas.Series
+        The people to project from, indexed by region.
+    steps : int
+        How many periods to go forward, each as long as that of the flows.
+
+    Returns
+    -------
+    pandas.DataFrame
+        People, with a row for each `region` and a column for each `step` from 0, which is `start`,
+        to `steps`.
+
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`), a population is missing or
+        negative, or more people leave a region than its `base`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.models import project
     >>> people = pd.Series([100, 100])
     >>> project(pd.DataFrame([[0, 20], [10, 0]]), people, people, 2).round(9).to_numpy().tolist()
     [[100.0, 90.0, 83.0], [100.0, 110.0, 117.0]]

@@ -23,14 +23,24 @@ from geodemog.population._arrays import Floats, Mask, check_choice
 
 @dataclass(frozen=True, eq=False)
 class GravityFit:
-    """A fitted gravity model. Its measures run over the known `pairs`, with μ the fitted flow.
+    """A fitted gravity model, as `gravity` returns it.
 
-    - coefficients: estimate and std_error, by term
-    - cpc: the common part, 2 Σ min(M, μ) / (Σ M + Σ μ)
-    - deviance: 2 Σ (M log(M/μ) - M + μ)
-    - pseudo_r2: 1 - deviance / the deviance of a constant; NaN if all flows are equal
-    - srmse: the root mean square of M - μ, over the mean flow
-    - fitted: μ, with origins in rows; NaN on the diagonal and where the flow is unknown
+    Its measures run over the known pairs, with M the observed and μ the fitted flow.
+
+    Attributes
+    ----------
+    model : str
+        "unconstrained", "production", "attraction" or "doubly".
+    decay : str
+        "power" or "exponential".
+    coefficients : pandas.DataFrame
+        `estimate` and `std_error`, indexed by `term`. The term "distance" is the distance decay.
+    cpc : float
+        The common part, 2 Σ min(M, μ) / (Σ M + Σ μ), from 0 to 1 (a perfect fit).
+    pairs : int
+        How many ordered pairs of regions have a known flow.
+    fitted : pandas.DataFrame
+        μ, with origins as rows. NaN on the diagonal and where the flow is unknown.
     """
 
     model: str
@@ -48,14 +58,17 @@ class GravityFit:
 
     @property
     def deviance(self) -> float:
+        """The Poisson deviance, 2 Σ (M log(M/μ) - M + μ). It is 0 for a perfect fit."""
         return float(self._goodness["deviance"])
 
     @property
     def pseudo_r2(self) -> float:
+        """One less the ratio of the deviance to a constant's. NaN if all flows are equal."""
         return float(self._goodness["pseudo_r2"])
 
     @property
     def srmse(self) -> float:
+        """The root mean square of M - μ, over the mean flow. It is 0 for a perfect fit."""
         return float(self._goodness["srmse"])
 
     def predict(
@@ -68,8 +81,44 @@ class GravityFit:
         """Flows for every pair, the unknown ones too, with any of the inputs changed.
 
         The unconstrained model takes any regions, also those with no known flow. In the others,
-        each margin that the model meets grows with its region's population; where both are
-        met, the in-migrants are then scaled to the total of the out-migrants.
+        each margin that the model meets grows with its region's population; where both are met, the
+        in-migrants are then scaled to the total of the out-migrants.
+
+        Parameters
+        ----------
+        population : pandas.Series, optional
+            Other populations, indexed by region. By default, those of the fit.
+        distances : pandas.DataFrame, optional
+            Other distances, square or long, in the unit of the fit. By default, those of the fit.
+        covariates : mapping of str to pandas.DataFrame or pandas.Series, optional
+            Other values for the covariates, as for `gravity`. Give all of them, not only those that
+            change. By default, those of the fit.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Migrants, with origins as rows, destinations as columns and NaN on the diagonal.
+
+        Raises
+        ------
+        InputError
+            If a population, distance or covariate is missing or unusable, or `population` is given
+            for a model that was fitted without one.
+        FitError
+            If, in the doubly constrained model, unknown flows lie between groups of regions that no
+            migrant links, or the new margins cannot be met.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> from geodemog.models import gravity
+        >>> x = np.array([0.0, 1, 3, 7, 12])
+        >>> km = pd.DataFrame(abs(x[:, None] - x))
+        >>> flows = 1000 / km**2
+        >>> flows.loc[0, 1] = np.nan
+        >>> round(float(gravity(flows, km).predict().loc[0, 1]))
+        1000
         """
         given = {"population": population, "distances": distances, "covariates": covariates}
         changes: dict[str, Any] = {k: value for k, value in given.items() if value is not None}
@@ -88,28 +137,68 @@ def gravity(
     covariates: Mapping[str, pd.DataFrame | pd.Series] | None = None,
     errors: str = "robust",
 ) -> GravityFit:
-    """Fit a gravity model by Poisson maximum likelihood. Zeros are data; NaN is left out.
+    """Fit a gravity model of flows on distance and size, by Poisson maximum likelihood.
 
-    With f = log d for "power" decay and f = d for "exponential", log μ_ij is:
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored. Zeros are data, and unknown flows
+        are left out.
+    distances : pandas.DataFrame
+        Distances between regions, in any one unit. Either square, with the regions as rows and
+        columns, or long, with the columns `origin`, `destination` and `distance`, where one
+        direction serves for both unless both are given.
+    model : {"doubly", "production", "attraction", "unconstrained"}, default "doubly"
+        Which totals the fit meets: each region's out- and in-migrants, its out-migrants, its
+        in-migrants, or only the sum of all flows. See Notes.
+    decay : {"power", "exponential"}, default "power"
+        Whether distance enters as its logarithm or as it is.
+    population : pandas.Series, optional
+        People, indexed by region. Every model but "doubly" needs it.
+    covariates : mapping of str to pandas.DataFrame or pandas.Series, optional
+        Further terms by name, which enter as they are, not in logarithms. A square frame is a term
+        of pairs. A Series by region gives the terms origin_NAME and destination_NAME, on the sides
+        whose totals the model does not meet. In the "doubly" model it gives NAME_gap, the absolute
+        difference between the two regions.
+    errors : {"robust", "plain", "origin", "destination", "pair"}, default "robust"
+        The standard errors: the sandwich; the Poisson model's own, which are far too small for most
+        migration data; or clustered by origin, by destination, or by pair (both directions
+        together). None has a small-sample correction.
+
+    Returns
+    -------
+    GravityFit
+        The `coefficients`, the `fitted` flows, measures of fit, and a `predict` method.
+
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`); a choice is unknown; a
+        population, distance or covariate that is needed is missing; or a zero population or
+        distance would need a logarithm.
+    FitError
+        If nobody moved, there are too few pairs or clusters, terms are collinear, a term separates
+        the zero flows from the rest, or the fit does not converge.
+
+    Notes
+    -----
+    With f = log d for "power" decay and f = d for "exponential", the log of the fitted flow is:
 
     - unconstrained: intercept + α log P_i + γ log P_j + β f_ij
-    - production: a_i + γ log P_j + β f_ij, which meets each region's out-migrants
-    - attraction: b_j + α log P_i + β f_ij, which meets its in-migrants
-    - doubly: a_i + b_j + β f_ij, which meets both and needs no population
+    - production: a_i + γ log P_j + β f_ij
+    - attraction: b_j + α log P_i + β f_ij
+    - doubly: a_i + b_j + β f_ij
 
-    α, γ and β are the terms origin_population, destination_population and distance; β is
-    negative when distance deters. Where a margin that must be met is zero, so is the fit.
+    α, γ and β are the terms origin_population, destination_population and distance; β is negative
+    when distance deters. Where a margin that must be met is zero, so is the fit.
 
-    `distances` is square, or long with a `distance` column, where one direction serves for
-    both unless both are given. `covariates` enter as they are, not in logarithms: a square
-    frame is a term of pairs, and a Series gives origin_NAME and destination_NAME on the sides
-    that have no effects. In the doubly constrained model it gives NAME_gap, the absolute
-    difference between the two regions.
-
-    `errors` is "robust" (the sandwich), "plain" (far too small for most migration data), or
-    clustered by "origin", "destination" or "pair" (both directions together). None has a
-    small-sample correction. Collinear terms, separation and too few pairs raise FitError.
-
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from geodemog.models import gravity
     >>> x = np.array([0.0, 1, 3, 7, 12])
     >>> km = pd.DataFrame(abs(x[:, None] - x))
     >>> fit = gravity(1000 / km**2, km)

@@ -36,26 +36,26 @@ def local_gravity(
 
     Parameters
     ----------
-    flows : DataFrame
+    flows : pandas.DataFrame
         Square, or long with origin, destination and flow. Zeros are data; NaN is left out.
-    distances : DataFrame
-        Square, or long with origin, destination and distance.
-    population : Series
-        By region. Only the regions at the far end of a known stream need one.
-    model : {"production", "attraction"}
+    distances : pandas.DataFrame
+        Square, or long with origin, destination and distance, in any one unit.
+    population : pandas.Series
+        People, indexed by region. Only the regions at the far end of a known stream need one.
+    model : {"production", "attraction"}, default "production"
         Fit each origin's departures, or each destination's arrivals.
-    decay : {"power", "exponential"}
+    decay : {"power", "exponential"}, default "power"
         Whether distance enters in logarithms or as it is.
     region : label, optional
-        Fit only this region.
-    covariates : mapping of str to DataFrame or Series, optional
+        Fit only this region. By default, all.
+    covariates : mapping of str to pandas.DataFrame or pandas.Series, optional
         Further terms, as in `gravity`.
-    errors : {"robust", "plain"}
+    errors : {"robust", "plain"}, default "robust"
         The sandwich without small-sample correction, or the Poisson model's own errors.
 
     Returns
     -------
-    DataFrame
+    pandas.DataFrame
         Indexed by region and term, with the columns `estimate`, `std_error` and `margin`; and,
         alike for a region's terms, `migrants`, `partners` (the streams with any migrants) and
         `cpc` (the common part). Where a few streams dominate, `std_error` is too small, so
@@ -70,6 +70,9 @@ def local_gravity(
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from geodemog.models import local_gravity
     >>> x = np.array([0.0, 1, 3, 7, 12, 20])
     >>> km, people = pd.DataFrame(abs(x[:, None] - x)), pd.Series([5.0, 9, 2, 7, 4, 8])
     >>> flows = people * km.pow([-1, -1, -1, -2, -2, -2], axis=0)

@@ -21,12 +21,19 @@ _TOLERANCE, _NEARLY = 1e-9, 1e-3
 
 @dataclass(frozen=True, eq=False)
 class LogLinear:
-    """Hierarchical log-linear models of flows by origin (O), destination (D) and group (G).
+    """Models of flows by origin (O), destination (D) and group (G), as `log_linear` returns them.
 
-    - comparison: by model, its parameters, residual df, deviance, and the dissimilarity
-      50 Σ|M - μ| / T, the per cent of migrants that it misplaces
-    - components: the main effects and two-way terms, in total-sum coding
-    - fitted: the flow and each model's fit, by origin, destination and group
+    Attributes
+    ----------
+    comparison : pandas.DataFrame
+        By `model`, such as "OD+G": its number of `parameters`, residual `df`, `deviance`, and
+        `dissimilarity`, 50 Σ|M - μ| / T, the per cent of the T migrants that it misplaces.
+    components : pandas.DataFrame
+        The total, main effects and two-way terms, in total-sum coding. The columns are `component`,
+        `origin`, `destination`, the grouping column and `value`.
+    fitted : pandas.DataFrame
+        By origin, destination and group: the observed `flow` (M), and a column with each model's
+        fit (μ).
     """
 
     comparison: pd.DataFrame
@@ -35,12 +42,47 @@ class LogLinear:
 
 
 def log_linear(flows: pd.DataFrame, by: str) -> LogLinear:
-    """Compare the models from independence up to all two-way terms.
+    """Compare log-linear models of flows by origin, destination and a group, such as age or sex.
 
-    `flows` is long, with origin, destination, flow and the column `by`. The diagonal and
-    unknown flows are left out; an absent row is zero. Degrees of freedom are not reduced for
-    empty margins. A main effect is a share of all migrants, and a two-way term is observed
-    over expected in that margin (Raymer, Bonaguidi and Valentini 2006).
+    The eight models run from independence, "O+D+G", up to all two-way terms, "OD+OG+DG".
+
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        Long, with the columns `origin`, `destination`, `flow` and the one that `by` names. An
+        absent row is zero. The diagonal and unknown (NaN) flows are left out.
+    by : str
+        The name of the column that holds the groups.
+
+    Returns
+    -------
+    LogLinear
+        The `comparison` of the models, the `components` and the `fitted` flows.
+
+    Raises
+    ------
+    InputError
+        If a column or a row's group is missing, a row is repeated, a flow is negative, or nobody
+        moved; if there are fewer than three regions or two groups; or if regions² × groups passes
+        2,000,000.
+    FitError
+        If a model does not converge.
+
+    Notes
+    -----
+    Degrees of freedom are not reduced for empty margins. A main effect is a share of all migrants,
+    and a two-way term is observed over expected in that margin (Raymer, Bonaguidi and Valentini
+    2006).
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.models import log_linear
+    >>> pairs = {"origin": list("AABBCC"), "destination": list("BCACAB")}
+    >>> men = pd.DataFrame({**pairs, "sex": "male", "flow": [30, 10, 20, 20, 10, 10]})
+    >>> flows = pd.concat([men, men.assign(sex="female", flow=2 * men["flow"])])
+    >>> round(float(log_linear(flows, "sex").comparison.at["OD+G", "dissimilarity"]), 6)
+    0.0
     """
     cube, regions, groups = _cube(flows, by)
     o, d, g = np.nonzero(np.stack([known_pairs(cube[..., at]) for at in range(len(groups))], -1))

@@ -27,13 +27,39 @@ _MOST_SWEEPS = 5000
 def proportional_fit(
     seed: pd.DataFrame | pd.Series, *margins: pd.Series, tolerance: float = 1e-9
 ) -> pd.DataFrame | pd.Series:
-    """Scale a table until it meets its margins: the log-linear model with the seed as offset.
+    """Scale a table until it meets given totals (iterative proportional fitting).
 
-    A DataFrame takes two margins, its row and its column sums. A Series with a MultiIndex
-    takes any number, each indexed by one or more of its levels, by name. A cell that is zero,
-    NaN or absent in the seed stays empty, so a flow matrix should have such a diagonal.
-    Margins with different totals, or that the empty cells make impossible, are errors.
+    This is the log-linear model with the seed as offset.
 
+    Parameters
+    ----------
+    seed : pandas.DataFrame or pandas.Series
+        The pattern to keep: a table, or a Series with a MultiIndex whose levels are named. A cell
+        that is zero, NaN or absent stays empty, so a flow matrix should have such a diagonal.
+    *margins : pandas.Series
+        The totals to meet, which must all have the same sum. A DataFrame takes two: its row sums,
+        then its column sums. A Series takes one or more, each indexed by one or more of its levels,
+        by name.
+    tolerance : float, default 1e-9
+        The relative error in the margins at which to stop.
+
+    Returns
+    -------
+    pandas.DataFrame or pandas.Series
+        The scaled table, with the type and labels of `seed`. Empty cells are zero.
+
+    Raises
+    ------
+    InputError
+        If the margins' sums differ, their number or labels do not match the seed, a total is
+        missing, or a value is negative.
+    FitError
+        If the empty cells make the margins impossible to meet, or the fit does not converge.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.models import proportional_fit
     >>> seed = pd.DataFrame(1, index=list("AB"), columns=list("AB"))
     >>> rows, columns = pd.Series({"A": 10, "B": 30}), pd.Series({"A": 20, "B": 20})
     >>> proportional_fit(seed, rows, columns).round(6).to_numpy().tolist()

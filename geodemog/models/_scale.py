@@ -18,11 +18,21 @@ _LEVELS, _FEWEST = 7, 4
 
 @dataclass(frozen=True, eq=False)
 class ScaleSensitivity:
-    """`trials` has regions, repeat, intensity, effectiveness and distance_decay.
+    """How indices change with the number of regions, as `scale_sensitivity` returns it.
 
-    `courgeau_k` is the slope of the mean intensity at each level on ln(regions²), through the
-    origin. It and the intensities are NaN without populations; a decay is NaN where the
-    model has no solution.
+    Attributes
+    ----------
+    trials : pandas.DataFrame
+        A row for each trial, with the real regions first:
+
+        - `regions`, `repeat`: how many regions there were, and the trial's number, from 1
+        - `intensity`: migrants per 100 people; NaN without populations
+        - `effectiveness`: as in `geodemog.migration.system_indices`, from 0 to 100
+        - `distance_decay`: of the doubly constrained `gravity` model with power decay; NaN without
+          distances, or where the model has no solution
+    courgeau_k : float
+        The slope of the mean intensity at each level on ln(regions²), through the origin. NaN
+        without populations.
     """
 
     trials: pd.DataFrame = field(repr=False)
@@ -38,12 +48,54 @@ def scale_sensitivity(
     repeats: int = 20,
     seed: int = 0,
 ) -> ScaleSensitivity:
-    """Merge neighbours at random into fewer contiguous regions, `repeats` times at each level.
+    """Merge neighbours at random into fewer regions, to see how much the indices depend on scale.
 
-    Merged regions grow outwards from randomly chosen ones. `neighbours` is a square frame, true
-    where regions touch, and must connect them all. The distance between two merged regions is
-    the population-weighted mean of those between their parts. Unknown flows count as zero once
-    regions are merged.
+    There are up to seven levels, from the real regions down to four. Merged regions grow outwards
+    from randomly chosen ones, so each is in one piece. Unknown flows count as zero once regions are
+    merged.
+
+    Parameters
+    ----------
+    flows : pandas.DataFrame
+        People who moved between regions. Either long, with the columns `origin`, `destination` and
+        `flow` (an absent pair is zero), or square, with origins as rows and destinations as
+        columns. NaN is an unknown flow. The diagonal is ignored.
+    neighbours : pandas.DataFrame
+        Square, with the regions as rows and columns, and true where two touch. It must connect them
+        all.
+    population : pandas.Series, optional
+        People, indexed by region. Without it there is no intensity.
+    distances : pandas.DataFrame, optional
+        Distances between regions, in any one unit. Either square, with the regions as rows and
+        columns, or long, with the columns `origin`, `destination` and `distance`, where one
+        direction serves for both unless both are given. Between two merged regions it is the mean
+        of those between their parts, weighted by any `population`. Without it there is no distance
+        decay.
+    repeats : int, default 20
+        How many random mergers to try at each level, at least 1.
+    seed : int, default 0
+        Fixes the mergers, so that a result can be repeated.
+
+    Returns
+    -------
+    ScaleSensitivity
+        The indices of all the `trials`, and `courgeau_k`.
+
+    Raises
+    ------
+    InputError
+        If `flows` is malformed (see `geodemog.migration.flow_matrix`), there are fewer than five
+        regions, nobody moved, a region is cut off, a population or distance is missing, or
+        `repeats` is below 1.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from geodemog.models import scale_sensitivity
+    >>> chain = pd.DataFrame(np.eye(5, k=1) + np.eye(5, k=-1))
+    >>> scale_sensitivity(10 * chain, chain, repeats=2).trials["regions"].tolist()
+    [5, 4, 4]
     """
     from scipy import sparse
     from scipy.sparse.csgraph import connected_components, dijkstra

@@ -21,12 +21,46 @@ _SPARE_AGES = 2  # beyond the parameters, so that errors and the corrected AIC e
 
 
 def schedule_curve(schedule: str, parameters: Mapping[str, float], ages: ArrayLike) -> pd.DataFrame:
-    """A schedule's constant, its terms and their `total`, at each age x.
+    """A model schedule's rate of migration at each age, and the terms that add up to it.
 
-    The terms are childhood a1 exp(-alpha1 x), old age a4 exp(alpha4 x), peaks
-    a exp(-alpha (x - mu) - exp(-lambda (x - mu))) for labour (2), retirement (3) and students
-    (5), and normal curves a exp(-((x - mu) / sigma)²). The constant is a0.
+    Parameters
+    ----------
+    schedule : str
+        The schedule's name. Each has the constant a0, and these terms (see Notes):
 
+        - "rogers_castro_7": childhood (a1, alpha1) and a labour peak (a2, alpha2, lambda2, mu2)
+        - "rogers_castro_9": those of 7, and old age (a4, alpha4)
+        - "rogers_castro_11": those of 7, and a retirement peak (a3, alpha3, lambda3, mu3)
+        - "rogers_castro_13": those of 11, and old age
+        - "wilson_17": those of 13, and a student peak (a5, alpha5, lambda5, mu5)
+        - "egyptian_8": a normal curve for childhood (a1, sigma1, mu1), and the labour peak
+        - "two_peaks_9": a peak for childhood (a1, alpha1, lambda1, mu1), and the labour peak
+        - "two_normals_7": normal curves for childhood and for labour (a2, sigma2, mu2)
+    parameters : mapping of str to float
+        Just that schedule's parameters, by name. A fit's ``coefficients["estimate"]`` will do.
+    ages : float or array-like
+        The exact ages x, in years.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by `age`: the `constant`, those of `childhood`, `labour`, `retirement`, `old_age`
+        and `student` that the schedule has, and their `total`.
+
+    Raises
+    ------
+    InputError
+        If the schedule is unknown, or the parameters are not just its own.
+
+    Notes
+    -----
+    The terms are childhood a1 exp(-alpha1 x), old age a4 exp(alpha4 x), peaks a exp(-alpha (x - mu)
+    - exp(-lambda (x - mu))), and normal curves a exp(-((x - mu) / sigma)²). The schedules are from
+    Rogers and Castro (1981), Wilson (2010) and Hassan (2013).
+
+    Examples
+    --------
+    >>> from geodemog.models import schedule_curve
     >>> values = dict(a0=1, a1=2, sigma1=5, mu1=0, a2=3, sigma2=5, mu2=40)
     >>> schedule_curve("two_normals_7", values, [0, 40])["total"].tolist()
     [3.0, 4.0]
@@ -47,10 +81,41 @@ def schedule_curve(schedule: str, parameters: Mapping[str, float], ages: ArrayLi
 def schedule_measures(
     schedule: str, parameters: Mapping[str, float], *, first_age: float = 0, last_age: float = 100
 ) -> pd.Series:
-    """The age and height of the highest point from 12 to 50, and Rogers and Castro's ratios.
+    """A model schedule's peak, the area under it, and Rogers and Castro's ratios.
 
-    gmr, the gross migraproduction rate, is the area under the curve between the two ages.
-    Child dependency is a1 / a2 and labour asymmetry lambda2 / alpha2, where these exist.
+    Parameters
+    ----------
+    schedule : str
+        The schedule's name, such as "rogers_castro_7". `schedule_curve` lists them.
+    parameters : mapping of str to float
+        Just that schedule's parameters, by name.
+    first_age : float, default 0
+        The age in years at which the area starts.
+    last_age : float, default 100
+        The age in years at which it ends.
+
+    Returns
+    -------
+    pandas.Series
+        By name, with NaN for a measure that does not exist:
+
+        - `peak_age`, `peak_height`: the age and rate of the highest peak between 12 and 50
+        - `gmr`: the gross migraproduction rate, which is the area under the curve between the two
+          ages. For yearly rates per person, it is moves in a lifetime
+        - `child_dependency`: a1 / a2
+        - `labour_asymmetry`: lambda2 / alpha2
+
+    Raises
+    ------
+    InputError
+        If the schedule is unknown, or the parameters are not just its own.
+
+    Examples
+    --------
+    >>> from geodemog.models import schedule_measures
+    >>> values = dict(a0=0, a1=0.02, sigma1=5, mu1=0, a2=0.04, sigma2=5, mu2=25)
+    >>> schedule_measures("two_normals_7", values)[["peak_age", "child_dependency"]].tolist()
+    [25.0, 0.5]
     """
     young = schedule_curve(schedule, parameters, np.arange(120, 501) / 10)["total"]
     inner = young[(young > young.shift(1)) & (young >= young.shift(-1))]
@@ -90,15 +155,28 @@ def peak_timing(
 
 @dataclass(frozen=True, eq=False)
 class ScheduleFit:
-    """A schedule fitted by least squares.
+    """A model schedule fitted by least squares, as `fit_schedule` returns it.
 
-    - coefficients: estimate, std_error, t and p_value. The last three are NaN for a parameter
-      that rests on its bound or that the data do not determine
-    - statistics: r2, adjusted_r2 (with n - p degrees of freedom), f, f_p_value, see (the standard
-      error of estimate), aic, aicc, and the `schedule_measures` over the ages fitted
-    - peak: "early", "standard" or "late", by the `timing` of `fit_schedule`
-    - points: x, observed and fitted, by age group
-    - graduated: the rate at each single age
+    Attributes
+    ----------
+    schedule : str
+        The schedule's name. `schedule_curve` gives its formula.
+    position : str
+        Where each age group's rate was placed: "midpoint" or "lower".
+    coefficients : pandas.DataFrame
+        `estimate`, `std_error`, `t` and `p_value`, indexed by `parameter`. The last three are NaN
+        for a parameter that rests on its bound or that the data do not determine.
+    statistics : pandas.Series
+        `r2`, `adjusted_r2` (with n - p degrees of freedom), `f`, `f_p_value`, `see` (the standard
+        error of estimate), `aic`, `aicc` (the corrected AIC; lower is better), and the
+        `schedule_measures` over the ages fitted.
+    peak : str or None
+        "early", "standard" or "late", by the `timing` of `fit_schedule`. None if the schedule has
+        no such peak.
+    points : pandas.DataFrame
+        By age group: its position `x`, and the `observed` and `fitted` rates.
+    graduated : pandas.Series
+        The fitted rate at each single year of age.
     """
 
     schedule: str
@@ -118,15 +196,50 @@ def fit_schedule(
     seed: int = 0,
     timing: str = "mu",
 ) -> ScheduleFit:
-    """Fit one schedule, or the best of `fit_schedules`, to rates indexed by age group.
+    """Fit one model schedule, or the best of `fit_schedules`, to rates of migration by age.
 
-    The schedules are rogers_castro_7, _9, _11 and _13, wilson_17, egyptian_8, two_peaks_9 and
-    two_normals_7. x is each group's "midpoint" or its "lower" bound; an open group counts as
-    wide as the one before. A rate of NaN is left out. `seed` fixes the search's starts.
+    Parameters
+    ----------
+    rates : pandas.Series
+        Rates in any one unit, indexed by age groups such as "20-24" and "85+". NaN is left out.
+    schedule : str, optional
+        "rogers_castro_7", "rogers_castro_9", "rogers_castro_11", "rogers_castro_13", "wilson_17",
+        "egyptian_8", "two_peaks_9" or "two_normals_7", which `schedule_curve` explains. By default,
+        the best by the corrected AIC.
+    position : {"midpoint", "lower"}, default "midpoint"
+        Place each group's rate at its middle or at its lower bound. An open group counts as wide as
+        the one before.
+    seed : int, default 0
+        Fixes where the search starts, so that a result can be repeated.
+    timing : {"mu", "age_group"}, default "mu"
+        How to class the peak. With "mu", it is early, standard or late as mu2 is under 19, from 19
+        to 22, or over 22. With "age_group" (Hassan 2013), it is so as the five-year group in which
+        the curve is highest lies before 25-29, is 25-29, or lies after it.
 
-    With `timing` "mu", the peak is early, standard or late as mu2 is under 19, from 19 to 22, or
-    over 22. With "age_group" (Hassan 2013), it is so as the five-year group in which the curve is
-    highest lies before 25-29, is 25-29, or lies after it.
+    Returns
+    -------
+    ScheduleFit
+        The `coefficients`, `statistics`, class of `peak`, fitted `points` and `graduated` rates.
+
+    Raises
+    ------
+    InputError
+        If a choice is unknown; the age labels cannot be read, overlap or leave a gap; a rate is
+        negative or all are equal; or the ages cannot support the schedule.
+
+    Notes
+    -----
+    A schedule needs two more rates than it has parameters, placed from under 15 to over 35. A
+    retirement or old-age term needs three from 55 up, and a student peak eight from 15 to 24.
+
+    Examples
+    --------
+    >>> from geodemog.models import fit_schedule, schedule_curve
+    >>> values = dict(a0=0.01, a1=0.02, sigma1=8, mu1=0, a2=0.04, sigma2=8, mu2=25)
+    >>> rates = schedule_curve("two_normals_7", values, range(0, 70, 5))["total"]
+    >>> fit = fit_schedule(rates, "two_normals_7", position="lower")
+    >>> round(float(fit.coefficients.at["mu2", "estimate"]), 2)
+    25.0
     """
     if schedule is None:
         return fit_schedules(rates, position=position, seed=seed, timing=timing)[0]
@@ -175,9 +288,38 @@ def fit_schedule(
 def fit_schedules(
     rates: pd.Series, *, position: str = "midpoint", seed: int = 0, timing: str = "mu"
 ) -> list[ScheduleFit]:
-    """Every schedule that the ages can support, the best first by the corrected AIC.
+    """Fit every model schedule that the ages can support, the best first by the corrected AIC.
 
-    The arguments are those of `fit_schedule`.
+    Parameters
+    ----------
+    rates : pandas.Series
+        Rates in any one unit, indexed by age groups such as "20-24" and "85+". NaN is left out.
+    position : {"midpoint", "lower"}, default "midpoint"
+        Place each group's rate at its middle or at its lower bound.
+    seed : int, default 0
+        Fixes where the search starts, so that a result can be repeated.
+    timing : {"mu", "age_group"}, default "mu"
+        Class the peak by mu2, or by the five-year group that is highest. See `fit_schedule`.
+
+    Returns
+    -------
+    list of ScheduleFit
+        One fit for each schedule that the ages support, as `fit_schedule` explains.
+
+    Raises
+    ------
+    InputError
+        If a choice is unknown; the age labels cannot be read, overlap or leave a gap; a rate is
+        negative or all are equal; or the ages support no schedule.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.models import fit_schedules
+    >>> ages = [f"{age}-{age + 4}" for age in range(0, 45, 5)]
+    >>> rates = pd.Series([20, 14, 10, 22, 41, 35, 24, 16, 12], ages)
+    >>> sorted(fit.schedule for fit in fit_schedules(rates))
+    ['rogers_castro_7', 'two_normals_7']
     """
     x = _points(rates, position)[1]["x"].to_numpy()
     names = [name for name in SCHEDULES if not _unsupported(name, x)]

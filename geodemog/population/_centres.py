@@ -23,7 +23,17 @@ _EARTH_RADIUS_KM = 6371.0088  # the mean radius of the WGS 84 ellipsoid
 
 @dataclass(frozen=True)
 class Centre:
-    """A centre of gravity in degrees, and the root mean square distance of people from it."""
+    """A population's centre of gravity, as `centre_of_gravity` returns it.
+
+    Attributes
+    ----------
+    longitude : float
+        Degrees east.
+    latitude : float
+        Degrees north.
+    standard_distance_km : float
+        How spread out people are: the root mean square of their distances from the centre, in km.
+    """
 
     longitude: float
     latitude: float
@@ -32,9 +42,15 @@ class Centre:
 
 @dataclass(frozen=True)
 class Shift:
-    """A move along a great circle.
+    """A move along a great circle, as `centre_shift` returns it.
 
-    The bearing is the initial one, in degrees clockwise from north; NaN if nothing moved.
+    Attributes
+    ----------
+    distance_km : float
+        The length of the move, in km.
+    bearing : float
+        The direction at its start, in degrees clockwise from north (90 is east). NaN if nothing
+        moved.
     """
 
     distance_km: float
@@ -46,10 +62,38 @@ def centre_of_gravity(
 ) -> Centre:
     """The mean of the regions' points, weighted by population.
 
-    On the sphere it is the direction of Σ P_i v_i, with v_i the unit vector of a point.
-    With `spherical=False` it is the weighted mean of the degrees, as in textbooks.
-    The standard distance is √(Σ P_i d_i² / P), with d_i the great-circle km to the centre.
+    Parameters
+    ----------
+    population : pandas.Series
+        People, indexed by region.
+    longitude, latitude : pandas.Series
+        Each region's point in degrees east (-180 to 360) and north (-90 to 90), indexed by region.
+    spherical : bool, default True
+        Take the mean on the globe. With False, take the weighted mean of the degrees, as textbooks
+        do.
 
+    Returns
+    -------
+    Centre
+        The centre's `longitude` and `latitude`, and the `standard_distance_km` of people from it.
+
+    Raises
+    ------
+    InputError
+        If a value is missing or out of range, or the population sums to zero. Also if people are
+        spread so evenly round the globe that there is no centre or, with ``spherical=False``, over
+        more than 180 degrees of longitude.
+
+    Notes
+    -----
+    On the sphere the centre is the direction of Σ P_i v_i, with P_i a region's population and v_i
+    the unit vector of its point. The standard distance is √(Σ P_i d_i² / P), with d_i the
+    great-circle km to the centre.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import centre_of_gravity
     >>> centre = centre_of_gravity(pd.Series([5, 5]), pd.Series([30, 32]), pd.Series([0, 0]))
     >>> round(centre.longitude, 6), round(centre.standard_distance_km, 1)
     (31.0, 111.2)
@@ -74,8 +118,29 @@ def centre_of_gravity(
 def centre_shift(a: Centre, b: Centre) -> Shift:
     """The great-circle distance and the bearing from centre `a` to centre `b`.
 
-    The bearing is atan2(sin Δλ cos φ_b, cos φ_a sin φ_b - sin φ_a cos φ_b cos Δλ).
+    Parameters
+    ----------
+    a, b : Centre
+        The earlier and the later centre, from `centre_of_gravity`.
 
+    Returns
+    -------
+    Shift
+        `distance_km`, and `bearing` in degrees clockwise from north (NaN if nothing moved).
+
+    Raises
+    ------
+    InputError
+        If a longitude or latitude is missing or out of range.
+
+    Notes
+    -----
+    With φ the latitude and λ the longitude, the bearing is atan2(sin Δλ cos φ_b, cos φ_a sin φ_b -
+    sin φ_a cos φ_b cos Δλ).
+
+    Examples
+    --------
+    >>> from geodemog.population import Centre, centre_shift
     >>> shift = centre_shift(Centre(31, 0, 0), Centre(30, 0, 0))
     >>> round(shift.distance_km, 1), shift.bearing
     (111.2, 270.0)
@@ -99,10 +164,33 @@ def centre_shift(a: Centre, b: Centre) -> Shift:
 
 
 def distance_matrix(longitude: pd.Series, latitude: pd.Series) -> pd.DataFrame:
-    """Great-circle km between all points: 2 R asin(c / 2), with c the chord of the unit sphere.
+    """Great-circle distances in km between all the regions' points.
 
-    R is 6,371.0088 km. The matrix is exactly symmetric, with a diagonal of zeros.
+    Parameters
+    ----------
+    longitude, latitude : pandas.Series
+        Each region's point in degrees east (-180 to 360) and north (-90 to 90), indexed by the same
+        regions.
 
+    Returns
+    -------
+    pandas.DataFrame
+        Kilometres, with the regions as rows (`origin`) and columns (`destination`). It is exactly
+        symmetric, with a diagonal of zeros.
+
+    Raises
+    ------
+    InputError
+        If the two Series have different regions, or a value is missing or out of range.
+
+    Notes
+    -----
+    The distance is 2 R asin(c / 2), with c the chord of the unit sphere and R = 6,371.0088 km.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import distance_matrix
     >>> km = distance_matrix(pd.Series({"A": 30, "B": 30}), pd.Series({"A": 20, "B": 21}))
     >>> km.loc["A"].round(1).to_dict()
     {'A': 0.0, 'B': 111.2}

@@ -11,8 +11,30 @@ from geodemog.population._arrays import aligned, as_floats, ratio
 def population_at(population: pd.DataFrame, date: float) -> pd.Series:
     """The population at any date, growing at a constant rate between or beyond the nearest two.
 
-    `population` has a row a region and a column a date, in decimal years.
+    Parameters
+    ----------
+    population : pandas.DataFrame
+        People, with a row for each region and a column for each of two or more dates. The column
+        labels are numbers, in decimal years: 2010.5 is the middle of 2010.
+    date : float
+        The date wanted, in decimal years. It may lie before the first or after the last.
 
+    Returns
+    -------
+    pandas.Series
+        `population`, by region. NaN where a count that is needed is NaN. No rate leads to or from
+        zero, so there the change follows a straight line, and stops at zero.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two dates, a date is repeated or not a number, or a count is
+        negative.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import population_at
     >>> population_at(pd.DataFrame({2000: [100], 2010: [400]}), 2015).round(9).tolist()
     [800.0]
     """
@@ -35,11 +57,38 @@ def population_at(population: pd.DataFrame, date: float) -> pd.Series:
 
 
 def growth(before: pd.Series, after: pd.Series, years: float) -> pd.DataFrame:
-    """Change in people and in per cent, its yearly mean, and three rates in per cent a year.
+    """How much and how fast each region grew between two dates.
 
-    The linear rate is the per cent over the years, the geometric (P1/P0)^(1/t) - 1, and the
-    exponential r = ln(P1/P0)/t. The doubling time ln 2 / r is NaN where there is no growth.
+    Parameters
+    ----------
+    before, after : pandas.Series
+        People at the earlier date (P0) and the later (P1), indexed by region. NaN is unknown.
+    years : float
+        The time t between the dates, above 0.
 
+    Returns
+    -------
+    pandas.DataFrame
+        On the index of `before`, with NaN for what is undefined, such as a rate from zero:
+
+        - `change`: P1 - P0, in people
+        - `percent`: the change, in per cent of P0
+        - `annual_change`: the change over t, in people a year
+        - `linear_rate`: `percent` over t, in per cent a year
+        - `geometric_rate`: (P1/P0)^(1/t) - 1, in per cent a year
+        - `exponential_rate`: r = ln(P1/P0) / t, in per cent a year
+        - `doubling_time`: ln 2 / r, in years; NaN where there is no growth
+
+    Raises
+    ------
+    InputError
+        If `years` is not above 0, a region is repeated or absent from `after`, or a count is
+        negative.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import growth
     >>> growth(pd.Series([100]), pd.Series([400]), 10).loc[0, ["percent", "doubling_time"]].tolist()
     [300.0, 5.0]
     """
@@ -61,13 +110,35 @@ def growth(before: pd.Series, after: pd.Series, years: float) -> pd.DataFrame:
 
 
 def balancing_equation(components: pd.DataFrame) -> pd.DataFrame:
-    """growth = natural_increase + net_international + net_internal, solved for the one absent.
+    """Solve growth = natural_increase + net_international + net_internal for the one absent.
 
-    Columns births and deaths may stand for natural_increase. If both kinds of migration are
-    absent, only their sum, net_migration, follows. If all four are given, `discrepancy` is the
-    growth that they leave unexplained. Net migration is also given in per cent of natural
-    increase and of growth, where these are positive.
+    Parameters
+    ----------
+    components : pandas.DataFrame
+        People over one period, with a row for each region. Give three or all of the columns
+        `growth`, `natural_increase`, `net_international` and `net_internal`, or the first two
+        alone. `births` and `deaths` may stand for `natural_increase`. Other columns are ignored.
 
+    Returns
+    -------
+    pandas.DataFrame
+        The same rows, with the components given and the one solved for. If both kinds of migration
+        are absent, only their sum follows. Also:
+
+        - `net_migration`: international and internal together
+        - `discrepancy`: only if all four were given, the growth that they leave unexplained
+        - `percent_of_natural_increase`, `percent_of_growth`: net migration in per cent of these;
+          NaN unless they are positive
+
+    Raises
+    ------
+    InputError
+        If too many components are absent.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import balancing_equation
     >>> known = pd.DataFrame({"growth": [50], "births": [70], "deaths": [30]})
     >>> balancing_equation(known).loc[0, ["net_migration", "percent_of_growth"]].tolist()
     [10.0, 20.0]

@@ -12,19 +12,52 @@ _KEYS = ["year", "age", "cohort"]
 def lexis_rates(
     deaths: pd.DataFrame, population: pd.DataFrame, births: pd.Series | None = None
 ) -> pd.DataFrame:
-    """Deaths, rate m and probability q in each square and parallelogram that the data fill.
+    """Death rates and probabilities in each square and parallelogram of the Lexis diagram.
 
-    `deaths` has year, age, cohort (the year of birth) and deaths: one row a triangle.
-    `population` has year, age and population on 1 January, and `births` is indexed by year.
-    There is taken to be no migration. NaN marks a figure whose population is not given.
+    Parameters
+    ----------
+    deaths : pandas.DataFrame
+        One row for each Lexis triangle, with the columns `year`, `age` (in completed years),
+        `cohort` (the year of birth) and `deaths`.
+    population : pandas.DataFrame
+        People on 1 January, with the columns `year`, `age` and `population`.
+    births : pandas.Series, optional
+        Live births, indexed by year. Without them, a year's births are taken as its infants at the
+        next 1 January plus those of them who died.
 
-    - period: one year and age. m is over the mean of the year's first and last population,
-      and q is 1 - (1 - q of the lower triangle)(1 - q of the upper)
-    - cohort: one cohort and age. q is over those who reached the age (at age 0, the births), and
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each figure that the deaths fill, with the columns `kind` (see Notes), `year`,
+        `age`, `cohort`, `deaths`, `rate` (m, per person a year) and `probability` (q, from 0 to 1).
+        A "period" row has no cohort, and a "cohort" row no year. NaN marks a figure whose
+        population is not given.
+
+    Raises
+    ------
+    InputError
+        If a column is absent, or a cohort cannot be of that age in that year.
+
+    Notes
+    -----
+    There is taken to be no migration. The kinds are:
+
+    - "period": one year and age. m is over the mean of the year's first and last population, and q
+      is 1 - (1 - q of the lower triangle)(1 - q of the upper)
+    - "cohort": one cohort and age. q is over those who reached the age (at age 0, the births), and
       m over those alive on the 1 January between
-    - period_cohort: one year and cohort. q is over those alive at the year's start, and m over
-      the mean of its start and end. `age` is that at the start; for the newborn it is missing,
-      and q is over their births
+    - "period_cohort": one year and cohort. q is over those alive at the year's start, and m over
+      the mean of its start and end. `age` is that at the start; for the newborn it is missing, and
+      q is over their births
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import lexis_rates
+    >>> deaths = pd.DataFrame({"year": 2020, "age": 70, "cohort": [1950, 1949], "deaths": [8, 12]})
+    >>> people = pd.DataFrame({"year": [2020, 2021], "age": 70, "population": [1010, 990]})
+    >>> lexis_rates(deaths, people)[["kind", "rate"]].to_numpy().tolist()
+    [['period', 0.02]]
     """
     lacking = [name for name in (*_KEYS, "deaths") if name not in deaths]
     if lacking := lacking + [

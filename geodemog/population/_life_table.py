@@ -20,16 +20,58 @@ def life_table(
     abridged: bool = False,
     a0: float = 0.3,
 ) -> pd.DataFrame:
-    """mx, qx, lx, dx, Lx, Tx and ex, by age, and by region if the deaths are a DataFrame.
+    """A period life table, with life expectancy at each age, for one place or many.
 
-    `deaths` and `births` are those of so many `years`, and `population` is at their middle.
-    With w a group's width, m = deaths / (years × population), q = w m / (1 + (w - a) m), and
-    L = w l_next + a d. Those who die live a = w / 2 years in the group, and infants `a0`. With
-    births, q0 is infant deaths / births. Where a rate is so high that q would pass 1, the force
-    of mortality is taken as constant: q = 1 - exp(-w m), and L = d / m. The last group must be
-    open, and has L = l / m; if nobody died in it, it is joined to the groups below. `abridged`
-    gives 0, 1-4, 5-9 and so on. A table may start above age 0.
+    Parameters
+    ----------
+    deaths : pandas.DataFrame or pandas.Series
+        Deaths over `years`, as regions (rows) by age groups (columns such as "0-4" and "85+"), or a
+        Series by age for one place. The last group must be open. The first may start above age 0.
+    population : pandas.DataFrame or pandas.Series
+        People at the middle of those years, in the same form. If its age groups differ, the finest
+        that both tables can give are used.
+    years : float, default 1
+        How many years the deaths and births cover, above 0.
+    births : float or pandas.Series, optional
+        Live births over those years: a Series by region, or one number that holds for each. If
+        given, and the first group is "0", its qx is infant deaths / births.
+    abridged : bool, default False
+        Join single ages into 0, 1-4, 5-9 and so on.
+    a0 : float, default 0.3
+        The part of a year, from 0 to 1, that infants who die have lived.
 
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by `region` and `age`, or by age alone if `deaths` is a Series:
+
+        - `mx`: deaths per person a year
+        - `qx`: the probability of dying in the group, for those who reach it
+        - `lx`: those who reach it, of 100,000 at the first age
+        - `dx`: those of them who die in it
+        - `Lx`: the years that they live in it
+        - `Tx`: the years that they live from its start on
+        - `ex`: life expectancy at its start, in years
+
+    Raises
+    ------
+    InputError
+        If the age labels cannot be read, overlap or leave a gap, or the last group is closed; a
+        count is missing or negative; a group has deaths but no people; a region has no deaths;
+        infant deaths pass births; or `years` or `a0` is out of range.
+
+    Notes
+    -----
+    With w a group's width, m = deaths / (years × population), q = w m / (1 + (w - a) m), and L = w
+    l_next + a d. Those who die live a = w / 2 years in the group, and infants `a0`. Where a rate is
+    so high that q would pass 1, the force of mortality is taken as constant: q = 1 - exp(-w m), and
+    L = d / m. The open group has L = l / m; if nobody died in it, it shares one rate with the
+    groups below, down to the last that has a death.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import life_table
     >>> table = life_table(pd.Series({"60-69": 0, "70+": 10}), pd.Series({"60-69": 90, "70+": 80}))
     >>> table["ex"].to_dict()
     {'60-69': 18.0, '70+': 8.0}

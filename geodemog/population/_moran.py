@@ -14,10 +14,20 @@ _LEVEL = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Moran:
-    """Moran's I, its expectation -1/(n-1) without any pattern, and its p-value.
+    """Whether neighbouring regions are alike, as `moran` returns it.
 
-    `local` has each region's local_i, p_value and cluster: high_high, low_low, high_low or
-    low_high (the region, then its neighbours) if p is 0.05 or less, else none.
+    Attributes
+    ----------
+    statistic : float
+        The global Moran's I. Above `expected`, neighbours are alike; below it, they differ.
+    expected : float
+        Its mean where there is no pattern, -1 / (n - 1) for n regions.
+    p_value : float
+        The two-sided p-value of `statistic`.
+    local : pandas.DataFrame
+        By region: its `local_i`, `p_value` and `cluster`. The cluster is "high_high", "low_low",
+        "high_low" or "low_high" (the region, then its neighbours) if p is 0.05 or less, and else
+        "none".
     """
 
     statistic: float
@@ -29,12 +39,42 @@ class Moran:
 def moran(
     values: pd.Series, neighbours: pd.DataFrame, *, permutations: int = 999, seed: int = 0
 ) -> Moran:
-    """Global and local Moran's I (Anselin 1995), with row-standardised weights.
+    """Global and local Moran's I (Anselin 1995): whether neighbouring regions are alike.
 
-    With z the standardised values, local I is z_i times the mean z of its neighbours, and the
-    global I their mean. P-values are two-sided, by permutation (conditional for the local
-    ones), and not corrected for the many tests.
+    Parameters
+    ----------
+    values : pandas.Series
+        Any measure, such as a net migration rate, indexed by region. At least four regions.
+    neighbours : pandas.DataFrame
+        Square, with the regions as rows and columns: true or positive where the column's region is
+        a neighbour of the row's. The diagonal is ignored.
+    permutations : int, default 999
+        How many random shuffles the p-values rest on, at least 1.
+    seed : int, default 0
+        Fixes the shuffles, so that a result can be repeated.
 
+    Returns
+    -------
+    Moran
+        The global `statistic`, its `expected` value and `p_value`, and the `local` table by region.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than four regions, a value is missing, all values are equal, a region has
+        no neighbour, or `permutations` is below 1.
+
+    Notes
+    -----
+    The weights are row-standardised. With z the standardised values, local I is z_i times the mean
+    z of its neighbours, and the global I their mean. P-values are two-sided, by permutation
+    (conditional for the local ones), and not corrected for the many tests.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from geodemog.population import moran
     >>> chain = pd.DataFrame(np.eye(4, k=1) + np.eye(4, k=-1))
     >>> round(moran(pd.Series([1, 2, 3, 4]), chain).statistic, 6)
     0.4

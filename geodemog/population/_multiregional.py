@@ -30,13 +30,13 @@ def multiregional_life_table(
 
     Parameters
     ----------
-    mortality
+    mortality : pandas.DataFrame
         Yearly deaths per person, as regions by age groups. The groups start at 0 and are of one
         width, but for the last, which is taken as open.
-    migration
+    migration : pandas.DataFrame
         Rows of (origin, destination) by the same age groups. A pair that is absent has no
         migrants, and a region's row to itself is ignored.
-    kind
+    kind : {"moves", "transitions"}, default "moves"
         "moves" if `migration` holds yearly moves per person of the origin, by age at the move.
         "transitions" if it holds the shares of the origin's survivors who live in the destination
         one group's width later, by age at the end; the first group is those born meanwhile.
@@ -57,6 +57,8 @@ def multiregional_life_table(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from geodemog.population import multiregional_life_table
     >>> ages = ["0-39", "40-79", "80+"]
     >>> mortality = pd.DataFrame([[0, 0, 0.1], [0, 0, 0.1]], ["A", "B"], ages)
     >>> migration = pd.DataFrame({("A", "B"): [0.0125, 0, 0]}, ages).T
@@ -105,28 +107,33 @@ def multiregional_projection(
 
     Parameters
     ----------
-    population
+    population : pandas.DataFrame, pandas.Series or a mapping of them by sex
         Regions by age groups, or a Series by age for one place. A lone table is of women. The
         groups start at 0 and are of one width, but for the last, which is taken as open.
-    fertility
+    fertility : pandas.DataFrame or pandas.Series
         Yearly births per woman, by region and age, or by age for all regions. Ages that are left
         out have none.
-    mortality
-        Yearly deaths per person, likewise, for every age.
-    migration, kind
-        As for `multiregional_life_table`. With None, nobody changes region.
-    person_years
+    mortality : pandas.DataFrame, pandas.Series or a mapping of them by sex, optional
+        Yearly deaths per person, likewise, for every age. Give this or `person_years`.
+    migration : pandas.DataFrame or a mapping of them by sex, optional
+        Rows of (origin, destination) by the same age groups. A pair that is absent has no
+        migrants. By default, nobody changes region.
+    kind : {"moves", "transitions"}, default "moves"
+        "moves" if `migration` holds yearly moves per person of the origin, by age at the move.
+        "transitions" if it holds the shares of the origin's survivors who live in the destination
+        one step later, by age at the end.
+    person_years : pandas.DataFrame, pandas.Series or a mapping of them by sex, optional
         A life table's Lx for 100,000 births, in place of `mortality`.
-    net_abroad
+    net_abroad : pandas.DataFrame, pandas.Series or a mapping of them by sex, optional
         Yearly arrivals from abroad less departures, as regions by ages. Half of a step's are
         added at its start and half at its end. No more leave than are there.
-    sex_ratio
+    sex_ratio : float, default 105
         Boys born for 100 girls. Give 0 if `fertility` counts daughters only.
-    start
+    start : int, default 0
         The year of `population`.
-    steps
-        How many steps to take.
-    national
+    steps : int, default 1
+        How many steps to take, 0 or more.
+    national : pandas.Series, pandas.DataFrame or a mapping of them by sex, optional
         A national projection that the regions must add up to at each step: a Series by year, or
         a DataFrame of years by ages. Unless it is a mapping, it is of all the sexes together.
 
@@ -143,6 +150,8 @@ def multiregional_projection(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from geodemog.population import multiregional_projection
     >>> women = pd.DataFrame([[100, 80, 60]], ["A"], ["0-19", "20-39", "40+"])
     >>> fertility = pd.Series({"20-39": 0.05})
     >>> mortality = pd.Series({"0-19": 0, "20-39": 0, "40+": 0.05})

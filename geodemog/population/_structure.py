@@ -10,6 +10,25 @@ from geodemog.population._arrays import aligned, ratio
 def sex_ratio(males: pd.Series, females: pd.Series) -> pd.Series:
     """Males per 100 females: by region, by age, or among births.
 
+    Parameters
+    ----------
+    males, females : pandas.Series
+        Counts, matched by their labels, such as regions or ages. NaN is unknown.
+
+    Returns
+    -------
+    pandas.Series
+        `sex_ratio`, on the index of `males`. NaN where a count is unknown or there are no females.
+
+    Raises
+    ------
+    InputError
+        If a label is repeated or absent from `females`, or a count is negative.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import sex_ratio
     >>> sex_ratio(pd.Series([105]), pd.Series([100])).tolist()
     [105.0]
     """
@@ -20,6 +39,28 @@ def sex_ratio(males: pd.Series, females: pd.Series) -> pd.Series:
 def crowding(population: pd.Series, rooms: pd.Series) -> pd.Series:
     """People per room.
 
+    Parameters
+    ----------
+    population : pandas.Series
+        People, indexed by region. NaN is unknown.
+    rooms : pandas.Series
+        The number of rooms in each of those regions. NaN is unknown.
+
+    Returns
+    -------
+    pandas.Series
+        `crowding`, on the index of `population`. NaN where a count is unknown or there are no
+        rooms.
+
+    Raises
+    ------
+    InputError
+        If a region is repeated or absent from `rooms`, or a count is negative.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import crowding
     >>> crowding(pd.Series([30]), pd.Series([20])).tolist()
     [1.5]
     """
@@ -28,11 +69,35 @@ def crowding(population: pd.Series, rooms: pd.Series) -> pd.Series:
 
 
 def age_structure(population: ByAge) -> pd.DataFrame:
-    """Per cent under 15, 15 to 64 and 65 or over; dependants per 100 aged 15 to 64; median age.
+    """The shares of the young and the old, dependency ratios, and the median age.
 
-    The groups must divide at 15 and 65. The median is interpolated within its group, and is
-    NaN if that is the open one.
+    Parameters
+    ----------
+    population : pandas.DataFrame or pandas.Series
+        People, as regions (rows) by age groups (columns such as "0-4" and "85+"), or a Series by
+        age for one place. The groups must start at 0 and divide at 15 and 65.
 
+    Returns
+    -------
+    pandas.DataFrame
+        By region, or with the one row "total" for a Series:
+
+        - `young_percent`, `working_percent`, `old_percent`: the per cent aged under 15, 15 to 64,
+          and 65 or over
+        - `dependency`: the young and the old per 100 people aged 15 to 64
+        - `young_dependency`, `old_dependency`: its two parts
+        - `median_age`: in years, interpolated within its group; NaN if that is the open one
+
+    Raises
+    ------
+    InputError
+        If the age labels cannot be read, overlap or leave a gap, the groups do not divide at 0, 15
+        and 65, or a count is negative.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import age_structure
     >>> table = age_structure(pd.Series({"0-14": 25, "15-64": 50, "65+": 25}))
     >>> table[["dependency", "median_age"]].to_numpy().tolist()
     [[100.0, 40.0]]

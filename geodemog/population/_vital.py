@@ -14,6 +14,30 @@ FEMALE_SHARE = 100 / 205  # with the usual 105 boys to 100 girls
 def vital_rate(events: pd.Series, population: pd.Series, *, per: float = 1000) -> pd.Series:
     """Events per 1,000 people at risk: a crude, marital, age- or sex-specific rate.
 
+    Parameters
+    ----------
+    events : pandas.Series
+        One year's births, deaths or other events, by any label, such as region or age. Divide a
+        longer period's by its years first. NaN is unknown.
+    population : pandas.Series
+        The people at risk in the middle of the year, with the same labels. NaN is unknown.
+    per : float, default 1000
+        The number of people that the rate is for.
+
+    Returns
+    -------
+    pandas.Series
+        `rate`, on the index of `events`. NaN where a count is unknown or nobody is at risk.
+
+    Raises
+    ------
+    InputError
+        If a label is repeated or absent from `population`, or a count is negative.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import vital_rate
     >>> vital_rate(pd.Series({"20-24": 30}), pd.Series({"20-24": 600})).tolist()
     [50.0]
     """
@@ -28,13 +52,45 @@ def fertility(
     female_share: float | pd.Series = FEMALE_SHARE,
     survival: ByAge | None = None,
 ) -> pd.DataFrame:
-    """Measures of fertility, from births by the mother's age. f is births per woman, w the width.
+    """The total fertility rate and related measures, from births by the mother's age.
 
-    - general_fertility: births per 1,000 women of these ages
-    - tfr: Σ w f. grr: tfr × the female share of births. mean_age: of the mothers, by w f
-    - nrr: Σ w f × the female share × `survival`, the share of girls who live to the group's middle
-    - generation: the mean age, weighted by the terms of nrr
+    Parameters
+    ----------
+    births : pandas.DataFrame or pandas.Series
+        One year's live births, as regions (rows) by the mother's age group (columns such as
+        "20-24"), or a Series by age for one place.
+    women : pandas.DataFrame or pandas.Series
+        Women in the middle of the year, in the same form. The finest age groups that both tables
+        can give are used, and women of other ages are left out.
+    female_share : float or pandas.Series, default 100/205
+        The share of births that are girls, from 0 to 1: one number, or a Series by region.
+    survival : pandas.DataFrame or pandas.Series, optional
+        The share of girls, from 0 to 1, who live to the middle of each of those age groups: by
+        region and age, or by age for all regions. It adds `nrr` and `generation`.
 
+    Returns
+    -------
+    pandas.DataFrame
+        By region, or with the one row "total" for a Series. With f the births per woman in a group
+        and w its width:
+
+        - `general_fertility`: births per 1,000 women of these ages
+        - `tfr`: the total fertility rate, Σ w f, in children per woman
+        - `grr`: the gross reproduction rate, tfr × `female_share`, in daughters per woman
+        - `mean_age`: the mothers' mean age, weighted by w f
+        - `nrr`: the net reproduction rate, Σ w f × `female_share` × `survival`
+        - `generation`: the mean age weighted by the terms of nrr, in years
+
+    Raises
+    ------
+    InputError
+        If the age labels cannot be read, overlap or leave a gap; a region is absent or a count
+        negative; a share is outside 0 to 1; or `survival` lacks an age group.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import fertility
     >>> women = pd.Series({"20-29": 100, "30-39": 100})
     >>> fertility(women * [0.1, 0.05], women)["tfr"].tolist()
     [1.5]
@@ -75,14 +131,42 @@ def fertility(
 
 
 def infant_mortality(counts: pd.DataFrame) -> pd.DataFrame:
-    """Rates per 1,000 live births, from `births` and whichever deaths are given.
+    """Infant, neonatal, perinatal and maternal mortality, from whichever deaths are given.
 
-    The columns of deaths are infant, neonatal, early_neonatal, post_neonatal, stillbirths and
-    maternal; of the first, second and fourth, two give the third. `perinatal` is stillbirths
-    and all neonatal deaths per 1,000 live births; `perinatal_who` is stillbirths and the first
-    week's deaths per 1,000 of all births. `maternal_ratio` is per 100,000 live births, and
-    `maternal_rate` per million of a column `women`.
+    Parameters
+    ----------
+    counts : pandas.DataFrame
+        One year's counts, with a row for each region. It needs the column `births` (live births),
+        and takes any of these. Of `infant`, `neonatal` and `post_neonatal`, two give the third.
 
+        - `infant`: deaths under one year
+        - `neonatal`, `early_neonatal`: deaths in the first four weeks, and in the first week
+        - `post_neonatal`: infant deaths after the first four weeks
+        - `stillbirths`
+        - `maternal`: deaths of mothers
+        - `women`: women of childbearing age
+
+    Returns
+    -------
+    pandas.DataFrame
+        The same rows, with those of these columns that the counts allow:
+
+        - `infant`, `neonatal`, `early_neonatal`, `post_neonatal`: per 1,000 live births
+        - `perinatal`: stillbirths and all neonatal deaths, per 1,000 live births
+        - `perinatal_who`: stillbirths and the first week's deaths, per 1,000 of all births
+        - `maternal_ratio`: per 100,000 live births
+        - `maternal_rate`: per million `women`
+
+    Raises
+    ------
+    InputError
+        If `births` is absent, a count is negative, or a part passes its whole, as with more
+        neonatal than infant deaths.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import infant_mortality
     >>> counts = pd.DataFrame({"births": [2000], "neonatal": [6], "infant": [8]})
     >>> infant_mortality(counts)["post_neonatal"].tolist()
     [1.0]
@@ -120,11 +204,39 @@ def standardised_rates(
 ) -> pd.DataFrame:
     """Crude and age-standardised rates per 1,000, of deaths, births or moves.
 
-    `standard` is events and population by age; by default, those of all the regions together.
-    `direct` applies a region's rates to the standard population. `ratio` (for deaths, the SMR) is
-    its events over those that the standard rates would give, and `indirect` is that ratio times
-    the standard's crude rate.
+    Parameters
+    ----------
+    events : pandas.DataFrame or pandas.Series
+        One year's events, as regions (rows) by age groups (columns such as "0-4" and "85+"), or a
+        Series by age for one place.
+    population : pandas.DataFrame or pandas.Series
+        People in the middle of the year, in the same form. The finest age groups that all the
+        tables can give are used.
+    standard : tuple of two pandas.Series, optional
+        The standard's (events, population), each by age. By default, the sums of the regions that
+        have no unknown count.
 
+    Returns
+    -------
+    pandas.DataFrame
+        By region, or with the one row "total" for a Series:
+
+        - `crude`: events per 1,000 people
+        - `direct`: the region's rates applied to the standard population, per 1,000
+        - `ratio`: its events over those that the standard's rates would give, so 1 is as the
+          standard (for deaths, the SMR)
+        - `indirect`: that ratio times the standard's crude rate, per 1,000
+
+    Raises
+    ------
+    InputError
+        If the age labels cannot be read, overlap or leave a gap; the tables share no age group; a
+        region is absent from `population`; or a count is negative.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from geodemog.population import standardised_rates
     >>> people = pd.DataFrame({"0-49": [300, 100], "50+": [100, 300]})
     >>> standardised_rates(people * [0.01, 0.05], people)["direct"].round(9).tolist()
     [30.0, 30.0]
