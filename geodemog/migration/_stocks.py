@@ -32,21 +32,22 @@ def flows_from_stocks(
 
     Parameters
     ----------
-    before, after
+    before, after : pandas.DataFrame
+        People by birthplace and residence at the first and the second date, with none unknown.
         Square, with birthplaces in rows and the natives on the diagonal; or long, with the
         columns origin (the birthplace), destination (the residence) and flow.
-    method
+    method : {"pseudo_bayes", "minimum", "independence", "differencing"}, default "pseudo_bayes"
         "minimum" gives the fewest moves that explain the change. "independence" lets residence
         at the end not depend on that at the start, which gives far too many. "pseudo_bayes" is
         0.87 of the first and 0.13 of the second. "differencing" takes each rise in a stock for
         a move from the birthplace.
-    births, deaths
-        By region of residence, over the whole time between the dates.
-    common_total
+    births, deaths : pandas.Series, optional
+        By region of residence, over the whole time between the dates. By default, none.
+    common_total : {"mean", "smaller", "larger"}, default "mean"
         Which of a birthplace's two totals holds: their "mean", the "smaller" or the "larger".
         With the mean, births and deaths, each region also keeps its share of the residents, so
         that its net migration is that of the vital statistics.
-    reverse
+    reverse : bool, default False
         In differencing, take a fall in a stock for a move back to the birthplace.
 
     Returns
@@ -58,12 +59,14 @@ def flows_from_stocks(
     ------
     InputError
         If a stock is missing or negative, the tables' regions differ, the natives are left out,
-        or a region has more births or deaths than residents.
+        a region has more births or deaths than residents, or a choice is unknown.
     FitError
         If the tables cannot be scaled to common totals.
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from geodemog.migration import flows_from_stocks
     >>> before = pd.DataFrame([[90, 10], [5, 95]], list("AB"), list("AB"))
     >>> after = pd.DataFrame([[70, 30], [8, 92]], list("AB"), list("AB"))
     >>> flows_from_stocks(before, after, "minimum").round(6).to_numpy().tolist()

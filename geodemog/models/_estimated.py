@@ -54,17 +54,17 @@ def flows_from_totals(
 
     Parameters
     ----------
-    out_migrants, in_migrants
+    out_migrants, in_migrants : pandas.Series
         By region, the people who left for, and came from, the other regions.
-    distances
+    distances : pandas.DataFrame, optional
         Square, or long with the columns origin, destination and distance. Any unit will do.
-    neighbours
+    neighbours : pandas.DataFrame, optional
         Square, and true where two regions share a border.
-    seed
+    seed : pandas.DataFrame, optional
         An earlier matrix, long or square, usually in place of distances and neighbours.
         A pair that is zero or NaN in it stays empty.
-    total
-        The number of migrants. Both totals are scaled to it, so they need not agree.
+    total : float, optional
+        The number of migrants, above 0. Both totals are scaled to it, so they need not agree.
 
     Returns
     -------
@@ -80,6 +80,8 @@ def flows_from_totals(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from geodemog.models import flows_from_totals
     >>> left, came = pd.Series({"A": 60, "B": 0, "C": 30}), pd.Series({"A": 10, "B": 50, "C": 30})
     >>> flows_from_totals(left, came).round().loc["C"].tolist()
     [10.0, 20.0, 0.0]

@@ -30,15 +30,19 @@ def flows_from_net(
 
     Parameters
     ----------
-    net
+    net : pandas.Series
         By region, arrivals less departures. They must add up to zero.
-    total
+    total : float, optional
         The number of migrants, which sets k. Net migration cannot tell it, so it is needed
-        unless `seed` is all that is given; k is then 1.
-    population
-        By region.
-    distances, neighbours, seed
-        As in `flows_from_totals`.
+        unless `seed` is all that is given; k is then 1. It must pass the sum of the net gains.
+    population : pandas.Series, optional
+        People, indexed by region. Without it, all regions count as equally large.
+    distances : pandas.DataFrame, optional
+        Square, or long with the columns origin, destination and distance. Any unit will do.
+    neighbours : pandas.DataFrame, optional
+        Square, and true where two regions share a border.
+    seed : pandas.DataFrame, optional
+        An earlier matrix, long or square. A pair that is zero or NaN in it stays empty.
 
     Returns
     -------
@@ -54,6 +58,8 @@ def flows_from_net(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from geodemog.models import flows_from_net
     >>> flows_from_net(pd.Series({"A": -20, "B": 20}), total=100).round(6).to_numpy().tolist()
     [[0.0, 60.0], [40.0, 0.0]]
     """

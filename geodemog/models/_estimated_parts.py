@@ -16,9 +16,10 @@ def spread_flows(flows: pd.DataFrame, profile: pd.Series) -> pd.DataFrame:
 
     Parameters
     ----------
-    flows
-        Long or square, as in `geodemog.migration`. An unknown flow stays unknown.
-    profile
+    flows : pandas.DataFrame
+        Long, with the columns origin, destination and flow, or square, with origins in rows.
+        An unknown (NaN) flow stays unknown.
+    profile : pandas.Series
         Migrants, or their shares, by group: not rates. The index may have several levels, such
         as sex and age. An unnamed level is called "group".
 
@@ -34,6 +35,8 @@ def spread_flows(flows: pd.DataFrame, profile: pd.Series) -> pd.DataFrame:
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from geodemog.models import spread_flows
     >>> flows = pd.DataFrame([[0, 40], [8, 0]], list("AB"), list("AB"))
     >>> spread_flows(flows, pd.Series({"male": 3, "female": 1}))["flow"].tolist()
     [30.0, 10.0, 6.0, 2.0]
@@ -65,12 +68,16 @@ def fill_suppressed(
 
     Parameters
     ----------
-    flows
-        Long or square, with NaN for each suppressed flow.
-    out_migrants, in_migrants
+    flows : pandas.DataFrame
+        Long, with the columns origin, destination and flow, or square, with origins in rows.
+        Each suppressed flow is NaN; a pair that is absent is zero.
+    out_migrants, in_migrants : pandas.Series
         The printed totals by region, without the diagonal and without moves abroad.
-    distances, neighbours
-        As in `flows_from_totals`. They decide among the fillings that the totals allow.
+    distances : pandas.DataFrame, optional
+        Square, or long with the columns origin, destination and distance, in any unit. Among the
+        fillings that the totals allow, nearer pairs then get more, as in `flows_from_totals`.
+    neighbours : pandas.DataFrame, optional
+        Square, and true where two regions share a border. Such pairs then get more.
 
     Returns
     -------
@@ -86,6 +93,8 @@ def fill_suppressed(
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from geodemog.models import fill_suppressed
     >>> flows = pd.DataFrame([[0, None], [8, 0]], list("AB"), list("AB"))
     >>> left, came = pd.Series({"A": 3, "B": 8}), pd.Series({"A": 8, "B": 3})
     >>> fill_suppressed(flows, left, came).round(6).to_numpy().tolist()

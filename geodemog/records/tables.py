@@ -26,14 +26,28 @@ _MISSING_MARKS = frozenset(
 
 @dataclass(frozen=True, eq=False)
 class Tabulation:
-    """Tables that `geodemog.load` reads, with NaN in a suppressed cell.
+    """Tables counted from person records, as `tabulate` returns them.
 
-    - flows: origin, destination, any of period, sex and age, and flow; stayers are on the diagonal
-    - population: everyone whose residence is a region, wherever they came from
-    - durations: migrants by region and years of residence, if the records give these
-    - rows: how many records were `read`; the rest of it, `used` for the flows and each reason
-      for setting one aside, adds up to that
-    - notes: what was assumed or passed over
+    `load` takes them as inputs. The columns `period`, `sex` and `age` are there only if the records
+    give them, and `period` also for lifetime migration. A suppressed cell is NaN.
+
+    Attributes
+    ----------
+    flows : pandas.DataFrame
+        People, with the columns `origin`, `destination`, `period`, `sex`, `age` and `flow`. Stayers
+        have the same origin and destination.
+    population : pandas.DataFrame
+        Everyone whose residence is a region, wherever they came from, with the columns `region`,
+        `period`, `sex`, `age` and `population`.
+    durations : pandas.DataFrame or None
+        Migrants by years of residence, with the columns `region`, `period`, `sex`, `duration` and
+        `migrants`. None unless `tabulate` was given `duration`.
+    rows : pandas.Series
+        How many records were `read`. The other entries add up to that: those `used` for the flows,
+        and those set aside as `no_weight`, `period_unknown`, `residence_abroad`,
+        `residence_unknown`, `origin_abroad`, `origin_unknown`, `duration_unknown` or `suppressed`.
+    notes : tuple of str
+        What was assumed or passed over.
     """
 
     flows: pd.DataFrame = field(repr=False)

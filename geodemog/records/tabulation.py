@@ -46,18 +46,86 @@ def tabulate(
     master: str | None = None,
     memory: int = 1200,
 ) -> Tabulation:
-    """Count the people in CSV, Parquet, SPSS or Stata files by origin and current residence.
+    """Count person records, from a census, survey or register, into tables of flows and residents.
 
-    `origin` to `duration` name columns; the origin is the birthplace (say `lifetime`), the previous
-    residence, or that at a fixed date. `unknown`, `abroad` and `stayed` are codes of places; an
-    empty place is unknown unless "" is among `stayed`. So is a mark of a missing value, such as
-    R's NA, unless it is among `known`, the codes that are regions whatever they look like. A column
-    may also be in the names of folders, as in year=2020. `sex_codes` are those for men and women,
-    by default 1 and 2 or words.
-    Ages and durations above 130 or among `unknown_age` are unknown.
-    `age_groups` is a width, up to 85+, or the groups' first ages. With `within`, whoever has lived
-    in their region for that many years is a stayer. Cells of fewer than `suppress` records are
-    hidden.
+    A column may also be in the names of folders, as in year=2020. Codes match with or without
+    leading zeros, and several may be given as a list or as one text with commas.
+
+    Parameters
+    ----------
+    records : path or sequence of paths
+        CSV (UTF-8, gzipped too), Parquet, SPSS or Stata files with a row for each person; or
+        folders of them, or patterns such as ``"census/*.csv"``. SPSS and Stata need the extra
+        `spss`.
+    origin : str, default "origin"
+        The column of the birthplace (then set `lifetime`), the previous residence, or the residence
+        at a fixed date.
+    destination : str, default "destination"
+        The column of the current residence.
+    weight : str, optional
+        The column of how many people a record stands for. By default, one. A record with an empty
+        weight is set aside.
+    period : str, optional
+        The column of the year or period, to count each apart.
+    sex : str, optional
+        The column of the sex.
+    age : str, optional
+        The column of the age, in years.
+    duration : str, optional
+        The column of the years lived at the current residence.
+    unknown : code or sequence of codes, optional
+        Codes of places that mean "not known". An empty place, or a mark of a missing value such as
+        R's NA, is unknown anyway.
+    abroad : code or sequence of codes, optional
+        Codes of places abroad. People from there count as residents, but not in the flows.
+    stayed : code or sequence of codes, optional
+        Codes of the origin that mean "did not move". Give "" if such people's origin is empty.
+    known : code or sequence of codes, optional
+        Codes that are regions although they look like a missing value, as "NA" for Naples.
+    sex_codes : sequence of two codes, optional
+        The code for men, then that for women. By default, 1 and 2, or words.
+    unknown_age : number or sequence of numbers, optional
+        Ages and durations that mean "not known", such as 99. Any above 130 is unknown anyway.
+    lifetime : bool, default False
+        The origin is the birthplace. The tables' `period` then says "lifetime".
+    within : int, optional
+        Count only the moves of so many years, 1 or more: whoever has lived in their region that
+        long is a stayer. It needs `duration`.
+    age_groups : int, str or sequence of int, default 5
+        A width in years, for groups up to 85+; or the groups' first ages, rising from 0, as in
+        ``[0, 15, 65]`` or "0,15,65".
+    suppress : int, default 0
+        Hide, as NaN, the cells of fewer than so many records. Further cells that would let them be
+        worked out from totals are not hidden.
+    engine : {"duckdb", "spark"}, default "duckdb"
+        What does the counting. Spark needs the extra `spark`, and Java.
+    master : str, optional
+        The address of Spark's master. By default, Spark runs on this machine.
+    memory : int, default 1200
+        DuckDB's limit in MB, 50 or more. Beyond it, the work goes to disk.
+
+    Returns
+    -------
+    Tabulation
+        The `flows`, `population` and `durations`, the count of `rows` used and set aside, and
+        `notes`.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read or lacks a column; a weight is negative or not a plain number; the
+        codes of the sexes are unclear; an argument is out of range; or no record can be used.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import geodemog
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "persons.csv")
+    ...     _ = file.write_text("born,lives\\nA,B\\nA,B\\nB,B\\n99,A\\n")
+    ...     counted = geodemog.tabulate(file, origin="born", destination="lives", unknown=99)
+    >>> counted.flows.to_numpy().tolist()
+    [['A', 'B', 2.0], ['B', 'B', 1.0]]
     """
     named = {"origin": origin, "destination": destination, "weight": weight, "period": period}
     columns = {
