@@ -131,6 +131,7 @@ def study_toml(inputs: Inputs, folder: Path) -> str:
         f"format = {FORMAT}",
     ]
     examples = {"period": "2016", "sex": "female", "drop_unmatched": True, "group_by": "zone"}
+    examples["estimate_flows"] = True
     for key, example in examples.items():
         value = getattr(settings, key)
         lines.append(

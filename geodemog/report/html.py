@@ -19,6 +19,7 @@ from geodemog.figures.style import restyled
 from geodemog.figures.svg import to_svg
 from geodemog.language import Language
 from geodemog.report.content import Block, Listing, Picture, Report
+from geodemog.report.estimated_explorer import with_estimated_flows
 from geodemog.report.explorer import explorer_data
 from geodemog.report.profile import profile_data
 from geodemog.report.repeats import with_repeats_shared
@@ -30,7 +31,7 @@ _EXPLORER_PARTS = ("explorer-labels", "explorer-arrows", "explorer-map", "explor
 
 
 def write(report: Report) -> str:
-    data = explorer_data(report.study, report.say)
+    data = with_estimated_flows(explorer_data(report.study, report.say), report.study, report.say)
     data["profile"] = profile_data(report.study, report.say, report.region)
     scripts = ("tables", *_EXPLORER_PARTS, "explorer", "profile")
     return _render("report.html", report.study, report.say, data, scripts, report=report)

@@ -72,6 +72,10 @@ def write(report: Report) -> bytes:
         for heading, text, picture in _section_figures(report):
             if picture.caption not in shown:
                 slides.finding(heading, [text] * (text not in report.findings), picture.drawing)
+    else:
+        for section in (section for section in report.sections if section.key == "estimated"):
+            for picture in (block for block in section.lead if isinstance(block, Picture)):
+                slides.finding(picture.drawing.title, [], picture.drawing)
     own_notes = map(report.say.own_text, report.study.inputs.settings.report.get("notes", []))
     cautions = list(dict.fromkeys([*report.cautions, *own_notes]))
     ending = "brief.sources_and_cautions" if cautions else "report.sources"

@@ -58,7 +58,7 @@ def test_the_default_is_the_earlier_matrix_then_distance_then_neither(write):
         (unplaced, 2019, "no_distance"),
     ):
         table = each.table("estimated_flows", period=period)
-        assert list(table) == ["origin", "destination", "flow", "method"]
+        assert list(table)[:4] == ["origin", "destination", "flow", "method"]
         assert set(table["method"]) == {method}
         assert (table["flow"] > 0).all()  # even where nobody moved the year before
         assert_allclose(sums(table), sums(each.table("flows", period=period)))

@@ -21,10 +21,13 @@ function when(basis) {
   return joined(dateText(basis), basis === "flows" && data.projected ? say("projected") : "", sex);
 }
 
+// Estimates are of one period and sex, whatever the controls say.
+const whenOfPairs = () => data.estimated?.when ?? when("flows");
+
 const profileAddress = (region) => `#region=${encodeURIComponent(data.codes[region])}`;
 
 function currentFlows(sex = state.sex, period = state.dates.flows) {
-  const flows = data.flows?.[sex]?.[period];
+  const flows = data.estimated?.flows ?? data.flows?.[sex]?.[period];
   if (flows && !flows.origins) {
     let destination = 0;
     flows.origins = flows.counts.flatMap((count, origin) => new Array(count).fill(origin));
@@ -71,11 +74,11 @@ function partnerTable(region, own) {
   const net = (value, other) => estimate(value, netMargin(other), 0, true);
   return {
     netMargin,
-    title: joined(say("partners", name), when("flows")),
+    title: joined(say("partners", name), whenOfPairs()),
     columns: [[say("to", name), count(0)], [say("from", name), count(1)], [say("net", name), net]],
     rows: [...partners].map(([other, [came, left]]) => [other, came, left, came === null || left === null ? null : came - left]),
     sortBy: 1,
-    note: flows.cut ? say("largest_only") : flows.absentIsZero ? "" : say("unknown_flows"),
+    note: `${data.estimated?.note ?? ""} ${flows.cut ? say("largest_only") : flows.absentIsZero ? "" : say("unknown_flows")}`,
   };
 }
 
@@ -133,7 +136,7 @@ function drawLegend(arrows) {
       state.view.name === "inhabited" ? key(say("empty"), { class: "edged", style: `background:${PLAIN_LAND}` }) : "",
       state.view.name !== "cartogram" && data.context?.capital ? key(say("capital"), { class: "capital" }) : ""]));
   const { title, units, basis } = state.indicator;
-  byId("map-title").textContent = arrows ? joined(say(state.net ? "net_arrows" : "arrows", { region: data.names[state.region] }), when("flows")) : joined(title, units, when(basis));
+  byId("map-title").textContent = arrows ? joined(say(state.net ? "net_arrows" : "arrows", { region: data.names[state.region] }), whenOfPairs()) : joined(title, units, when(basis));
 }
 
 // Under the map: what this view is, and which of the flows the frame holds.
@@ -146,7 +149,7 @@ function drawMapNote(arrows, drawn) {
   }
   if (arrows) {
     const flows = currentFlows();
-    notes.push(flows.cut && say("largest_only"), net && !flows.absentIsZero && say("net_unknown"), net && flows.margins && say("net_unclear"));
+    notes.push(data.estimated?.note, flows.cut && say("largest_only"), net && !flows.absentIsZero && say("net_unknown"), net && flows.margins && say("net_unclear"));
   } else if (sliceOf(state.indicator).series?.dates.length > 1) notes.push(say("shared_classes"));
   byId("map-note").textContent = notes.filter(Boolean).join(" ");
 }
@@ -167,7 +170,7 @@ function describe(region) {
 
 function drawSelection() {
   const { region } = state, flows = currentFlows(), own = region === null ? [] : flowsOf(region);
-  const totals = flows ?? data.totals?.[state.sex]?.[state.dates.flows];
+  const totals = (data.estimated ? null : flows) ?? data.totals?.[state.sex]?.[state.dates.flows];
   const [came, left] = [totals?.in[region] ?? null, totals?.out[region] ?? null];
   byId("status").textContent = region === null ? say(flows ? "prompt" : "prompt_no_flows")
     : came === null || left === null ? describe(region)
@@ -178,8 +181,8 @@ function drawSelection() {
   if (explorerMap) drawMap(own);
   if (flows) {
     drawChord(byId("chord"), flows, region, choose);
-    byId("chord-title").textContent = joined(say("chord"), when("flows"));
-    byId("chord-note").textContent = `${say(region === null ? "chord_all" : "chord_one")} ${flows.cut ? say("largest_only") : ""}`;
+    byId("chord-title").textContent = joined(say("chord"), whenOfPairs());
+    byId("chord-note").textContent = `${data.estimated?.note ?? ""} ${say(region === null ? "chord_all" : "chord_one")} ${flows.cut ? say("largest_only") : ""}`;
   }
   drawTable(own);
 }

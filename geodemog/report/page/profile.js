@@ -44,6 +44,7 @@ function numbersAndRanks(region) {
 }
 
 function partners(region) {
+  if (data.estimated) return []; // no main partner is named from estimates
   const own = flowsOf(region, currentFlows(data.sex, data.period) ?? null);
   return [["origins", "origin", BLUE], ["destinations", "destination", ORANGE]].flatMap(([title, side, colour]) => {
     const rows = own.filter((flow) => flow[side] !== region).slice(0, MOST_PARTNERS).map((flow) =>
