@@ -42,7 +42,7 @@ class Figure:
 
         Parameters
         ----------
-        path
+        path : str or pathlib.Path
             Its ending chooses the format: .svg, .pdf, .png (300 dpi; less on sheets larger than
             A2), or .html for an iframe, which fits the reader's window whatever the size.
 

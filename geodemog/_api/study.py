@@ -31,7 +31,9 @@ _REPORT_WRITERS = {"html": "html", "docx": "word", "pdf": "pdf", "pptx": "slides
 class Study:
     """Inputs joined once, from `geodemog.load`. Results are computed when asked for, and kept.
 
-    Wherever a method takes `period` or `sex`, the default is that of the study.
+    `tables` and `figures` list what can be asked for, and `table` and `figure` give one. `report`
+    and `export` write files, and `geodataframe` and `map` serve your own maps. `check` tells how
+    the inputs were read, and `notes` what was assumed.
     """
 
     def __init__(self, selection: Selection) -> None:
@@ -58,20 +60,48 @@ class Study:
 
     @property
     def notes(self) -> list[str]:
-        """What was assumed, set aside or found wanting, in the results computed so far."""
+        """What was assumed, set aside or found wanting, in the results computed so far.
+
+        It is a list of sentences, with the warnings first.
+        """
         inputs = self._selection.inputs
         return [*inputs.told(warning=True), *inputs.told(warning=False)]
 
     def check(self) -> list[dict[str, Any]]:
-        """How each input was read and joined, as `geodemog check --format json` gives it."""
+        """How each input was read and joined, as `geodemog check --format json` gives it.
+
+        Returns
+        -------
+        list of dict
+            One for each input, with its role under `input`, and its `file`. A table's also tells
+            how it was read (such as `format`, `columns` and `layouts`), any `totals` to compare
+            with your own, and under `labels` the region that each label was taken for. The last has
+            the `input` "study", and the lists `notes`, `warnings` and `faults`.
+        """
         return account_of(self._selection.inputs)
 
     def tables(self) -> pd.DataFrame:
-        """The name, description and options of each table, and what this study lacks for it."""
+        """List every table that `table` can give, and what this study lacks for it.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each table: its `name`, a `description`, the names of its `options` (which
+            `table` explains), and the inputs that it still `needs`. If that is empty, the right
+            kinds of input are there, though their content may still fall short.
+        """
         return listing(TABLES, self._selection)
 
     def figures(self) -> pd.DataFrame:
-        """Likewise for the figures."""
+        """List every figure that `figure` can draw, and what this study lacks for it.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each figure: its `name`, a `description`, the names of its `options` (which
+            `figure` explains), and the inputs that it still `needs`. If that is empty, the right
+            kinds of input are there, though their content may still fall short.
+        """
         from geodemog.figures.entries import FIGURES
 
         return listing(FIGURES, self._selection)
@@ -79,7 +109,126 @@ class Study:
     def table(
         self, name: str, *, period: str | int | None = None, sex: str | None = None, **options: Any
     ) -> pd.DataFrame:
-        """A table by name. Raises UnavailableError, saying what it needs, if the inputs lack it."""
+        """Compute one table, by name.
+
+        Parameters
+        ----------
+        name : str
+            One of those that `tables` lists, such as "migration" or "gravity".
+        period : str or int, optional
+            The period or year, as the inputs label it. By default the study's, else the latest.
+        sex : {"male", "female", "all"}, optional
+            By default the study's, else all.
+        **options : dict
+            The table's own. The column `options` of `tables` names those that each table takes, and
+            Other Parameters, below, explains them all.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A copy that is yours to change. A table by region has each one's `code` and `name`, and
+            a table of pairs has codes as `origin` and `destination`. `export` writes a definition
+            of each column.
+
+        Other Parameters
+        ----------------
+        region : str
+            A region's name or code, to give only that one. In life tables and projections, "total"
+            is all regions together.
+        indicator : str
+            One of ours, such as "net_rate", "in_rate", "out_rate", "effectiveness", "density" or
+            "growth_rate", or a column of your own. `geodataframe` has a column for each that the
+            study gives.
+        base : str or int
+            The earlier period or census to compare with or start from.
+        by : {"age", "sex"}
+            What to divide the flows by. By default age, if they have it, else sex.
+            "estimated_flows" also takes "age,sex", and by default divides by neither.
+        top : int
+            How many flows to give. By default, 20.
+        method : str
+            How to forecast, project or estimate:
+
+            - forecasts and "backtest": "smoothed", "no_change", "two_stage", "multiregional",
+              "log_linear" or "component_trend"; see `geodemog.models.forecast`. "projection" and
+              "scenarios" take "smoothed" or "multiregional"
+            - projections to a `year`: "cohort_change" or "multiregional"
+            - "indirect": "national_growth", "vital_statistics", "birthplace", "census_survival" or
+              "life_table". Only the last two go by age, and may end in "_forward", "_reverse" or
+              "_average"
+            - "estimated_flows": "pseudo_bayes", "minimum", "independence" or "differencing" from
+              birthplaces; "fill_suppressed"; "earlier_matrix", "in_and_out" or "no_distance" from
+              totals; "net" or "indirect_net" from net migration
+
+            By default, a table that compares methods gives all that the inputs allow, and any other
+            chooses one that they allow.
+        horizon : int
+            How many periods to look ahead, up to 100. By default 1; 3 in "projection" and
+            "scenarios"; 5 in "backtest".
+        rates : {"last", "mean", "trend"}
+            Which rates the forecasts "multiregional", "two_stage" and "log_linear" carry on. By
+            default, the last period's.
+        year : int or str
+            The year to project to, by default 20 after the last count. In "predicted", the year of
+            the populations to use. In "population_at", a date such as 2014.5 or "2020-07-01".
+        scenario : str
+            The name of one of the study's `scenarios`.
+        model : {"unconstrained", "production", "attraction", "doubly"}
+            The gravity model; see `geodemog.models.gravity`. By default, "gravity" fits all four.
+            "predicted" also takes "zipf" and "radiation", and a single region's decay only
+            "production" and "attraction".
+        decay : {"power", "exponential"}
+            Whether distance enters a gravity model as its logarithm or as it is. By default both,
+            where they are compared, and else "power".
+        covariates : str or sequence of str
+            Further terms of a gravity model: "contiguity", or columns of your attributes or flows.
+        errors : {"robust", "plain", "origin", "destination", "pair"}
+            The kind of standard errors; see `geodemog.models.gravity`. By default, "robust".
+        total : float
+            The number of migrants to share out among the pairs.
+        coding : {"total", "geometric"}
+            How components are scaled; see `geodemog.models.components`. By default, "total".
+        quasi_independence : bool
+            Expect no migrants on the diagonal. By default, False.
+        measure : {"rates", "volumes"}
+            Whether the typology compares rates, the default, or numbers of migrants.
+        level : float
+            The p-value that a flow of the backbone must be below. By default, 0.05.
+        repeats : int
+            How many random mergers of regions to try at each level. By default, 20.
+        seed : int
+            Fixes the random draws: 0, the default, or more.
+        schedule : str
+            A model age schedule, such as "rogers_castro_7"; see `geodemog.models.schedule_curve`.
+            By default the best, or all where they are compared.
+        position : {"midpoint", "lower"}
+            Where an age group's rate is placed. By default, at its midpoint.
+        timing : {"mu", "age_group"}
+            What makes an age peak early or late; see `geodemog.models.fit_schedule`. By default,
+            "mu".
+        rate_base : {"first", "second", "mean", "un", "un_by_method"}
+            The population that indirect rates are of: the first census's (the default), the
+            second's, their mean, the second's less half the forward estimate, or each survival
+            estimate's own base.
+        survival : float
+            For the "birthplace" method, the share who live from one census to the next. By default,
+            it is taken from the censuses' ages.
+        female_share : float
+            The share of girls among births. By default that of the births by sex, else 100/205.
+        abridged : bool
+            Give a life table in the groups 0, 1-4, 5-9 and so on. By default, False.
+        a0 : float
+            The part of a year that infants who die have lived. By default, 0.3.
+
+        Raises
+        ------
+        InputError
+            If the name, the period, the sex or an option is not valid.
+        UnavailableError
+            If the inputs cannot give this table. The message says what it needs.
+        FitError
+            If the table's model has no solution on these data.
+        """
         selection = self._at(period, sex)
         result = marked_table(selection, name, **options).copy()
         selection.note_far_base()
@@ -98,44 +247,81 @@ class Study:
         subtitle: str | None = None,
         **options: Any,
     ) -> Figure:
-        """A figure by name.
+        """Draw one figure, by name.
 
         Parameters
         ----------
-        name
-            One of those that `figures()` lists, such as "choropleth".
-        period
-            The period or year, as the inputs label it. Default: the study's, else the latest.
-        sex
-            "male", "female" or "all". Default: the study's.
-        lang
-            "en", "ar", "fa" or "fr". Default: that of study.toml, else English.
-        digits
-            "native" for the language's own digits, or "western" for 0 to 9.
-        size
-            "page" (169 mm) or "column" (87 mm) is a width, and the figure takes the height that
-            it needs. "a4", "a3", "slide" (16:9), or a width and a height in millimetres such as
+        name : str
+            One of those that `figures` lists, such as "choropleth" or "flow_map".
+        period : str or int, optional
+            The period or year, as the inputs label it. By default the study's, else the latest.
+        sex : {"male", "female", "all"}, optional
+            By default the study's, else all.
+        lang : {"en", "ar", "fa", "fr"}, optional
+            The language. By default that of study.toml, else English.
+        digits : {"native", "western"}, optional
+            The language's own digits, or 0 to 9. By default as in study.toml, else its own.
+        size : str, default "page"
+            "page" (169 mm) or "column" (87 mm) is a width, and the figure takes the height that it
+            needs. "a4", "a3", "slide" (16:9), or a width and a height in millimetres such as
             "210x297", is a sheet of exactly that size, with a title block. "a4" and "a3" turn to
             suit the country's shape.
-        title
+        title : str, optional
             Your own title, in place of ours. An empty one leaves it out.
-        subtitle
+        subtitle : str, optional
             Likewise. Ours gives the units and the period, so yours should too.
-        **options
-            The figure's own, which `figures()` lists: such as `indicator`, `region`, or `palette`,
-            which is a name or a list of colours.
+        **options : dict
+            The figure's own. The column `options` of `figures` names those that each figure takes,
+            and Other Parameters, below, explains them all. With estimated flows, "flow_map" and
+            "chord" also take `total`, the number of migrants.
 
         Returns
         -------
         Figure
             To display, to `save`, or to turn `to_matplotlib`.
 
+        Other Parameters
+        ----------------
+        indicator : str
+            What to show: one of ours, such as "net_rate", "in_rate", "out_rate", "effectiveness",
+            "density" or "growth_rate", or a column of your own. `geodataframe` has a column for
+            each that the study gives.
+        against : str
+            The second indicator of a map of two.
+        region : str
+            A region's name or code, to put it in focus.
+        top : int
+            How many flows, regions, arcs or maps to show, 1 or more. Each figure has its own
+            default.
+        classes : str or sequence of float
+            How a map's values are classed: "quantile", "equal", "natural", or a list of bounds.
+        palette : str or sequence of str
+            "blue", "orange", "green", "purple", "grey", the name of one of matplotlib's, or a list
+            of colours.
+        view : {"land", "inhabited", "cartogram", "fair"}
+            What a map colours: each region's whole outline, the land round its towns, or a circle
+            in proportion to its population. "fair" chooses by how unevenly people are spread.
+        net : bool
+            Draw each pair's net flow. By default, False.
+        values : bool
+            Write its number on each arrow. By default, False.
+        by : {"period", "sex"}
+            What each of the small maps is of.
+        band : {"all", "school_age", "working_age", "old_age"}
+            The ages that a projection shows. By default all in a chart, and school age on a map.
+        base, method, horizon, rates, year, scenario, survival : optional
+            What to compare, forecast, project or estimate, as `table` explains.
+        model, decay, covariates, measure, level, repeats, seed, schedule, position : optional
+            The settings of the model behind the figure, as `table` explains.
+
         Raises
         ------
         InputError
-            If the name, the size or an option is not valid.
+            If the name, the period, the sex, the language, the size or an option is not valid.
         UnavailableError
             If the inputs cannot give this figure. The message says what it needs.
+        FitError
+            If the figure's model has no solution on these data.
         """
         from geodemog.figures.estimated import marked_figure
         from geodemog.figures.paper import read_size
@@ -155,19 +341,22 @@ class Study:
 
         Parameters
         ----------
-        period
-            The period or year, as the inputs label it. Default: the study's, else the latest.
-        sex
-            "male", "female" or "all". Default: the study's.
+        period : str or int, optional
+            The period or year, as the inputs label it. By default the study's, else the latest.
+        sex : {"male", "female", "all"}, optional
+            By default the study's, else all.
 
         Returns
         -------
         geopandas.GeoDataFrame
-            A row for each region: its code, name, indicators, and outline or point in longitude
-            and latitude. It is yours to change.
+            A row for each region: its `code`, its `name`, a column for each indicator, and its
+            outline or point as `geometry`, in longitude and latitude (EPSG:4326). It is yours to
+            change.
 
         Raises
         ------
+        InputError
+            If the study has no such period or sex.
         UnavailableError
             If the study has neither boundaries nor points.
         """
@@ -191,20 +380,22 @@ class Study:
 
         Parameters
         ----------
-        indicator
-            One of ours, or a column of your own. Default: the first that the study gives.
-        period
-            The period or year, as the inputs label it. Default: the study's, else the latest.
-        sex
-            "male", "female" or "all". Default: the study's.
-        lang
-            "en", "ar", "fa" or "fr". Default: that of study.toml, else English.
-        digits
-            "native" for the language's own digits, or "western" for 0 to 9.
-        classes
+        indicator : str, optional
+            One of ours, such as "net_rate" or "density", or a column of your own. By default, the
+            first that the study gives.
+        period : str or int, optional
+            The period or year, as the inputs label it. By default the study's, else the latest.
+        sex : {"male", "female", "all"}, optional
+            By default the study's, else all.
+        lang : {"en", "ar", "fa", "fr"}, optional
+            The language. By default that of study.toml, else English.
+        digits : {"native", "western"}, optional
+            The language's own digits, or 0 to 9. By default as in study.toml, else its own.
+        classes : str or sequence of float, optional
             "quantile" (the default), "equal", "natural", or a list of bounds.
-        palette
-            The name of one of our palettes or of matplotlib's, or a list of colours.
+        palette : str or sequence of str, optional
+            "blue", "orange", "green", "purple", "grey", the name of one of matplotlib's, or a list
+            of colours.
 
         Returns
         -------
@@ -214,7 +405,8 @@ class Study:
         Raises
         ------
         InputError
-            If the indicator, the classes or the palette is not valid.
+            If the indicator, the period, the sex, the language, the classes or the palette is not
+            valid.
         UnavailableError
             If the study has neither boundaries nor points, or nothing to map.
         """
@@ -238,20 +430,21 @@ class Study:
 
         Parameters
         ----------
-        path
-            Its ending chooses the form: an .html page that works offline, a .docx or .pdf brief,
-            or .pptx slides.
-        period
-            The period or year, as the inputs label it. Default: the study's, else the latest.
-        sex
-            "male", "female" or "all". Default: the study's.
-        lang
-            "en", "ar", "fa" or "fr". Default: that of study.toml, else English.
-        digits
-            "native" for the language's own digits, or "western" for 0 to 9.
-        region
-            A region's name or code, for its profile. "all" gives a map book, as .pdf only, with
-            two pages for each region. A region that is named "all" is reached by its code.
+        path : str or pathlib.Path
+            Its ending chooses the form: an .html page that works offline, a .docx or .pdf brief, or
+            .pptx slides.
+        period : str or int, optional
+            The period or year, as the inputs label it. By default the study's, else the latest.
+        sex : {"male", "female", "all"}, optional
+            By default the study's, else all.
+        lang : {"en", "ar", "fa", "fr"}, optional
+            The language. By default that of study.toml, else English.
+        digits : {"native", "western"}, optional
+            The language's own digits, or 0 to 9. By default as in study.toml, else its own.
+        region : str, optional
+            A region's name or code, for its profile. "all" gives a map book, as .pdf only, with two
+            pages for each region. A region that is named "all" is reached by its code. By default,
+            the report is of the country.
 
         Returns
         -------
@@ -262,7 +455,8 @@ class Study:
         ------
         InputError
             If `path` has another ending, is one of the study's inputs or cannot be written; if
-            there is no such region; or if a map book would have more than 400 regions.
+            there is no such region, period, sex or language; or if a map book would have more than
+            400 regions.
         UnavailableError
             If the inputs give nothing to report, or a map book has no boundaries or points.
         """
@@ -290,7 +484,37 @@ class Study:
         sex: str | None = None,
         lang: str | None = None,
     ) -> Path:
-        """Write every table: as .xlsx, as .gpkg, or with no ending as a folder of CSV files."""
+        """Write every table that the inputs allow, with its default options.
+
+        A table that fails is left out, as are the tables of every pair above 1,000 regions; `notes`
+        then says so.
+
+        Parameters
+        ----------
+        path : str or pathlib.Path
+            Its ending chooses the form: an .xlsx workbook, a .gpkg GeoPackage, or with no ending a
+            folder of CSV files. A workbook and a folder also hold the columns' definitions.
+        period : str or int, optional
+            The period or year, as the inputs label it. By default the study's, else the latest.
+        sex : {"male", "female", "all"}, optional
+            By default the study's, else all.
+        lang : {"en", "ar", "fa", "fr"}, optional
+            The language of the regions' names and of the definitions. By default that of
+            study.toml, else English.
+
+        Returns
+        -------
+        pathlib.Path
+            The file or folder that was written.
+
+        Raises
+        ------
+        InputError
+            If `path` has another ending, would replace one of the study's inputs or cannot be
+            written; or if there is no such period, sex or language.
+        UnavailableError
+            If the inputs give no table.
+        """
         from geodemog.report.export import export
 
         with self._afresh(period, sex) as study:
