@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint browser system-browser
+.PHONY: demo test lint docs browser system-browser
 
 # Containers often set this. Every process would then compile pandas and SciPy afresh.
 unexport PYTHONDONTWRITEBYTECODE
@@ -17,6 +17,13 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python docs/check_docstrings.py
+
+# Built afresh, so that the contents follow pages that were added or removed.
+docs: .venv/.installed-docs
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/site . site
+	@echo "Open site/index.html"
 
 # Any Chromium will do. Without one the browser tests skip, except in CI, where they fail.
 HAS_BROWSER := command -v chromium || command -v chromium-browser || command -v google-chrome
@@ -37,6 +44,10 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet -e .
 	touch $@
 
+.venv/.installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e ".[docs]"
+	touch $@ .venv/.installed
+
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile -e ".[dev]"
-	touch $@ .venv/.installed
+	touch $@ .venv/.installed .venv/.installed-docs
