@@ -8,6 +8,7 @@ import pandas as pd
 from geodemog.figures.captions import canvas_of
 from geodemog.figures.provinces import Provinces
 from geodemog.language import Language
+from geodemog.migration._sparse import SparseFlows
 from geodemog.study.sampling import balance_margins, margins_of
 from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import balance
@@ -17,12 +18,12 @@ from geodemog.study.tables.movement import balance
 class Ends:
     """`places` has x and y in map units, gross and net migration, and the net's margin of error.
 
-    `flows` is NaN where unknown. Between provinces it sums the flows that are known, and
+    Between provinces, `flows` sums the flows that are known, and
     `is_partial` marks the sums that lack some.
     """
 
     places: pd.DataFrame
-    flows: pd.DataFrame
+    flows: SparseFlows
     margins: pd.DataFrame | None
     is_partial: pd.DataFrame | None = None
     provinces: Provinces | None = None
@@ -38,38 +39,36 @@ def regions_as_ends(study: Selection) -> Ends:
         net=table["net_migration"],
         margin=balance_margins(study, table).get("net_migration", np.nan),
     )
-    codes = study.matrix.index
-    return Ends(places, study.matrix, margins.flows.loc[codes, codes] if margins else None)
+    codes = study.codes
+    return Ends(places, study.pairs, margins.flows.loc[codes, codes] if margins else None)
 
 
 def provinces_as_ends(study: Selection, provinces: Provinces) -> Ends:
     """Moves inside a province count in neither its arrows nor its gross migration."""
-    everyone = study.all_flows
+    everyone = study.all_pairs
     # The last group holds the regions with no province, and the unlisted rest of the country.
-    group, codes = pd.factorize(provinces.of.reindex(everyone.index))
+    group, codes = pd.factorize(provinces.of.reindex(everyone.regions))
     belongs = np.eye(len(codes) + 1)[group]
 
-    def summed(values: np.ndarray) -> np.ndarray:
-        sums = belongs.T @ values @ belongs
+    count, group = len(codes) + 1, group % (len(codes) + 1)
+
+    def across(sums: np.ndarray) -> np.ndarray:
         np.fill_diagonal(sums, 0)
-        return np.asarray(sums)
+        return sums
 
     def framed(sums: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(sums[:-1, :-1], codes, codes)
 
-    values = everyone.to_numpy()
-    flows = summed(np.nan_to_num(values) if np.isnan(values).any() else values)
-    is_unknown = np.isnan(study.matrix.to_numpy())
-    unknown = np.zeros_like(flows)
-    if is_unknown.any():
-        unknown = summed(np.pad(is_unknown, (0, len(everyone) - len(is_unknown))))
-    margins = margins_of(study)
-    squares = summed(np.nan_to_num(margins.flows.to_numpy()) ** 2) if margins else flows * np.nan
+    flows = across(everyone.summed(group, count))
+    unknown = across(study.pairs.unknown_between(group[: len(study.codes)], count))
+    margins, squares = margins_of(study), flows * np.nan
+    if margins:
+        squares = across(belongs.T @ np.nan_to_num(margins.flows.to_numpy()) ** 2 @ belongs)
     came, left = flows.sum(axis=0)[:-1], flows.sum(axis=1)[:-1]
     # A province's point is the mean of its regions', weighted by their moves.
-    weights = belongs[:, :-1].T * (study.busiest.reindex(everyone.index).fillna(0).to_numpy() + 1)
+    weights = belongs[:, :-1].T * (study.busiest.reindex(everyone.regions).fillna(0).to_numpy() + 1)
     points = pd.DataFrame(canvas_of(study).points, study.regions.index, ["x", "y"])
-    middles = weights @ points.reindex(everyone.index).fillna(0).to_numpy()
+    middles = weights @ points.reindex(everyone.regions).fillna(0).to_numpy()
     places = pd.DataFrame(middles / weights.sum(axis=1)[:, None], codes, ["x", "y"]).assign(
         gross=came + left,
         net=came - left,
@@ -77,7 +76,7 @@ def provinces_as_ends(study: Selection, provinces: Provinces) -> Ends:
     )
     return Ends(
         places,
-        framed(flows),
+        SparseFlows.of_square(codes, flows[:-1, :-1]),
         framed(np.sqrt(squares)) if margins else None,
         framed(unknown > 0),
         provinces,
@@ -88,28 +87,27 @@ def provinces_as_ends(study: Selection, provinces: Provinces) -> Ends:
 class NetFlows:
     """`flows` has each net flow in its direction. The counts are of pairs that are left out."""
 
-    flows: pd.DataFrame
+    flows: SparseFlows
     unknown: int
     unclear: int
 
 
 def net_flows(ends: Ends, region: str | None = None) -> NetFlows:
     """Net flows that are known both ways and exceed their margin; all, or those of one region."""
-    codes, values = ends.flows.index, ends.flows.to_numpy()
-    is_asked = (values > 0) | (values.T > 0)
+    codes, (there, back) = ends.flows.regions, ends.flows.with_either_way()
     if region:
-        is_asked &= np.logical_or.outer(codes == region, codes == region)
-    net = values - values.T
+        is_asked = (codes == region)[there] | (codes == region)[back]
+        there, back = there[is_asked], back[is_asked]
+    net = ends.flows.at(there, back) - ends.flows.at(back, there)
     if ends.is_partial is not None:
-        net[ends.is_partial.to_numpy() | ends.is_partial.to_numpy().T] = np.nan
-    unknown, unclear = int((is_asked & np.isnan(net)).sum()) // 2, 0
-    is_drawn = is_asked & (net > 0)
+        is_partial = ends.is_partial.to_numpy()
+        net[is_partial[there, back] | is_partial[back, there]] = np.nan
+    unknown, unclear, is_drawn = int(np.isnan(net).sum()) // 2, 0, net > 0
     if ends.margins is not None:
         margins = np.nan_to_num(ends.margins.to_numpy())
-        is_unclear = is_drawn & (net <= np.hypot(margins, margins.T))
+        is_unclear = is_drawn & (net <= np.hypot(margins[there, back], margins[back, there]))
         is_drawn, unclear = is_drawn & ~is_unclear, int(is_unclear.sum())
-    net[~is_drawn] = 0
-    return NetFlows(pd.DataFrame(net, codes, codes, copy=False), unknown, unclear)
+    return NetFlows(SparseFlows(codes, there, back, net).where(is_drawn), unknown, unclear)
 
 
 def margin_of(ends: Ends, origin: str, destination: str, *, net: bool) -> float:
@@ -118,5 +116,5 @@ def margin_of(ends: Ends, origin: str, destination: str, *, net: bool) -> float:
         return np.nan
     ways = [(origin, destination), (destination, origin)][: 1 + net]
     margins = np.array([ends.margins.at[way] for way in ways], float)
-    is_empty = np.array([ends.flows.at[way] == 0 for way in ways])
+    is_empty = np.array([ends.flows.between(*way) == 0 for way in ways])
     return float(np.linalg.norm(np.where(is_empty, np.nan_to_num(margins), margins))) or np.nan

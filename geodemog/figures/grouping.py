@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from geodemog.figures.provinces import Provinces, provinces_of
 from geodemog.figures.scene import CATEGORIES, RULE
 from geodemog.language import Language
+from geodemog.migration._sparse import SparseFlows
 from geodemog.population import distance_matrix
 from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import community_of
@@ -50,13 +50,12 @@ class Grouping:
             colours[-1] = CATEGORIES[3]
         return colours
 
-    def summed(self, matrix: pd.DataFrame) -> np.ndarray:
+    def summed(self, flows: SparseFlows) -> np.ndarray:
         """Flows between the groups, with those inside a group on the diagonal."""
-        belongs = np.array([matrix.index.isin(codes) for codes in self.members], float)
-        values = matrix.to_numpy()
-        return np.asarray(
-            belongs @ (np.nan_to_num(values) if np.isnan(values).any() else values) @ belongs.T
-        )
+        group = np.full(len(flows), -1)
+        for number, codes in enumerate(self.members):
+            group[flows.regions.isin(codes)] = number
+        return flows.summed(group, len(self.members))
 
 
 def group_regions(
@@ -102,7 +101,7 @@ def _by_province(
     province_of = provinces.of.reindex(study.busiest.index)
     kept = keep if keep in province_of.index else None
     members = [list(codes) for codes in province_of.groupby(province_of).groups.values()]
-    flows = Grouping(members, False).summed(study.matrix)
+    flows = Grouping(members, False).summed(study.pairs)
     np.fill_diagonal(flows, 0)
     if not flows.sum() > 0:
         return None

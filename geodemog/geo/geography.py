@@ -51,20 +51,23 @@ def areas_km2(outlines: Outlines) -> NDArray[np.float64]:
 
 def neighbours(outlines: pd.Series) -> pd.DataFrame:
     """Which regions share a boundary or a corner, allowing gaps of 100 m or so."""
-    shapes = outlines.to_numpy()
-    tree, touching = shapely.STRtree(shapes), np.zeros((len(shapes), len(shapes)), bool)
+    touching = np.zeros((len(outlines), len(outlines)), bool)
+    touching[neighbour_pairs(outlines)] = True
+    return pd.DataFrame(touching, outlines.index, outlines.index, copy=False)
+
+
+def neighbour_pairs(outlines: pd.Series) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The positions of the `neighbours`, each pair both ways round, in order."""
+    shapes, size = outlines.to_numpy(), len(outlines)
     # Most neighbours share a vertex, which is far quicker to find than a distance.
     points, owner = shapely.get_coordinates(shapes, return_index=True)
     order = np.lexsort(points.T)
     is_shared = (np.diff(points[order], axis=0) == 0).all(axis=1)
-    touching[owner[order[:-1]][is_shared], owner[order[1:]][is_shared]] = True
-    touching |= touching.T
+    shared = owner[order[:-1]][is_shared] * size + owner[order[1:]][is_shared]
     boxes = shapely.box(*(shapely.bounds(shapes) + _GAP * np.array([-1, -1, 1, 1])).T)
-    first, second = tree.query(boxes)
-    undecided = (first < second) & ~touching[first, second]
-    first, second = first[undecided], second[undecided]
-    touching[first, second] = touching[second, first] = shapely.dwithin(
-        shapes[first], shapes[second], _GAP
-    )
-    np.fill_diagonal(touching, False)
-    return pd.DataFrame(touching, outlines.index, outlines.index, copy=False)
+    first, second = shapely.STRtree(shapes).query(boxes)
+    first, second = first[first < second], second[first < second]
+    touch = np.isin(first * size + second, shared)  # the sort is stable, so the lower comes first
+    touch[~touch] = shapely.dwithin(shapes[first[~touch]], shapes[second[~touch]], _GAP)
+    cells = np.append((first * size + second)[touch], (second * size + first)[touch])
+    return np.divmod(np.sort(cells), size)

@@ -13,6 +13,7 @@ from geodemog._ages import ALL, in_age_order
 from geodemog._periods import in_time_order
 from geodemog.joining.incomplete_pairs import incomplete_pairs
 from geodemog.joining.labels import ELSEWHERE
+from geodemog.migration._sparse import DENSE_SHARE, SparseFlows
 
 _PIECE = 1 << 15
 
@@ -96,6 +97,35 @@ class Flows:
     def matrix(self, period: str, sex: str = ALL, age: str = ALL) -> tuple[pd.DataFrame, pd.Series]:
         """The flows between regions (NaN where unknown, zero diagonal), and the diagonal."""
         return self._whole or self._matrix(period, sex, age)
+
+    def is_dense(self, period: str) -> bool:
+        """Whether a period has so many records that its matrix costs no more than they do."""
+        size = len(self.nodes_in(period))
+        return bool(self._whole) or len(self._by_period[period]) > DENSE_SHARE * size**2
+
+    def listed(self, matrix: pd.DataFrame) -> SparseFlows:
+        """One of this table's matrices as a list."""
+        absent = 0.0 if self.absent == "zero" else np.nan
+        return SparseFlows.of_square(matrix.index, matrix.to_numpy(), absent)
+
+    def pairs(self, period: str, sex: str = ALL, age: str = ALL) -> tuple[SparseFlows, pd.Series]:
+        """The same as `matrix`, as a list."""
+        used, absent = self.nodes_in(period), 0.0 if self.absent == "zero" else np.nan
+        size, labels = len(used), self.nodes[used].rename("origin")
+        if self.is_dense(period):
+            matrix, diagonal = self.matrix(period, sex, age)
+            return self.listed(matrix), diagonal
+        position, rows = np.full(len(self.nodes), -1), self.rows(period, sex, age)
+        position[used] = np.arange(size)
+        starts, ends = (position[rows[axis].to_numpy()] for axis in ("origin", "destination"))
+        cells = np.where((starts < 0) | (ends < 0), -1, starts * size + ends)
+        sums = rows["value"].groupby(cells).sum(min_count=1).drop(-1, errors="ignore")
+        (origin, destination), flow = np.divmod(sums.index.to_numpy(), size), sums.to_numpy(float)
+        stayed, is_own = np.full(size, np.nan), origin == destination
+        stayed[origin[is_own]] = flow[is_own]
+        is_listed = ~is_own & (flow != 0 if absent == 0 else ~np.isnan(flow))
+        pairs = SparseFlows(labels, origin, destination, flow, absent).where(is_listed)
+        return pairs, pd.Series(stayed, self.nodes[used])
 
     def incomplete(self, period: str, sex: str) -> list[tuple[str, str]]:
         """The pairs whose flow lacks a sex, an age or a merged region's part."""

@@ -5,7 +5,7 @@ import pandas as pd
 
 from geodemog._errors import InputError
 from geodemog._said import said
-from geodemog.migration._matrix import flow_values, known_pairs, margins
+from geodemog.migration._sparse import as_sparse
 from geodemog.population._age_groups import ByAge, by_age
 from geodemog.population._arrays import Floats, ratio, values_for
 
@@ -54,12 +54,11 @@ def balance(flows: pd.DataFrame, population: pd.Series | None = None) -> pd.Data
     >>> table.loc["B", ["net_migration", "net_rate", "effectiveness"]].tolist()
     [20.0, 5.0, 50.0]
     """
-    regions, values = flow_values(flows)
-    left, came = margins(values)
-    known = known_pairs(values)
-    left[~known.any(axis=1)] = np.nan
-    came[~known.any(axis=0)] = np.nan
-    return balance_of_totals(came, left, came - left, regions, population)
+    pairs = as_sparse(flows)
+    (left, came), (known_out, known_in) = pairs.margins(), pairs.known_counts()
+    left[known_out == 0] = np.nan
+    came[known_in == 0] = np.nan
+    return balance_of_totals(came, left, came - left, pairs.regions.rename("region"), population)
 
 
 def balance_of_totals(

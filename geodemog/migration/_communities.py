@@ -1,14 +1,15 @@
 """Groups of regions that exchange more migrants than their sizes explain."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from geodemog._errors import InputError
 from geodemog._said import said
-from geodemog.migration._matrix import flow_values
-from geodemog.population._arrays import Floats, Ints, Mask, blocks
+from geodemog.migration._sparse import as_sparse, is_among_largest
+from geodemog.population._arrays import Floats, Ints, Mask
 
 # networkx spends Python objects, and time, on every link.
 _MOST_LINKS = 15_000
@@ -29,6 +30,21 @@ class Communities:
 
     membership: pd.Series
     modularity: float
+
+
+class _Links(NamedTuple):
+    """The cells above zero of a symmetric matrix of `size` rows, or its upper half, row by row."""
+
+    rows: Ints
+    columns: Ints
+    weights: Floats
+    size: int
+
+    def where(self, is_kept: Mask) -> "_Links":
+        return _Links(self.rows[is_kept], self.columns[is_kept], self.weights[is_kept], self.size)
+
+    def between(self, groups: Ints) -> "_Links":
+        return _summed(groups[self.rows], groups[self.columns], self.weights, int(groups.max()) + 1)
 
 
 def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
@@ -74,65 +90,60 @@ def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
     >>> communities(flows).membership.to_dict()
     {'A': 2, 'B': 2, 'C': 1, 'D': 1, 'E': 1}
     """
-    regions, values = flow_values(flows)
+    moved = as_sparse(flows).positive
+    regions = moved.regions.rename("region")
     size = len(regions)
     names = [str(label) for label in regions]
     order = np.array(sorted(range(size), key=names.__getitem__))
-    weights, places = np.zeros((size, size)), np.argsort(order)
-    for rows in blocks(size, size):
-        starts, ends = np.nonzero(values[rows] > 0)
-        moved, starts, ends = values[rows][starts, ends], places[rows][starts], places[ends]
-        weights[starts, ends] += moved
-        weights[ends, starts] += moved
-    links = weights > 0
-    if not links.any():
+    if not len(moved.flow):
         raise InputError(said("method_no_communities"))
+    places = np.argsort(order)
+    starts, ends = places[moved.origin], places[moved.destination]
+    links = _summed(np.append(starts, ends), np.append(ends, starts), np.tile(moved.flow, 2), size)
 
-    if np.count_nonzero(links) <= 2 * _MOST_LINKS:
-        groups = _louvain(weights, links, seed)
+    if len(links.weights) <= 2 * _MOST_LINKS:
+        groups = _louvain(links, seed)
     else:
-        groups = _louvain(weights, links & _strongest(weights), seed)
-        merged = _between(weights, groups)
-        groups = _louvain(merged, merged > 0, seed)[groups]
+        groups = _louvain(_strongest(links), seed)
+        groups = _louvain(links.between(groups), seed)[groups]
 
-    between = _between(weights, groups)
-    between /= between.sum()
-    modularity = float(between.trace() - (between.sum(axis=1) ** 2).sum())
+    between = links.between(groups)
+    shares = between.weights / between.weights.sum()
+    inside = shares[between.rows == between.columns].sum()
+    modularity = float(inside - (np.bincount(between.rows, shares) ** 2).sum())
     _, first, sizes = np.unique(groups, return_index=True, return_counts=True)
     numbers = np.argsort(np.lexsort((first, -sizes))) + 1
     membership = numbers[groups][places]
     return Communities(pd.Series(membership, index=regions, name="community"), modularity)
 
 
-def _louvain(weights: Floats, links: Mask, seed: int) -> Ints:
+def _summed(rows: Ints, columns: Ints, weights: Floats, size: int) -> _Links:
+    from scipy.sparse import coo_array
+
+    cells = coo_array((weights, (rows, columns)), (size, size)).tocsr().tocoo()
+    return _Links(cells.row, cells.col, cells.data, size)
+
+
+def _louvain(links: _Links, seed: int) -> Ints:
     import networkx as nx
 
-    rows, columns = np.nonzero(np.triu(links))
+    rows, columns, weights, size = links.where(links.rows <= links.columns)
     # networkx counts a loop twice in a node's degree.
-    strength = weights[rows, columns] / np.where(rows == columns, 2, 1)
-    graph = nx.empty_graph(len(weights))
+    strength = weights / np.where(rows == columns, 2, 1)
+    graph = nx.empty_graph(size)
     graph.add_weighted_edges_from(
         zip(rows.tolist(), columns.tolist(), strength.tolist(), strict=True)
     )
-    groups = np.empty(len(weights), dtype=np.intp)
+    groups = np.empty(size, dtype=np.intp)
     for number, members in enumerate(nx.community.louvain_communities(graph, seed=int(seed))):
         groups[list(members)] = number
     return groups
 
 
-def _strongest(weights: Floats) -> Mask:
-    size = len(weights)
-    most = max(3, _MOST_LINKS // size)
-    keep = np.zeros(weights.shape, dtype=bool)
-    for rows in blocks(size, size):
-        best = np.argpartition(-weights[rows], most, axis=1)[:, :most]
-        np.put_along_axis(keep[rows], best, True, axis=1)
-    return keep | keep.T
-
-
-def _between(weights: Floats, groups: Ints) -> Floats:
-    count = int(groups.max()) + 1
-    sums = np.zeros((count, count))
-    for group, row in zip(groups, weights, strict=True):
-        sums[group] += np.bincount(groups, row, count)
-    return sums
+def _strongest(links: _Links) -> _Links:
+    """Each region's strongest links, and those of the others to it."""
+    most = max(3, _MOST_LINKS // links.size)
+    kept = links.where(is_among_largest(links.rows, links.columns, links.weights, most, links.size))
+    upper = np.minimum(kept.rows, kept.columns), np.maximum(kept.rows, kept.columns)
+    _, once = np.unique(np.ravel_multi_index(upper, (links.size, links.size)), return_index=True)
+    return _Links(upper[0][once], upper[1][once], kept.weights[once], links.size)

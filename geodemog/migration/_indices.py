@@ -7,9 +7,10 @@ import pandas as pd
 
 from geodemog._errors import InputError
 from geodemog._said import said
-from geodemog.migration._matrix import distance_values, flow_values, known_pairs, margins
-from geodemog.migration._streams import row_ginis
-from geodemog.population._arrays import Floats, Mask, blocks, values_for
+from geodemog.migration._matrix import distance_values
+from geodemog.migration._sparse import SparseFlows, as_sparse
+from geodemog.migration._streams import field_ginis
+from geodemog.population._arrays import Floats, blocks, values_for
 
 _DISTANCE_BINS = 4096
 
@@ -72,11 +73,28 @@ def system_indices(
     >>> indices[["migrants", "intensity", "effectiveness"]].tolist()
     [40.0, 1.0, 50.0]
     """
-    regions, values = flow_values(flows)
-    pairs = int(np.count_nonzero(known_pairs(values)))
+    listed = as_sparse(flows)
+    moved, lengths = listed.positive, None
+    if distances is not None:
+        lengths = listed_distances(distances, moved)
+    return indices_of(listed, population, lengths)
+
+
+def listed_distances(distances: pd.DataFrame, pairs: SparseFlows) -> Floats:
+    """The checked distance of each listed pair."""
+    needed = np.zeros((len(pairs), len(pairs)), bool)
+    needed[pairs.origin, pairs.destination] = True
+    return distance_values(distances, pairs.regions, needed)[needed]
+
+
+def indices_of(
+    flows: SparseFlows, population: pd.Series | None, lengths: Floats | None
+) -> pd.Series:
+    """`system_indices`, with a distance for each pair of `flows.positive`."""
+    regions, pairs = flows.regions, int(flows.known_counts()[0].sum())
     if not pairs:
         raise InputError(said("method_no_known_flow"))
-    left, came = margins(values)
+    left, came = flows.margins()
     total = float(left.sum())
     shifted = 50 * float(np.abs(came - left).sum())
     people = None
@@ -91,40 +109,30 @@ def system_indices(
     indices["effectiveness"] = shifted / total if total else math.nan
     if people:
         indices["aggregate_net_rate"] = shifted / people
-    moved = values > 0
-    if distances is not None:
-        lengths = distance_values(distances, regions, moved)
+    moved = flows.positive.flow
+    if lengths is not None:
         indices["mean_distance"], indices["median_distance"] = (
-            _typical_distances(values, lengths, moved) if total else (math.nan, math.nan)
+            _typical_distances(moved, lengths) if total else (math.nan, math.nan)
         )
-    indices |= _spread(values[moved], pairs)
-    for name, lines, weights in (("out", values, left), ("in", values.T, came)):
-        ginis = row_ginis(lines)
+    indices |= _spread(moved.copy(), pairs)
+    fields = field_ginis(flows)
+    for name, weights in (("out", left), ("in", came)):
+        ginis = fields[f"{name}_field_gini"].to_numpy()
         weight = weights[~np.isnan(ginis)].sum()
         indices[f"{name}_field_gini"] = np.nansum(ginis * weights) / weight if weight else math.nan
     return pd.Series(indices, name="value").rename_axis("index")
 
 
-def _typical_distances(values: Floats, lengths: Floats, moved: Mask) -> tuple[float, float]:
+def _typical_distances(flows: Floats, lengths: Floats) -> tuple[float, float]:
     # A histogram finds the bin of the median, so that only that bin needs sorting.
-    scale = (_DISTANCE_BINS - 1) / (float(lengths.max(where=moved, initial=0)) or 1)
-    counts, travelled = np.zeros(_DISTANCE_BINS), 0.0
-    for rows in blocks(*values.shape):
-        people, length = values[rows][moved[rows]], lengths[rows][moved[rows]]
-        travelled += float((people * length).sum())
-        counts += np.bincount((length * scale).astype(np.intp), people, _DISTANCE_BINS)
-    within = counts.cumsum()
+    bins = (lengths * ((_DISTANCE_BINS - 1) / (float(lengths.max()) or 1))).astype(np.intp)
+    within = np.bincount(bins, flows, _DISTANCE_BINS).cumsum()
     middle = int(np.searchsorted(within, within[-1] / 2))
-    found = []
-    for rows in blocks(*values.shape):
-        people, length = values[rows][moved[rows]], lengths[rows][moved[rows]]
-        inside = (length * scale).astype(np.intp) == middle
-        found.append(np.array([people[inside], length[inside]]))
-    people, length = np.hstack(found)
+    people, length = flows[bins == middle], lengths[bins == middle]
     order = np.argsort(length)
     reached = (within[middle - 1] if middle else 0) + people[order].cumsum()
     place = min(int(np.searchsorted(reached, within[-1] / 2)), len(order) - 1)
-    return travelled / float(within[-1]), float(length[order[place]])
+    return float(flows @ lengths / within[-1]), float(length[order[place]])
 
 
 def _spread(streams: Floats, pairs: int) -> dict[str, float]:

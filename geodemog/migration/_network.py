@@ -5,7 +5,7 @@ import pandas as pd
 
 from geodemog._errors import InputError
 from geodemog._said import said
-from geodemog.migration._matrix import flow_values, margins
+from geodemog.migration._sparse import as_sparse
 from geodemog.population._arrays import ratio
 
 _DAMPING = 0.85
@@ -48,11 +48,10 @@ def network(flows: pd.DataFrame) -> pd.DataFrame:
     """
     from scipy import sparse
 
-    regions, values = flow_values(flows)
-    left, came = margins(values)
-    origins, destinations = np.nonzero(values > 0)
-    weights, size = values[origins, destinations], len(regions)
-    steps = sparse.csr_array((weights / left[origins], (destinations, origins)), shape=values.shape)
+    moved = as_sparse(flows).positive
+    regions, (left, came) = moved.regions.rename("region"), moved.margins()
+    origins, destinations, weights, size = moved.origin, moved.destination, moved.flow, len(moved)
+    steps = sparse.csr_array((weights / left[origins], (destinations, origins)), shape=(size, size))
     rank = np.full(size, 1 / size)
     for _ in range(200):  # 0.85 to this power is below rounding error
         rank = _DAMPING * (steps @ rank)
@@ -113,12 +112,11 @@ def backbone(flows: pd.DataFrame, *, level: float = 0.05) -> pd.DataFrame:
     """
     if not 0 < level <= 1:
         raise InputError(said("method_level", given=level))
-    regions, values = flow_values(flows)
-    ends = np.nonzero(values > 0)
-    weights = values[ends]
+    moved = as_sparse(flows).positive
+    regions, ends, weights = moved.regions, (moved.origin, moved.destination), moved.flow
     chances = [
         np.maximum(1 - weights / totals[end], 0) ** (np.bincount(end)[end] - 1)
-        for totals, end in zip(margins(values), ends, strict=True)
+        for totals, end in zip(moved.margins(), ends, strict=True)
     ]
     table = pd.DataFrame(
         {

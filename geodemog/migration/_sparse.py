@@ -44,6 +44,12 @@ class SparseFlows:
         """The number of regions, as for a matrix."""
         return len(self.regions)
 
+    def __add__(self, other: "SparseFlows") -> "SparseFlows":
+        """A sum is unknown if either part is."""
+        origin, destination, (own, others) = side_by_side([self, other])
+        both = SparseFlows(self.regions, origin, destination, own + others, self.absent)
+        return both if self.absent == 0 else both.where(~np.isnan(both.flow))
+
     @property
     def is_dense(self) -> bool:
         """Whether the matrix costs no more than the list."""
@@ -98,7 +104,7 @@ class SparseFlows:
         hidden = origins * len(self) + destinations
         if self.absent != 0:
             return self.where(~np.isin(self._cells, hidden))
-        cells = np.union1d(self._cells, hidden)
+        cells = _distinct(np.append(self._cells, hidden))
         origin, destination = np.divmod(cells, len(self))
         flow = np.where(np.isin(cells, hidden), np.nan, self.at(origin, destination))
         return SparseFlows(self.regions, origin, destination, flow)
@@ -120,8 +126,8 @@ class SparseFlows:
         if moved.is_dense:
             origins, destinations = np.nonzero((self.square > 0) | (self.square.T > 0))
             return origins, destinations
-        cells = np.sort(np.append(moved._cells, moved.destination * len(self) + moved.origin))
-        return np.divmod(cells[np.diff(cells, prepend=-1) > 0], len(self))
+        cells = _distinct(np.append(moved._cells, moved.destination * len(self) + moved.origin))
+        return np.divmod(cells, len(self))
 
     @cached_property
     def total(self) -> float:
@@ -178,15 +184,29 @@ def as_sparse(flows: "pd.DataFrame | SparseFlows") -> SparseFlows:
     return flows if isinstance(flows, SparseFlows) else SparseFlows.of_square(*flow_values(flows))
 
 
-def is_among_largest(lines: Ints, others: Ints, weights: Floats, most: int, size: int) -> Mask:
-    """Whether each weight is one of the `most` largest of its line. `others` are its places there.
+def side_by_side(tables: list[SparseFlows]) -> tuple[Ints, Ints, list[Floats]]:
+    """The pairs that any of the tables lists, and each one's flows on them."""
+    cells = _distinct(np.concatenate([flows._cells for flows in tables]))
+    origin, destination = np.divmod(cells, len(tables[0]))
+    return origin, destination, [flows.at(origin, destination) for flows in tables]
 
-    Exactly `most` are kept of a longer line, so of equal weights at the cut only some are.
+
+def _distinct(cells: Ints) -> Ints:
+    cells = np.sort(cells)  # quicker than np.unique, which hashes
+    return cells[np.diff(cells, prepend=-1) > 0]
+
+
+def is_among_largest(lines: Ints, places: Ints, weights: Floats, most: int, size: int) -> Mask:
+    """Whether each cell of a square matrix is among the `most` largest of its line.
+
+    Weights are above zero. Of equal ones at the cut, only as many are kept as there is room for.
     """
     is_kept, order = np.ones(len(lines), bool), np.argsort(lines, kind="stable")
     starts = np.searchsorted(lines[order], np.arange(size + 1))
     for line in np.flatnonzero(np.diff(starts) > most):
         own = order[starts[line] : starts[line + 1]]
-        is_kept[own] = False
-        is_kept[own[np.lexsort((others[own], -weights[own]))[:most]]] = True
+        cells, marks = np.zeros(size), np.zeros(size, bool)
+        cells[places[own]] = weights[own]
+        marks[np.argpartition(-cells, most)[:most]] = True
+        is_kept[own] = marks[places[own]]
     return is_kept

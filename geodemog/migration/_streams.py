@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from geodemog.migration._balance import balance
-from geodemog.migration._matrix import flow_values
-from geodemog.population._arrays import Floats, blocks, ratio
+from geodemog.migration._sparse import as_sparse
+from geodemog.population._arrays import Floats, Ints, ratio
 
 
 def streams(flows: pd.DataFrame) -> pd.DataFrame:
@@ -41,9 +41,9 @@ def streams(flows: pd.DataFrame) -> pd.DataFrame:
     >>> streams(flows)[["origin", "net_flow", "effectiveness"]].to_numpy().tolist()
     [['A', 30.0, 100.0], ['B', -30.0, -100.0]]
     """
-    regions, values = flow_values(flows)
-    origins, destinations = np.nonzero((values > 0) | (values.T > 0))
-    there, back = values[origins, destinations], values[destinations, origins]
+    pairs = as_sparse(flows)
+    regions, (origins, destinations) = pairs.regions, pairs.with_either_way()
+    there, back = pairs.at(origins, destinations), pairs.at(destinations, origins)
     return pd.DataFrame(
         {
             "origin": regions[origins],
@@ -91,24 +91,26 @@ def field_ginis(flows: pd.DataFrame) -> pd.DataFrame:
     >>> field_ginis(pd.DataFrame([[0, 9, 0], [4, 0, 4], [1, 3, 0]]))["out_field_gini"].tolist()
     [1.0, 0.0, 0.5]
     """
-    regions, values = flow_values(flows)
-    return pd.DataFrame(
-        {"out_field_gini": row_ginis(values), "in_field_gini": row_ginis(values.T)}, regions
-    )
+    pairs = as_sparse(flows)
+    moved, (known_out, known_in) = pairs.positive, pairs.known_counts()
+    by_size = np.argsort(moved.flow)
+    ginis = {
+        "out_field_gini": _ginis(moved.origin[by_size], moved.flow[by_size], known_out),
+        "in_field_gini": _ginis(moved.destination[by_size], moved.flow[by_size], known_in),
+    }
+    return pd.DataFrame(ginis, pairs.regions.rename("region"))
 
 
-def row_ginis(values: Floats) -> Floats:
-    ginis = np.empty(len(values))
-    for rows in blocks(*values.shape):
-        band = np.array(values[rows], order="C")
-        np.fill_diagonal(band[:, rows], np.nan)
-        band.sort(axis=1)  # unknown flows go last, where they weigh nothing
-        known = np.count_nonzero(band == band, axis=1)
-        np.fmax(band, 0, out=band)
-        total = band.sum(axis=1)
-        ranked = 2 * (band @ np.arange(1.0, len(values) + 1)) - (known + 1) * total
-        ginis[rows] = ratio(np.maximum(ranked, 0), (known - 1) * total)
-    return ginis
+def _ginis(region: Ints, rising: Floats, known: Ints) -> Floats:
+    """From the flows above zero, in rising order. A region's other `known` flows are zeros."""
+    size = len(known)
+    order = np.argsort(region.astype(np.min_scalar_type(size)), kind="stable")  # a radix sort
+    region, flows = region[order], rising[order]
+    ends = np.bincount(region, minlength=size).cumsum()
+    ranks = (known - ends)[region] + np.arange(1, len(flows) + 1)
+    total = np.bincount(region, flows, size)
+    ranked = 2 * np.bincount(region, flows * ranks, size) - (known + 1) * total
+    return ratio(np.maximum(ranked, 0.0), (known - 1.0) * total)
 
 
 def typology(flows: pd.DataFrame, population: pd.Series | None = None) -> pd.Series:

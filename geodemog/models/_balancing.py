@@ -114,7 +114,13 @@ def _norm(gap: Floats, weights: Floats) -> float:
 
 
 def _descend(
-    seed: Floats | Operator, a: Floats, b: Floats, rows: Floats, gap: Floats, reached: Floats, step: Floats
+    seed: Floats | Operator,
+    a: Floats,
+    b: Floats,
+    rows: Floats,
+    gap: Floats,
+    reached: Floats,
+    step: Floats,
 ) -> tuple[Floats, Floats] | None:
     """The new b and seed @ b, after the longest part of the step that lowers the objective."""
     step = step * min(1.0, _LONGEST_STEP / max(float(np.abs(step).max()), 1e-300))
@@ -128,7 +134,13 @@ def _descend(
 
 
 def _solve(
-    seed: Floats | Operator, a: Floats, b: Floats, rows: Floats, columns: Floats, gap: Floats, goal: float
+    seed: Floats | Operator,
+    a: Floats,
+    b: Floats,
+    rows: Floats,
+    columns: Floats,
+    gap: Floats,
+    goal: float,
 ) -> Floats:
     """Solve (diag(columns) - wᵀ diag(1/rows) w) v = gap by conjugate gradients."""
     root = np.sqrt(columns)

@@ -9,11 +9,11 @@ from geodemog._errors import InputError, listed
 from geodemog._said import said
 from geodemog.migration._matrix import (
     flow_matrix,
-    flow_values,
     margins,
     square_frame,
     square_values,
 )
+from geodemog.migration._sparse import as_sparse
 from geodemog.models._history import History
 from geodemog.models._proportional import proportional_fit
 from geodemog.models._smoothing import smoothed
@@ -196,13 +196,14 @@ def project(flows: pd.DataFrame, base: pd.Series, start: pd.Series, steps: int) 
     >>> project(pd.DataFrame([[0, 20], [10, 0]]), people, people, 2).round(9).to_numpy().tolist()
     [[100.0, 90.0, 83.0], [100.0, 110.0, 117.0]]
     """
-    regions, values = flow_values(flows)
-    values = np.nan_to_num(values)
+    moved = as_sparse(flows).positive
+    regions, left = moved.regions.rename("region"), moved.margins()[0]
     at_risk = values_for(base, regions, "base population")
-    if (emptied := values.sum(axis=1) > at_risk).any():
+    if (emptied := left > at_risk).any():
         raise InputError(said("method_more_leave_than_live", regions=listed(regions[emptied])))
-    leaving = ratio(values.sum(axis=1), at_risk, otherwise=0)
+    leaving = ratio(left, at_risk, otherwise=0)
     path = [values_for(start, regions, "population")]
     for _ in range(steps):
-        path.append(path[-1] * (1 - leaving) + ratio(path[-1], at_risk, otherwise=0) @ values)
+        moving = ratio(path[-1], at_risk, otherwise=0)[moved.origin] * moved.flow
+        path.append(path[-1] * (1 - leaving) + np.bincount(moved.destination, moving, len(left)))
     return pd.DataFrame(np.transpose(path), regions).rename_axis(columns="step")

@@ -129,8 +129,7 @@ class _Problem:
         length = np.inf
         for _ in range(_MOST_STEPS):
             kernels = [
-                self.sketch.matrix(partial(_moment, state.slope, power))
-                for power in range(3)
+                self.sketch.matrix(partial(_moment, state.slope, power)) for power in range(3)
             ]
             seed = kernels[0].scaled(state.a, state.b)
             a, b = balance_factors(seed, *self.margins, tolerance=1e-4 if length < _ROUGH else 0.03)
@@ -217,7 +216,9 @@ class _Problem:
         """The sandwich Σ (M - μ)² x̃² is Σ μ² x̃² over all pairs, mended where M is not zero."""
         slope, a, b, u, v = state.slope, state.a, state.b, state.u, state.v
         right = b[:, None] ** 2 * v[:, None] ** np.arange(3)
-        plain, by_x, by_square = self._products(2 * slope, right, right[:, :0])[0].transpose(0, 2, 1)
+        plain, by_x, by_square = self._products(2 * slope, right, right[:, :0])[0].transpose(
+            0, 2, 1
+        )
         by_row = by_square[0] - 2 * (u * by_x[0] + by_x[1]) + u * (u * plain[0] + 2 * plain[1])
         origins, destinations, flow = self.moved.origin, self.moved.destination, self.moved.flow
         fitted = a[origins] * b[destinations] * np.exp(slope * self.listed)

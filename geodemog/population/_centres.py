@@ -10,7 +10,6 @@ from geodemog._errors import InputError, listed
 from geodemog._said import said
 from geodemog.population._arrays import (
     Floats,
-    Ints,
     blocks,
     regions_of,
     same_regions,
@@ -205,12 +204,6 @@ def distance_matrix(longitude: pd.Series, latitude: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(
         distances, index=regions.rename("origin"), columns=regions.rename("destination"), copy=False
     )
-
-
-def distances_from(degrees: Floats, some: Ints) -> Floats:
-    """Kilometres from some rows of (longitude, latitude) to all of them."""
-    points = _unit_vectors(degrees[:, 0], degrees[:, 1])
-    return _kilometres(points[:, some], points)
 
 
 def _degrees(longitude: pd.Series, latitude: pd.Series, regions: pd.Index) -> tuple[Floats, Floats]:

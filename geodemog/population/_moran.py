@@ -79,6 +79,15 @@ def moran(
     >>> round(moran(pd.Series([1, 2, 3, 4]), chain).statistic, 6)
     0.4
     """
+    rows, columns = np.nonzero(neighbours.to_numpy() > 0)
+    links = neighbours.index[rows], neighbours.columns[columns]
+    return moran_of_links(values, links, permutations=permutations, seed=seed)
+
+
+def moran_of_links(
+    values: pd.Series, links: tuple[pd.Index, pd.Index], *, permutations: int = 999, seed: int = 0
+) -> Moran:
+    """`moran`, from the labels of each region and of one of its neighbours."""
     from scipy import sparse
 
     # In order of label, so that the order of the regions does not change the p-values.
@@ -86,8 +95,9 @@ def moran(
     data, size = values_for(values, regions, "value", signed=True), len(regions)
     if size < 4 or not np.ptp(data) or permutations < 1:
         raise InputError(said("method_moran_needs"))
-    touching = neighbours.reindex(index=regions, columns=regions, fill_value=False).to_numpy() > 0
-    np.fill_diagonal(touching, False)
+    own, other = (regions.get_indexer(labels) for labels in links)
+    is_link = (own >= 0) & (other >= 0) & (own != other)
+    touching = sparse.csr_array((is_link[is_link], (own[is_link], other[is_link])), (size, size))
     counts = touching.sum(axis=1)
     if not counts.all():
         raise InputError(said("method_no_neighbour", regions=listed(regions[counts == 0])))
@@ -102,7 +112,8 @@ def moran(
     ).T.copy()
     chances = np.empty(size)
     for at, count in enumerate(counts):
-        chances[at] = _p_value(np.delete(z, at)[draws[:count]].mean(axis=0), lag[at])
+        others = draws[:count] + (draws[:count] >= at)  # any region but this one
+        chances[at] = _p_value(z[others].mean(axis=0), lag[at])
     quadrant = np.char.add(np.where(z > 0, "high_", "low_"), np.where(lag > 0, "high", "low"))
     cluster = np.where(chances <= _LEVEL, quadrant, "none")
     local = pd.DataFrame({"local_i": z * lag, "p_value": chances, "cluster": cluster}, regions)

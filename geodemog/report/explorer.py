@@ -12,6 +12,7 @@ from geodemog.figures.entries.flows import CHORD_ARCS, CHORD_LEAST_SHARE
 from geodemog.figures.entries.regions import classes_of, decimals_for, over_time
 from geodemog.figures.grouping import group_regions
 from geodemog.language import Language
+from geodemog.migration._sparse import SparseFlows, is_among_largest
 from geodemog.report.explorer_map import map_data
 from geodemog.study.indicators import Indicator, available, margins_for, unclear_in, values_of
 from geodemog.study.sampling import margins_of
@@ -149,20 +150,17 @@ def _totals(table: pd.DataFrame, codes: pd.Index) -> dict[str, Any]:
 
 def _flows(study: Selection, sexes: int) -> dict[str, Any]:
     """Sparse rows: how many pairs each origin has, the steps between destinations, the flows."""
-    matrix, codes = study.matrix, study.regions.index
-    values, size = matrix.to_numpy(), len(matrix)
-    origins, destinations = np.nonzero(values > 0)
+    pairs, codes = study.pairs, study.regions.index
+    moved, size = pairs.positive, len(pairs)
     budget = _MOST_PAIRS // (len(study.periods) * sexes)
-    is_cut = len(origins) > max(budget, 2 * _LEAST_PARTNERS * len(values))
+    is_cut = len(moved.flow) > max(budget, 2 * _LEAST_PARTNERS * size)
     if is_cut:
-        origins, destinations = np.nonzero(
-            _largest_partners(values, max(_LEAST_PARTNERS, budget // (2 * len(values))))
-        )
-    places = codes.get_indexer(matrix.index)
+        moved = _largest_partners(moved, max(_LEAST_PARTNERS, budget // (2 * size)))
+    origins, destinations = moved.origin, moved.destination
+    places = codes.get_indexer(pairs.regions)
     totals = balance(study).reindex(codes)
-    unknown = (
-        np.argwhere(np.isnan(values)) if study.flows.absent == "zero" else np.zeros((0, 2), int)
-    )
+    hidden = pairs.where(np.isnan(pairs.flow))  # none, if it is the absent pairs that are unknown
+    unknown = np.column_stack([hidden.origin, hidden.destination])
     errors = {}
     if margins := margins_of(study):
         errors["margins"] = numbers(margins.flows.to_numpy()[origins, destinations])
@@ -172,7 +170,7 @@ def _flows(study: Selection, sexes: int) -> dict[str, Any]:
             np.hypot(margins.arrivals, margins.departures).reindex(codes)
         )
         # A survey that met no migrant still gives that zero a margin.
-        zeros = np.argwhere((values == 0) & (margins.flows.to_numpy()[:size, :size] > 0))
+        zeros = np.argwhere((pairs.square == 0) & (margins.flows.to_numpy()[:size, :size] > 0))
         zeros = zeros[: 0 if is_cut else budget]
         errors["zeros"] = places[zeros].tolist()
         errors["zeroMargins"] = numbers(margins.flows.to_numpy()[zeros[:, 0], zeros[:, 1]])
@@ -180,7 +178,7 @@ def _flows(study: Selection, sexes: int) -> dict[str, Any]:
         **errors,
         "counts": np.bincount(places[origins], minlength=len(codes)).tolist(),
         "steps": np.diff(places[destinations], prepend=0).tolist(),
-        "values": numbers(values[origins, destinations], 1),
+        "values": numbers(moved.flow, 1),
         "in": numbers(totals["in_migrants"]),
         "out": numbers(totals["out_migrants"]),
         "unknown": places[unknown[:budget]].tolist(),
@@ -189,9 +187,7 @@ def _flows(study: Selection, sexes: int) -> dict[str, Any]:
     }
 
 
-def _largest_partners(values: np.ndarray, most: int) -> np.ndarray:
-    kept = np.zeros(values.shape, bool)
-    for lines, marks in ((values, kept), (values.T, kept.T)):
-        for line, mark in zip(lines, marks, strict=True):
-            mark[np.argpartition(np.nan_to_num(line), -most)[-most:]] = True
-    return kept & (values > 0)
+def _largest_partners(moved: SparseFlows, most: int) -> SparseFlows:
+    ends = moved.origin, moved.destination
+    out, into = (is_among_largest(*way, moved.flow, most, len(moved)) for way in (ends, ends[::-1]))
+    return moved.where(out | into)

@@ -77,7 +77,7 @@ def _of_flows(
     if len(gains):
         yield KeyNumber(say("key.of", count=int(gains.sum()), all=len(gains)), say(key))
     # The median is of the moves between listed pairs, which must be nearly all of them.
-    if "median_distance" in indices and study.matrix.sum(axis=None) >= 0.995 * study.migrants:
+    if "median_distance" in indices and study.pairs.total >= 0.995 * study.migrants:
         km = say.rounded(indices["median_distance"])
         yield KeyNumber(say("figure.km", km=km), say("key.distance"))
 

@@ -144,8 +144,8 @@ def _totals(study: Selection) -> dict[str, dict[str, Any]]:
             **{name: value for name, value in asdict(study.inputs.counting).items() if value},
             "totals": sums,
         }
-        for origin, destination, flow in largest_flows(study.matrix, 1).to_numpy():
-            back = study.matrix.at[destination, origin]
+        for origin, destination, flow in largest_flows(study.pairs, 1).to_numpy():
+            back = study.pairs.between(destination, origin)
             totals["flows"]["largest_flow"] = (
                 f"{flow:,.0f} people moved from {names[origin]} to {names[destination]}"
                 + (f" ({study.period})" if study.period else "")

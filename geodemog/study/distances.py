@@ -7,8 +7,20 @@ from geodemog import vocabulary as vocab
 from geodemog._errors import UnavailableError
 from geodemog.joining.inputs import Inputs
 from geodemog.population import distance_matrix
+from geodemog.population._points import Points
 from geodemog.reading.lengths import kilometres_in
 from geodemog.study.lacking import DISTANCES
+
+
+def points_for_distances(inputs: Inputs, regions: pd.Index) -> Points | None:
+    """The regions' points, if `distances_between` can only come from them."""
+    titles = inputs.flows.frame.columns if inputs.flows else ()
+    if inputs.distances is not None or any(map(vocab.DISTANCE.found_in, titles)):
+        return None
+    if "longitude" not in inputs.regions:
+        raise UnavailableError(DISTANCES)
+    inputs.note("distances_points")
+    return Points.checked(*(inputs.regions[c].reindex(regions) for c in ("longitude", "latitude")))
 
 
 def distances_between(inputs: Inputs, regions: pd.Index) -> pd.DataFrame:

@@ -159,7 +159,7 @@ def _from_nets(study: Selection, method: str, total: float | None, base: given.B
 
 def _from_stocks(study: Selection, method: str, base: given.Base) -> pd.DataFrame:
     censuses = given.birthplace_censuses(study, base)
-    regions = study.whole_matrix.index
+    regions = study.whole_codes
     tables = []
     for census in censuses:
         natives = census.stayers

@@ -42,7 +42,7 @@ def _text_columns(study: Selection) -> list[str]:
 
 
 def _own(study: Selection, title: str) -> Grouping:
-    rows = study.inputs.attributes.reindex(study.matrix.index).astype(object)
+    rows = study.inputs.attributes.reindex(study.codes).astype(object)
     members = rows[title].map(str, na_action="ignore")
 
     def label(group: str, say: Language) -> str:
@@ -65,12 +65,12 @@ def _parents(study: Selection) -> Grouping:
     def label(group: str, say: Language) -> str:
         return str(parents.at[group, f"name_{say.code}"] or parents.at[group, "name"])
 
-    return Grouping(PARENT, geography.attributes[PARENT].reindex(study.matrix.index), label)
+    return Grouping(PARENT, geography.attributes[PARENT].reindex(study.codes), label)
 
 
 def _communities(study: Selection) -> Grouping:
     members = table(study, "communities").set_index("code")["community"]
-    members = members.reindex(study.matrix.index).astype(str)
+    members = members.reindex(study.codes).astype(str)
     ranked = members[study.busiest.index]
 
     def label(group: str, say: Language) -> str:
@@ -83,12 +83,12 @@ def _communities(study: Selection) -> Grouping:
 
 
 def _regions(study: Selection) -> Grouping:
-    return Grouping(REGIONS, study.matrix.index.to_series(), lambda code, say: say.region(code))
+    return Grouping(REGIONS, study.codes.to_series(), lambda code, say: say.region(code))
 
 
 def groupings(study: Selection) -> Iterator[Grouping]:
     """Those that gather some regions, the user's first; and last, each region by itself."""
-    size = len(study.whole_matrix)
+    size = len(study.whole_codes)
     for title in _text_columns(study):
         members = (own := _own(study, title)).members
         count, placed = members.nunique(), members.count()

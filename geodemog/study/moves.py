@@ -43,7 +43,7 @@ class Exchange:
 
 @dataclass(frozen=True, eq=False)
 class Moves:
-    """The flows above zero. Origins and destinations are positions in `Selection.matrix`."""
+    """The flows above zero. Origins and destinations are positions in `Selection.codes`."""
 
     origin: NDArray[np.intp]
     destination: NDArray[np.intp]
@@ -75,14 +75,14 @@ class Moves:
 
 def moves_of(study: Selection) -> Moves:
     def make() -> Moves:
-        values = study.whole_matrix.to_numpy()
-        origin, destination = np.nonzero(values > 0)
-        flow = chance = values[origin, destination].astype(float)
+        moved = study.whole_pairs.positive
+        origin, destination = moved.origin, moved.destination
+        flow = chance = moved.flow
         if margins := margins_of(study):
             errors = NormalDist().inv_cdf(0.5 + (margins.level or _USUAL_LEVEL) / 200)
             chance = np.fmax(flow, (margins.flows.to_numpy()[origin, destination] / errors) ** 2)
-        came, left = (np.bincount(end, flow, len(values)) for end in (destination, origin))
-        is_unpaired = np.isnan(values[destination, origin])
-        return Moves(origin, destination, flow, chance, is_unpaired, (came - left).astype(float))
+        left, came = moved.margins()
+        is_unpaired = np.isnan(study.pairs.at(destination, origin))
+        return Moves(origin, destination, flow, chance, is_unpaired, came - left)
 
     return study.once("moves", make)

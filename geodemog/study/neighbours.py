@@ -8,10 +8,10 @@ import pandas as pd
 
 from geodemog import population
 from geodemog._errors import GeodemogError
-from geodemog.population._centres import distances_from
+from geodemog.population._points import Points
 from geodemog.study.demography import people_by_age
 from geodemog.study.indicators import Indicator, values_of
-from geodemog.study.pairs import contiguity
+from geodemog.study.pairs import borders
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table
 from geodemog.study.tables.movement import balance
@@ -33,16 +33,15 @@ class Neighbours:
         size = len(study.regions)
         own, other = np.zeros((2, 0), int)
         if "outline" in study.regions:
-            own, other = np.nonzero(contiguity(study, study.regions.index).to_numpy())
+            own, other = borders(study, study.regions.index)
         self.by_border = np.bincount(own, minlength=size) > 0
         if "longitude" in study.regions and not self.by_border.all():
             alone = np.flatnonzero(~self.by_border)
-            km = np.array(distances_from(study.points.to_numpy(), alone))
-            km[np.arange(len(alone)), alone] = np.inf
-            nearest = np.argsort(km, axis=1, kind="stable")[:, : min(_NEAREST, (size - 1) // 2)]
-            is_placed = np.isfinite(np.take_along_axis(km, nearest, axis=1))
-            own = np.append(own, np.broadcast_to(alone[:, None], nearest.shape)[is_placed])
-            other = np.append(other, nearest[is_placed])
+            most = min(_NEAREST, (size - 1) // 2)
+            starts, ends = Points.of(study.points.to_numpy()).nearest(alone, most + 1)
+            starts, ends = starts[starts != ends], ends[starts != ends]
+            is_kept = np.arange(len(starts)) - np.searchsorted(starts, starts) < most
+            own, other = np.append(own, starts[is_kept]), np.append(other, ends[is_kept])
         # Pairs of positions among the study's regions: each region, and one of its neighbours.
         self.own, self.other = own, other
         self.counts = np.bincount(own, minlength=size)

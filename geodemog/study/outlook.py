@@ -1,7 +1,8 @@
 """The past that a study's forecasts rest on, and the periods that they are for."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,11 @@ from geodemog._periods import dated
 from geodemog._said import said
 from geodemog.migration._balance import balance, balance_of_totals
 from geodemog.migration._matrix import square_frame
+from geodemog.migration._sparse import (
+    SparseFlows,
+    as_sparse,
+    side_by_side,
+)
 from geodemog.models._backtest import FEWEST_PERIODS, Backtest, backtest_of
 from geodemog.models._forecast import METHODS, forecast_of
 from geodemog.models._history import History
@@ -23,13 +29,31 @@ from geodemog.study.selection import Selection, by_date
 
 @dataclass(frozen=True)
 class Outlook:
-    """`layers` are the sexes, which are forecast apart and added, or the one that was asked for."""
+    """The sexes are forecast apart and added, unless one was asked for.
+
+    For each, `pasts` has its dates and populations, and `pairs` its flows by period. A study of
+    totals has no pairs, and its totals are in `pasts`.
+    """
 
     periods: list[str]
-    layers: list[History]
+    pasts: list[History]
+    pairs: list[list[SparseFlows]]
     step: float
     is_dated: bool
-    has_pairs: bool = True
+
+    @property
+    def has_pairs(self) -> bool:
+        return bool(self.pairs)
+
+    @cached_property
+    def layers(self) -> list[History]:
+        """The pasts with their flows as matrices, which most methods need."""
+        if not self.has_pairs:
+            return self.pasts
+        return [
+            replace(past, observed=[flows.square for flows in periods])
+            for past, periods in zip(self.pasts, self.pairs, strict=True)
+        ]
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -50,7 +74,7 @@ class Outlook:
     def balance(self, method: str, ahead: int, rates: str = "last") -> pd.DataFrame:
         """Each region's in, out and net migrants."""
         if self.has_pairs:
-            return balance(self.flows(method, ahead, rates)).iloc[:, :3]
+            return balance(self.listed(method, ahead, rates)).iloc[:, :3]
         date = self.layers[0].times[-1] + ahead * self.step
         parts = [forecast_totals(x, date, self.method(method), rates) for x in self.layers]
         came, left = np.sum(parts, axis=0)
@@ -59,6 +83,18 @@ class Outlook:
     def label(self, ahead: int) -> str:
         last = dated(self.periods[-1]) if self.is_dated else None
         return last.shifted(ahead * self.step).label if last else f"+{ahead}"
+
+    def listed(self, method: str, ahead: int, rates: str = "last") -> SparseFlows:
+        """`flows` as a list. The methods that only scale the last flows need no matrix."""
+        if not self.has_pairs or method not in ("no_change", "multiregional") or rates != "last":
+            return as_sparse(self.flows(method, ahead, rates))
+        parts = []
+        for past, (*_, last) in zip(self.pasts, self.pairs, strict=True):
+            if method == "multiregional":
+                growth = past.growth(past.times[-1], past.times[-1] + ahead * self.step)
+                last = replace(last, flow=last.flow * growth[last.origin])
+            parts.append(last)
+        return sum(parts[1:], parts[0])
 
     def flows(
         self, method: str, ahead: int, rates: str = "last", auxiliary: pd.DataFrame | None = None
@@ -93,7 +129,7 @@ def backtest_for(
 
 
 def _outlook(study: Selection) -> Outlook:
-    regions = _regions_of_totals(study) if study.inputs.totals else study.whole_matrix.index
+    regions = _regions_of_totals(study) if study.inputs.totals else study.whole_codes
     if study.is_lifetime:
         raise UnavailableError(said("need_period_flows"))
     periods = _comparable_periods(study)
@@ -102,17 +138,20 @@ def _outlook(study: Selection) -> Outlook:
     length = study.inputs.counting.years(study.period)
     is_dated = not np.isnan(times).any() and len(set(times)) == len(times)
     times = times if is_dated else np.arange(len(periods), dtype=float)
-    layers = [
-        _history(study.at(None, sex), periods, times, is_dated) for sex in _layers(study, periods)
-    ]
+    layers, pairs = [], []
+    for sex in _layers(study, periods):
+        of_sex = study.at(None, sex)
+        layers.append(_history(of_sex, periods, times, is_dated))
+        if study.has_pairs:
+            pairs.append([of_sex.at(period).pairs for period in periods])
     step = layers[0].step if len(periods) > 1 or length is None or not is_dated else length
     if not np.allclose(np.diff(times), step):
         study.inputs.note("uneven_periods", step=step)
     if layers[0].population is None:
         study.inputs.note("constant_population")
-    if study.has_pairs and len(study.all_flows) > len(regions):
+    if study.has_pairs and len(study.all_codes) > len(regions):
         study.inputs.note("forecast_listed_only")
-    return Outlook(periods, layers, step, is_dated, study.has_pairs)
+    return Outlook(periods, layers, pairs, step, is_dated)
 
 
 def _regions_of_totals(study: Selection) -> pd.Index:
@@ -130,12 +169,11 @@ def _layers(study: Selection, periods: list[str]) -> list[str]:
     if study.sex != ALL or len(sexes) < 3:
         return [study.sex]
     for period in periods:
-        whole, men, women = (
-            totals.of(period, sex).reindex(study.totals.index)
-            if totals
-            else study.flows.matrix(period, sex)[0]
-            for sex in sexes
-        )
+        if totals:
+            whole, men, women = (totals.of(period, x).reindex(study.totals.index) for x in sexes)
+        else:
+            parts = [study.flows.pairs(period, sex)[0] for sex in sexes]
+            whole, men, women = side_by_side(parts)[2]
         if not np.allclose(whole, men + women, atol=1, equal_nan=True):
             return [ALL]
     return sexes[1:]
@@ -163,8 +201,7 @@ def _history(study: Selection, periods: list[str], times: np.ndarray, is_dated: 
     if study.inputs.totals:
         observed = [study.at(period).totals.to_numpy().T[:2] for period in periods]
         return History(study.totals.index, times, observed, people)
-    flows = {time: study.at(period).matrix for time, period in zip(times, periods, strict=True)}
-    return History.of(flows, people)
+    return History(study.codes.rename("region"), times, [], people)
 
 
 def _people(study: Selection) -> pd.DataFrame | None:

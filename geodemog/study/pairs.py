@@ -8,51 +8,79 @@ import pandas as pd
 from geodemog._errors import InputError, UnavailableError, listed
 from geodemog._said import flag_aside, said
 from geodemog._text import fold
-from geodemog.geo.geography import neighbours
-from geodemog.population._centres import distances_from
+from geodemog.geo.geography import neighbour_pairs
+from geodemog.population._arrays import Ints
+from geodemog.population._points import Points
 from geodemog.study.selection import Selection
 
 _NEAREST = 4
+_FEW = 50  # an island of more regions is searched with a tree, not by all its distances
 
 
-def contiguity(study: Selection, regions: pd.Index) -> pd.DataFrame:
+def borders(study: Selection, regions: pd.Index) -> tuple[Ints, Ints]:
+    """The positions among `regions` of those that touch, each pair both ways round."""
     if "outline" not in study.regions:
         raise UnavailableError(said("need_outlines", flag=flag_aside("--boundaries")))
     outlines = study.regions["outline"]
-    return study.once("contiguity", lambda: neighbours(outlines), for_study=True).loc[
-        regions, regions
-    ]
+    pairs = study.once("borders", lambda: neighbour_pairs(outlines), for_study=True)
+    own, other = regions.get_indexer(outlines.index)[np.array(pairs)]
+    is_among = (own >= 0) & (other >= 0)
+    return own[is_among], other[is_among]
+
+
+def contiguity(study: Selection, regions: pd.Index) -> pd.DataFrame:
+    return _as_matrix(borders(study, regions), regions)
 
 
 def linked_neighbours(study: Selection, regions: pd.Index) -> pd.DataFrame:
+    return _as_matrix(links_among(study, regions), regions)
+
+
+def _as_matrix(pairs: tuple[Ints, Ints], regions: pd.Index) -> pd.DataFrame:
+    marks = np.zeros((len(regions), len(regions)), bool)
+    marks[pairs] = True
+    return pd.DataFrame(marks, regions, regions, copy=False)
+
+
+def links_among(study: Selection, regions: pd.Index) -> tuple[Ints, Ints]:
     """Common borders, or each point's four nearest; then each island's shortest crossing."""
-    from scipy import sparse
+    from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    def km_from(some: np.ndarray) -> np.ndarray:
-        if "longitude" in study.regions:
-            return distances_from(study.points.loc[regions].to_numpy(), some)
-        return np.asarray(study.distances_among(regions).to_numpy()[some])
-
+    size, points = len(regions), None
+    if "longitude" in study.regions:
+        points = Points.of(study.points.loc[regions].to_numpy())
     if "outline" in study.regions:
-        links = np.array(contiguity(study, regions))
+        own, other = borders(study, regions)
+    elif points is not None:
+        own, other = points.nearest(np.arange(size), _NEAREST + 1)
     else:
-        nth = min(_NEAREST, len(regions) - 1)
-        links = np.array(
-            [row <= np.partition(row, nth)[nth] for row in km_from(np.arange(len(regions)))]
-        )
+        km, nth = study.distances_among(regions).to_numpy(), min(_NEAREST, size - 1)
+        own, other = np.nonzero([row <= np.partition(row, nth)[nth] for row in km])
+
+    def crossing(inside: Ints, outside: Ints) -> tuple[int, int]:
+        if points is None:
+            gaps = study.distances_among(regions).to_numpy()[np.ix_(inside, outside)]
+        else:
+            if len(inside) > _FEW and len((near := points.nearest(inside, 1, outside))[0]):
+                shortest = np.argmin(points.between(*near))
+                return near[0][shortest], near[1][shortest]
+            gaps = points.block(inside, outside)
+        start, end = np.unravel_index(np.nan_to_num(gaps, nan=np.inf).argmin(), gaps.shape)
+        return inside[start], outside[end]
+
     while True:
-        links |= links.T
-        count, part = connected_components(sparse.csr_array(links))
+        links = coo_array((np.ones(len(own)), (own, other)), (size, size))
+        count, part = connected_components(links, directed=False)
         if count == 1:
             break
-        for island in np.argsort(np.bincount(part))[:-1]:
-            inside, outside = np.flatnonzero(part == island), np.flatnonzero(part != island)
-            gaps = np.nan_to_num(km_from(inside)[:, outside], nan=np.inf)
-            start, end = np.unravel_index(gaps.argmin(), gaps.shape)
-            links[inside[start], outside[end]] = True
-    np.fill_diagonal(links, False)
-    return pd.DataFrame(links, regions, regions)
+        crossings = [
+            crossing(np.flatnonzero(part == island), np.flatnonzero(part != island))
+            for island in np.argsort(np.bincount(part))[:-1]
+        ]
+        own, other = np.hstack([[own, other], np.transpose(crossings)])
+    own, other = (links + links.T).nonzero()
+    return own[own != other], other[own != other]
 
 
 def covariate_names(names: str | Sequence[str] | None) -> tuple[str, ...]:

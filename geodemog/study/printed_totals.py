@@ -27,7 +27,7 @@ def printed_totals(study: Selection) -> tuple[pd.Series, pd.Series]:
 
 def _side(study: Selection, rows: pd.DataFrame, side: str, other: str) -> pd.Series:
     """A total may count the diagonal and places outside, or not: the cells tell which."""
-    regions, axis = study.matrix.index, int(side == "origin")
+    regions, axis = study.codes, int(side == "origin")
     known, has_hidden = study.matrix.sum(axis=axis), study.matrix.isna().any(axis=axis)
 
     def lines(kind: str) -> "pd.api.typing.SeriesGroupBy":

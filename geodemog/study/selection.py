@@ -18,8 +18,11 @@ from geodemog.joining.flows import Flows
 from geodemog.joining.inputs import Inputs
 from geodemog.joining.labels import ELSEWHERE
 from geodemog.joining.totals import Totals
-from geodemog.migration._matrix import margins
-from geodemog.study.distances import distances_between
+from geodemog.migration._indices import listed_distances
+from geodemog.migration._sparse import SparseFlows
+from geodemog.population._arrays import Floats
+from geodemog.population._points import Points
+from geodemog.study.distances import distances_between, points_for_distances
 from geodemog.study.lacking import PAIRS, PLACES, POPULATIONS, term
 
 T = TypeVar("T")
@@ -115,11 +118,9 @@ class Selection:
         # The last other selection is kept, since its callers tend to ask again at once.
         if self._other is None or (self._other.asked_period, self._other.sex) != (period, sex):
             self._other = Selection(self.inputs, period, sex, self._shared)
-            if (self._other.period, sex) == (
-                self.period,
-                self.sex,
-            ) and "_matrix_and_diagonal" in vars(self):
-                self._other._matrix_and_diagonal = self._matrix_and_diagonal
+            if (self._other.period, sex) == (self.period, self.sex):
+                for name in vars(self).keys() & {"_matrix_and_diagonal", "_pairs_and_diagonal"}:
+                    vars(self._other)[name] = vars(self)[name]
         return self._other
 
     def once(self, key: Hashable, make: Callable[[], T], *, for_study: bool = False) -> T:
@@ -176,7 +177,7 @@ class Selection:
     @property
     def with_migrants(self) -> pd.Index:
         """The regions that have figures of migration, with pairs or without."""
-        return self.totals.index if self.inputs.totals else self.matrix.index
+        return self.totals.index if self.inputs.totals else self.codes
 
     @property
     def is_whole_system(self) -> bool:
@@ -187,11 +188,50 @@ class Selection:
         return len(net) > 1 and bool(gap <= (_OPEN_GAP if is_complete else _ROUNDING_GAP))
 
     @cached_property
-    def _matrix_and_diagonal(self) -> tuple[pd.DataFrame, pd.Series]:
-        matrix, diagonal = self.flows.matrix(self.period, self.sex)
-        if len(matrix) < 2:
+    def all_codes(self) -> pd.Index:
+        """The labels of `all_pairs` and `all_flows`."""
+        codes = self.flows.nodes[self.flows.nodes_in(self.period)].rename("origin")
+        if len(codes) < 2:
             raise UnavailableError(said("need_flows_of_two"))
-        return matrix, diagonal
+        return codes
+
+    @cached_property
+    def codes(self) -> pd.Index:
+        """The regions that have flows: the labels of `pairs` and `matrix`."""
+        return self.all_codes[:-1] if self.all_codes[-1] == ELSEWHERE else self.all_codes
+
+    @cached_property
+    def _pairs_and_diagonal(self) -> tuple[SparseFlows, pd.Series]:
+        _ = self.all_codes  # refuses a single region
+        if not self.flows.is_dense(self.period):
+            return self.flows.pairs(self.period, self.sex)
+        matrix, diagonal = self._matrix_and_diagonal
+        return self.flows.listed(matrix), diagonal
+
+    @cached_property
+    def _matrix_and_diagonal(self) -> tuple[pd.DataFrame, pd.Series]:
+        _ = self.all_codes  # refuses a single region
+        return self.flows.matrix(self.period, self.sex)
+
+    @property
+    def all_pairs(self) -> SparseFlows:
+        """`all_flows` as a list. Prefer it: a matrix of 8,000 regions takes half a gigabyte."""
+        return self._pairs_and_diagonal[0]
+
+    @cached_property
+    def _incomplete(self) -> list[tuple[str, str]]:
+        if pairs := self.flows.incomplete(self.period, self.sex):
+            self.inputs.note("incomplete_pairs")
+        return pairs
+
+    @cached_property
+    def pairs(self) -> SparseFlows:
+        """`matrix` as a list."""
+        flows = self.all_pairs
+        if self._incomplete:
+            ends = zip(*self._incomplete, strict=True)
+            flows = flows.with_unknown(*(flows.regions.get_indexer(list(end)) for end in ends))
+        return flows.without_last() if len(self.codes) < len(flows) else flows
 
     @property
     def all_flows(self) -> pd.DataFrame:
@@ -208,23 +248,22 @@ class Selection:
         if self.inputs.totals:
             sums = self.totals[["in_migrants", "out_migrants"]].to_numpy().sum(axis=0)
             return float(sums.min()) if self.is_whole_system else np.nan
-        return float(np.nansum(self.all_flows.to_numpy()))
+        return self.all_pairs.total
 
     @cached_property
     def matrix(self) -> pd.DataFrame:
         """The whole flows between the regions that have data, to list, map and model."""
         flows = self.all_flows
-        if pairs := self.flows.incomplete(self.period, self.sex):
-            self.inputs.note("incomplete_pairs")
+        if self._incomplete:
             flows = flows.copy()
-            for origin, destination in pairs:
+            for origin, destination in self._incomplete:
                 flows.at[origin, destination] = np.nan
         return flows.iloc[:-1, :-1] if flows.index[-1] == ELSEWHERE else flows
 
     @property
     def has_unpaired_migrants(self) -> bool:
         """Whether `all_flows` counts people that `matrix` does not."""
-        return self.matrix is not self.all_flows
+        return bool(self._incomplete) or len(self.codes) < len(self.all_codes)
 
     @property
     def span(self) -> Period | None:
@@ -237,14 +276,26 @@ class Selection:
         if self.inputs.totals:
             gross = self.totals["in_migrants"] + self.totals["out_migrants"]
         else:
-            gross = pd.Series(np.add(*margins(self.matrix.to_numpy())), self.matrix.index)
+            gross = pd.Series(np.add(*self.pairs.margins()), self.codes)
         return gross.sort_values(ascending=False, kind="stable")
+
+    @property
+    def whole_codes(self) -> pd.Index:
+        """The regions that have flows, for methods that describe a whole system."""
+        if self.flows.hub and self.flows.absent != "zero":
+            raise UnavailableError(said("need_flows_of_all"))
+        return self.codes
+
+    @property
+    def whole_pairs(self) -> SparseFlows:
+        """The list, for methods that describe a whole system."""
+        _ = self.whole_codes
+        return self.pairs
 
     @property
     def whole_matrix(self) -> pd.DataFrame:
         """The matrix, for methods that describe a whole system."""
-        if self.flows.hub and self.flows.absent != "zero":
-            raise UnavailableError(said("need_flows_of_all"))
+        _ = self.whole_codes
         return self.matrix
 
     @cached_property
@@ -252,7 +303,8 @@ class Selection:
         """The diagonal, if it holds the people who did not move."""
         if self.inputs.totals:
             return None
-        diagonal = self._matrix_and_diagonal[1]
+        is_dense = self.flows.is_dense(self.period)
+        diagonal = (self._matrix_and_diagonal if is_dense else self._pairs_and_diagonal)[1]
         said = self.inputs.settings.option("flows", "diagonal")
         if said == "moves" or not diagonal.sum() > 0:
             return None
@@ -315,7 +367,7 @@ class Selection:
         if period is None and not before:
             raise UnavailableError(said("need_earlier_flows", period=self.period))
         other = self.at(str(period or before[-1]))
-        if len(odd := other.whole_matrix.index.symmetric_difference(self.matrix.index)):
+        if len(odd := other.whole_codes.symmetric_difference(self.codes)):
             raise UnavailableError(
                 said(
                     "need_same_regions",
@@ -346,13 +398,10 @@ class Selection:
             stayers = self.stayers
             if stayers is None:
                 return None, "base.none", {}
+            left, came = self.all_pairs.margins()
             if self.is_lifetime:
-                return stayers + self.all_flows.sum(axis=0), "base.residents", {}
-            return (
-                stayers + (self.all_flows.sum(axis=0) + self.all_flows.sum(axis=1)) / 2,
-                "base.margins",
-                {},
-            )
+                return stayers + came, "base.residents", {}
+            return stayers + (came + left) / 2, "base.margins", {}
         years = list(self.populations.columns)
         dates = [middle(year) for year in years]
         if period is None or np.isnan(dates).any():
@@ -394,7 +443,7 @@ class Selection:
         base = self.rate_base[0]
         if base is None:
             return None
-        return base.reindex(self.totals.index if self.inputs.totals else self.all_flows.index)
+        return base.reindex(self.totals.index if self.inputs.totals else self.all_codes)
 
     @property
     def full_base(self) -> pd.Series:
@@ -402,7 +451,7 @@ class Selection:
         base = self.base
         if base is None:
             raise UnavailableError(POPULATIONS)
-        base = base.reindex(self.matrix.index)
+        base = base.reindex(self.codes)
         if base.isna().any():
             raise UnavailableError(
                 said("need_population_of", regions=listed(base.index[base.isna()]))
@@ -418,7 +467,18 @@ class Selection:
     @property
     def distances(self) -> pd.DataFrame:
         """Kilometres between the regions with flows."""
-        return self.distances_among(self.matrix.index)
+        return self.distances_among(self.codes)
+
+    @cached_property
+    def distance_points(self) -> Points | None:
+        """The points of the regions with flows, unless the user's own distances are used."""
+        return points_for_distances(self.inputs, self.codes)
+
+    def distances_of(self, pairs: SparseFlows) -> Floats:
+        """Kilometres for some of `pairs`."""
+        if self.distance_points is None:
+            return listed_distances(self.distances, pairs)
+        return self.distance_points.between(pairs.origin, pairs.destination)
 
     def distances_among(self, regions: pd.Index) -> pd.DataFrame:
         key = ("distances", *regions.tolist())

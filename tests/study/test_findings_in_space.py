@@ -12,7 +12,7 @@ from geodemog.language import LANGUAGES
 from geodemog.report.content import Section
 from geodemog.report.sections import SECTIONS
 from geodemog.study.findings import LEAST_SCORE, in_space, worth_telling
-from geodemog.study.tables.structure import ties_of
+from geodemog.study.tables.structure import ties_between
 
 PLAIN = {"total", "extremes", "estimated_extremes", "rivalled_extremes", "largest_flow", "distance"}
 SIDE, CITY, RING = 4, 5, [0, 1, 2, 4, 6, 8, 9, 10]
@@ -213,8 +213,8 @@ def test_the_empty_diagonal_makes_no_tie_strong():
     names = ["Ash", "Birch", "Cedar", "Elm"]
     flows = pd.DataFrame(np.outer([10, 20, 30, 40], [4, 1, 3, 2]) * (1 - np.eye(4)), names, names)
     study = geodemog.load(flows=flows, rows="origin")
-    ties = ties_of(selection(study)).interaction.stack().dropna()
-    assert ties.to_numpy() == pytest.approx(np.ones(12))
+    ties = ties_between(selection(study), *np.nonzero(1 - np.eye(4)))[1]
+    assert ties == pytest.approx(np.ones(12))
     assert (study.table("components")["interaction"] > 1).mean() > 0.75  # as it was released
 
 

@@ -109,7 +109,7 @@ def _add_totals(found: Understanding, inputs: Inputs, role: str, say: Language) 
         study = Selection(inputs, None, None)
         sums = {period: study.at(period).migrants for period in study.periods[-6:]}
         sums = {period: count for period, count in sums.items() if not isnan(count)}
-        largest = largest_flows(study.matrix, 1).to_dict("records") if study.has_pairs else []
+        largest = largest_flows(study.pairs, 1).to_dict("records") if study.has_pairs else []
         for pair in largest:
             found.largest_flow = say("flows.largest", **pair)
     found.totals = [(say.period(when), say.number(n, 0)) for when, n in sums.items()][-6:]

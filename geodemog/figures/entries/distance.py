@@ -21,7 +21,7 @@ from geodemog.language import Language
 from geodemog.study.pairs import covariate_names
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table
-from geodemog.study.tables.gravity import DECAYS, Covariates, fit
+from geodemog.study.tables.gravity import DECAYS, Covariates, fitted_flows, summary_fit
 from geodemog.study.tables.local_decay import (
     FEWEST_MIGRANTS,
     FEWEST_PARTNERS,
@@ -52,14 +52,15 @@ def gravity_fit(
     covariates: Covariates = None,
 ) -> Drawing:
     """Observed against fitted flows."""
-    result = fit(study, model, decay, covariates)
-    flows, fitted = study.matrix.to_numpy(), result.fitted.to_numpy()
-    origins, destinations = np.nonzero((flows > 0) & (fitted > 0))
-    observed, expected = flows[origins, destinations], fitted[origins, destinations]
+    result = summary_fit(study, model, decay, covariates)
+    fitted = fitted_flows(study, result)
+    moved = study.pairs.positive.where(fitted > 0)
+    origins, destinations = moved.origin, moved.destination
+    observed, expected = moved.flow, fitted[fitted > 0]
     excess = np.argsort(-np.abs(observed - expected) / np.sqrt(expected), kind="stable")[:5]
     sample = np.random.default_rng(0).permutation(len(observed))[:_MOST_DOTS]
     both = np.concatenate([values[[*sample, *excess]] for values in (observed, expected)])
-    codes = study.matrix.index
+    codes = study.codes
 
     def body(width: float) -> Panel:
         x, y = (log_axis(both, say, say(f"figure.gravity_fit.{axis}")) for axis in "xy")

@@ -21,6 +21,7 @@ from geodemog.figures.grouping import group_regions
 from geodemog.figures.provinces import provinces_of
 from geodemog.figures.scene import BLUE
 from geodemog.language import Language
+from geodemog.migration._sparse import SparseFlows
 from geodemog.population import distance_matrix
 from geodemog.study.catalogue import at_least_one
 from geodemog.study.selection import Selection
@@ -33,30 +34,22 @@ _MOST_ENDS = 150  # with more regions, a map of the country joins their province
 
 
 def migrants(study: Selection) -> float:
-    if not (study.matrix.to_numpy() > 0).any():
+    if not study.pairs.total > 0:
         raise UnavailableError(said("need_one_migrant"))
     return study.migrants
 
 
-def flows_of(matrix: pd.DataFrame, code: str, most: int) -> pd.DataFrame:
+def flows_of(flows: SparseFlows, code: str, most: int) -> pd.DataFrame:
     """A region's largest flows, in and out."""
-    both = pd.concat(
-        [
-            pd.DataFrame(
-                {"origin": matrix.index, "destination": code, "flow": matrix[code].to_numpy()}
-            ),
-            pd.DataFrame(
-                {"origin": code, "destination": matrix.index, "flow": matrix.loc[code].to_numpy()}
-            ),
-        ]
-    )
-    return both[both["flow"] > 0].nlargest(most, "flow")
+    moved, place = flows.positive, flows.regions.get_loc(code)
+    sides = (moved.where(end == place).table() for end in (moved.destination, moved.origin))
+    return pd.concat(sides).nlargest(most, "flow")
 
 
 def _ends(study: Selection, *, may_group: bool) -> Ends:
     if may_group and study.flows.hub is None and (provinces := provinces_of(study)):
         ends = study.once("provinces as ends", lambda: provinces_as_ends(study, provinces))
-        if (ends.flows.to_numpy() > 0).any():
+        if ends.flows.total > 0:
             return ends
     ends = regions_as_ends(study)
     if isinstance(study, Estimated) and study.counted is not None:
@@ -107,25 +100,25 @@ def flow_map(
     """The largest flows or net flows as arrows, for the country or for one region."""
     total = migrants(study)
     code = region_with_flows(study, region) if region else None
-    is_many = len(study.matrix) > _MOST_ENDS and top is None and not code
+    is_many = len(study.codes) > _MOST_ENDS and top is None and not code
     ends = _ends(study, may_group=is_many)
     shown, notes = ends.flows, []
     if net:
         nets = net_flows(ends, code)
         shown, notes = nets.flows, _net_notes(say, nets)
-        if not (shown.to_numpy() > 0).any():
+        if not shown.total > 0:
             raise UnavailableError(said("need_net_flow"))
     if ends.provinces and isinstance(study, Estimated):
         say = say.worded("estimated", "estimated_gross_migration", "estimated_net_migration")
     if ends.provinces:
-        between = 100 * ends.flows.to_numpy().sum() / total
-        notes.append(say("flow_map.by_province", count=len(study.matrix), share=between))
+        between = 100 * ends.flows.total / total
+        notes.append(say("flow_map.by_province", count=len(study.codes), share=between))
         if not net and ends.is_partial is not None and ends.is_partial.any(axis=None):
             notes.append(say("flow_map.partial"))
     elif is_many and len(shown) > 400:  # the largest are between neighbours, too close to see
         least = round_number(0.025 * SIZE * captions.canvas_of(study).km_per_unit, (1, 2, 5, 10))
-        far = shown.where(study.distances.to_numpy() >= least)
-        if (far.to_numpy() > 0).any():
+        far = shown.positive.where(study.distances_of(shown.positive) >= least)
+        if far.total > 0:
             shown = far
             notes.append(say("figure.flow_map.far", km=least))
     usual = 20 if code else min(30, 2 * len(shown))
@@ -137,7 +130,7 @@ def flow_map(
         pairs, near_notes = _near_ones(study, say, pairs)
         notes += near_notes
     if code:
-        total = float(study.all_flows[code].sum() + study.all_flows.loc[code].sum()) or 1
+        total = float(np.add(*study.all_pairs.margins())[study.all_codes.get_loc(code)]) or 1
     if not net and not isinstance(study, Estimated):
         share = 100 * pairs["flow"].sum() / total
         notes.append(say("figure.flow_map.share", count=len(pairs), share=share))
@@ -164,7 +157,7 @@ def chord(
     code = region_with_flows(study, region) if region else None
     group = group_by_place if isinstance(study, Estimated) else group_regions
     grouping = group(study, max(2, at_least_one(top)), least_share=CHORD_LEAST_SHARE, keep=code)
-    flows = grouping.summed(study.matrix)
+    flows = grouping.summed(study.pairs)
     np.fill_diagonal(flows, 0)
     if not flows.sum() > 0:
         raise UnavailableError(said("need_migrants_between_groups"))

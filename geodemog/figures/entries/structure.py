@@ -22,7 +22,7 @@ from geodemog.study.catalogue import at_least_one
 from geodemog.study.indicators import find_indicator
 from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import balance, region_with_flows
-from geodemog.study.tables.structure import beside_attribute, components_of, ties_of
+from geodemog.study.tables.structure import beside_attribute, components_of, ties_between
 
 _RATIOS = (0.25, 0.5, 1.0, 2.0, 4.0)
 
@@ -33,10 +33,10 @@ def interaction(
 ) -> Drawing:
     """The interaction component: observed over expected flows, allowing for the empty diagonal."""
     migrants(study)
-    ratios = ties_of(study).interaction
     shown, busiest = _busiest(study, say, top)
     codes = [group[0] for group in neighbours_together(study, [[code] for code in shown])]
-    values = ratios.loc[codes, codes].to_numpy()
+    places = study.codes.get_indexer(codes)
+    values = ties_between(study, places[:, None], places)[1]
     # Most ties are weak, so these are pale and leave the eye to the strong ones.
     weak = [Paint(colour, "dots") for colour in loss_ramp(palette, [0.3, 0.14, 0.0])]
     scheme = Classes(_RATIOS, (*weak, *map(Paint, ramp(palette, [0.18, 0.5, 0.85]))))
@@ -64,7 +64,8 @@ def interaction_profile(
     """One origin's ties with each destination; by default the origin with most migrants."""
     migrants(study)
     origin = region_with_flows(study, region) if region else balance(study)["out_migrants"].idxmax()
-    ties = ties_of(study).interaction.loc[origin].dropna().nlargest(at_least_one(top))
+    ratios = ties_between(study, study.codes.get_loc(origin), np.arange(len(study.codes)))[1]
+    ties = pd.Series(ratios, study.codes).dropna().nlargest(at_least_one(top))
     if ties.empty:
         raise UnavailableError(said("need_migrants_from", region=region))
     names, colours = list(map(say.region, ties.index)), [BLUE if t > 1 else RULE for t in ties]

@@ -6,7 +6,7 @@ from geodemog.report.content import Section
 from geodemog.report.sections.untold import untold
 from geodemog.study.selection import Selection
 from geodemog.study.tables import table
-from geodemog.study.tables.gravity import fit
+from geodemog.study.tables.gravity import summary_fit
 from geodemog.study.tables.system import flow_indices
 
 
@@ -22,7 +22,7 @@ def distance(section: Section) -> None:
         return
     section.heading = say("finding.distance.headline", median=indices["median_distance"])
     section.lead += untold(section, "distance")
-    model = fit(study)
+    model = summary_fit(study)
     decay, error = map(float, model.coefficients.loc["distance", ["estimate", "std_error"]])
     is_clear = decay < -2 * np.nan_to_num(error)
     slope = "distance.fewer" if is_clear else "distance.no_fewer"
@@ -49,5 +49,5 @@ def distance(section: Section) -> None:
     formats = {"model": "model.", "decay": "decay.", "term": "term.", "estimate": "number"}
     formats |= {"std_error": "number", "cpc": "3"}
     section.detail.append(section.listing("gravity", fits, formats))
-    if 10 <= len(study.matrix) <= 150:
+    if 10 <= len(study.codes) <= 150:
         section.detail += section.figure("scale")

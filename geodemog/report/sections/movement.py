@@ -107,12 +107,12 @@ def gains_and_losses(section: Section) -> None:
 
 def main_flows(section: Section) -> None:
     study, say = section.study, section.say
-    matrix = study.matrix
-    largest = largest_flows(matrix, 20)
+    pairs = study.pairs
+    largest = largest_flows(pairs, 20)
     if largest.empty:
         return
     largest["counterflow"] = [
-        matrix.at[d, o] for o, d in zip(largest["origin"], largest["destination"], strict=True)
+        pairs.between(d, o) for o, d in zip(largest["origin"], largest["destination"], strict=True)
     ]
     largest["net_flow"] = largest["flow"] - largest["counterflow"]
     largest["share"] = 100 * largest["flow"] / study.migrants
@@ -120,7 +120,7 @@ def main_flows(section: Section) -> None:
     first = largest.iloc[0].to_dict()
     section.heading = say("flows.heading", **first)
     text = untold(section, "largest_flow")
-    if len(largest) > 10 and len(matrix) > 6 and not study.flows.hub:
+    if len(largest) > 10 and len(pairs) > 6 and not study.flows.hub:
         text.append(say("flows.top_ten", share=largest["share"].head(10).sum()))
     section.lead += [" ".join(text)] if text else []
     flow_map = section.figure("flow_map")

@@ -17,7 +17,7 @@ def outlook(section: Section) -> None:
     ahead = outlook_of(study)
     method, period = ahead.default_method, ahead.label(1)
     # With one period and no growth, every method would only repeat the last flows.
-    if len(ahead.periods) > 1 or ahead.layers[0].population is not None:
+    if len(ahead.periods) > 1 or ahead.pasts[0].population is not None:
         _forecast(section, method, period)
     section.offer(section.figure("projection"))
     is_lone_year = study.period.isdecimal() and not study.inputs.counting.interval
@@ -137,4 +137,4 @@ def _agreement(section: Section, nets: pd.DataFrame) -> list[str]:
     if "component_trend" not in published or np.nanmax(np.ptp(published.to_numpy(), axis=1)) < 0.5:
         return []
     # With constant populations, all but the trend repeat the last period's balances.
-    return [say("outlook.trend_agrees" if ahead.layers[0].population is None else "outlook.agree")]
+    return [say("outlook.trend_agrees" if ahead.pasts[0].population is None else "outlook.agree")]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from geodemog.report.content import Section
-from geodemog.study.tables.movement import by_pair, community_of
-from geodemog.study.tables.structure import log_linear_of, ties_of
+from geodemog.study.tables.movement import community_of
+from geodemog.study.tables.structure import log_linear_of, ties_between
 
 # Among tiny flows a large ratio is chance, so the strongest tie is sought among the larger ones.
 _LEAST_SHARE_OF_LARGEST = 0.02
@@ -13,24 +13,24 @@ _LEAST_STRONG = 1.25  # times the expected flow
 
 def structure(section: Section) -> None:
     study, say = section.study, section.say
-    flows = study.whole_matrix.to_numpy()
-    if len(flows) < 3 or not np.nansum(flows) > 0:
+    moved = study.whole_pairs.positive
+    if len(moved) < 3 or not moved.total > 0:
         return
-    parts = ties_of(study)
-    least = _LEAST_SHARE_OF_LARGEST * np.nanmax(flows)
-    ties = by_pair(
-        flows >= least, flow=study.matrix, expected=parts.expected, interaction=parts.interaction
-    )
+    least = _LEAST_SHARE_OF_LARGEST * moved.flow.max()
+    large = moved.where(moved.flow >= least)
+    expected, interaction = ties_between(study, large.origin, large.destination)
+    ties = large.table(expected=expected, interaction=interaction)
     ties = ties.nlargest(15, "interaction")
     strongest = ties.iloc[0].to_dict()
     section.heading = say("structure.even")
     if strongest["interaction"] >= _LEAST_STRONG:
         section.heading = say("structure.heading", **strongest)
     section.lead += [say("structure.strongest", **strongest), *section.figure("heat_map")]
-    membership = community_of(study).membership.reindex(study.matrix.index).to_numpy()
+    membership = community_of(study).membership.reindex(study.codes).to_numpy()
     if (count := int((np.bincount(membership) > 1).sum())) > 1:
-        inside = np.nansum(flows, where=membership[:, None] == membership) / study.migrants
-        section.detail.append(say("structure.communities", count=count, share=100 * inside))
+        inside = moved.flow[membership[moved.origin] == membership[moved.destination]].sum()
+        share = 100 * (inside / study.migrants)
+        section.detail.append(say("structure.communities", count=count, share=share))
         section.detail += section.figure("communities")
     formats = {
         "origin": "region",

@@ -70,7 +70,10 @@ def age_profile(study: Selection, sex: str, region: str | None = None) -> AgePro
     else:
         role, period, flows = "flows", study.period, study.flows
         ages = [age for age in flows.ages if len(flows.rows(period, sex, age))]
-        moved = pd.DataFrame({age: flows.matrix(period, sex, age)[0].sum(axis=1) for age in ages})
+        moved = pd.DataFrame(
+            {age: flows.pairs(period, sex, age)[0].margins()[0] for age in ages},
+            flows.nodes[flows.nodes_in(period)].rename("origin"),
+        )
         code = region_with_flows(study, region) if region else None
     if moved.drop(columns=UNKNOWN, errors="ignore").empty or (code and code not in moved.index):
         raise UnavailableError(

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from geodemog import migration
 from geodemog._ages import ALL, UNKNOWN
 from geodemog._errors import UnavailableError
 from geodemog._said import flag_aside, said
@@ -61,10 +62,10 @@ def net_flows(study: Selection, grouping: Grouping) -> pd.DataFrame:
     is_shown = (table["flow"] > table["counterflow"]) | (
         (table["flow"] == table["counterflow"]) & (start < end)
     )
-    is_known = study.matrix.notna()
-    if not is_known.all(axis=None):
-        any_known = is_known.groupby(place).any().T.groupby(place).any().T
-        is_back_known = any_known.drop(index=-1, columns=-1, errors="ignore").to_numpy()[end, start]
+    if study.pairs.has_unknown:
+        sizes = np.bincount(place[place >= 0], minlength=len(names))
+        unknown = study.pairs.unknown_between(place, len(names))
+        is_back_known = unknown[end, start] < sizes[end] * sizes[start]
         table["counterflow"] = table["counterflow"].where(is_back_known)
     table["net_flow"] = table["flow"] - table["counterflow"]
     table["effectiveness"] = 100 * table["net_flow"] / (table["flow"] + table["counterflow"])
@@ -96,14 +97,14 @@ def sizes_of(study: Selection) -> pd.Series:
     try:
         return study.full_base
     except UnavailableError:
-        return study.busiest[study.matrix.index]
+        return study.busiest[study.codes]
 
 
 def ladder_of(study: Selection, name: str | None) -> Ladder:
     """Three tiers of about equal population. Regions of equal value share a tier."""
     usual = "inhabited_density" if "inhabited_km2" in study.regions else "density"
     indicator = indicators.find_indicator(study, name or usual)
-    values = indicators.values_of(indicator, study).reindex(study.whole_matrix.index)
+    values = indicators.values_of(indicator, study).reindex(study.whole_codes)
     sizes = sizes_of(study).groupby(values).sum()
     middles = (sizes.cumsum() - sizes / 2) / (sizes.sum() or 1)
     tier = values.map((len(TIERS) * middles // 1).clip(upper=len(TIERS) - 1))
@@ -191,7 +192,7 @@ def rings(study: Selection) -> pd.DataFrame:
 @TABLES.add("movers", "flow groups")
 def movers(study: Selection, *, by: str | None = None) -> pd.DataFrame:
     """Each region's arrivals, departures and net migration by age or by sex."""
-    flows, codes = study.flows, study.whole_matrix.index
+    flows, codes = study.flows, study.whole_codes
     (by,) = choose("variable", by or ("age" if flows.ages else "sex"), ("age", "sex"))
     slices = {sex: (sex, ALL) for sex in flows.sexes if sex != ALL}
     if by == "age":
@@ -199,9 +200,7 @@ def movers(study: Selection, *, by: str | None = None) -> pd.DataFrame:
     layers = []
     for label, key in slices.items():
         if len(flows.rows(study.period, *key)):
-            matrix = flows.matrix(study.period, *key)[0]
-            came, left = (matrix.sum(axis=axis, min_count=2)[codes] for axis in (0, 1))
-            counts = {"in_migrants": came, "out_migrants": left, "net_migration": came - left}
+            counts = migration.balance(flows.pairs(study.period, *key)[0]).loc[codes].iloc[:, :3]
             layers.append(study.named(pd.DataFrame({by: label, **counts})))
     if len(layers) < 2:
         raise UnavailableError(said("need_flows_by_in", by=term(by), period=study.period))

@@ -17,7 +17,7 @@ def _moves(study: Selection, method: str | None, horizon: int, rates: str) -> pd
     outlook = outlook_of(study)
     # Like the forecast, the past leaves out moves to and from the unlisted rest of the country.
     past = [
-        study.named(migration.balance(study.at(period).matrix)).assign(
+        study.named(migration.balance(study.at(period).pairs)).assign(
             period=period, is_forecast=False
         )
         for period in outlook.periods

@@ -5,10 +5,11 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from geodemog import migration, models
+from geodemog import models
 from geodemog._errors import FitError, InputError, UnavailableError
 from geodemog._periods import dated
 from geodemog._said import said
+from geodemog.migration._sparse import SparseFlows, as_sparse
 from geodemog.study.catalogue import TABLES, at_least_one, choose
 from geodemog.study.outlook import backtest_for, outlook_of
 from geodemog.study.scenarios import find_scenario, scenario_titles, under_scenario
@@ -25,23 +26,27 @@ def _steps(horizon: int) -> range:
     return range(1, horizon + 1)
 
 
-def _flows(
-    study: Selection, method: str, ahead: int, rates: str, base: str | int | None = None
-) -> pd.DataFrame:
-    outlook = outlook_of(study)
-    if len(outlook.periods) < {"component_trend": 2, "smoothed": 3}.get(method, 1):
+def _check_method(study: Selection, method: str, rates: str, base: str | int | None = None) -> None:
+    if len(outlook_of(study).periods) < {"component_trend": 2, "smoothed": 3}.get(method, 1):
         study.inputs.note("too_few_periods", method=f"forecast.{method}")
     if rates != "last" and method not in ("two_stage", "multiregional", "log_linear"):
         raise InputError(said("rates_not_used"))
     if base is not None and method != "log_linear":
         raise InputError(said("base_not_used"))
-    return outlook.flows(method, ahead, rates, None if base is None else study.earlier(base).matrix)
+
+
+def _flows(
+    study: Selection, method: str, ahead: int, rates: str, base: str | int | None = None
+) -> pd.DataFrame:
+    _check_method(study, method, rates, base)
+    auxiliary = None if base is None else study.earlier(base).matrix
+    return outlook_of(study).flows(method, ahead, rates, auxiliary)
 
 
 def _balance(study: Selection, method: str, ahead: int, rates: str) -> pd.DataFrame:
     if study.has_pairs:
-        return migration.balance(_flows(study, method, ahead, rates)).iloc[:, :3]
-    if rates != "last" and method != "two_stage":
+        _check_method(study, method, rates)
+    elif rates != "last" and method != "two_stage":
         raise InputError(said("rates_not_used"))
     return outlook_of(study).balance(method, ahead, rates)
 
@@ -128,14 +133,21 @@ def _projected(
     (method,) = choose("method", method or outlook.default_method, ("smoothed", "multiregional"))
     source = "smoothed" if method == "smoothed" else "no_change"
     if study.rate_base[1] == "base.margins":
-        start, year = study.matrix.sum(axis=0) + study.stayers, study.period.rpartition("-")[2]
+        came = pd.Series(study.pairs.margins()[1], study.codes)
+        start, year = came + study.stayers, study.period.rpartition("-")[2]
     else:
         start, year = study.population, study.year
-    flows = under_scenario(study, scenario, outlook.flows(source, 1))
-    path = models.project(flows, base, start, 1 if source == "smoothed" else max(_steps(horizon)))
+
+    def flows(ahead: int) -> SparseFlows:
+        if scenario is None:
+            return outlook.listed(source, ahead)
+        return as_sparse(under_scenario(study, scenario, outlook.flows(source, ahead)))
+
+    path = models.project(
+        flows(1), base, start, 1 if source == "smoothed" else max(_steps(horizon))
+    )
     for ahead in _steps(horizon)[1:] if source == "smoothed" else ():
-        flows = under_scenario(study, scenario, outlook.flows(source, ahead))
-        path[ahead] = models.project(flows, base, path[ahead - 1], 1)[1]
+        path[ahead] = models.project(flows(ahead), base, path[ahead - 1], 1)[1]
     period, first = dated(study.period), dated(year)
     years = study.inputs.counting.years(study.period)
     if first and years and (period is None or period.per_year == 1):

@@ -1,8 +1,10 @@
 """Distance models."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import product
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,10 @@ import pandas as pd
 from geodemog import models
 from geodemog._errors import FitError, GeodemogError, InputError, UnavailableError
 from geodemog._said import said
+from geodemog.models._sparse_gravity import SparseFit, sparse_gravity
+from geodemog.population._arrays import Floats
 from geodemog.study.catalogue import TABLES, choose
+from geodemog.study.decay_bands import bands_of, sums_by_band, sums_in_tiles
 from geodemog.study.pairs import covariate_names, covariates_of
 from geodemog.study.selection import Selection
 from geodemog.study.tables.local_decay import fit_region, local_model, partners_people, streams
@@ -20,7 +25,9 @@ MODELS = ("unconstrained", "production", "attraction", "doubly")
 DECAYS = ("power", "exponential")
 BASELINES = ("zipf", "radiation")
 _MOST_SINGLE_PARTNERS = 60
+_LEAST_FOR_TILES = 1000  # regions; a fit to fewer is as quick on their matrix, which is small
 Covariates = str | Sequence[str] | None
+_Fit = TypeVar("_Fit")
 
 
 def fit(
@@ -47,7 +54,7 @@ def fit(
 
     key = (model, decay, names, errors)
     # Each fit holds a matrix, so of a large study only the usual one is kept.
-    is_kept = len(study.matrix) <= MOST_REGIONS_WITH_ZEROS or key == (
+    is_kept = len(study.codes) <= MOST_REGIONS_WITH_ZEROS or key == (
         "doubly",
         "power",
         (),
@@ -56,15 +63,44 @@ def fit(
     return study.once(("gravity", key), make) if is_kept else make()
 
 
+def summary_fit(
+    study: Selection,
+    model: str = "doubly",
+    decay: str = "power",
+    covariates: Covariates = None,
+    errors: str = "robust",
+) -> models.GravityFit | SparseFit:
+    """`fit`, for callers that need no matrix of fitted flows, and so may be spared it."""
+    (model,), (decay,) = choose("model", model, MODELS), choose("decay", decay, DECAYS)
+    is_usual = (model, covariate_names(covariates), errors) == ("doubly", (), "robust")
+    is_sparse = len(study.whole_codes) >= _LEAST_FOR_TILES and not study.flows.is_dense(
+        study.period
+    )
+    if is_usual and is_sparse and (points := study.distance_points) is not None:
+        key = "sparse gravity", decay
+        if found := study.once(key, lambda: sparse_gravity(study.pairs, points, decay)):
+            return found
+    return fit(study, model, decay, covariates, errors)
+
+
+def fitted_flows(study: Selection, result: models.GravityFit | SparseFit) -> Floats:
+    """The fit of each pair in `study.pairs.positive`."""
+    moved = study.pairs.positive
+    if isinstance(result, SparseFit):
+        effects = result.a[moved.origin] * result.b[moved.destination]
+        return effects * result.deterrence(study.distances_of(moved))
+    return np.asarray(result.fitted.to_numpy()[moved.origin, moved.destination])
+
+
 def _fits(
-    study: Selection, model: str | None, decay: str | None, covariates: Covariates, errors: str
-) -> Iterator[models.GravityFit]:
+    study: Selection, model: str | None, decay: str | None, make: Callable[[str, str], _Fit]
+) -> Iterator[_Fit]:
     """The models asked for. One that fails is noted, unless none is left."""
     failures: dict[tuple[str, str], GeodemogError] = {}
     wanted = list(product(choose("model", model, MODELS), choose("decay", decay, DECAYS)))
     for kind, form in wanted:
         try:
-            yield fit(study, kind, form, covariates, errors)
+            yield make(kind, form)
         except GeodemogError as error:
             failures[kind, form] = error
     if len(failures) == len(wanted):
@@ -104,7 +140,12 @@ def gravity(
             result.coefficients.reset_index().assign(
                 model=result.model, decay=result.decay, cpc=result.cpc
             )
-            for result in _fits(study, model, decay, covariates, errors)
+            for result in _fits(
+                study,
+                model,
+                decay,
+                partial(summary_fit, study, covariates=covariates, errors=errors),
+            )
         ]
     return pd.concat(tables, ignore_index=True)[columns].rename(
         columns={"margin": "estimate_margin"}
@@ -142,7 +183,7 @@ def model_comparison(study: Selection, *, covariates: Covariates = None) -> pd.D
                 rows.append([model, None, *quality[measures].replace(np.inf, np.nan)])
             except (FitError, InputError) as error:
                 study.inputs.note("no_gravity", reason=str(error))
-    for result in _fits(study, None, None, covariates, "robust"):
+    for result in _fits(study, None, None, partial(fit, study, covariates=covariates)):
         rows.append([result.model, result.decay, *(getattr(result, name) for name in measures)])
     return pd.DataFrame(rows, columns=["model", "decay", *measures])
 
@@ -161,29 +202,18 @@ def distance_decay(
         return _decay_of_region(study, study.inputs.find_region(region), local_model(model), forms)
     if model is not None:
         raise InputError(said("decay_model_needs_region", option="--model", flag="--region"))
-    fitted = {f"{form}_ratio": fit(study, decay=form).fitted.to_numpy() for form in forms}
-    known = ~np.isnan(next(iter(fitted.values())))
-    km = study.distances.to_numpy()[known]
-    band = _bands(km)
-    cells = {"migrants": study.matrix.to_numpy(), **fitted}
-    sums = pd.DataFrame({name: np.bincount(band, values[known]) for name, values in cells.items()})
-    first = fit(study, decay=forms[0])
-    slope = first.coefficients.at["distance", "estimate"]
-    fade = slope * (np.log(km) if first.decay == "power" else km)
-    effects = np.bincount(band, first.fitted.to_numpy()[known] * np.exp(fade.min() - fade))
-    sums.insert(1, "expected", effects * sums["migrants"].sum() / effects.sum())
-    sums.insert(0, "pairs", np.bincount(band))
-    sums.insert(0, "distance_km", np.bincount(band, km) / sums["pairs"].clip(lower=1))
+    fits = [summary_fit(study, decay=form) for form in forms]
+    in_tiles = [result for result in fits if isinstance(result, SparseFit)]
+    if len(in_tiles) == len(fits):
+        sums = sums_in_tiles(study, in_tiles)
+    else:
+        sums = sums_by_band(study, [fit(study, decay=form) for form in forms])
+    sums["expected"] *= sums["migrants"].sum() / sums["expected"].sum()
+    sums["distance_km"] /= sums["pairs"].clip(lower=1)
     sums = sums[sums["expected"] > 0].reset_index(drop=True)
     sums.insert(4, "observed_ratio", sums["migrants"])
-    ratios = ["observed_ratio", *fitted]
+    ratios = ["observed_ratio", *(f"{form}_ratio" for form in forms)]
     return sums.assign(**sums[ratios].div(sums["expected"], axis=0))
-
-
-def _bands(km: np.ndarray) -> np.ndarray:
-    # A band ends at every so many pairs, fewer at short range, where the curve is steep.
-    edges = np.quantile(km[:: 1 + len(km) // 200_000], np.linspace(0, 1, 13)[1:-1] ** 2.5)
-    return np.searchsorted(np.unique(edges), km).astype(np.uint8)
 
 
 def _decay_of_region(
@@ -210,6 +240,6 @@ def _decay_of_region(
     if len(sums) <= _MOST_SINGLE_PARTNERS:
         sums = study.named(sums)
     else:
-        sums = sums.groupby(_bands(sums["distance_km"].to_numpy())).sum().reset_index(drop=True)
+        sums = sums.groupby(bands_of(sums["distance_km"].to_numpy())).sum().reset_index(drop=True)
         sums["distance_km"] /= sums["pairs"]
     return sums.assign(**sums[list(ratios)].div(sums["expected"], axis=0))

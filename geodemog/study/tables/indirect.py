@@ -153,7 +153,7 @@ def _birthplace(study: Selection, base: Base, survival: float | None) -> pd.Data
             said("need_elsewhere_in_both", first=earlier.period, last=study.period)
         )
     net = migration.birthplace_estimate(earlier.all_flows, study.all_flows, survival)
-    net = net[study.whole_matrix.index]
+    net = net[study.whole_codes]
     sizes = [
         census.all_flows.sum() + census.stayers if census.stayers is not None else census.base
         for census in (earlier, study)
@@ -314,7 +314,7 @@ def lifetime(study: Selection) -> pd.DataFrame:
     if study.stayers is None:
         raise UnavailableError(said("need_stayers", flag=flag_aside("--diagonal stayers")))
     cells = study.all_flows + np.diag(study.stayers)
-    return study.named(migration.lifetime(cells).loc[study.whole_matrix.index])
+    return study.named(migration.lifetime(cells).loc[study.whole_codes])
 
 
 @TABLES.add("durations", "durations")

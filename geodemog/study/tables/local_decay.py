@@ -60,7 +60,7 @@ def fit_region(
         model=model,
         decay=decay,
         region=code,
-        covariates=covariates_of(study, covariates, study.matrix.index) if covariates else None,
+        covariates=covariates_of(study, covariates, study.codes) if covariates else None,
         errors=errors,
     ).droplevel("region")
     if terms["estimate"].isna().any():

@@ -8,6 +8,7 @@ from geodemog import migration
 from geodemog._errors import UnavailableError
 from geodemog._said import said
 from geodemog.joining.labels import ELSEWHERE
+from geodemog.migration._sparse import SparseFlows
 from geodemog.migration._streams import types_of
 from geodemog.study.catalogue import TABLES, choose
 from geodemog.study.sampling import with_balance_margins, with_flow_margins
@@ -31,18 +32,21 @@ def by_pair(where: NDArray[np.bool_] | None = None, **matrices: pd.DataFrame) ->
     )
 
 
-def listed_pairs(study: Selection) -> NDArray[np.bool_]:
+def listed_pairs(study: Selection) -> SparseFlows:
     """The pairs that a long table shows."""
-    values = study.matrix.to_numpy()
-    shown = np.ones(values.shape, bool) if len(values) <= MOST_REGIONS_WITH_ZEROS else values != 0
-    return shown if study.flows.absent == "zero" else shown & ~np.isnan(values)
+    pairs = study.pairs
+    if len(pairs) > MOST_REGIONS_WITH_ZEROS:
+        return pairs.where(pairs.flow != 0)
+    if pairs.absent != 0:
+        return pairs
+    origins, destinations = np.nonzero(~np.eye(len(pairs), dtype=bool))
+    return SparseFlows(pairs.regions, origins, destinations, pairs.at(origins, destinations))
 
 
-def largest_flows(matrix: pd.DataFrame, most: int) -> pd.DataFrame:
-    values = matrix.to_numpy()
-    positive = values[values > 0]
-    least = np.partition(positive, -most)[-most] if len(positive) > most else 0
-    pairs = by_pair((values >= least) & (values > 0), flow=matrix)
+def largest_flows(flows: SparseFlows, most: int) -> pd.DataFrame:
+    moved = flows.positive
+    least = np.partition(moved.flow, -most)[-most] if len(moved.flow) > most else 0
+    pairs = moved.where(moved.flow >= least).table()
     return (
         pairs.sort_values("flow", ascending=False, kind="stable").head(most).reset_index(drop=True)
     )
@@ -58,7 +62,7 @@ def region_with_flows(study: Selection, region: str) -> str:
 @TABLES.add("flows", "flows")
 def flows(study: Selection) -> pd.DataFrame:
     """Migrants from each region to each other one."""
-    return with_flow_margins(study, by_pair(listed_pairs(study), flow=study.matrix))
+    return with_flow_margins(study, listed_pairs(study).table())
 
 
 def balance(study: Selection) -> pd.DataFrame:
@@ -68,7 +72,7 @@ def balance(study: Selection) -> pd.DataFrame:
         if study.inputs.totals:
             return totals_balance(study)
         base = study.base
-        table = migration.balance(study.all_flows, base).drop(ELSEWHERE, errors="ignore")
+        table = migration.balance(study.all_pairs, base).drop(ELSEWHERE, errors="ignore")
         if (
             base is not None
             and table["in_migrants"].reindex(base.dropna().index).sum() > base.sum()
@@ -93,7 +97,7 @@ def migration_table(study: Selection) -> pd.DataFrame:
 
 
 def community_of(study: Selection) -> migration.Communities:
-    return study.once("communities", lambda: migration.communities(study.whole_matrix))
+    return study.once("communities", lambda: migration.communities(study.whole_pairs))
 
 
 @TABLES.add("communities", "flows")
@@ -105,7 +109,7 @@ def communities(study: Selection) -> pd.DataFrame:
 @TABLES.add("streams", "flows")
 def streams(study: Selection, *, region: str | None = None) -> pd.DataFrame:
     """Each flow beside its counterflow, with their net and gross; or only those into a region."""
-    table = with_flow_margins(study, migration.streams(study.matrix))
+    table = with_flow_margins(study, migration.streams(study.pairs))
     if region:
         table = table[table["destination"] == region_with_flows(study, region)]
     return table.sort_values("flow", ascending=False, kind="stable", ignore_index=True)
@@ -116,27 +120,27 @@ def typology(study: Selection, *, measure: str = "rates") -> pd.DataFrame:
     """Regions by high or low in-migration and out-migration, against the country's."""
     if study.inputs.totals and balance(study)["gross_migration"].isna().all():
         raise UnavailableError(said("totals_need_both"))
-    regions = study.with_migrants if study.inputs.totals else study.whole_matrix.index
+    regions = study.with_migrants if study.inputs.totals else study.whole_codes
     if choose("measure", measure, ("rates", "volumes")) == ("volumes",):
         volumes = balance(study)[["in_migrants", "out_migrants"]]
         return study.named(volumes.assign(type=types_of(volumes)))
     if study.inputs.totals:
         types = types_of(balance(study), study.base)
     else:
-        types = migration.typology(study.all_flows, study.base)[regions]
+        types = migration.typology(study.all_pairs, study.base)[regions]
     return study.named(balance(study)[["in_rate", "out_rate"]].assign(type=types))
 
 
 @TABLES.add("field_ginis", "flows")
 def field_ginis(study: Selection) -> pd.DataFrame:
     """How far each region's outflows and inflows focus on few partners, from 0 to 1."""
-    return study.named(migration.field_ginis(study.whole_matrix))
+    return study.named(migration.field_ginis(study.whole_pairs))
 
 
 @TABLES.add("network", "flows")
 def network(study: Selection) -> pd.DataFrame:
     """Each region's strength, partners, PageRank and dominant destination."""
-    table = migration.network(study.whole_matrix)
+    table = migration.network(study.whole_pairs)
     if study.has_unpaired_migrants:  # the share is of all who left, wherever they went
         table["dominant_share"] *= table["out_strength"] / balance(study)["out_migrants"]
     return study.named(table)
@@ -145,4 +149,4 @@ def network(study: Selection) -> pd.DataFrame:
 @TABLES.add("backbone", "flows")
 def backbone(study: Selection, *, level: float = 0.05) -> pd.DataFrame:
     """The flows that stand out among those of their origin or destination."""
-    return migration.backbone(study.whole_matrix, level=level)
+    return migration.backbone(study.whole_pairs, level=level)

@@ -14,9 +14,11 @@ from geodemog.study.tables.gravity import (
     Covariates,
     baseline,
     fit,
+    fitted_flows,
     on_known_pairs,
+    summary_fit,
 )
-from geodemog.study.tables.movement import by_pair, largest_flows
+from geodemog.study.tables.movement import by_pair
 
 
 @TABLES.add("predicted", "distances")
@@ -83,14 +85,13 @@ def corridors(
     top: int = 20,
 ) -> pd.DataFrame:
     """The flows that exceed the gravity model by the most migrants."""
-    fitted = fit(study, model, decay, covariates).fitted
-    table = largest_flows(study.matrix - fitted, at_least_one(top)).rename(
-        columns={"flow": "excess"}
-    )
-    table = table[table["excess"] > 1e-6 * np.nanmax(fitted.to_numpy())]
-    if table.empty:
+    fitted = fitted_flows(study, summary_fit(study, model, decay, covariates))
+    moved = study.pairs.positive
+    excess = moved.flow - fitted
+    most = min(at_least_one(top), len(excess))
+    is_shown = (excess >= np.partition(excess, -most)[-most]) & (excess > 1e-6 * fitted.max())
+    if not is_shown.any():
         raise UnavailableError(said("need_excess_flow"))
-    cells = tuple(fitted.index.get_indexer(table[side]) for side in ("origin", "destination"))
-    table.insert(2, "flow", study.matrix.to_numpy()[cells])
-    table.insert(3, "fitted", fitted.to_numpy()[cells])
+    table = moved.where(is_shown).table(fitted=fitted[is_shown], excess=excess[is_shown])
+    table = table.sort_values("excess", ascending=False, kind="stable", ignore_index=True)[:most]
     return table.assign(ratio=table["flow"] / table["fitted"])

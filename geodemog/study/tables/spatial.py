@@ -5,9 +5,10 @@ import pandas as pd
 from geodemog import models, population
 from geodemog._errors import UnavailableError
 from geodemog._said import said
+from geodemog.population._moran import moran_of_links
 from geodemog.study import indicators
 from geodemog.study.catalogue import TABLES, at_least_one
-from geodemog.study.pairs import linked_neighbours
+from geodemog.study.pairs import linked_neighbours, links_among
 from geodemog.study.selection import Selection
 
 
@@ -16,10 +17,12 @@ def moran_of(study: Selection, indicator: str | None, seed: int = 0) -> populati
     values = indicators.values_of(chosen, study).dropna()
     if len(values) < 4 or values.nunique() < 2:
         raise UnavailableError(said("need_four_that_differ", name=chosen.name))
-    return study.once(
-        ("moran", chosen.name, seed),
-        lambda: population.moran(values, linked_neighbours(study, values.index), seed=seed),
-    )
+
+    def make() -> population.Moran:
+        own, other = links_among(study, values.index)
+        return moran_of_links(values, (values.index[own], values.index[other]), seed=seed)
+
+    return study.once(("moran", chosen.name, seed), make)
 
 
 @TABLES.add("moran", "places")
@@ -73,6 +76,6 @@ def scale(study: Selection, *, repeats: int = 20, seed: int = 0) -> pd.DataFrame
     groups = trials.groupby(["index", "regions"], sort=False)["value"]
     table = groups.agg(value="mean", low="min", high="max", trials="count").reset_index()
     if pd.notna(result.courgeau_k):
-        k = {"index": ["courgeau_k"], "regions": len(study.matrix), "value": result.courgeau_k}
+        k = {"index": ["courgeau_k"], "regions": len(study.codes), "value": result.courgeau_k}
         table = pd.concat([table, pd.DataFrame(k)], ignore_index=True)
     return table

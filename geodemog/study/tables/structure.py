@@ -2,12 +2,16 @@
 
 import math
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from geodemog import models
 from geodemog._ages import ALL
 from geodemog._errors import InputError, UnavailableError
 from geodemog._said import flag_aside, said
+from geodemog.models._open_cells import independent_factors, is_all_open
+from geodemog.population._arrays import Floats, ratio
 from geodemog.study import indicators
 from geodemog.study.catalogue import TABLES, choose, table
 from geodemog.study.lacking import ATTRIBUTE, term
@@ -31,12 +35,24 @@ def components_of(
     return study.once(("components", coding, quasi_independence), make)
 
 
-def ties_of(study: Selection) -> models.Components:
-    """For reports and figures, which allow for the empty diagonal.
+def ties_between(
+    study: Selection, origins: ArrayLike, destinations: ArrayLike
+) -> tuple[Floats, Floats]:
+    """The expected flows and the interactions of some pairs, by position in `study.codes`.
 
-    Otherwise some migrants are expected there, too few elsewhere, and most ties look strong.
+    For reports and figures, which allow for the empty diagonal. Otherwise some migrants are
+    expected there, too few elsewhere, and most ties look strong.
     """
-    return components_of(study, quasi_independence=True)
+    pairs, origins, destinations = study.whole_pairs, np.asarray(origins), np.asarray(destinations)
+    flows = pairs.at(origins, destinations)
+    factors = study.once("ties", lambda: independent_factors(pairs) if is_all_open(pairs) else None)
+    if factors is None:
+        every = components_of(study, quasi_independence=True).expected
+        expected = every.to_numpy()[origins, destinations]
+    else:
+        is_closed = np.isnan(flows) | (origins == destinations)
+        expected = np.where(is_closed, np.nan, factors[0][origins] * factors[1][destinations])
+    return expected, ratio(flows, expected)
 
 
 @TABLES.add("components", "flows")
@@ -44,13 +60,14 @@ def components(
     study: Selection, *, coding: str = "total", quasi_independence: bool = False
 ) -> pd.DataFrame:
     """Each flow against what its origin's and destination's totals would lead one to expect."""
-    parts = components_of(study, coding, quasi_independence)
-    return by_pair(
-        listed_pairs(study),
-        flow=study.matrix,
-        expected=parts.expected,
-        interaction=parts.interaction,
-    )
+    shown = listed_pairs(study)
+    cells = shown.origin, shown.destination
+    if coding == "total" and quasi_independence:
+        expected, interaction = ties_between(study, *cells)
+    else:
+        parts = components_of(study, coding, quasi_independence)
+        expected, interaction = (x.to_numpy()[cells] for x in (parts.expected, parts.interaction))
+    return shown.table(expected=expected, interaction=interaction)
 
 
 @TABLES.add("main_effects", "flows")
@@ -116,7 +133,7 @@ def log_linear_of(study: Selection, by: str | None) -> tuple[str, models.LogLine
     )
     if len(slices) < 2:
         raise UnavailableError(said("need_flows_by", by=term(by)))
-    regions = study.whole_matrix.index
+    regions = study.whole_codes
     if len(regions) > 1000:
         raise UnavailableError(said("need_fewer_regions", most=1000, flag=flag_aside("--group-by")))
 

@@ -5,14 +5,14 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from geodemog import migration
 from geodemog._errors import FitError, InputError, UnavailableError
 from geodemog._said import flag_aside, said
+from geodemog.migration._indices import indices_of
 from geodemog.study.catalogue import TABLES
 from geodemog.study.sampling import margins_of
 from geodemog.study.selection import Selection
 from geodemog.study.tables.distribution import distribution_indices
-from geodemog.study.tables.gravity import fit
+from geodemog.study.tables.gravity import summary_fit
 from geodemog.study.tables.movement import community_of
 from geodemog.study.totals import totals_indices
 
@@ -33,13 +33,11 @@ def flow_indices(study: Selection) -> dict[str, float]:
             base = None
         distances = None
         with suppress(UnavailableError):
-            distances = study.distances
+            distances = study.distances_of(study.pairs.positive)
         has_rest = study.has_unpaired_migrants
-        indices = dict(
-            migration.system_indices(study.matrix, None if has_rest else base, distances)
-        )
+        indices = dict(indices_of(study.pairs, None if has_rest else base, distances))
         if has_rest:
-            totals = migration.system_indices(study.all_flows, base)
+            totals = indices_of(study.all_pairs, base, None)
             indices = {
                 **dict(totals.reindex(_OF_TOTALS).dropna()),
                 **{k: v for k, v in indices.items() if k not in _OF_TOTALS},
@@ -60,7 +58,9 @@ def indices(study: Selection) -> pd.DataFrame:
         if values.get("migrants", 0) > 0:
             values["modularity"] = community_of(study).modularity
         try:
-            values["distance_decay"] = float(fit(study).coefficients.at["distance", "estimate"])
+            values["distance_decay"] = float(
+                summary_fit(study).coefficients.at["distance", "estimate"]
+            )
         except (FitError, InputError) as error:
             study.inputs.note("no_gravity", reason=str(error))
     with suppress(UnavailableError):

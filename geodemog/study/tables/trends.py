@@ -13,7 +13,7 @@ from geodemog.study.constant_units import flow_units, population_units
 from geodemog.study.long_run import flow_history, people_at_risk
 from geodemog.study.sampling import margins_of, with_balance_margins
 from geodemog.study.selection import Selection
-from geodemog.study.tables.gravity import fit
+from geodemog.study.tables.gravity import summary_fit
 from geodemog.study.tables.movement import balance, region_with_flows
 from geodemog.study.tables.system import flow_indices
 
@@ -32,7 +32,7 @@ def trends(study: Selection) -> pd.DataFrame:
             row = {k: v for k, v in row.items() if k not in ("intensity", "aggregate_net_rate")}
         with suppress(UnavailableError):
             try:
-                row["distance_decay"] = fit(then).coefficients.at["distance", "estimate"]
+                row["distance_decay"] = summary_fit(then).coefficients.at["distance", "estimate"]
             except (FitError, InputError) as error:
                 study.inputs.note("no_gravity", reason=str(error))
         if years := counting.years(period):

@@ -79,7 +79,7 @@ def _chief_exchange(study: Selection, grouping: Grouping, weight: float) -> Iter
     concerned = net[within(*losers, *gainers)].abs().nlargest(2 * _MOST_NAMED).index
     topics = ["exchange"]
     if grouping.name == REGIONS and not grouping.is_own:
-        pairs = study.matrix.loc[losers, gainers] - study.matrix.loc[gainers, losers].T
+        pairs = study.pairs.block(losers, gainers) - study.pairs.block(gainers, losers).T
         topics.append(flow_topic(*pairs.stack().idxmax()))
         weight *= 0.4 if len(concerned) == 2 else 1  # one pair is hardly a pattern
     figure, shown = _figure(study, grouping)
@@ -113,7 +113,7 @@ def _chief_exchange(study: Selection, grouping: Grouping, weight: float) -> Iter
 
 def few_gainers(study: Selection) -> Iterator[Finding]:
     """The fewest regions that take half of the net gains, if that is far beyond their size."""
-    moves, rows = moves_of(study), balance(study).reindex(study.matrix.index)
+    moves, rows = moves_of(study), balance(study).reindex(study.codes)
     gains = rows["net_migration"][rows["net_migration"] > 0].sort_values(ascending=False)
     if len(rows) < _LEAST_REGIONS or gains.empty:
         return

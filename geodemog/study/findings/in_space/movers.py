@@ -153,7 +153,7 @@ def sex_at_an_age(study: Selection) -> Iterator[Finding]:
 
 def _movers(study: Selection, by: str) -> pd.DataFrame | None:
     """Regions by class, if nearly every migrant has one."""
-    if len(study.matrix) > MOST_REGIONS_WITH_ZEROS or not study.migrants > 0:
+    if len(study.codes) > MOST_REGIONS_WITH_ZEROS or not study.migrants > 0:
         return None
     rows = table(study, "movers", by=by)
     counts = ["in_migrants", "out_migrants"]

@@ -25,7 +25,7 @@ def flow_topic(first: str, second: str) -> str:
 
 
 def _partial(study: Selection) -> Phrase:
-    has_gaps = study.has_pairs and bool(np.isnan(study.all_flows.to_numpy()).any())
+    has_gaps = study.has_pairs and study.all_pairs.has_unknown
     return aside("finding.partial", is_said=has_gaps)
 
 
@@ -85,11 +85,11 @@ def extremes(study: Selection) -> Iterator[Finding]:
 
 
 def largest_flow(study: Selection) -> Iterator[Finding]:
-    largest = with_flow_margins(study, largest_flows(study.matrix, 2))
+    largest = with_flow_margins(study, largest_flows(study.pairs, 2))
     if largest.empty:
         return
     origin, destination, flow = largest.loc[0, ["origin", "destination", "flow"]]
-    back = study.matrix.at[destination, origin]
+    back = study.pairs.between(destination, origin)
     margins = largest.get("flow" + SUFFIX, 0 * largest["flow"]).fillna(0).to_numpy()
     is_rivalled = len(largest) > 1 and flow - largest.at[1, "flow"] <= np.hypot(*margins)
     values = {
@@ -116,7 +116,7 @@ def largest_flow(study: Selection) -> Iterator[Finding]:
 def listed_share(study: Selection) -> float:
     if not study.has_unpaired_migrants:
         return 1.0
-    return float(np.nansum(study.matrix.to_numpy()) / study.migrants)
+    return study.pairs.total / study.migrants
 
 
 def distance(study: Selection) -> Iterator[Finding]:

@@ -28,7 +28,8 @@ def spilling_cities(study: Selection) -> Iterator[Finding]:
         and ring.beyond.effectiveness < _MOST_LOST_BEYOND
     ]
     for city, members, outward, beyond in spilling[:_MOST_CITIES]:
-        chief = leaders(study.matrix.loc[city, members] - study.matrix.loc[members, city])
+        there, back = study.pairs.block([city], members), study.pairs.block(members, [city])
+        chief = leaders(there.loc[city] - back[city])
         if not chief:
             continue
         rest = "finding.ring.gained" if beyond.net < 0 else "finding.ring.lost"

@@ -24,7 +24,6 @@ _SIDE_SHARE = 0.1  # the lesser of a gain and a loss is told if it is this much 
 _MOSTLY = 2 / 3
 _LEAST_TO_RANK = 4
 _PICKED = 1.5  # margins, for a partner: the largest of many estimates is often large by chance
-_BLOCK = 128
 
 
 def totals(study: Selection) -> pd.DataFrame:
@@ -125,14 +124,14 @@ def exchanges(study: Selection) -> Passages:
 def _with_neighbours(study: Selection, table: pd.DataFrame) -> pd.DataFrame:
     """The net exchange with the neighbours, NaN if a flow is unknown; its sign and the rest's."""
     neighbours, size = neighbours_of(study), len(table)
-    place = study.matrix.index.get_indexer(table.index)
+    place = study.codes.get_indexer(table.index)
     own, other = place[neighbours.own], place[neighbours.other]
 
     def summed(cells: np.ndarray) -> np.ndarray:
         return np.bincount(neighbours.own, np.where((own < 0) | (other < 0), np.nan, cells), size)
 
-    flows = study.matrix.to_numpy()
-    came, left = summed(flows[other, own]), summed(flows[own, other])
+    starts, ends = np.maximum(own, 0), np.maximum(other, 0)
+    came, left = summed(study.pairs.at(ends, starts)), summed(study.pairs.at(starts, ends))
     squares = np.full(size, np.nan)
     if margins := margins_of(study):
         errors = margins.flows.to_numpy()
@@ -151,20 +150,29 @@ def _chief_partners(study: Selection) -> pd.DataFrame:
 
     A gain or loss that is in doubt is given as zero.
     """
-    flows, codes = study.matrix.to_numpy(), study.matrix.index
+    flows, codes = study.pairs, study.codes
     own, margins = np.arange(len(codes)), margins_of(study)
-    sources, outlets = np.zeros((2, len(codes)), int)
-    for start in own[::_BLOCK]:  # in blocks, so as not to hold a second matrix
-        block = slice(start, start + _BLOCK)
-        net = flows[:, block].T - flows[block]
-        net[np.isnan(net)] = 0
-        sources[block], outlets[block] = net.argmax(axis=1), net.argmin(axis=1)
+    regions, partners = flows.with_either_way()
+    gains = np.nan_to_num(flows.at(partners, regions) - flows.at(regions, partners))
+    sources, outlets = (_first_largest(regions, partners, x, len(codes)) for x in (gains, -gains))
     table = pd.DataFrame({"source": codes[sources], "outlet": codes[outlets]}, codes)
     for name, other, sign in (("gain", sources, 1), ("loss", outlets, -1)):
-        came, left, margin = flows[other, own], flows[own, other], np.nan
+        came, left, margin = flows.at(other, own), flows.at(own, other), np.nan
         if margins:
             errors = margins.flows.to_numpy()
             margin = _PICKED * np.hypot(*np.nan_to_num([errors[other, own], errors[own, other]]))
         is_clear = clear_sign(came - left, came + left, margin) == sign
         table[name] = np.where(is_clear, np.abs(came - left), 0)
     return table
+
+
+def _first_largest(
+    regions: np.ndarray, partners: np.ndarray, gains: np.ndarray, size: int
+) -> np.ndarray:
+    """Each region's first partner with the largest gain; the region itself if there is no gain."""
+    largest, chosen = np.zeros(size), np.arange(size)
+    np.maximum.at(largest, regions, gains)
+    best = np.flatnonzero((gains == largest[regions]) & (gains > 0))
+    gainers, first = np.unique(regions[best], return_index=True)
+    chosen[gainers] = partners[best[first]]
+    return chosen
