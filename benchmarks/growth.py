@@ -1,9 +1,14 @@
 """Time and memory of loading and reporting, at ten times the regions and ten times the periods.
 
-python benchmarks/growth.py
+python benchmarks/growth.py [sparse | largest | dense | periods ...]
+
+"sparse" has 30 flows a region, and is the one with targets: 8,000 regions in at most 1,500 MB and
+six times the time of 800. "largest" has 14,000 regions. The other two list every pair.
 """
 
+import sys
 import tempfile
+import time
 
 import numpy as np
 import pandas as pd
@@ -19,9 +24,23 @@ def report(results, folder):
         load(flows=f"{folder}/flows.parquet", population=places, boundaries=places).report(
             f"{folder}/r.html"
         )
+    results["cpu_seconds"] = time.process_time()  # with the imports
 
 
-def case(regions, periods):
+def measured(places, flows):
+    with tempfile.TemporaryDirectory() as folder:
+        flows.to_parquet(f"{folder}/flows.parquet", index=False)
+        places.to_csv(f"{folder}/places.csv", index=False)
+        return {"rows": len(flows), **measure(report, folder)}
+
+
+def sparse_case(regions, _):
+    from country import make_sparse_country
+
+    return measured(*make_sparse_country(regions))
+
+
+def dense_case(regions, periods):
     from country import as_pairs, make_country
 
     places, _, flows = make_country(regions)
@@ -30,21 +49,24 @@ def case(regions, periods):
     table = pd.concat(
         pairs.assign(flow=random.poisson(pairs["flow"]), period=2000 + n) for n in range(periods)
     )
-    with tempfile.TemporaryDirectory() as folder:
-        table.to_parquet(f"{folder}/flows.parquet", index=False)
-        places.to_csv(f"{folder}/places.csv", index=False)
-        return {"rows": len(table), **measure(report, folder)}
+    return measured(places, table)
+
+
+CASES = {
+    "sparse": (sparse_case, (800, 1), (8000, 1)),
+    "largest": (sparse_case, (800, 1), (14_000, 1)),
+    "dense": (dense_case, (300, 1), (3000, 1)),
+    "periods": (dense_case, (300, 4), (300, 40)),
+}
 
 
 def run():
-    for sizes in (((300, 1), (3000, 1)), ((300, 4), (300, 40))):
+    for name in sys.argv[1:] or CASES:
+        case, *sizes = CASES[name]
         small, large = (case(*size) for size in sizes)
-        show("{} regions, {} periods".format(*sizes[0]), small)
-        show(
-            "{} regions, {} periods".format(*sizes[1]),
-            large,
-            **{f"{k}_ratio": large[k] / small[k] for k in small},
-        )
+        labels = [f"{name}: {regions} regions, {periods} periods " for regions, periods in sizes]
+        show(labels[0], small)
+        show(labels[1], large, **{f"{k}_ratio": large[k] / small[k] for k in small})
 
 
 if __name__ == "__main__":

@@ -148,7 +148,9 @@ def name_pairs(cells: Mask, regions: pd.Index, most: int = 5) -> str:
     """Name the first few of the marked pairs, for an error message."""
     rows = np.flatnonzero(cells.any(axis=1))[:most]
     origins, destinations = np.nonzero(cells[rows])
-    return name_listed_pairs(rows[origins], destinations, regions, most, np.count_nonzero(cells))
+    return name_listed_pairs(
+        rows[origins], destinations, regions, most, int(np.count_nonzero(cells))
+    )
 
 
 def name_listed_pairs(

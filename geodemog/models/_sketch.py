@@ -9,8 +9,8 @@ from geodemog.models._balancing import Operator
 from geodemog.population._arrays import Floats, Ints
 from geodemog.population._points import Points
 
-_CLUSTER = 16  # points at most
-_NEAR = 1.25  # clusters are near within this many times the sum of their radii
+_CLUSTER = 12  # points at most
+_NEAR = 2.0  # clusters are near within this many times the sum of their radii
 
 
 class Sketch:
@@ -23,7 +23,7 @@ class Sketch:
         self._cluster = np.empty(size, np.intp)
         for number, members in enumerate(clusters):
             self._cluster[members] = number
-        centres = np.array([np.bincount(self._cluster, axis) for axis in points.vectors])
+        centres = np.array([np.bincount(self._cluster, axis) for axis in points.vectors], float)
         centres /= np.linalg.norm(centres, axis=0)
         both = Points(np.hstack([points.vectors, centres]))
         radii = np.zeros(len(clusters))

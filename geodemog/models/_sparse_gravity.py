@@ -24,7 +24,7 @@ from geodemog.population._points import Points
 
 _MOST_STEPS = 40
 _ROUGH = 1e-2  # the step, in standard deviations of the term, at which the exact passes take over
-_CONVERGED = 1e-7  # the largest change in the logarithm of an effect
+_CONVERGED = 3e-6  # the largest change in the logarithm of an effect; the next is about a tenth
 _MEMORY = 4  # earlier steps that each new one is mixed with
 
 
@@ -35,6 +35,7 @@ class SparseFit:
     decay: str
     coefficients: pd.DataFrame
     cpc: float
+    pairs: int
     a: Floats = field(repr=False)
     b: Floats = field(repr=False)
     model: str = "doubly"
@@ -97,6 +98,7 @@ class _Problem:
 
         self.points, self.decay, self.moved = points, decay, flows.positive
         self.margins, self.total = flows.margins(), flows.total
+        self.pairs = int(flows.known_counts()[0].sum())
         self.unknown = flows.where(np.isnan(flows.flow))
         # Centred on the migrants' mean, the term's squares do not cancel, and Σ M x is zero.
         listed = _term(decay, points.between(self.moved.origin, self.moved.destination))
@@ -148,7 +150,7 @@ class _Problem:
         """The exact `_Products`. Distance is symmetric, so each tile serves twice."""
         vectors = np.hstack([right, left])
         sums = np.zeros((3, *vectors.shape))
-        for rows, columns, km in self.points.tiles():
+        for rows, columns, km in self.points.tiles(to_the_bit=False):
             x = self.term(km)
             cells = np.exp(slope * x)
             if rows == columns:
@@ -199,7 +201,7 @@ class _Problem:
         ones = np.ones(len(sums[0]))
         weights = guide @ ones, ones @ guide
         size = sum(s @ ratio(s, w, otherwise=0) for s, w in zip(sums, weights, strict=True))
-        return additive_effects(guide, (ones, ones), weights, sums, 3e-3 * float(np.sqrt(size)))
+        return additive_effects(guide, (ones, ones), weights, sums, 1e-2 * float(np.sqrt(size)))
 
     def _packed(self, state: _State) -> Floats:
         """One vector without units, in which steps are measured and mixed."""
@@ -231,7 +233,9 @@ class _Problem:
             pd.Index(["distance"], name="term"),
         )
         cpc = float(np.minimum(flow, fitted).sum() / self.total)
-        return SparseFit(self.decay, coefficients, cpc, a * np.exp(-slope * self.centre), b)
+        return SparseFit(
+            self.decay, coefficients, cpc, self.pairs, a * np.exp(-slope * self.centre), b
+        )
 
 
 def _moment(slope: float, power: int, x: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, combinations_with_replacement
 
 import numpy as np
 import pandas as pd
@@ -46,12 +46,20 @@ class Points:
         """Kilometres from each of some points to each of some others."""
         return _kilometres(self.vectors[:, starts], self.vectors[:, ends])
 
-    def tiles(self) -> Iterator[tuple[slice, slice, Floats]]:
-        """The rows, columns and kilometres of the squares on and above the matrix's diagonal."""
+    def tiles(self, *, to_the_bit: bool = True) -> Iterator[tuple[slice, slice, Floats]]:
+        """The rows, columns and kilometres of the squares on and above the matrix's diagonal.
+
+        They come sooner if the last bit may differ from that of `between`.
+        """
+        from scipy.spatial.distance import cdist
+
         cuts = [slice(start, start + _TILE) for start in range(0, len(self), _TILE)]
-        for at, rows in enumerate(cuts):
-            for columns in cuts[at:]:
+        halves = np.ascontiguousarray(self.vectors.T / 2)
+        for rows, columns in combinations_with_replacement(cuts, 2):
+            if to_the_bit:
                 yield rows, columns, self.block(rows, columns)
+            else:
+                yield rows, columns, arc_km(cdist(halves[rows], halves[columns], "sqeuclidean"))
 
     def nearest(self, some: Ints, count: int, among: Ints | None = None) -> tuple[Ints, Ints]:
         """Pairs of each of `some` with the `count` points nearest to it, and any just as near.
@@ -61,7 +69,7 @@ class Points:
         """
         from scipy.spatial import KDTree
 
-        is_placed = np.isfinite(self.vectors).all(axis=0)
+        is_placed = np.isfinite(self.vectors.sum(axis=0))
         among = np.flatnonzero(is_placed) if among is None else among[is_placed[among]]
         some, count = some[is_placed[some]], min(count, len(among))
         if not (len(some) and count):

@@ -67,7 +67,7 @@ def links_among(study: Selection, regions: pd.Index) -> tuple[Ints, Ints]:
                 return near[0][shortest], near[1][shortest]
             gaps = points.block(inside, outside)
         start, end = np.unravel_index(np.nan_to_num(gaps, nan=np.inf).argmin(), gaps.shape)
-        return inside[start], outside[end]
+        return int(inside[start]), int(outside[end])
 
     while True:
         links = coo_array((np.ones(len(own)), (own, other)), (size, size))
