@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 from pathlib import Path
 
+import pytest
 import typer
 
 import geodemog
@@ -72,6 +73,8 @@ def columns():
             deaths=published / "czech_lexis_deaths.csv",
             population=published / "czech_lexis_population.csv",
         ),
+        geodemog.load(TESTS / "release_0_2/study.toml"),
+        geodemog.load(TESTS / "release_0_2/totals.toml"),
         geodemog.load(durations=published / "duration_of_residence.csv"),
     ]
     for study in studies:
@@ -128,6 +131,26 @@ def test_a_study_and_a_table_stored_in_format_1_open(tmp_path):
     )
     exported = geodemog.load(flows=TESTS / "format_1/exported_flows.csv").table("flows")
     assert exported.to_numpy().tolist() == [["North", "=South", 20], ["=South", "North", 45]]
+
+
+def test_the_studies_stored_with_release_0_2_open():
+    study = geodemog.load(TESTS / "release_0_2/study.toml")
+    flows = study.table("flows").query("flow > 0")
+    assert flows[["flow", "flow_moe"]].to_numpy().tolist() == [[120, 12], [30, 5], [80, 9]]
+    assert study.table("regions")["population"].sum() == 6 * 2 * 2 * (600 * 14 - 20 * 91)
+    assert study.table("population_projection").groupby("year")["population"].sum().iloc[
+        -1
+    ] == pytest.approx(199_000)
+    assert set(study.table("rate_projection").columns) >= {"code", "year"}
+    assert "#00594c" in study.figure("ranking", indicator="population")._repr_svg_()
+
+    totals = geodemog.load(TESTS / "release_0_2/totals.toml")
+    assert totals.table("estimated_flows")["flow"].sum() == pytest.approx(165)
+    assert "stimated" in totals.figure("chord").title
+
+    sheets = geodemog.load(TESTS / "release_0_2/sheets.toml")
+    assert sheets.table("flows")["flow_moe"].tolist() == [7, 4]
+    assert sheets.table("regions")["population"].tolist() == [416, 832]
 
 
 if __name__ == "__main__":
