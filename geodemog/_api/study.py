@@ -133,8 +133,8 @@ class Study:
         Other Parameters
         ----------------
         region : str
-            A region's name or code, to give only that one. In life tables and projections, "total"
-            is all regions together.
+            A region's name or code, to give the table for that one, as the table's description
+            says. In life tables and projections, "total" is all regions together.
         indicator : str
             One of ours, such as "net_rate", "in_rate", "out_rate", "effectiveness", "density" or
             "growth_rate", or a column of your own. `geodataframe` has a column for each that the
@@ -170,20 +170,23 @@ class Study:
             default, the last period's.
         year : int or str
             The year to project to, by default 20 after the last count. In "predicted", the year of
-            the populations to use. In "population_at", a date such as 2014.5 or "2020-07-01".
+            the populations to use. "population_at" needs it, as a date such as 2014.5 or
+            "2020-07-01".
         scenario : str
             The name of one of the study's `scenarios`.
         model : {"unconstrained", "production", "attraction", "doubly"}
             The gravity model; see `geodemog.models.gravity`. By default, "gravity" fits all four.
-            "predicted" also takes "zipf" and "radiation", and a single region's decay only
-            "production" and "attraction".
+            "predicted" also takes "zipf" and "radiation", while "local_decay" and any table with
+            `region` take only "production" (departures) and "attraction" (arrivals).
+            "distance_decay" takes it only with `region`.
         decay : {"power", "exponential"}
             Whether distance enters a gravity model as its logarithm or as it is. By default both,
             where they are compared, and else "power".
         covariates : str or sequence of str
             Further terms of a gravity model: "contiguity", or columns of your attributes or flows.
         errors : {"robust", "plain", "origin", "destination", "pair"}
-            The kind of standard errors; see `geodemog.models.gravity`. By default, "robust".
+            The kind of standard errors; see `geodemog.models.gravity`. By default, "robust". With
+            `region`, only that or "plain".
         total : float
             The number of migrants to share out among the pairs.
         coding : {"total", "geometric"}
@@ -208,8 +211,8 @@ class Study:
             "mu".
         rate_base : {"first", "second", "mean", "un", "un_by_method"}
             The population that indirect rates are of: the first census's (the default), the
-            second's, their mean, the second's less half the forward estimate, or each survival
-            estimate's own base.
+            second's, their mean, the second's less half the net migration (the forward one, of a
+            survival method), or each survival estimate's own base.
         survival : float
             For the "birthplace" method, the share who live from one census to the next. By default,
             it is taken from the censuses' ages.
