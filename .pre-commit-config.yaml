@@ -24,3 +24,9 @@ repos:
         language: system
         files: ^geodemog/.*\.py$
         pass_filenames: false
+      - id: docstrings
+        name: every public argument is documented
+        entry: .venv/bin/python docs/check_docstrings.py
+        language: system
+        files: ^geodemog/.*\.py$
+        pass_filenames: false
