@@ -19,7 +19,7 @@ class Sketch:
     def __init__(
         self, points: Points, closed: tuple[Ints, Ints], term: Callable[[Floats], Floats]
     ) -> None:
-        size, clusters = len(points), _clusters(points.vectors, np.arange(len(points)))
+        size, clusters = len(points), _even_clusters(points.vectors)
         self._cluster = np.empty(size, np.intp)
         for number, members in enumerate(clusters):
             self._cluster[members] = number
@@ -51,12 +51,18 @@ class Sketch:
         return Operator(lambda v: times(near, v), lambda v: times(across, v))
 
 
-def _clusters(vectors: Floats, members: Ints) -> list[Ints]:
+def _even_clusters(vectors: Floats) -> list[Ints]:
+    """A wide cluster would stand badly for its points, so those of empty parts are cut further."""
+    clusters = _clusters(vectors, np.arange(vectors.shape[1]), np.inf)
+    widest = 1.5 * np.quantile([np.ptp(vectors[:, x], axis=1).max() for x in clusters], 0.75)
+    return [part for members in clusters for part in _clusters(vectors, members, float(widest))]
+
+
+def _clusters(vectors: Floats, members: Ints, widest: float) -> list[Ints]:
     """Halve the widest extent, again and again, which gives remote islands their own clusters."""
-    if len(members) <= _CLUSTER:
-        return [members]
-    along = vectors[np.ptp(vectors[:, members], axis=1).argmax(), members]
+    extents = np.ptp(vectors[:, members], axis=1)
+    along = vectors[extents.argmax(), members]
     is_low = along <= (along.min() + along.max()) / 2
-    if is_low.all():
+    if is_low.all() or (len(members) <= _CLUSTER and extents.max() <= widest):
         return [members]
-    return _clusters(vectors, members[is_low]) + _clusters(vectors, members[~is_low])
+    return [x for half in (is_low, ~is_low) for x in _clusters(vectors, members[half], widest)]

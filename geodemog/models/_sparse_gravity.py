@@ -25,6 +25,7 @@ from geodemog.population._points import Points
 _MOST_STEPS = 40
 _ROUGH = 1e-2  # the step, in standard deviations of the term, at which the exact passes take over
 _CONVERGED = 3e-6  # the largest change in the logarithm of an effect; the next is about a tenth
+_LONGEST_STEP = 2.0  # in the logarithm of an effect
 _MEMORY = 4  # earlier steps that each new one is mixed with
 
 
@@ -180,19 +181,15 @@ class _Problem:
         # Σ μ x̃ for each row and each column, which the right u and v make zero.
         left_over = row_x - rows * u - row_v, column_x - columns * v - column_u
         du, dv = self._effects(guide, left_over)
-        information = float(
-            row_squares.sum()
-            - u @ (row_x + left_over[0])
-            - v @ (column_x + left_over[1])
-            - du @ left_over[0]
-            - dv @ left_over[1]
-        )
+        # Σ μ (x - u - v)² is least at the right u and v. The guide may overstate by how much.
+        at_most = row_squares.sum() - u @ (row_x + left_over[0]) - v @ (column_x + left_over[1])
+        information = float(max(at_most - du @ left_over[0] - dv @ left_over[1], at_most / 4))
         if not information > 1e-6 * row_squares.sum():  # the effects explain distance, or nearly
             raise FitError(said("method_cannot_scale"))
         u, v = u + du, v + dv
         gaps = self.margins[0] - rows, self.margins[1] - columns
         step = float(-row_x.sum() - u @ gaps[0] - v @ gaps[1]) / information
-        da, db = self._effects(guide, gaps)
+        da, db = (np.clip(x, -_LONGEST_STEP, _LONGEST_STEP) for x in self._effects(guide, gaps))
         a, b = a * np.exp(da - step * u), b * np.exp(db - step * v)
         return _State(state.slope + step, a, b, u, v), information
 

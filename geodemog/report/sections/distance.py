@@ -29,6 +29,8 @@ def distance(section: Section) -> None:
     section.lead.append(say(slope, share=100 * (1 - 2**decay)))
     section.detail.append(say("distance.gloss", decay=decay))
     only = {} if section.is_small else {"decay": "power"}
+    if only:
+        study.inputs.note("power_decay_only", figure="distance_decay")
     section.lead += section.figure("distance_decay", **only)
     with section.optional():
         corridors = table(study, "corridors")

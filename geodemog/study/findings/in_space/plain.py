@@ -14,7 +14,7 @@ from geodemog.study.sampling import (
     with_flow_margins,
 )
 from geodemog.study.selection import Selection
-from geodemog.study.tables.movement import balance, largest_flows
+from geodemog.study.tables.movement import MOST_REGIONS_WITH_ZEROS, balance, largest_flows
 from geodemog.study.tables.system import flow_indices
 
 LEAST_LISTED = 0.995  # of migrants, whose two regions are both known
@@ -138,4 +138,6 @@ def distance(study: Selection) -> Iterator[Finding]:
         table="indices",
         topics=("distance",),
         figure="distance_decay",
+        # As in the section on distance: each form is a fit over all pairs.
+        figure_options={"decay": "power"} if len(study.regions) > MOST_REGIONS_WITH_ZEROS else {},
     )
