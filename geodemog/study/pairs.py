@@ -22,7 +22,7 @@ def borders(study: Selection, regions: pd.Index) -> tuple[Ints, Ints]:
     if "outline" not in study.regions:
         raise UnavailableError(said("need_outlines", flag=flag_aside("--boundaries")))
     outlines = study.regions["outline"]
-    pairs = study.once("borders", lambda: neighbour_pairs(outlines), for_study=True)
+    pairs = study.once("touching pairs", lambda: neighbour_pairs(outlines), for_study=True)
     own, other = regions.get_indexer(outlines.index)[np.array(pairs)]
     is_among = (own >= 0) & (other >= 0)
     return own[is_among], other[is_among]
