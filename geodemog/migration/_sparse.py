@@ -44,12 +44,6 @@ class SparseFlows:
         """The number of regions, as for a matrix."""
         return len(self.regions)
 
-    def __add__(self, other: "SparseFlows") -> "SparseFlows":
-        """A sum is unknown if either part is."""
-        origin, destination, (own, others) = side_by_side([self, other])
-        both = SparseFlows(self.regions, origin, destination, own + others, self.absent)
-        return both if self.absent == 0 else both.where(~np.isnan(both.flow))
-
     @property
     def is_dense(self) -> bool:
         """Whether the matrix costs no more than the list."""

@@ -10,7 +10,6 @@ import pandas as pd
 
 from geodemog._errors import FitError, InputError
 from geodemog._said import said
-from geodemog.migration._matrix import margins
 from geodemog.models._forecast import METHODS, forecast_of
 from geodemog.models._history import History
 from geodemog.population._arrays import Floats
@@ -121,7 +120,8 @@ def backtest_of(
     observed = [
         sum(stack[1:], stack[0]) for stack in zip(*(x.observed for x in layers), strict=True)
     ]
-    sizes = [np.maximum(np.add(*margins(values)), 1) ** _SIZE_POWER for values in observed]
+    known = (layers[0].matrix(np.nan_to_num(values)) for values in observed)
+    sizes = [np.maximum(x.sum(axis=1) + x.sum(axis=0), 1) ** _SIZE_POWER for x in known]
     rows, reaches, failures = [], {}, {}
     for method in methods:
         try:
@@ -162,7 +162,7 @@ def _trials(
             gap = observed[target] - expected
             known = ~np.isnan(gap)
             gap[~known] = 0
-            net_error = gap.sum(axis=0) - gap.sum(axis=1)
+            net_error = layers[0].net(gap)
             summed += net_error
             missed, total = np.abs(gap).sum(), observed[target][known].sum()
             trial = _Trial(origin, target, missed, total, net_error, np.abs(summed).mean())

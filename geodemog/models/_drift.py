@@ -25,13 +25,9 @@ def persisting(history: History, start: float, end: float) -> float:
 def settled(history: History, flows: Floats) -> Floats:
     """`flows`, which are zero where the last period's are unknown, once the drift is complete."""
     known = ~np.isnan(history.observed[-1])
-    nets = np.array([_net(values * known) for values in history.filled()])
+    nets = np.array([history.net(values * known) for values in history.filled()])
     stays, _, returns = _weights(history, nets)
-    return _with_nets(flows, stays * _net(flows) + returns * nets.mean(axis=0))
-
-
-def _net(flows: Floats) -> Floats:
-    return np.asarray(flows.sum(axis=0) - flows.sum(axis=1))
+    return _with_nets(history, flows, stays * history.net(flows) + returns * nets.mean(axis=0))
 
 
 def _weights(history: History, nets: Floats) -> Floats:
@@ -46,11 +42,11 @@ def _weights(history: History, nets: Floats) -> Floats:
     return np.asarray(weights / weights.sum())
 
 
-def _with_nets(flows: Floats, nets: Floats) -> Floats:
+def _with_nets(history: History, flows: Floats, nets: Floats) -> Floats:
     """Flows M_ij a_i / a_j with these nets, or near them where the empty pairs forbid it."""
-    a = np.ones(len(flows))
+    a, matrix = np.ones(len(nets)), history.matrix(flows)
     for _ in range(_MOST_SWEEPS):
-        left, came = a * (flows @ (1 / a)), (a @ flows) / a
+        left, came = a * (matrix @ (1 / a)), (a @ matrix) / a
         if (np.abs(came - left - nets) <= _TOLERANCE * (came + left)).all():
             break
         # The step that would meet a region's net alone solves came / step - left * step = net.
@@ -62,4 +58,5 @@ def _with_nets(flows: Floats, nets: Floats) -> Floats:
         )
         # Half a step, as all regions move at once; a bounded one, as a net may be out of reach.
         a *= np.sqrt(step.clip(0.5, 2))
-    return np.asarray(flows * a[:, None] / a)
+    of_origin, of_destination = history.ends(a)
+    return np.asarray(flows * of_origin / of_destination)

@@ -20,6 +20,7 @@ from geodemog.models._smoothing import smoothed
 from geodemog.population._arrays import Floats, check_choice, ratio, values_for
 
 METHODS = ("smoothed", "no_change", "two_stage", "multiregional", "log_linear", "component_trend")
+SPARSE_METHODS = ("smoothed", "no_change", "multiregional")  # these also take a history of cells
 RATES = ("last", "mean", "trend")
 
 
@@ -134,7 +135,7 @@ def _multiregional(history: History, date: float, rates: str) -> Floats:
     flows = history.filled()
 
     def at_date(period: int) -> Floats:
-        return flows[period] * history.growth(history.times[period], date)[:, None]
+        return flows[period] * history.ends(history.growth(history.times[period], date))[0]
 
     if rates == "mean":
         return np.asarray(sum(map(at_date, range(len(flows)))) / len(flows))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,18 +10,23 @@ import pandas as pd
 from geodemog._errors import InputError, listed
 from geodemog._said import said
 from geodemog.migration._matrix import flow_matrix
-from geodemog.population._arrays import Floats, ratio
+from geodemog.models._cells import Cells
+from geodemog.population._arrays import Floats, Ints, ratio
 from geodemog.population._growth import population_at
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """`observed` has NaN where a flow is unknown. `population` has a column for each date."""
+    """`observed` has NaN where a flow is unknown. `population` has a column for each date.
+
+    A period's flows are a matrix or, if `cells` is given, a vector over those pairs.
+    """
 
     regions: pd.Index
     times: Floats
     observed: list[Floats]
     population: pd.DataFrame | None
+    cells: Cells | None = None
     # Errors of the smoothing candidates by the period predicted; shared with `until`.
     trials: dict[int, Floats] = field(default_factory=dict)
     # The smoothed flows before and after their drift, which serve every horizon; not shared.
@@ -70,6 +76,27 @@ class History:
                 np.where(unknown, filled[-1] if filled else 0, values) if unknown.any() else values
             )
         return filled[::-1]
+
+    def matrix(self, values: Floats) -> Any:
+        """One period's values as a matrix, dense or sparse."""
+        return values if self.cells is None else self.cells.matrix(values)
+
+    def net(self, values: Floats) -> Floats:
+        """Each region's arrivals less its departures."""
+        matrix = self.matrix(values)
+        return np.asarray(matrix.sum(axis=0) - matrix.sum(axis=1))
+
+    def ends(self, by_region: Floats) -> tuple[Floats, Floats]:
+        """A value of each region, as that of each flow's origin and that of its destination."""
+        if self.cells is None:
+            return by_region[:, None], by_region
+        return by_region[self.cells.origin], by_region[self.cells.destination]
+
+    def among(self, values: Floats, some: Ints) -> Floats:
+        """The dense matrix between a few of the regions."""
+        if self.cells is None:
+            return values[np.ix_(some, some)]
+        return self.cells.listed(values).at(some[:, None], some)
 
     def growth(self, start: float, end: float) -> Floats:
         """Each region's population at one date over that at another; 1 if it is not known."""

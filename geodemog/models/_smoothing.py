@@ -10,6 +10,7 @@ from itertools import product
 
 import numpy as np
 
+from geodemog.models._cells import Cells
 from geodemog.models._drift import persisting, settled
 from geodemog.models._history import History
 from geodemog.population._arrays import Floats, ratio
@@ -23,7 +24,11 @@ def smoothed(history: History, date: float) -> Floats:
     """A blend of two matrices, so no flow is negative and the nets add up to zero."""
     if not history.course:
         ages = (history.times[-1] - history.times) / history.step
-        flows = _forecasts(history.filled(), ages, _CANDIDATES[[_chosen(history)]])[0]
+        candidate = _CANDIDATES[_chosen(history)]
+        if history.cells is None:
+            flows = _forecasts(history.filled(), ages, candidate[None])[0]
+        else:
+            flows = _forecast_on(history.cells, history.filled(), ages, candidate)
         flows[np.isnan(history.observed[-1])] = 0
         history.course.extend([flows, settled(history, flows) if len(ages) > 2 else flows])
     start, end = history.course
@@ -55,11 +60,32 @@ def _errors(history: History, target: int) -> Floats:
     """Each candidate's error on one period, among the regions that were busiest before it."""
     past = history.until(target)
     flows = past.filled()
-    gross = flows[-1].sum(axis=0) + flows[-1].sum(axis=1)
-    kept = np.ix_(*[np.argsort(-gross, kind="stable")[:_MOST_TUNED_REGIONS]] * 2)
+    last = history.matrix(flows[-1])
+    kept = np.argsort(-(last.sum(axis=0) + last.sum(axis=1)), kind="stable")[:_MOST_TUNED_REGIONS]
     ages = (past.times[-1] - past.times) / past.step
-    forecasts = _forecasts([values[kept] for values in flows], ages, _CANDIDATES)
-    return np.asarray(np.nansum(np.abs(forecasts - history.observed[target][kept]), axis=(1, 2)))
+    # A pair that no period lists may be unknown, and is then filled with zero like the others.
+    blocks = [np.nan_to_num(history.among(values, kept)) for values in flows]
+    forecasts = _forecasts(blocks, ages, _CANDIDATES)
+    observed = history.among(history.observed[target], kept)
+    return np.asarray(np.nansum(np.abs(forecasts - observed), axis=(1, 2)))
+
+
+def _forecast_on(cells: Cells, flows: list[Floats], ages: Floats, candidate: Floats) -> Floats:
+    """`_forecasts` for one candidate, on vectors over the cells."""
+
+    def scaled(seed: Floats, like: Floats) -> Floats:
+        matrix, target = cells.matrix(seed), cells.matrix(like)
+        rows, columns = target.sum(axis=1), target.sum(axis=0)
+        b = np.ones(len(columns))
+        for _ in range(_SWEEPS):
+            a = ratio(rows, matrix @ b, otherwise=0)
+            b = ratio(columns, a @ matrix, otherwise=0)
+        return np.asarray(seed * a[cells.origin] * b[cells.destination])
+
+    weights, borrowed = candidate[:2, None] ** ages, candidate[2]
+    structure, margins = weights / weights.sum(axis=1, keepdims=True) @ np.array(flows)
+    mirrored = scaled(structure[cells.back], structure)
+    return scaled((1 - borrowed) * structure + borrowed * mirrored, margins)
 
 
 def _forecasts(flows: list[Floats], ages: Floats, candidates: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The past that a study's forecasts rest on, and the periods that they are for."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +20,8 @@ from geodemog.migration._sparse import (
     side_by_side,
 )
 from geodemog.models._backtest import FEWEST_PERIODS, Backtest, backtest_of
-from geodemog.models._forecast import METHODS, forecast_of
+from geodemog.models._cells import Cells
+from geodemog.models._forecast import METHODS, SPARSE_METHODS, forecast_of
 from geodemog.models._history import History
 from geodemog.models._totals_forecast import TOTALS_METHODS, backtest_totals, forecast_totals
 from geodemog.study.catalogue import choose
@@ -55,6 +57,20 @@ class Outlook:
             for past, periods in zip(self.pasts, self.pairs, strict=True)
         ]
 
+    @cached_property
+    def _sparse_layers(self) -> list[History]:
+        cells = Cells.of([flows for periods in self.pairs for flows in periods])
+        ends = cells.origin, cells.destination
+        return [
+            replace(past, observed=[flows.at(*ends) for flows in periods], cells=cells)
+            for past, periods in zip(self.pasts, self.pairs, strict=True)
+        ]
+
+    def layers_for(self, methods: Iterable[str]) -> list[History]:
+        """Sparse flows stay sparse, unless one of the methods needs every pair."""
+        is_sparse = self.has_pairs and not self.pairs[0][-1].is_dense
+        return self._sparse_layers if is_sparse and {*methods} <= {*SPARSE_METHODS} else self.layers
+
     @property
     def methods(self) -> tuple[str, ...]:
         return METHODS if self.has_pairs else TOTALS_METHODS
@@ -85,16 +101,13 @@ class Outlook:
         return last.shifted(ahead * self.step).label if last else f"+{ahead}"
 
     def listed(self, method: str, ahead: int, rates: str = "last") -> SparseFlows:
-        """`flows` as a list. The methods that only scale the last flows need no matrix."""
-        if not self.has_pairs or method not in ("no_change", "multiregional") or rates != "last":
+        """`flows` as a list, and if possible without their matrix."""
+        layers = self.layers_for([method])
+        if (cells := layers[0].cells) is None:
             return as_sparse(self.flows(method, ahead, rates))
-        parts = []
-        for past, (*_, last) in zip(self.pasts, self.pairs, strict=True):
-            if method == "multiregional":
-                growth = past.growth(past.times[-1], past.times[-1] + ahead * self.step)
-                last = replace(last, flow=last.flow * growth[last.origin])
-            parts.append(last)
-        return sum(parts[1:], parts[0])
+        date = layers[0].times[-1] + ahead * self.step
+        parts = [forecast_of(layer, date, method, rates) for layer in layers]
+        return cells.listed(sum(parts[1:], parts[0]))
 
     def flows(
         self, method: str, ahead: int, rates: str = "last", auxiliary: pd.DataFrame | None = None
@@ -121,7 +134,7 @@ def backtest_for(
     test = backtest_of if study.has_pairs else backtest_totals
     result = study.once(
         ("backtest", methods, horizon, rates),
-        lambda: test(outlook.layers, methods, horizon, rates, lag),
+        lambda: test(outlook.layers_for(methods), methods, horizon, rates, lag),
     )
     for method, reason in result.failures.items():
         study.inputs.note("forecast_failed", method=f"forecast.{method}", reason=reason)

@@ -15,7 +15,7 @@ from geodemog.models._sparse_gravity import SparseFit, sparse_gravity
 from geodemog.models._support import fillable
 from geodemog.population import distance_matrix
 from geodemog.population._points import Points
-from geodemog.study import distances, pairs
+from geodemog.study import distances, outlook, pairs
 from geodemog.study.tables import gravity
 
 
@@ -63,7 +63,6 @@ def test_a_list_reads_as_its_matrix(seed, absent):
     same(flows.margins(), [np.nansum(values, axis=axis) for axis in (1, 0)])
     same(flows.known_counts(), [(values >= 0).sum(axis=axis) - 1 for axis in (1, 0)])
     same(flows.with_either_way(), np.nonzero((values > 0) | (values.T > 0)))
-    same((flows + flows).square, 2 * values)
     same(flows.without_last().square, values[:-1, :-1])
     group = every % 4 - 1
     belongs = (group[:, None] == np.arange(3)).astype(float)
@@ -120,6 +119,26 @@ def test_sparse_and_dense_give_the_same_tables(tmp_path, monkeypatch, seed, abse
     every = models.components(study._selection.matrix, quasi_independence=True).expected.stack()
     wanted = every.reindex(pd.MultiIndex.from_frame(ties[["origin", "destination"]]))
     np.testing.assert_allclose(ties["expected"], wanted, rtol=1e-8)
+
+
+@pytest.mark.parametrize("absent", ["zero", "suppressed"])
+def test_sparse_and_dense_give_the_same_forecasts(tmp_path, monkeypatch, absent):
+    places = country(40, 6, 0)[0]
+    flows = pd.concat(country(40, 6, year)[1].assign(period=year) for year in range(2011, 2017))
+
+    def tables():
+        study = load(tmp_path, places, flows, absent=absent)
+        names = ("forecast_migration", "backtest", "projection")
+        found = [study.table(name, method="smoothed", horizon=2) for name in names]
+        return found, "layers" in vars(outlook.outlook_of(study._selection))
+
+    sparse, has_matrices = tables()
+    assert not has_matrices
+    monkeypatch.setattr(outlook, "SPARSE_METHODS", ())
+    dense, has_matrices = tables()
+    assert has_matrices
+    for found, wanted in zip(sparse, dense, strict=True):
+        pd.testing.assert_frame_equal(found, wanted, rtol=1e-8)
 
 
 def as_arrays(size, seed):
