@@ -3,8 +3,8 @@
 It writes gallery.md, the pictures in docs/pictures/gallery, and the README's strip of maps.
 """
 
-import io
 import shlex
+import tempfile
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from geodemog.figures.entries import FIGURES
 
 ROOT = Path(__file__).parents[1]
 PICTURES = ROOT / "docs/pictures/gallery"
-DPI = 105  # 700 pixels across a page-wide figure
+WIDTH = 700  # pixels
 
 # Under each heading: the picture's name, what it answers, the example, the figure and its options.
 Entry = tuple[str, str, str, str, dict[str, Any]]
@@ -60,7 +60,7 @@ GALLERY = {
     ],
     "Ages of migrants": [
         entry("age_profile", "egypt", "At what ages do people move?"),
-        entry("age_schedule", "egypt", "Which curve fits those ages?"),
+        entry("age_schedule", "egypt", "Which curve fits those ages?", sex="male"),
         entry("given_schedules", "egypt", "What do published curves look like?"),
     ],
     "Population and its change": [
@@ -81,6 +81,9 @@ GALLERY = {
         entry("indirect", "morocco", "Which regions gained between two censuses?"),
         entry("indirect_methods", "morocco", "Do the methods agree?"),
         entry("indirect_by_age", "morocco", "At what ages?", region="Tata"),
+        entry(
+            "flow_map", "morocco", "Who may have moved where?", "estimated", estimate_flows="auto"
+        ),
     ],
     "The years ahead": [
         entry("projection_fan", "morocco", "How many pupils to plan for?", band="school_age"),
@@ -106,7 +109,7 @@ GALLERY = {
         entry("flow_map", "egypt", "In Arabic", "arabic", top=15, lang="ar"),
     ],
 }
-README_STRIP = ("cartogram", "net_flows", "projection_change")
+README_STRIP = ("cartogram", "net_flows", "change")
 
 OPENING = """# Gallery
 
@@ -119,14 +122,15 @@ Egypt's flows are a published projection, not counts. `python docs/gallery.py` w
 
 
 @cache
-def study(example: str) -> geodemog.Study:
-    return geodemog.load(ROOT / "data" / example / "study.toml")
+def study(example: str, estimate_flows: str | None) -> geodemog.Study:
+    return geodemog.load(ROOT / "data" / example / "study.toml", estimate_flows=estimate_flows)
 
 
 def command(example: str, figure: str, options: dict[str, Any]) -> str:
     words = ["geodemog", "figure", figure, f"data/{example}/study.toml"]
     for name, value in options.items():
-        words += [f"--{name}"] if value is True else [f"--{name}", str(value)]
+        flag = "--" + name.replace("_", "-")
+        words += [flag] if value is True else [flag, str(value)]
     return shlex.join(words).replace("'", '"')  # Windows knows only double quotes
 
 
@@ -140,7 +144,7 @@ def page() -> str:
                 f"`{command(example, figure, options)}`\n"
             )
     shown = {figure for entries in GALLERY.values() for *_, figure, _ in entries}
-    others = ", ".join(f"`{name}`" for name in FIGURES if name not in shown)
+    others = ", ".join(f"`{figure.name}`" for figure in FIGURES if figure.name not in shown)
     parts.append(
         f"## Not shown\n\nThe examples lack the data for {others}.\n"
         "The [list of figures](catalogue.md#figures) says what each shows.\n"
@@ -149,13 +153,17 @@ def page() -> str:
 
 
 def draw(example: str, figure: str, options: dict[str, Any]) -> Image.Image:
-    png = io.BytesIO()
-    study(example).figure(figure, **options).to_matplotlib().savefig(png, format="png", dpi=DPI)
-    return Image.open(png).convert("RGB")
+    drawing = dict(options)
+    figure_of = study(example, drawing.pop("estimate_flows", None)).figure
+    with tempfile.TemporaryDirectory() as folder:
+        picture = Image.open(figure_of(figure, **drawing).save(Path(folder, "full.png")))
+        picture = picture.convert("RGB")
+    # Averaging, unlike sharper filters, leaves flat colours flat, which keeps the files small.
+    return picture.resize((WIDTH, picture.height * WIDTH // picture.width), Image.Resampling.BOX)
 
 
 def save_small(picture: Image.Image, path: Path) -> None:
-    few = picture.quantize(96, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
+    few = picture.quantize(100, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
     few.save(path, optimize=True)
 
 

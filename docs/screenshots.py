@@ -82,7 +82,7 @@ def four_steps(page: Page) -> None:
     settle(page)
     photograph(page, MANUAL / "app_files.png", 750)
     click(page, "#next")
-    photograph(page, MANUAL / "app_check.png", 680)
+    photograph(page, MANUAL / "app_check.png", 665)
     click(page, "#next", "#next")
     photograph(page, MANUAL / "app_regions.png", 620)
     click(page, ".likely", ".top a:has-text('Check')", "#column-A")
@@ -120,7 +120,7 @@ def first_screen(browser: Browser) -> None:
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder, "egypt.html")
         geodemog.load(ROOT / "data/egypt/study.toml").report(report)
-        photograph(new_page(browser, report.as_uri()), README / "egypt.png", 1000)
+        photograph(new_page(browser, report.as_uri()), README / "egypt.png", 900)
 
 
 def main() -> None:
