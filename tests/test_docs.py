@@ -19,8 +19,6 @@ BLOCK = re.compile(r"(?:<!-- (\S+) -->\n)?```(\w+)\n(.*?)```", re.S)
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run(page, run, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
-    (tmp_path / "boundaries").mkdir()
-    shutil.copy(ROOT / "boundaries/provinces.parquet", tmp_path / "boundaries")
     monkeypatch.chdir(tmp_path)
     for file, kind, text in BLOCK.findall(page.read_text("utf-8")):
         if file:
