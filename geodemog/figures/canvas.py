@@ -81,8 +81,17 @@ class Canvas:
             np.zeros(len(self.codes)) if self.shapes is None else np.sqrt(shapely.area(self.shapes))
         )
 
+    @cached_property
+    def _anchors(self) -> dict[int, tuple[float, float, float]]:
+        return {}
+
     def anchor(self, at: int) -> tuple[float, float, float]:
         """Where a region's label fits best, and the radius that is free there."""
+        if at not in self._anchors:  # every map of a report asks again
+            self._anchors[at] = self._find_anchor(at)
+        return self._anchors[at]
+
+    def _find_anchor(self, at: int) -> tuple[float, float, float]:
         if self.shapes is None or self.shapes[at].is_empty:
             x, y = self.points[at]
             return x, y, 0.0

@@ -27,22 +27,36 @@ def circles(
         grown = radii * min(1, step / _STEPS) + gap / 2
         centres += (places - centres) * 0.06 * max(0, 1 - step / (1.5 * _STEPS))
         first, second = _near_pairs(centres, 1.15 * grown + gap)
-        share = grown[second] / (grown[first] + grown[second])  # the smaller gives way more
-        for _ in range(_TRIES):
-            apart = centres[first] - centres[second]
-            distance = np.maximum(np.hypot(*apart.T), 1e-9)
-            overlap = np.maximum(grown[first] + grown[second] - distance, 0)
-            push = apart * (0.8 * share * overlap / distance)[:, None]
-            centres += np.column_stack([np.bincount(first, way, len(radii)) for way in push.T])
-            centres = np.clip(centres, grown[:, None], frame - grown[:, None])
+        centres = _parted(centres, grown, first, second, frame)
     # Any overlap that is left goes by shrinking all alike, which keeps the areas in proportion.
     first, second = _near_pairs(centres, radii)
     room = np.hypot(*(centres[first] - centres[second]).T) / (radii[first] + radii[second])
     return centres, radii * room.min(initial=1)
 
 
+def _parted(
+    centres: Floats, radii: Floats, first: np.ndarray, second: np.ndarray, frame: Floats
+) -> Floats:
+    """The centres after a few pushes between those of the pairs that overlap."""
+    x, y = centres.T.copy()
+    touching = radii[first] + radii[second]
+    for _ in range(_TRIES):
+        across, down = x[first] - x[second], y[first] - y[second]
+        squared = across * across + down * down
+        hit = np.flatnonzero(squared < touching * touching)
+        one, other, distance = first[hit], second[hit], np.maximum(np.sqrt(squared[hit]), 1e-9)
+        force = 0.8 * (1 / distance - 1 / touching[hit])
+        for axis, apart, side in ((x, across, frame[0]), (y, down, frame[1])):
+            push = apart[hit] * force  # shared by the other's radius: the smaller gives way more
+            axis += np.bincount(one, push * radii[other], len(radii))
+            axis -= np.bincount(other, push * radii[one], len(radii))
+            np.minimum(np.maximum(axis, radii), side - radii, out=axis)
+    return np.column_stack([x, y])
+
+
 def _near_pairs(centres: Floats, reach: Floats) -> tuple[np.ndarray, np.ndarray]:
-    """Each pair of circles whose squares meet, both ways round."""
-    squares = shapely.box(*(centres - reach[:, None]).T, *(centres + reach[:, None]).T)
-    first, second = shapely.STRtree(squares).query(squares)
-    return first[first != second], second[first != second]
+    """Each pair of circles whose squares meet, once."""
+    # The tree looks only at bounds, and a square's diagonal is quicker to make than the square.
+    diagonals = shapely.linestrings(centres[:, None] + reach[:, None, None] * [[-1], [1]])
+    first, second = shapely.STRtree(diagonals).query(diagonals)
+    return first[first < second], second[first < second]

@@ -104,14 +104,15 @@ def _word_width(word: str, bold: bool, office: Family | None) -> float:
     return sum(_run_width("".join(run), family, bold) for family, run in runs)
 
 
-def _em_width(text: str, bold: bool) -> float:
-    words, office = text.split(" "), current_style().font
+@lru_cache(maxsize=65536)
+def _em_width(text: str, bold: bool, office: Family | None) -> float:
+    words = text.split(" ")
     spaces = (len(words) - 1) * _word_width(" ", bold, office)
     return sum(_word_width(word, bold, office) for word in words) + spaces
 
 
 def text_width(text: str, size: float, bold: bool = False) -> float:
-    return _em_width(text, bold) * size
+    return _em_width(text, bold, current_style().font) * size
 
 
 def wrap(text: str, width: float, size: float, bold: bool = False) -> list[str]:

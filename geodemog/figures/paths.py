@@ -1,5 +1,7 @@
 """Shapes as short SVG paths, in whole units and as steps."""
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
@@ -9,14 +11,25 @@ Shapes = NDArray[np.object_]
 
 def _parts(shapes: ArrayLike, dimensions: int) -> tuple[Shapes, NDArray[np.intp]]:
     """The polygons (2) or lines (1), and whose each is. Clipping leaves a mixture."""
-    members, owner = shapely.get_parts(np.array(shapes, object), return_index=True)
-    parts, member = shapely.get_parts(members, return_index=True)
+    parts, owner = shapely.get_parts(np.array(shapes, object), return_index=True)
+    if (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, member = shapely.get_parts(parts, return_index=True)
+        owner = owner[member]
     wanted = (shapely.get_dimensions(parts) == dimensions) & ~shapely.is_empty(parts)
-    return parts[wanted], owner[member][wanted]
+    return parts[wanted], owner[wanted]
 
 
 def polygons_in(shapes: ArrayLike) -> Shapes:
     return _parts(shapes, 2)[0]
+
+
+def as_multipolygons(shapes: Shapes) -> Shapes:
+    """Each shape's polygons, without the lines and points that clipping leaves."""
+    parts, owner = _parts(shapes, 2)
+    gathered = np.full(len(shapes), shapely.MultiPolygon())
+    if len(parts):
+        shapely.multipolygons(parts, indices=owner, out=gathered)
+    return gathered
 
 
 def lines_in(shapes: ArrayLike) -> Shapes:
@@ -39,15 +52,20 @@ def simplified(shapes: ArrayLike, error: float) -> Shapes:
 
 def _traced(lines: Shapes, *, closed: bool) -> list[str]:
     points, line = shapely.get_coordinates(lines, return_index=True)
-    pieces = np.split(points.round().astype(int), np.flatnonzero(np.diff(line)) + 1)
-    paths = []
-    for piece in pieces[: len(lines)]:
-        steps = np.diff(piece[:-1] if closed else piece, axis=0)
-        steps = steps[steps.any(axis=1)]
-        numbers = " ".join(map(str, steps.ravel().tolist())).replace(" -", "-")
-        path = f"M{piece[0, 0]} {piece[0, 1]}l{numbers}{'Z' * closed}"
-        paths.append(path if len(steps) > closed else "")
-    return paths
+    points = points.round().astype(int)
+    steps, is_inside = np.diff(points, axis=0), np.diff(line) == 0
+    if closed:  # Z takes the last step
+        is_inside = is_inside & np.append(is_inside[1:], False)
+    is_kept = is_inside & steps.any(axis=1)
+    numbers = list(map(str, steps[is_kept].ravel().tolist()))
+    ends = 2 * np.bincount(line[1:][is_kept], minlength=len(lines)).cumsum()
+    starts = points[np.searchsorted(line, np.arange(len(lines)))].tolist()
+    return [
+        f"M{x} {y}l{' '.join(numbers[first:end]).replace(' -', '-')}{'Z' * closed}"
+        if end - first > 2 * closed
+        else ""
+        for (x, y), (first, end) in zip(starts, pairwise([0, *ends.tolist()]), strict=True)
+    ]
 
 
 def area_paths(shapes: Shapes) -> list[str]:

@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, lru_cache
+from itertools import accumulate
 from typing import Any
 
 import matplotlib
@@ -33,7 +34,13 @@ from geodemog.language.direction import ALM, LRM, RLM, without_overrides
 
 _POINTS = 72 / 96
 _ALIGN: dict[str, Any] = {"left": "left", "centre": "center", "right": "right"}
-_CODES = {"M": Path.MOVETO, "L": Path.LINETO, "Q": Path.CURVE3, "C": Path.CURVE4}
+_CODES = {
+    "M": Path.MOVETO,
+    "Q": Path.CURVE3,
+    "C": Path.CURVE4,
+    "S": Path.CURVE4,
+    "Z": Path.CLOSEPOLY,
+}
 
 
 def to_png(scene: Scene, dpi: int = 300) -> bytes:
@@ -97,16 +104,28 @@ def _settings() -> Iterator[None]:
 
 @lru_cache(maxsize=32768)
 def _path(data: str) -> Path:
-    vertices, codes = [], []
-    pen = np.zeros((1, 2))
-    for command, numbers in re.findall(r"([MLQCZl])([^MLQCZl]*)", data):
-        points = np.array(re.findall(r"-?[\d.]+", numbers), float).reshape(-1, 2)
-        if command == "l":  # outlines are written as steps, to keep pages small
-            points = pen[-1] + points.cumsum(axis=0)
-        pen = points if len(points) else pen
-        vertices.append(points if len(points) else pen[-1:])
-        codes += [_CODES.get(command.upper(), Path.CLOSEPOLY)] * len(vertices[-1])
-    return Path(np.concatenate(vertices), codes) if vertices else Path(np.zeros((0, 2)))
+    vertices: list[complex] = []
+    codes = []
+    for command, text in re.findall(r"([MLHVQCZlcs])([^MLHVQCZlcs]*)", data):
+        numbers = list(map(float, re.findall(r"-?[\d.]+", text)))
+        points = list(map(complex, numbers[::2], numbers[1::2]))
+        pen = vertices[-1] if vertices else 0j
+        match command:
+            case "l":  # outlines and circles are written as steps, to keep pages small
+                points = list(accumulate(points, initial=pen))[1:]
+            case "c":
+                points = [pen + step for step in points]
+            case "s":  # its first control point mirrors the last curve's second
+                points = [2 * pen - vertices[-2], *(pen + step for step in points)]
+            case "H":
+                points = [complex(numbers[0], pen.imag)]
+            case "V":
+                points = [complex(pen.real, numbers[0])]
+            case "Z":
+                points = [pen]
+        vertices += points
+        codes += [_CODES.get(command.upper(), Path.LINETO)] * len(points)
+    return Path(np.array(vertices, complex).view(float).reshape(-1, 2), codes or None)
 
 
 def _figure(scene: Scene) -> Figure:

@@ -5,6 +5,7 @@ One scene serves the page, SVG, PNG, PDF and Word, so all of them show the same 
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 INK, MUTED, RULE, GRID, LAND, WHITE = (
     "#1b2630",
@@ -25,7 +26,7 @@ PAGE_WIDTH, COLUMN_WIDTH = 640.0, 330.0
 
 @dataclass(frozen=True, slots=True)
 class Shape:
-    """`path` is SVG path data with absolute M, L, Q, C and Z only."""
+    """`path` is SVG path data with M, L, H, V, Q, C and Z, and the relative l, c and s, only."""
 
     path: str
     fill: str | None = None
@@ -77,6 +78,7 @@ class Areas:
     width: float = 0.6
     shared: bool = False
     hints: Callable[[int], str] | None = None  # by position, and only if a page asks
+    are_patches: bool = False  # the regions' inhabited land, which a page may hold once too
 
     def by_paint(self) -> dict[Paint, list[int]]:
         groups: dict[Paint, list[int]] = {}
@@ -134,12 +136,9 @@ class Scene:
     description: str = ""
 
 
-def _number(value: float) -> str:
-    return f"{value:.1f}".removesuffix(".0")
-
-
 def coordinates(*values: float) -> str:
-    return " ".join(map(_number, values))
+    """To a tenth of a pixel. One format for them all, as a page has some 100,000."""
+    return ("%.1f " * len(values) % values).replace(".0 ", " ")[:-1]
 
 
 def line(*points: tuple[float, float]) -> str:
@@ -147,21 +146,28 @@ def line(*points: tuple[float, float]) -> str:
 
 
 def box(x: float, y: float, width: float, height: float) -> str:
-    return line((x, y), (x + width, y), (x + width, y + height), (x, y + height)) + "Z"
+    left, top, right, bottom = coordinates(x, y, x + width, y + height).split()
+    return f"M{left} {top}H{right}V{bottom}H{left}Z"
 
 
 def circle(x: float, y: float, r: float) -> str:
-    k = 4 * r / 3 if r < 3 else 0.5523 * r
+    r = round(float(r), 1)
+    return f"M{coordinates(x - r, y)}{_round_from_the_left(r)}"
+
+
+@lru_cache(maxsize=1024)
+def _round_from_the_left(r: float) -> str:
+    """As steps, which are short and the same for all circles of a size."""
+    curves: list[tuple[float, ...]]
     if r < 3:  # two curves are round enough for a dot, in half the bytes
-        upper, lower = (
-            (x - r, y - k, x + r, y - k, x + r, y),
-            (x + r, y + k, x - r, y + k, x - r, y),
-        )
-        return f"M{coordinates(x - r, y)}C{coordinates(*upper)}C{coordinates(*lower)}Z"
-    arcs = (
-        (x + r, y + k, x + k, y + r, x, y + r),
-        (x - k, y + r, x - r, y + k, x - r, y),
-        (x - r, y - k, x - k, y - r, x, y - r),
-        (x + k, y - r, x + r, y - k, x + r, y),
-    )
-    return f"M{coordinates(x + r, y)}" + "".join(f"C{coordinates(*arc)}" for arc in arcs) + "Z"
+        k = 4 * r / 3
+        curves = [(0, -k, 2 * r, -k, 2 * r, 0), (-2 * r, k, -2 * r, 0)]
+    else:
+        k = round(0.5523 * r, 1)
+        curves = [
+            (0, -k, r - k, -r, r, -r),
+            (r, r - k, r, r),
+            (k - r, r, -r, r),
+            (-r, k - r, -r, -r),
+        ]
+    return "c" + "s".join(coordinates(*curve) for curve in curves).replace(" -", "-") + "Z"

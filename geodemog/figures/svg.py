@@ -30,14 +30,17 @@ def _escaped(text: str) -> str:
     return escape(without_overrides(xml_safe(text)), quote=False)
 
 
-def to_svg(scene: Scene, *, page_id: str | None = None, hints: bool = False) -> str:
+def to_svg(
+    scene: Scene, *, page_id: str | None = None, hints: bool = False, holds_patches: bool = False
+) -> str:
     """With `page_id`, for a page that holds the font and the map's outlines already.
 
-    `hints` lays an unseen shape with a tooltip over each area.
+    `hints` lays an unseen shape with a tooltip over each area. `holds_patches` says that the page
+    has the regions' inhabited patches too.
     """
     # Figures pasted into one document must not share the ids of their patterns.
     prefix = page_id or f"f{zlib.crc32(f'{scene.description}{scene.width}'.encode()):x}"
-    writer = _Writer(scene.rtl, prefix, page_id is not None, hints)
+    writer = _Writer(scene.rtl, prefix, page_id is not None, hints, holds_patches)
     body = "".join(writer.items(scene.items, 1.0))
     size = coordinates(scene.width, scene.height)
     description = escape(without_overrides(xml_safe(scene.description)))
@@ -58,7 +61,10 @@ def to_svg(scene: Scene, *, page_id: str | None = None, hints: bool = False) -> 
 
 
 class _Writer:
-    def __init__(self, rtl: bool, prefix: str, in_page: bool, hints: bool) -> None:
+    def __init__(
+        self, rtl: bool, prefix: str, in_page: bool, hints: bool, holds_patches: bool
+    ) -> None:
+        self.holds_patches = holds_patches
         self.rtl, self.prefix, self.in_page, self.hints = rtl, prefix, in_page, hints
         self.texts: list[str] = []
         self._ids = 0
@@ -135,15 +141,17 @@ class _Writer:
                 name = self._new_id()
                 yield _pattern(name, paint, scale)
                 fill = f"url(#{name})"
-            if areas.shared and self.in_page:
+            if (areas.shared and self.in_page) or (areas.are_patches and self.holds_patches):
+                kind = "p" if areas.are_patches else "r"
                 # The page's script fills these in from the outlines it holds, if there are many.
                 if len(areas.paths) > MOST_REFERENCED:
                     steps = (b - a for a, b in zip([0, *members], members, strict=False))
-                    yield f'<path fill="{fill}" data-regions="{",".join(map(str, steps))}"/>'
+                    regions = ",".join(map(str, steps))
+                    yield f'<path fill="{fill}" data-kind="{kind}" data-regions="{regions}"/>'
                 else:
                     yield (
                         f'<g fill="{fill}">'
-                        + "".join(f'<use href="#r{at}"/>' for at in members)
+                        + "".join(f'<use href="#{kind}{at}"/>' for at in members)
                         + "</g>"
                     )
             else:

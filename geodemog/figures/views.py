@@ -13,7 +13,7 @@ from geodemog._said import said
 from geodemog.figures.canvas import SIZE, Box, Canvas, Floats
 from geodemog.figures.cartogram import circles
 from geodemog.figures.context import canvas_of
-from geodemog.figures.paths import Shapes, area_paths, mended, polygons_in, simplified
+from geodemog.figures.paths import Shapes, area_paths, as_multipolygons, mended, simplified
 from geodemog.figures.scene import circle
 from geodemog.geo.points import settlements_in
 from geodemog.language import Language
@@ -70,7 +70,11 @@ class MapView:
 
     def anchor(self, at: int) -> tuple[float, float, float]:
         """Where a label fits best in a region's patches, and the radius that is free there."""
-        return replace(self.canvas, shapes=self.shapes, points=self.points).anchor(at)
+        return self._as_canvas.anchor(at)
+
+    @cached_property
+    def _as_canvas(self) -> Canvas:
+        return replace(self.canvas, shapes=self.shapes, points=self.points)
 
     def paths_in(self, window: Box) -> list[str]:
         """The paths of the regions that an inset shows, and no others, to keep a page light."""
@@ -81,7 +85,9 @@ class MapView:
     def marks(self, step: float) -> Floats:
         """Points along the edges of the patches, about `step` apart."""
         cells = np.round(shapely.get_coordinates(self.shapes) / step)
-        return np.asarray(np.unique(cells, axis=0) * step)
+        # As complex numbers, pairs sort many times faster than rows do.
+        distinct = np.unique(cells[:, 0] + 1j * cells[:, 1])
+        return np.column_stack([distinct.real, distinct.imag]) * step
 
     def note(self, say: Language) -> str:
         """What a reader must know of this view, to go under the map."""
@@ -175,33 +181,34 @@ def map_view(study: Selection, name: str | None = None) -> MapView:
     return study.once(key, lambda: _cartogram(canvas, people), for_study=True)
 
 
-def _discs(places: Floats, people: Floats, radius: float) -> Shapes:
-    """A disc round each town, wider for a larger. Towns too near to tell apart count as one."""
-    if not len(places):
-        return np.array([], object)
+def _discs(canvas: Canvas, towns: list[Floats], radius: float) -> list[Shapes]:
+    """By region, a disc round each town, wider for a larger.
+
+    Towns too near to tell apart count as one.
+    """
+    owner, every = np.repeat(np.arange(len(towns)), list(map(len, towns))), np.concatenate(towns)
+    places, people = canvas.locate(every[:, 0], every[:, 1]), every[:, 2]
+    for at in canvas.moves:
+        places[owner == at] = canvas.locate_in(at, towns[at][:, :2])
     cells = np.floor(places / (0.5 * radius)) @ [1, 10 * SIZE]
-    cell = np.unique(cells, return_inverse=True)[1]
+    pairs, cell = np.unique(owner + 1j * cells, return_inverse=True)  # by region, then by cell
     total = np.bincount(cell, people)
     centres = np.column_stack([np.bincount(cell, people * axis) / total for axis in places.T])
     radii = np.maximum(radius * np.minimum((total / _TOWN) ** 0.25, 2), 0.3 * _RADIUS)
-    return np.asarray(shapely.buffer(shapely.points(centres), radii, quad_segs=4))
+    discs = shapely.buffer(shapely.points(centres), radii, quad_segs=4)
+    return np.split(discs, np.searchsorted(pairs.real, np.arange(1, len(towns))))
 
 
 def _inhabited(canvas: Canvas, towns: list[Floats]) -> MapView:
     """Each region's own towns, cut to its outline, so that none colours the region next door."""
     assert canvas.shapes is not None
-    shapes = np.full(len(towns), shapely.MultiPolygon())
-    radius = min(_RADIUS, _MOST_KM / canvas.km_per_unit)
-    for at, outline in enumerate(mended(canvas.shapes)):
-        own = towns[at]
-        discs = _discs(canvas.locate_in(at, own[:, :2]), own[:, 2], radius)
-        parts = polygons_in(
-            shapely.intersection(simplified([shapely.union_all(discs)], 5), outline)
-        )
-        if shapely.area(parts).sum() < (0.5 * _RADIUS) ** 2:  # too little to see
-            spot = shapely.Point(canvas.points[at]).buffer(0.6 * _RADIUS, quad_segs=4)
-            parts = polygons_in([shapely.union_all([*parts, spot]) & outline])
-        shapes[at] = shapely.multipolygons(parts) if len(parts) else canvas.shapes[at]
+    outlines, radius = mended(canvas.shapes), min(_RADIUS, _MOST_KM / canvas.km_per_unit)
+    joined = [shapely.union_all(discs) for discs in _discs(canvas, towns, radius)]
+    shapes = as_multipolygons(shapely.intersection(simplified(joined, 5), outlines))
+    is_speck = shapely.area(shapes) < (0.5 * _RADIUS) ** 2  # too little to see
+    spots = shapely.buffer(shapely.points(canvas.points[is_speck]), 0.6 * _RADIUS, quad_segs=4)
+    shapes[is_speck] = as_multipolygons(shapely.union(shapes[is_speck], spots) & outlines[is_speck])
+    shapes = np.where(shapely.is_empty(shapes), canvas.shapes, shapes)
     # A region's centre of population may fall in the desert between its towns.
     points = canvas.points.copy()
     is_astray = ~shapely.intersects_xy(shapes, *points.T) & ~shapely.is_empty(shapes)

@@ -1,5 +1,7 @@
 """Place each region's point where its people live."""
 
+from functools import cache
+
 import numpy as np
 import pyarrow.parquet as parquet
 import shapely
@@ -12,17 +14,26 @@ from geodemog.geo.geography import Outlines
 _OPEN_SEA = 4  # degrees round 0,0 in which there is no land
 
 
+@cache
+def _settlements() -> NDArray[np.float64]:
+    """Longitude, latitude and people, from west to east."""
+    table = parquet.ParquetFile(bundled("boundaries", "settlements.parquet")).read(
+        use_threads=False
+    )
+    places = np.column_stack([column.to_numpy() for column in table.columns]).astype(float)
+    return places[np.argsort(places[:, 0], kind="stable")]
+
+
 def settlements_in(outlines: Outlines) -> list[NDArray[np.float64]]:
     """For each outline, the longitude, latitude and people of the bundled settlements inside."""
-    west, south, east, north = shapely.total_bounds(outlines) + np.array([-1, -1, 1, 1])
-    table = parquet.read_table(bundled("boundaries", "settlements.parquet"))
-    places = np.column_stack([column.to_numpy() for column in table.columns]).astype(float)
-    x, y = places[:, 0], places[:, 1]
-    places = places[(x > west) & (x < east) & (y > south) & (y < north)]
-    # Only those inside: beyond a user's outlines lie other people's towns, not just the sea.
-    region, place = shapely.STRtree(shapely.points(places[:, :2])).query(outlines, "intersects")
-    members = np.split(place, np.searchsorted(region, np.arange(1, len(outlines))))
-    return [places[rows] for rows in members]
+    places, found = _settlements(), []
+    x, y = places[:, 0].copy(), places[:, 1].copy()
+    for outline, (west, south, east, north) in zip(outlines, shapely.bounds(outlines), strict=True):
+        first, end = x.searchsorted(west), x.searchsorted(east, "right")
+        near = first + np.flatnonzero((y[first:end] >= south) & (y[first:end] <= north))
+        # Only those inside: beyond a user's outlines lie other people's towns, not just the sea.
+        found.append(places[near[shapely.intersects_xy(outline, x[near], y[near])]])
+    return found
 
 
 def people_points(outlines: Outlines) -> NDArray[np.float64]:

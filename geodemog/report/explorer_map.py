@@ -26,7 +26,7 @@ def map_data(study: Selection, say: Language) -> dict[str, Any]:
         "moved": _whole(canvas.moved),
         "fairView": fair,
         "fairNote": map_view(study, FAIR).note(say),  # which also says why it was chosen
-        "views": [_view(map_view(study, name), say) for name in views_of(study)],
+        "views": [_view(map_view(study, name), say, fair) for name in views_of(study)],
         "context": _context(study, say),
     }
     if is_few and canvas.shapes is not None:  # where each name has most room
@@ -38,11 +38,11 @@ def _whole(values: ArrayLike) -> Any:
     return np.asarray(values, float).round().astype(int).tolist()
 
 
-def _view(view: MapView, say: Language) -> dict[str, Any]:
+def _view(view: MapView, say: Language, fair: str) -> dict[str, Any]:
     data: dict[str, Any] = {"name": view.name, "note": view.note(say)}
     if view.radii is not None:
         data |= {"points": _whole(view.points), "radii": view.radii.round(1).tolist()}
-    elif view.name != "land":
+    elif view.name not in ("land", fair):  # the page holds those for its printed maps
         is_few = len(view.points) <= _FEW_REGIONS
         data["paths"] = view.paths if is_few else area_paths(_coarse(view.shapes))
     return data

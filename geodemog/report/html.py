@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,14 @@ from geodemog._version import __version__
 from geodemog.figures import captions
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.fonts import font_faces
-from geodemog.figures.scene import COLUMN_WIDTH, PAGE_WIDTH
+from geodemog.figures.scene import COLUMN_WIDTH, PAGE_WIDTH, Scene
 from geodemog.figures.style import restyled
 from geodemog.figures.svg import to_svg
+from geodemog.figures.views import map_view
 from geodemog.language import Language
 from geodemog.report.content import Block, Listing, Picture, Report
 from geodemog.report.explorer import explorer_data
+from geodemog.report.packing import with_lists_packed
 from geodemog.report.profile import profile_data
 from geodemog.report.repeats import with_repeats_shared
 from geodemog.study.selection import Selection
@@ -87,18 +90,24 @@ def _render(
     **values: Any,
 ) -> str:
     ids = count(1)
+    holds_patches = data.get("fairView") == "inhabited"  # as nearly every map then shows them
+
+    @cache
+    def scene_of(drawing: Drawing, narrow: bool) -> Scene:
+        return drawing.scene(COLUMN_WIDTH if narrow else PAGE_WIDTH, say)
 
     def svg(drawing: Drawing, narrow: bool = False) -> Markup:
-        scene = drawing.scene(COLUMN_WIDTH if narrow else PAGE_WIDTH, say)
-        return Markup(to_svg(scene, page_id=f"f{next(ids)}", hints="hints" in scripts))
+        scene, name, hints = scene_of(drawing, narrow), f"f{next(ids)}", "hints" in scripts
+        return Markup(to_svg(scene, page_id=name, hints=hints, holds_patches=holds_patches))
 
     environment = _templates()
     environment.globals.update(say=say, svg=svg, version=__version__)
     has_map = "longitude" in study.regions and (bool(data) or 'href="#r' in svg(values["drawing"]))
     page = environment.get_template(template).render(
         data=data,
-        json=Markup(_json(data)),
+        json=Markup(_json(with_lists_packed(data))),
         outlines=captions.canvas_of(study).paths if has_map else [],
+        patches=map_view(study, "inhabited").paths if holds_patches else [],
         map=_leaflet() if has_map and data.get("indicators") else None,
         fonts=_FONTS,
         style=Markup(_read("style.css")),

@@ -37,7 +37,7 @@ def install(tmp_path, monkeypatch):
     files[0].write_text("no font")
 
     def forget():
-        for cached in (*vars(typefaces).values(), fonts._word_width):
+        for cached in (*vars(typefaces).values(), fonts._word_width, fonts._em_width):
             getattr(cached, "cache_clear", int)()
 
     def install(family, letters, restrictions=0):

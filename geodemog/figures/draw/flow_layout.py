@@ -133,7 +133,7 @@ def _offsets(
 def _overlap(offsets: Floats, along: Floats, reach: Floats) -> Floats:
     """1 where two marks touch, falling to 0 once there is a clear gap between them."""
     depth = (reach + _CLEARANCE - np.abs(offsets)) / _CLEARANCE
-    return np.asarray(np.clip(depth, 0, 1) * ((along > 0) & (along < 1)))
+    return np.asarray(np.minimum(np.maximum(depth, 0), 1) * ((along > 0) & (along < 1)))
 
 
 class _Choices:

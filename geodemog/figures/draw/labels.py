@@ -11,7 +11,7 @@ from geodemog.figures.scene import INK, WHITE, Item, Shape, Text, circle, line
 
 Rectangle = tuple[float, float, float, float]
 _DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (0.8, -0.8), (-0.8, -0.8), (0.8, 0.8), (-0.8, 0.8))
-_ALONG = np.linspace(0.2, 1, 7)[:, None]
+_ALONG = np.linspace(0.2, 1, 7).tolist()
 
 
 class Labeller:
@@ -20,13 +20,14 @@ class Labeller:
         self.items: list[Item] = []
         self._taken: list[Rectangle] = []
         self._ink = np.zeros((0, 2))
-        self._rivals = np.zeros((0, 2))
+        self._rivals: list[list[float]] = []
         self._written: list[Rectangle] = []
 
     def block(
         self, x: float, y: float, half_width: float, half_height: float | None = None
     ) -> None:
-        half_height = half_width if half_height is None else half_height
+        x, y, half_width = float(x), float(y), float(half_width)  # numpy's are slow to compare
+        half_height = half_width if half_height is None else float(half_height)
         self._taken.append((x - half_width, y - half_height, x + half_width, y + half_height))
 
     def prefer_clear_of(self, points: NDArray[np.float64]) -> None:
@@ -35,16 +36,24 @@ class Labeller:
 
     def prefer_far_from(self, points: NDArray[np.float64]) -> None:
         """Points that a label beside them would seem to name."""
-        self._rivals = np.concatenate([self._rivals, points])
+        self._rivals += points.tolist()
 
     def _cost(self, x: float, y: float, cx: float, cy: float, half: tuple[float, float]) -> float:
         """What is wrong with a label at (cx, cy) for the point (x, y)."""
-        covered = (np.abs(self._ink - (cx, cy)) < (half[0], half[1] + 2)).all(axis=1).sum()
-        rivals = self._rivals[(self._rivals != (x, y)).any(axis=1)]
-        misleading = (np.abs(rivals - (cx, cy)) < np.add(half, 6)).all(axis=1).sum()
-        trail = _leader(x, y, cx, cy, *half)[:, None]
-        labels = np.reshape(self._written, (-1, 4))
-        is_crossing = ((trail > labels[:, :2]) & (trail < labels[:, 2:])).all(axis=2).any()
+        is_level = np.abs(self._ink[:, 1] - cy) < half[1] + 2
+        covered = np.count_nonzero(np.abs(self._ink[is_level, 0] - cx) < half[0])
+        misleading = sum(
+            abs(rx - cx) < half[0] + 6 and abs(ry - cy) < half[1] + 6 and (rx, ry) != (x, y)
+            for rx, ry in self._rivals
+        )
+        trail = _leader(x, y, cx, cy, *half)
+        low, high = sorted((trail[0][1], trail[-1][1]))
+        is_crossing = any(
+            left < tx < right and top < ty < bottom
+            for left, top, right, bottom in self._written
+            if top < high and low < bottom
+            for tx, ty in trail
+        )
         return float(covered + 8 * misleading + 12 * is_crossing)
 
     def _is_free(self, left: float, top: float, right: float, bottom: float) -> bool:
@@ -56,8 +65,10 @@ class Labeller:
 
     def is_clear(self, left: float, top: float, right: float, bottom: float) -> bool:
         """Whether a box is in the frame, and covers no label and no mark."""
-        is_covered = ((self._ink > (left, top)) & (self._ink < (right, bottom))).all(axis=1)
-        return self._is_free(left, top, right, bottom) and not is_covered.any()
+        if not self._is_free(left, top, right, bottom):
+            return False
+        x, y = self._ink.T
+        return not ((x > left) & (x < right) & (y > top) & (y < bottom)).any()
 
     def _measure(self, text: str, room: float, bold: bool) -> tuple[list[str], float, float]:
         lines = wrap(text, max(56, 2.4 * room) if room else 90, self.size, bold) or [text]
@@ -107,6 +118,7 @@ class Labeller:
         leader: bool = False,
     ) -> bool:
         """On the point if there is `room` round it; else beside it, with a leader if far."""
+        x, y, gap = float(x), float(y), float(gap)
         lines, half_width, half_height = self._measure(text, room, bold)
         spots = [(x, y, 0.0, -99.0)] if room > 0 else []
         for distance in (gap + 6, gap + 15, gap + 28) if leader else (gap, gap + 9, gap + 20):
@@ -130,8 +142,8 @@ class Labeller:
         is_on_point = (cx, cy) == (x, y)
         if far:
             trail = _leader(x, y, cx, cy, half_width, half_height)
-            end = trail[-1, 0], trail[-1, 1]
-            self.prefer_clear_of(trail)
+            end = trail[-1]
+            self.prefer_clear_of(np.array(trail))
             self.items[:0] = [
                 Shape(line((x, y), end), None, WHITE, 1.8, 0.6),
                 Shape(line((x, y), end), None, INK, 0.6),
@@ -157,11 +169,11 @@ class Labeller:
 
 def _leader(
     x: float, y: float, cx: float, cy: float, half_width: float, half_height: float
-) -> NDArray[np.float64]:
+) -> list[tuple[float, float]]:
     """Points along the line from (x, y) to the nearest edge of its label."""
     end_x = min(max(x, cx - half_width), cx + half_width)
     end_y = min(max(y, cy - half_height), cy + half_height)
-    return np.asarray(np.array([x, y]) + _ALONG * np.array([end_x - x, end_y - y]))
+    return [(x + along * (end_x - x), y + along * (end_y - y)) for along in _ALONG]
 
 
 def spread(wanted: Sequence[float], gap: float, low: float, high: float) -> list[float]:

@@ -308,7 +308,8 @@ def choropleth(
 
     def draw(view: View) -> list[Item]:
         if patches:
-            coloured = Areas(patches.paths_in(view.window), paints, MUTED, 0.25 if is_few else 0.05)
+            paths, edge = patches.paths_in(view.window), 0.25 if is_few else 0.05
+            coloured = Areas(paths, paints, MUTED, edge, are_patches=True)
             plain = [Paint(HOME_LAND)] * len(paints)
             items = view.land(plain, _PLAIN_BORDER, hints, patches=[coloured])
             sizes, points = np.sqrt(patches.areas), view.pixels(patches.points)

@@ -1,8 +1,28 @@
 // What every part of the page uses. Users' text enters the page through textContent only.
-const data = JSON.parse(document.getElementById("data").textContent);
+const data = unpacked(JSON.parse(document.getElementById("data").textContent));
 const byId = (id) => document.getElementById(id);
 const isRtl = document.dir === "rtl";
 const BLUE = "#2a6ea6", ORANGE = "#c8601a", INK = "#1b2630", MUTED = "#56626d";
+
+// Undoes packing.py, in place.
+function unpacked(value) {
+  if (value === null || typeof value !== "object") return value;
+  if (typeof value.packed !== "string" || typeof value.scale !== "number") {
+    for (const key of Object.keys(value)) value[key] = unpacked(value[key]);
+    return value;
+  }
+  const digits = Array.from({ length: 94 }, (_, at) => String.fromCharCode(33 + at)).join("").replace(/["\\<>&]/g, "");
+  const base = Math.floor(digits.length / 2), numbers = [];
+  let code = 0;
+  for (const letter of value.packed) {
+    const digit = digits.indexOf(letter);
+    code = code * base + (digit % base);
+    if (digit >= base) continue;
+    numbers.push(code ? (code % 2 ? code - 1 : -code) / 2 / value.scale : null);
+    code = 0;
+  }
+  return numbers;
+}
 
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
@@ -49,4 +69,5 @@ function wrapText(text, room, widthOf, limit = Infinity) {
 // Our SVG is laid out left to right, so each text has to be given the page's direction.
 const directed = (text) => (isRtl ? "\u202b" : "") + text;
 
-const outlineOf = (region) => byId(`r${region}`)?.getAttribute("d") ?? "";
+// The page holds each region's outline ("r") once, and its inhabited patches ("p") if its maps show them.
+const outlineOf = (region, kind = "r") => byId(kind + region)?.getAttribute("d") ?? "";

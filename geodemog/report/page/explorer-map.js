@@ -72,7 +72,7 @@ function makeMap(element, { choose, describe }) {
     const outlines = () => regions.map((region) => [area(outlineOf(region), undefined, PLAIN_LAND, edge), region]);
     const own = (style) => regions.filter((region) => view.radii?.[region] ?? true).map((region) => [view.radii
       ? L.circle(place(view.points[region]), { ...edge, radius: view.radii[region] / UNIT, fillOpacity: 1 })
-      : area(view.paths[region], undefined, PLAIN_LAND, { ...edge, ...style }), region]);
+      : area(view.paths?.[region] ?? outlineOf(region, "p"), undefined, PLAIN_LAND, { ...edge, ...style }), region]);
     const dots = () => data.tiny.map((region) =>
       [L.circleMarker(place(data.points[region]), { radius: hasOutlines ? 4 : onCanvas ? 3 : 9, color: INK, weight: 0.7, fillOpacity: 1 }), region]);
     const [ground, shaded] = view.name === "land" ? [[], [...(hasOutlines ? outlines() : []), ...dots()]]

@@ -92,7 +92,8 @@ function regionTable() {
   };
 }
 
-const searchable = (text) => text.normalize("NFKD").replace(/[\p{M}\u200c ]/gu, "").replace(/[يى]/g, "ی").replace(/ك/g, "ک").replace(/ة/g, "ه").toLowerCase();
+// The variants of yeh, kaf and teh marbuta are escaped, or every page would embed Arabic letters.
+const searchable = (text) => text.normalize("NFKD").replace(/[\p{M}\u200c ]/gu, "").replace(/[\u064a\u0649]/g, "\u06cc").replace(/\u0643/g, "\u06a9").replace(/\u0629/g, "\u0647").toLowerCase();
 const searchKeys = data.names?.map((name, region) => searchable(`${name}|${data.codes[region]}`));
 
 function drawTable(own) {

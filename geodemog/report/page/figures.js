@@ -2,7 +2,7 @@
 function fillOutlines(picture) {
   for (const path of picture.querySelectorAll("path[data-regions]")) {
     let region = 0;
-    path.setAttribute("d", path.dataset.regions.split(",").map((step) => outlineOf((region += +step))).join(""));
+    path.setAttribute("d", path.dataset.regions.split(",").map((step) => outlineOf((region += +step), path.dataset.kind)).join(""));
     path.removeAttribute("data-regions");
   }
 }
