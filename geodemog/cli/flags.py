@@ -28,7 +28,7 @@ def _reading(text: str, metavar: str) -> Any:
 
 
 INPUTS = {
-    "flows": _file("Migrants by origin and destination: a list of pairs or a matrix."),
+    "flows": _file("Migrants by origin and destination, or each region's arrivals and departures."),
     "population": _file("People by region, and by year, sex and age if given."),
     "boundaries": _flag(
         str,
@@ -127,7 +127,7 @@ METHOD_OPTIONS = {
     "abridged": _flag(bool, "Method", "A life table in five-year groups.", None, "--abridged"),
     "a0": _flag(float, "Method", "The years lived by infants who die. Default: 0.3.", "A"),
     "base": _flag(str, "Method", "The earlier period to compare with.", "P"),
-    "by": _flag(str, "Method", "The third variable of the flows.", "age|sex"),
+    "by": _flag(str, "Method", "What to break down by: age, sex, age,sex or period.", "WHAT"),
     "level": _flag(float, "Method", "The significance level. Default: 0.05.", "P"),
     "repeats": _flag(int, "Method", "Random mergers at each level. Default: 20.", "N"),
     "seed": _flag(int, "Method", "The seed of random draws. Default: 0.", "N"),
