@@ -147,6 +147,8 @@ class _Choices:
         self.trails = _on_curve(network, self.flows[..., None], _BENDS[:, None], along)
         self.heads = _head_middles(network, self.flows, _BENDS)
         self.halves = network.widths[:, None] / 2
+        # Most of the time goes into `beside`, which is far quicker on flat, single-precision rows.
+        self._trail_rows = np.ascontiguousarray(self.trails.reshape(-1, 2).T, np.float32)
 
     def alone(self) -> Floats:
         """The cost of bending, of passing over other nodes, and of leaving the frame."""
@@ -163,18 +165,36 @@ class _Choices:
             + _OFF_FRAME * (to_edge < self.halves + 2)
         )
 
+    def _meetings(self, other: int, bend: float) -> tuple[Floats, Floats]:
+        """How often each trail crosses one flow's curve, and the share of it that runs alongside."""
+        network, steps, shape = self.network, len(_STEPS), self.trails.shape[:2]
+        (x, y), length = network.starts[other].tolist(), float(network.lengths[other])
+        cos, sin = (network.chords[other] / length).tolist()
+        dx, dy = self._trail_rows[0] - x, self._trail_rows[1] - y
+        along = dx * (cos / length) + dy * (sin / length)
+        above = dy * cos - dx * sin - (4 * bend * length) * along * (1 - along)  # as in `_offsets`
+        before = np.flatnonzero(above[1:] * above[:-1] < 0)
+        between = (along[before] + along[before + 1]) / 2
+        before = before[(between > 0) & (between < 1) & (before % steps < steps - 1)]
+        # Few points are near enough to touch. No curve is so steep as to halve a distance.
+        farthest = 2 * (network.widths.max() + _CLEARANCE)
+        near = np.flatnonzero((np.abs(above) < float(farthest)) & (along > 0) & (along < 1))
+        offsets = above[near] / np.sqrt(1 + (4 * bend * (1 - 2 * along[near])) ** 2)
+        reach = self.halves[near // (steps * len(_BENDS)), 0] + self.halves[other]
+        touching = _overlap(offsets, along[near], reach) * _STEP_SHARES[near % steps]
+        count = len(along) // steps
+        crossings = np.bincount(before // steps, minlength=count).reshape(shape)
+        return crossings.astype(float), np.bincount(near // steps, touching, count).reshape(shape)
+
     def beside(self, other: int, choice: int) -> Floats:
         """The cost of crossing or touching one flow, when that takes one of the bends."""
         network, bend, half = self.network, _BENDS[choice], self.halves[other]
-        offsets, along = _offsets(network, other, bend, self.trails)
-        between = (along[..., 1:] + along[..., :-1]) / 2
-        crosses = (offsets[..., 1:] * offsets[..., :-1] < 0) & (between > 0) & (between < 1)
-        alongside = _overlap(offsets, along, (self.halves + half)[..., None]) @ _STEP_SHARES
+        crossings, alongside = self._meetings(other, float(bend))
         wings = 0.6 * network.head_half_widths[:, None]
         heads = _overlap(*_offsets(network, other, bend, self.heads), half + wings)
         its_head = _offsets(network, self.flows, _BENDS, self.heads[other, choice])
         heads += _overlap(*its_head, self.halves + wings[other])
-        faults = crosses.sum(axis=2) + _OVER_HEAD * heads
+        faults = crossings + _OVER_HEAD * heads
         faults += _ALONGSIDE_PER_PIXEL * alongside * network.lengths[:, None]
         faults[other] = 0
         # A fault matters more the wider the flows are, so the largest are kept clearest.

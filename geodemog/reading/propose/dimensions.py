@@ -192,7 +192,9 @@ def are_months(texts: Sequence[str]) -> bool:
     """The names of months are slow to load, so whatever can be ruled out without them is."""
     if not 1 < len(texts) <= 12 or any(len(text.split()) != 1 for text in texts):
         return False
-    is_of_other_words = sum(map(is_known, texts)) > len(texts) / 2
+    known = list(filter(is_known, texts))
+    # Only short forms, such as "ago" and "des", are both months and words of the vocabulary.
+    is_of_other_words = len(known) > len(texts) / 2 or any(len(text) > 4 for text in known)
     return not is_of_other_words and all(len(months_named(text)) == 1 for text in texts)
 
 
