@@ -18,6 +18,7 @@ from matplotlib import font_manager, patheffects
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.image import BboxImage
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
@@ -32,6 +33,7 @@ from geodemog.figures.svg import DOTS, HATCH, TEXTURE_STEP
 from geodemog.figures.typefaces import Family, opened
 from geodemog.language.direction import ALM, LRM, RLM, without_overrides
 
+_Widths = dict[tuple[str, FontProperties], float]
 _POINTS = 72 / 96
 _ALIGN: dict[str, Any] = {"left": "left", "centre": "center", "right": "right"}
 _CODES = {
@@ -53,9 +55,10 @@ def to_png(scene: Scene, dpi: int = 300) -> bytes:
 def to_pdf(pages: Sequence[Scene], title: str) -> bytes:
     buffer = io.BytesIO()
     metadata = {"Title": title, "Creator": "geodemog", "CreationDate": None}
+    widths: _Widths = {}
     with _settings(), PdfPages(buffer, metadata=metadata) as document:
         for page in pages:
-            document.savefig(_figure(page), dpi=300)
+            document.savefig(_figure(page, widths), dpi=300)
     return buffer.getvalue()
 
 
@@ -128,20 +131,61 @@ def _path(data: str) -> Path:
     return Path(np.array(vertices, complex).view(float).reshape(-1, 2), codes or None)
 
 
-def _figure(scene: Scene) -> Figure:
+def _figure(scene: Scene, widths: _Widths | None = None) -> Figure:
+    """With `widths`, which the pages of one PDF share, the figure is only for saving there."""
     figure = Figure(figsize=(scene.width / 96, scene.height / 96), facecolor=WHITE)
     flip = Affine2D().scale(1 / scene.width, -1 / scene.height).translate(0, 1)
-    _Painter(figure, flip, scene.rtl).items(scene.items, Affine2D(), None)
+    _Painter(figure, flip, scene.rtl, widths).items(scene.items, Affine2D(), None)
     return figure
 
 
+@lru_cache(maxsize=256)
+def _font(families: tuple[Family, ...], points: float, bold: bool) -> FontProperties:
+    names = list(map(_registered, families))
+    return FontProperties(family=names, size=points, weight=600 if bold else 400)
+
+
+class _Line(Artist):
+    """One level line of text in a PDF. matplotlib's own would measure each anew on every page."""
+
+    def __init__(
+        self,
+        text: Text,
+        words: str,
+        font: FontProperties,
+        effects: list[patheffects.AbstractPathEffect],
+        widths: _Widths,
+    ) -> None:
+        super().__init__()
+        self.text, self.words, self.font = text, words, font
+        self.effects, self.widths = effects, widths
+
+    def draw(self, renderer: Any) -> None:
+        text, key = self.text, (self.words, self.font)
+        if not self.words:
+            return
+        x, y = self.get_transform().transform((text.x, text.baseline))
+        if text.align != "left":
+            if key not in self.widths:
+                self.widths[key] = renderer.get_text_width_height_descent(*key, ismath=False)[0]
+            x -= self.widths[key] / (2 if text.align == "centre" else 1)
+        style = renderer.new_gc()
+        style.set_foreground(recoloured(text.colour))
+        style.set_clip_rectangle(self.get_clip_box())
+        if self.effects:
+            renderer = patheffects.PathEffectRenderer(self.effects, renderer)
+        renderer.draw_text(style, x, y, self.words, self.font, 0)
+        style.restore()
+
+
 class _Painter:
-    def __init__(self, figure: Figure, flip: Affine2D, rtl: bool) -> None:
-        self.figure, self.rtl = figure, rtl
+    def __init__(self, figure: Figure, flip: Affine2D, rtl: bool, widths: _Widths | None) -> None:
+        self.figure, self.rtl, self.widths = figure, rtl, widths
         self.to_page = flip + figure.transFigure
 
     def _add(self, artist: Artist, place: Affine2D, clip: Bbox | None) -> None:
-        artist.set(transform=place + self.to_page, zorder=1)
+        artist.set_transform(place + self.to_page)
+        artist.set_zorder(1)
         if clip is not None:
             artist.set_clip_box(TransformedBbox(clip, self.to_page))
         self.figure.add_artist(artist)
@@ -171,34 +215,32 @@ class _Painter:
         image.set_data(np.asarray(Image.open(io.BytesIO(bitmap.content)).convert("RGBA")))
         self.figure.add_artist(image)
 
-    def _label(self, text: Text, scale: float) -> Label:
+    def _label(self, text: Text, scale: float) -> Artist:
         words = _with_direction(without_overrides(text.text), self.rtl)
         families, turn = families_for(words, symbols=True), np.radians(text.angle)
+        effects: list[patheffects.AbstractPathEffect] = []
+        if text.halo:
+            halo = recoloured(text.halo_colour)
+            effects = [patheffects.withStroke(linewidth=2.6 * _POINTS, foreground=halo, alpha=0.9)]
+        elif _would_drift(words) or not all(map(_is_truetype, families)):
+            effects = [patheffects.Normal()]
+        font = _font(tuple(families), float(text.size * scale * _POINTS), text.bold)
+        if self.widths is not None and not text.angle and "\n" not in words:
+            return _Line(text, words, font, effects, self.widths)
         drop = text.baseline - text.y
         label = Label(
             text.x - drop * np.sin(turn),
             text.y + drop * np.cos(turn),
             words,
             color=recoloured(text.colour),
-            fontfamily=list(map(_registered, families)),
-            fontsize=text.size * scale * _POINTS,
-            fontweight=600 if text.bold else 400,
+            fontproperties=font,
             horizontalalignment=_ALIGN[text.align],
             verticalalignment="baseline",
             rotation=-text.angle,
             rotation_mode="anchor",
             parse_math=False,
         )
-        if text.halo:
-            label.set_path_effects(
-                [
-                    patheffects.withStroke(
-                        linewidth=2.6 * _POINTS, foreground=recoloured(text.halo_colour), alpha=0.9
-                    )
-                ]
-            )
-        elif _would_drift(words) or not all(map(_is_truetype, families)):
-            label.set_path_effects([patheffects.Normal()])
+        label.set_path_effects(effects)
         return label
 
     def _areas(self, areas: Areas, place: Affine2D, clip: Bbox | None) -> None:

@@ -15,6 +15,7 @@ from geodemog.joining.estimated import InputsWithEstimates
 from geodemog.language import Language
 from geodemog.report.cautions import cautions_and_notes, study_notes
 from geodemog.report.content import Block, Listing, Picture, Report, Section, Story
+from geodemog.report.garbage import seldom_collecting
 from geodemog.report.key_numbers import key_numbers
 from geodemog.report.logo import Logo
 from geodemog.report.profile import region_future, region_sections
@@ -62,6 +63,7 @@ def is_every_region(study: Selection, region: str | None) -> bool:
     return str(region).strip().lower() == "all" and region not in study.regions.index
 
 
+@seldom_collecting()
 def compose(
     study: Selection, say: Language, region: str | None = None, *, brief: bool = False
 ) -> Report:
@@ -197,7 +199,7 @@ def _sections(easel: Section, findings: list[Finding], *, brief: bool) -> list[S
             and key not in (*named, _BESIDES)
         ):
             continue
-        section = Section(key, study, easel.say, drawn=easel.drawn)
+        section = Section(key, study, easel.say, drawn=easel.drawn, is_brief=brief)
         with section.optional():
             SECTIONS[key](section)
         if key == _BESIDES:

@@ -121,6 +121,7 @@ class Section:
     wording: str = ""  # the key of its name and its method, where that is not `key`
     # The sections of a report share this, so that no figure is made twice.
     drawn: dict[str, list[Block]] = field(default_factory=dict)
+    is_brief: bool = False  # a brief drops the details but for a main table, so they can be skipped
 
     @property
     def name(self) -> str:
@@ -153,6 +154,14 @@ class Section:
                 drawing = FIGURES.make(name, self.study, self.say, **options)
                 self.drawn[key] = [Picture(label, drawing)]
         return list(self.drawn[key])
+
+    def add_detail_figure(self, name: str, **options: Any) -> None:
+        if not self.is_brief:
+            self.detail += self.figure(name, **options)
+
+    def add_detail_map(self, indicator: str) -> None:
+        if not self.is_brief:
+            self.detail += self.map_or_ranking(indicator)
 
     def offer(self, blocks: list[Block]) -> None:
         """As detail, unless the section has nothing yet to lead with."""

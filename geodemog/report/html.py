@@ -23,6 +23,7 @@ from geodemog.language import Language
 from geodemog.report.content import Block, Listing, Picture, Report
 from geodemog.report.estimated_explorer import with_estimated_flows
 from geodemog.report.explorer import explorer_data
+from geodemog.report.garbage import seldom_collecting
 from geodemog.report.packing import with_lists_packed
 from geodemog.report.profile import profile_data
 from geodemog.report.repeats import with_repeats_shared
@@ -33,6 +34,7 @@ _FONTS = "/*fonts*/"
 _EXPLORER_PARTS = ("explorer-labels", "explorer-arrows", "explorer-map", "explorer-chord")
 
 
+@seldom_collecting()
 def write(report: Report) -> str:
     data = with_estimated_flows(explorer_data(report.study, report.say), report.study, report.say)
     data["profile"] = profile_data(report.study, report.say, report.region)

@@ -25,7 +25,11 @@ def ranks_of(values: pd.Series) -> pd.Series:
 
 
 def decimals_of(indicator: Indicator, study: Selection) -> int:
-    return 0 if indicator.is_count else decimals_for(values_of(indicator, study))
+    if indicator.is_count:
+        return 0
+    return study.once(
+        ("decimals", indicator.name), lambda: decimals_for(values_of(indicator, study))
+    )
 
 
 def pooled_decimals(indicator: Indicator, study: Selection) -> int:
@@ -81,14 +85,27 @@ def standing(study: Selection, say: Language, code: str, most: int | None = None
     )
 
 
+def _columns(indicator: Indicator, study: Selection) -> tuple[pd.Series, pd.Series, pd.Series]:
+    """Every region's margin of error, rank and neighbours' value; a map book asks for each."""
+    return study.once(
+        ("standing", indicator.name),
+        lambda: (
+            margins_for(indicator, study),
+            ranks_of(values_of(indicator, study)),
+            around_of(indicator, study),
+        ),
+    )
+
+
 def _row(indicator: Indicator, study: Selection, say: Language, code: str) -> list[Cell]:
     values, decimals = values_of(indicator, study), decimals_of(indicator, study)
+    margins, ranks, around = _columns(indicator, study)
     own = say.number(values[code], decimals, signed=indicator.diverging)
-    if pd.notna(margin := margins_for(indicator, study)[code]):
+    if pd.notna(margin := margins[code]):
         own = say.estimate(own, say.number(margin, decimals))
-    rank = int(ranks_of(values)[code])
+    rank = int(ranks[code])
     decimals = pooled_decimals(indicator, study)
-    others = around_of(indicator, study)[code], pooled(indicator, study)[1]
+    others = around[code], pooled(indicator, study)[1]
     return [
         Cell(label_of(indicator, study, say)),
         Cell(own, values[code]),

@@ -66,15 +66,22 @@ def _key(word: str) -> str:
 _STEM_KEY_LENGTH = 3
 
 
+def _is_latin(text: str) -> bool:
+    """By its first letter. Indexing is slow, and many tables need only this half of the terms."""
+    return text[:1] < "\u0370" or "\u1e00" <= text[:1] < "\u3040"
+
+
 @cache
-def _index() -> dict[str, list[_Term]]:
-    """Every term, under the first letters of its first word."""
+def _index(is_latin: bool) -> dict[str, list[_Term]]:
+    """Every term in Latin letters, or every other, under the first letters of its first word."""
     index: dict[str, list[_Term]] = defaultdict(list)
     for words in language_files().values():
         # Vietnamese tells "year" from "male" by an accent alone.
         is_accented = bool(words.get("accents_count"))
         for sense, listing in words.items():
             for term in terms_in(listing) if isinstance(listing, str) else ():
+                if _is_latin(term) != is_latin:
+                    continue
                 tokens = _tokens(term)[1]
                 parts = tuple(token.spelling if is_accented else token.key for token in tokens)
                 entry = _Term(sense, parts, is_accented, term.endswith("*"))
@@ -97,9 +104,8 @@ def _is_inside_a_korean_word(text: str, token: _Token) -> bool:
 
 
 def _matches(text: str, tokens: tuple[_Token, ...]) -> Iterator[tuple[str, int, int]]:
-    index = _index()
     for first, token in enumerate(tokens):
-        for term in index.get(token.key[:_STEM_KEY_LENGTH], ()):
+        for term in _index(_is_latin(token.key)).get(token.key[:_STEM_KEY_LENGTH], ()):
             if len(term.parts) == 1 and _is_inside_a_korean_word(text, token):
                 continue
             if _stands_at(term, tokens, first):

@@ -166,7 +166,7 @@ class _Choices:
         )
 
     def _meetings(self, other: int, bend: float) -> tuple[Floats, Floats]:
-        """How often each trail crosses one flow's curve, and the share of it that runs alongside."""
+        """How often each trail crosses one flow's curve, and what share of it runs alongside."""
         network, steps, shape = self.network, len(_STEPS), self.trails.shape[:2]
         (x, y), length = network.starts[other].tolist(), float(network.lengths[other])
         cos, sin = (network.chords[other] / length).tolist()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -89,14 +89,19 @@ def _shaded(
     doubt: Paint = UNCLEAR,
     view: str | None = None,
 ) -> Panel:
-    paints, names = list(map(scheme.paint, values)), list(map(say.region, values.index))
-    decimals, margins = decimals_for(values), np.full(len(values), np.nan)
+    paints = list(map(scheme.paint, values.tolist()))
+    names = list(map(say.region, values.index.tolist()))
     if indicator:
-        margins = margins_for(indicator, study).to_numpy()
         for at in np.flatnonzero(unclear_in(indicator, study)):
             paints[at] = doubt
 
+    @cache  # and only if a page asks for hints, which a report does not
+    def precision() -> tuple[int, np.ndarray]:
+        margins = margins_for(indicator, study) if indicator else values * np.nan
+        return decimals_for(values), margins.to_numpy()
+
     def hints(at: int) -> str:
+        decimals, margins = precision()
         text = say.number(values.iloc[at], decimals)
         if not np.isnan(margins[at]):
             text = say.estimate(text, say.number(margins[at], decimals))

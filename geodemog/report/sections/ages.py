@@ -48,6 +48,8 @@ def migrant_ages(section: Section) -> None:
     if profile.period and profile.period != study.period:
         text.append(say("age.dated", period=profile.period))
     section.lead += [" ".join([*text, *caution]), *section.figure("age_profile")]
+    if section.is_brief:
+        return
     section.detail += section.figure("given_schedules")
     when = say.period(profile.period)
     with section.optional():

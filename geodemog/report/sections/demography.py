@@ -43,7 +43,10 @@ def _tell_the_growth(section: Section) -> None:
         section.lead += shown or section.figure("population_over_time")
     if people.shape[1] > 1:
         is_chief = "many_shrank" in told or (len(people) == 2 and population_units(study).merged)
-        (section.lead if is_chief else section.detail).extend(section.figure("long_run_change"))
+        if is_chief:
+            section.lead += section.figure("long_run_change")
+        else:
+            section.add_detail_figure("long_run_change")
 
 
 def growth(section: Section) -> None:
@@ -55,10 +58,10 @@ def growth(section: Section) -> None:
             "geometric_rate", ascending=False, kind="stable"
         )
         if regions["geometric_rate"].count() > 1:
-            is_chief = not study.inputs.flows and len(study.years) == 2
-            (section.lead if is_chief else section.detail).extend(
-                section.map_or_ranking("growth_rate")
-            )
+            if not study.inputs.flows and len(study.years) == 2:
+                section.lead += section.map_or_ranking("growth_rate")
+            else:
+                section.add_detail_map("growth_rate")
         formats = {
             "code": "region",
             "after": "0",
@@ -158,7 +161,7 @@ def indirect(section: Section) -> None:
         text += [say("estimates.despite_growth", regions=list(ahead))] if len(ahead) else []
     section.lead += [" ".join(text), *(section.figure("indirect") if len(net) > 1 else [])]
     section.lead += section.figure("indirect_by_age")
-    section.detail += section.figure("indirect_methods")
+    section.add_detail_figure("indirect_methods")
     shown = [name for name in nets if name == method or not name.endswith(("forward", "reverse"))]
     own = found[found["method"] == method].set_index("code")
     nets = nets.assign(after=own["after"], net_rate=own["rate"])
@@ -184,7 +187,7 @@ def age_and_sex(section: Section) -> None:
     section.lead += [*filter(None, [" ".join(text)]), *section.figure("pyramid")]
     section.lead += figures_of_findings(section, "ageing") if len(study.years) > 2 else []
     for indicator in ("median_age", "dependency", "sex_ratio") if len(regions) > 1 else ():
-        section.detail += section.map_or_ranking(indicator)
+        section.add_detail_map(indicator)
     formats = {
         "code": "region",
         **dict.fromkeys(
@@ -255,7 +258,7 @@ def births_and_deaths(section: Section) -> None:
             )
             section.offer([listing])
     for indicator in ("tfr", "life_expectancy") if len(study.regions) > 1 else ():
-        section.detail += section.map_or_ranking(indicator)
+        section.add_detail_map(indicator)
     section.offer(section.figure("lexis"))
     section.heading = section.heading or say("section.vital")
 

@@ -30,6 +30,8 @@ def distance(section: Section) -> None:
     section.detail.append(say("distance.gloss", decay=decay))
     only = {} if section.is_small else {"decay": "power"}
     section.lead += section.figure("distance_decay", **only)
+    if section.is_brief:
+        return
     with section.optional():
         corridors = table(study, "corridors")
         largest = corridors.iloc[0].to_dict()

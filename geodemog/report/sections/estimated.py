@@ -42,7 +42,7 @@ def projected(section: Section, fill: Callable[[Section], None]) -> None:
         return
     with section.optional():
         twin = estimated(study, by_sex=True)
-        made = Section(section.key, twin, say)
+        made = Section(section.key, twin, say, is_brief=section.is_brief)
         fill(made)
         if made.lead:
             label = say("marked.on_estimates")

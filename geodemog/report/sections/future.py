@@ -48,9 +48,9 @@ def future(section: Section) -> None:
             section.lead += section.figure("projection_change", band=totals.band)
     section.lead.append(_how_sure(section, projection, bands[ALL]))
     for band in bands:
-        section.detail += section.figure("projection_fan", band=band)
-    section.detail += section.figure("projection_pyramids")
-    section.detail += section.figure("projection_components")
+        section.add_detail_figure("projection_fan", band=band)
+    section.add_detail_figure("projection_pyramids")
+    section.add_detail_figure("projection_components")
     section.detail.append(_by_region(section, projection, bands))
 
 

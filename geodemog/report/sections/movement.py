@@ -79,6 +79,7 @@ def gains_and_losses(section: Section) -> None:
     if len(net) > 1:
         section.lead += section.figure("choropleth", indicator=shown)
         section.lead += section.figure("ranking", indicator="net_migration")
+    if len(net) > 1 and not section.is_brief:
         for indicator in ("in_rate", "out_rate") if has_rates else ():
             section.detail += section.map_or_ranking(indicator)
         section.detail += section.figure("typology")
@@ -124,8 +125,10 @@ def main_flows(section: Section) -> None:
         text.append(say("flows.top_ten", share=largest["share"].head(10).sum()))
     section.lead += [" ".join(text)] if text else []
     flow_map = section.figure("flow_map")
-    section.lead += flow_map
-    (section.detail if flow_map else section.lead).extend(section.figure("chord"))
+    section.lead += flow_map or section.figure("chord")
+    if section.is_brief:
+        return
+    section.detail += section.figure("chord") if flow_map else []
     formats = {
         "origin": "region",
         "destination": "region",

@@ -19,7 +19,8 @@ def outlook(section: Section) -> None:
     # With one period and no growth, every method would only repeat the last flows.
     if len(ahead.periods) > 1 or ahead.layers[0].population is not None:
         _forecast(section, method, period)
-    section.offer(section.figure("projection"))
+    if not (section.is_brief and section.lead):
+        section.offer(section.figure("projection"))
     is_lone_year = study.period.isdecimal() and not study.inputs.counting.interval
     if section.lead and len(ahead.periods) == 1 and is_lone_year:
         section.lead.insert(0, say("outlook.one_year", period=study.period))
@@ -68,9 +69,8 @@ def _forecast(section: Section, method: str, period: str) -> None:
             text += _net_record(section, record, method)
             if own["coverage"] >= 0:
                 about_method.append(say("outlook.coverage", share=own["coverage"]))
-            section.detail += (
-                section.figure("backtest") if section.is_small and study.has_pairs else []
-            )
+            if section.is_small and study.has_pairs:
+                section.add_detail_figure("backtest")
         formats = {
             "method": "forecast.",
             "horizon": "0",
@@ -84,6 +84,8 @@ def _forecast(section: Section, method: str, period: str) -> None:
         text.append(say("outlook.untested"))
     section.detail.insert(0, " ".join(about_method))
     section.lead += [" ".join(text), *section.figure("forecast")]
+    if section.is_brief:
+        return
     for name in ("forecast_shares", "forecast_tier_shares") if section.is_small else ():
         section.detail += section.figure(name)
     formats = {"code": "region", **dict.fromkeys(nets.filter([method, *_PUBLISHED]), "+0")}

@@ -35,14 +35,13 @@ def people(section: Section) -> None:
     has_densities = regions["density"].count() >= 0.8 * len(counts)
     first, second = ("density", "population") if has_densities else ("population", "density")
     section.lead += section.map_or_ranking(first)
-    section.detail += figures_of_findings(section, "concentration_over_time")
-    technical += _shifts(section, with_centre="centre_moved" not in told)
-    section.detail += filter(None, [" ".join(technical)])
-    (section.lead if "centre_moved" in told else section.detail).extend(section.figure("centres"))
-    section.detail += [
-        *section.map_or_ranking(second),
-        *section.figure("lorenz"),
-    ]
+    section.lead += section.figure("centres") if "centre_moved" in told else []
+    if not section.is_brief:
+        section.detail += figures_of_findings(section, "concentration_over_time")
+        technical += _shifts(section, with_centre="centre_moved" not in told)
+        section.detail += filter(None, [" ".join(technical)])
+        section.detail += [] if "centre_moved" in told else section.figure("centres")
+        section.detail += [*section.map_or_ranking(second), *section.figure("lorenz")]
     regions = regions.assign(area_km2=regions["area_km2"].where(regions["area_reliable"]))
     formats = {"code": "region", "population": "0", "area_km2": "0", "density": "1"}
     regions = regions.sort_values("population", ascending=False, kind="stable")

@@ -27,6 +27,8 @@ def structure(section: Section) -> None:
     if strongest["interaction"] >= _LEAST_STRONG:
         section.heading = say("structure.heading", **strongest)
     section.lead += [say("structure.strongest", **strongest), *section.figure("heat_map")]
+    if section.is_brief:
+        return
     membership = community_of(study).membership.reindex(study.matrix.index).to_numpy()
     if (count := int((np.bincount(membership) > 1).sum())) > 1:
         inside = np.nansum(flows, where=membership[:, None] == membership) / study.migrants

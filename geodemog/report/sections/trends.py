@@ -34,10 +34,13 @@ def trends(section: Section) -> None:
     # Periods of unlike lengths are left to the fuller figure, which breaks its lines at them.
     section.lead += [] if _differ_in_length(constant) else section.figure("long_run")
     has_figure = any(not isinstance(block, str) for block in section.lead)
-    (section.detail if has_figure else section.lead).extend(section.figure("trends"))
+    if has_figure:
+        section.add_detail_figure("trends")
+    else:
+        section.lead += section.figure("trends")
     section.lead += figures_of_findings(section, "net_over_time")
     if section.is_small:
-        section.detail += section.figure("component_ratios")
+        section.add_detail_figure("component_ratios")
     formats = {"period": "period", "regions": "0", "migrants": "0"}
     if flow_units(study).merged:
         section.detail.append(
