@@ -1,14 +1,14 @@
 // What every part of the page uses. Users' text enters the page through textContent only.
-const data = unpacked(JSON.parse(document.getElementById("data").textContent));
+const data = withListsUnpacked(JSON.parse(document.getElementById("data").textContent));
 const byId = (id) => document.getElementById(id);
 const isRtl = document.dir === "rtl";
 const BLUE = "#2a6ea6", ORANGE = "#c8601a", INK = "#1b2630", MUTED = "#56626d";
 
 // Undoes packing.py, in place.
-function unpacked(value) {
+function withListsUnpacked(value) {
   if (value === null || typeof value !== "object") return value;
   if (typeof value.packed !== "string" || typeof value.scale !== "number") {
-    for (const key of Object.keys(value)) value[key] = unpacked(value[key]);
+    for (const key of Object.keys(value)) value[key] = withListsUnpacked(value[key]);
     return value;
   }
   const digits = Array.from({ length: 94 }, (_, at) => String.fromCharCode(33 + at)).join("").replace(/["\\<>&]/g, "");
