@@ -1,15 +1,18 @@
-"""The report of the US counties beside a plain folium script, and how the page responds.
+"""The county report beside a plain folium script, and the Egypt demo beside two imports.
 
 The folder holds flows.csv.gz, population_2010_2019.csv.gz and counties.geojson.
 
 python benchmarks/reports.py [FOLDER]
 """
 
+import compileall
+import resource
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 
 from harness import main, measure, show, timed
@@ -65,11 +68,24 @@ def plain_folium(results, folder, output):
     results["page_megabytes"] = Path(output).stat().st_size / 1e6
 
 
-def command(results, *arguments):
+def python(results, *arguments):
     with timed(results):
-        subprocess.run(
-            [sys.executable, "-m", "geodemog", *arguments], check=True, capture_output=True
-        )
+        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    results["cpu_seconds"] = used.ru_utime + used.ru_stime
+
+
+def demo_beside_imports(page):
+    """Run in turns, so that a busy spell slows both."""
+    commands = ("-c", "import pandas, geopandas"), ("-m", "geodemog", "demo", "-o", str(page))
+    turns = [[measure(python, *command) for command in commands] for _ in range(5)]
+    imports, demo = (
+        {key: statistics.median(run[key] for run in runs) for key in ("seconds", "cpu_seconds")}
+        for runs in zip(*turns, strict=True)
+    )
+    show("import pandas, geopandas", imports)
+    ratios = {f"{key}_ratio": demo[key] / imports[key] for key in demo}
+    show("geodemog demo", demo, page_megabytes=page.stat().st_size / 1e6, **ratios)
 
 
 # From the action to the frame after the next, by when it has been painted.
@@ -111,6 +127,8 @@ def responses(file):
 
 def run():
     folder = sys.argv[1] if sys.argv[1:] else str(COUNTIES)
+    # As installing does, and did for the peers. A checkout may have no bytecode.
+    compileall.compile_dir(Path(find_spec("geodemog").origin).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         page = Path(scratch, "ours.html")
         own = measure(ours, folder, str(page), repeats=3)
@@ -122,9 +140,9 @@ def run():
             **{f"{k}_ratio": own[k] / peer[k] for k in ("seconds", "page_megabytes")},
         )
         show("counties in Chromium", responses(page))
-        demo = measure(command, "demo", "-o", str(page), repeats=3)["seconds"]
-        show("geodemog demo", {"seconds": demo, "page_megabytes": page.stat().st_size / 1e6})
-        show("geodemog --help", {"seconds": measure(command, "--help", repeats=5)["seconds"]})
+        demo_beside_imports(page)
+        helping = measure(python, "-m", "geodemog", "--help", repeats=5)
+        show("geodemog --help", {"seconds": helping["seconds"]})
 
 
 if __name__ == "__main__":
