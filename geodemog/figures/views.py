@@ -87,7 +87,7 @@ class MapView:
         cells = np.round(shapely.get_coordinates(self.shapes) / step)
         # As complex numbers, pairs sort many times faster than rows do.
         distinct = np.unique(cells[:, 0] + 1j * cells[:, 1])
-        return np.column_stack([distinct.real, distinct.imag]) * step
+        return np.asarray(np.column_stack([distinct.real, distinct.imag]) * step)
 
     def note(self, say: Language) -> str:
         """What a reader must know of this view, to go under the map."""

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from geodemog.report.story import DIGITS
+from geodemog.report.story import DIGITS, packed
 
 _BASE = len(DIGITS) // 2  # a digit of the lower half ends a number; one of the upper goes on
 _SHORTEST = 400  # shorter lists gain little, and stay readable
@@ -53,4 +53,4 @@ def _in_digits(codes: np.ndarray) -> str:
     leading = codes[:, None] // _BASE ** np.arange(width, dtype=np.int64)[::-1]
     goes_on = np.arange(width) < width - 1
     digits = (leading % _BASE + _BASE * goes_on)[(leading > 0) | ~goes_on]
-    return np.frombuffer(DIGITS.encode(), np.uint8)[digits].tobytes().decode()
+    return packed(digits, 1)

@@ -184,7 +184,8 @@ class _Choices:
         touching = _overlap(offsets, along[near], reach) * _STEP_SHARES[near % steps]
         count = len(along) // steps
         crossings = np.bincount(before // steps, minlength=count).reshape(shape)
-        return crossings.astype(float), np.bincount(near // steps, touching, count).reshape(shape)
+        alongside = np.bincount(near // steps, touching, count).reshape(shape)
+        return crossings.astype(float), alongside.astype(float)
 
     def beside(self, other: int, choice: int) -> Floats:
         """The cost of crossing or touching one flow, when that takes one of the bends."""
