@@ -32,6 +32,8 @@ def distance(section: Section) -> None:
     if only:
         study.inputs.note("power_decay_only", figure="distance_decay")
     section.lead += section.figure("distance_decay", **only)
+    if section.is_brief:
+        return
     with section.optional():
         corridors = table(study, "corridors")
         largest = corridors.iloc[0].to_dict()
