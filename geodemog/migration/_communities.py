@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from geodemog._errors import InputError
 from geodemog._said import said
-from geodemog.migration._sparse import as_sparse, is_among_largest
+from geodemog.migration._sparse import SparseFlows, as_sparse, is_among_largest
 from geodemog.population._arrays import Floats, Ints, Mask
 
 # networkx spends Python objects, and time, on every link.
@@ -44,7 +45,8 @@ class _Links(NamedTuple):
         return _Links(self.rows[is_kept], self.columns[is_kept], self.weights[is_kept], self.size)
 
     def between(self, groups: Ints) -> "_Links":
-        return _summed(groups[self.rows], groups[self.columns], self.weights, int(groups.max()) + 1)
+        narrow = groups.astype(np.int32)  # links may be millions
+        return _summed(narrow[self.rows], narrow[self.columns], self.weights, int(groups.max()) + 1)
 
 
 def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
@@ -98,8 +100,7 @@ def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
     if not len(moved.flow):
         raise InputError(said("method_no_communities"))
     places = np.argsort(order)
-    starts, ends = places[moved.origin], places[moved.destination]
-    links = _summed(np.append(starts, ends), np.append(ends, starts), np.tile(moved.flow, 2), size)
+    links = _both_ways(moved, places.astype(np.int32))
 
     if len(links.weights) <= 2 * _MOST_LINKS:
         groups = _louvain(links, seed)
@@ -117,7 +118,19 @@ def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
     return Communities(pd.Series(membership, index=regions, name="community"), modularity)
 
 
-def _summed(rows: Ints, columns: Ints, weights: Floats, size: int) -> _Links:
+def _both_ways(moved: SparseFlows, places: NDArray[np.int32]) -> _Links:
+    """M + Mᵀ, with each region at its new place."""
+    from scipy.sparse import csr_array
+
+    size = len(moved)
+    there = csr_array((moved.flow, (places[moved.origin], places[moved.destination])), (size, size))
+    cells = (there + there.T).tocoo(copy=False)
+    return _Links(cells.row, cells.col, cells.data, size)
+
+
+def _summed(
+    rows: NDArray[np.int32], columns: NDArray[np.int32], weights: Floats, size: int
+) -> _Links:
     from scipy.sparse import coo_array
 
     cells = coo_array((weights, (rows, columns)), (size, size)).tocsr().tocoo()

@@ -93,24 +93,23 @@ def field_ginis(flows: pd.DataFrame) -> pd.DataFrame:
     """
     pairs = as_sparse(flows)
     moved, (known_out, known_in) = pairs.positive, pairs.known_counts()
-    by_size = np.argsort(moved.flow)
     ginis = {
-        "out_field_gini": _ginis(moved.origin[by_size], moved.flow[by_size], known_out),
-        "in_field_gini": _ginis(moved.destination[by_size], moved.flow[by_size], known_in),
+        "out_field_gini": _ginis(moved.origin, moved.flow, known_out),
+        "in_field_gini": _ginis(moved.destination, moved.flow, known_in),
     }
     return pd.DataFrame(ginis, pairs.regions.rename("region"))
 
 
-def _ginis(region: Ints, rising: Floats, known: Ints) -> Floats:
-    """From the flows above zero, in rising order. A region's other `known` flows are zeros."""
+def _ginis(region: Ints, flows: Floats, known: Ints) -> Floats:
+    """From the flows above zero. A region's other `known` flows are zeros, and rank below them."""
     size = len(known)
     order = np.argsort(region.astype(np.min_scalar_type(size)), kind="stable")  # a radix sort
-    region, flows = region[order], rising[order]
-    ends = np.bincount(region, minlength=size).cumsum()
-    ranks = (known - ends)[region] + np.arange(1, len(flows) + 1)
-    total = np.bincount(region, flows, size)
-    ranked = 2 * np.bincount(region, flows * ranks, size) - (known + 1) * total
-    return ratio(np.maximum(ranked, 0.0), (known - 1.0) * total)
+    fields = np.split(order, np.bincount(region, minlength=size).cumsum()[:-1])
+    total, ranked, ranks = np.zeros(size), np.zeros(size), np.arange(1.0, size + 1)
+    for at, field in enumerate(fields):
+        rising = np.sort(flows[field])
+        total[at], ranked[at] = rising.sum(), rising @ ranks[known[at] - len(field) : known[at]]
+    return ratio(np.maximum(2 * ranked - (known + 1) * total, 0), (known - 1) * total)
 
 
 def typology(flows: pd.DataFrame, population: pd.Series | None = None) -> pd.Series:

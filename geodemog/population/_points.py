@@ -7,7 +7,7 @@ from itertools import chain, combinations_with_replacement
 import numpy as np
 import pandas as pd
 
-from geodemog.population._arrays import Floats, Ints
+from geodemog.population._arrays import Floats, Ints, blocks
 from geodemog.population._centres import _degrees, _kilometres, _unit_vectors, arc_km
 
 _TILE = 192  # points a side; a few arrays of this square stay in the processor's cache
@@ -37,9 +37,10 @@ class Points:
 
     def between(self, starts: Ints, ends: Ints) -> Floats:
         """Kilometres for each pair of positions."""
-        squares = np.zeros(len(starts))
-        for axis in self.vectors / 2:
-            squares += np.square(axis[starts] - axis[ends])
+        squares, halves = np.zeros(len(starts)), self.vectors / 2
+        for part in blocks(len(starts), 1):
+            for axis in halves:
+                squares[part] += np.square(axis[starts[part]] - axis[ends[part]])
         return arc_km(squares)
 
     def block(self, starts: Ints | slice, ends: Ints | slice) -> Floats:
