@@ -6,6 +6,7 @@ import shapely
 from geodemog.figures.canvas import SIZE, Floats
 
 _STEPS, _TRIES = 60, 8
+_MANY = 500
 
 
 def circles(
@@ -26,7 +27,9 @@ def circles(
     for step in range(1, 2 * _STEPS + 1):
         grown = radii * min(1, step / _STEPS) + gap / 2
         centres += (places - centres) * 0.06 * max(0, 1 - step / (1.5 * _STEPS))
-        first, second = _near_pairs(centres, 1.15 * grown + gap)
+        # Among many circles each moves little in a step, and finding its neighbours is slow.
+        if len(places) <= _MANY or step % 3 == 1:
+            first, second = _near_pairs(centres, 1.15 * grown + gap)
         centres = _parted(centres, grown, first, second, frame)
     # Any overlap that is left goes by shrinking all alike, which keeps the areas in proportion.
     first, second = _near_pairs(centres, radii)

@@ -85,6 +85,6 @@ def test_the_garbage_collector_is_left_as_it_was_found():
 
 
 def test_what_the_reader_takes_for_granted_to_load_less():
-    assert [name for name in _months_by_name() if len(name) > 4 and senses.is_known(name)] == []
+    assert [name for name in _months_by_name() if len(name) > 3 and senses.is_known(name)] == []
     for is_latin in (True, False):
         assert {senses._is_latin(key) for key in senses._index(is_latin)} == {is_latin}
