@@ -26,15 +26,18 @@ docs: .venv/.installed-docs
 	@echo "Open site/index.html"
 
 # Any Chromium will do. Without one the browser tests skip, except in CI, where they fail.
-HAS_BROWSER := command -v chromium || command -v chromium-browser || command -v google-chrome
+HAS_BROWSER := command -v chromium-headless-shell || command -v chromium || command -v chromium-browser || command -v google-chrome
 
 browser: .venv/.installed-dev system-browser
 	@$(HAS_BROWSER) || $(BIN)/playwright install chromium || echo "No browser could be installed."
 
 # This needs no .venv, so `make -j` runs it while the packages are installed.
+# The headless shell is preferred, as it opens a report in half the time.
 system-browser:
-	@{ $(HAS_BROWSER); } >/dev/null \
-		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } \
+	@command -v chromium-headless-shell >/dev/null \
+		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium-headless-shell; } \
+		|| { $(HAS_BROWSER); } >/dev/null \
+		|| { [ "$$(id -u)" = 0 ] && apt-get install -y -qq chromium; } \
 		|| true
 
 $(BIN)/python:

@@ -100,11 +100,12 @@ def run(capsys, monkeypatch):
 def browser():
     from playwright.sync_api import Error, sync_playwright
 
-    names = ("chromium", "chromium-browser", "google-chrome")
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
         try:
             chromium = playwright.chromium.launch(
-                executable_path=next(filter(None, map(shutil.which, names)), None)
+                executable_path=next(filter(None, map(shutil.which, names)), None),
+                args=["--disable-gpu"],  # with no screen, it would be imitated at great cost
             )
         except Error as error:
             if os.environ.get("CI"):
