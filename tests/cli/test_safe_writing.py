@@ -188,7 +188,7 @@ def test_a_full_standard_output(command):
     assert done.stderr.startswith("error: Standard output cannot be written (No space left")
 
 
-@pytest.mark.parametrize("place", ["geodemog._api.study.table", "pyogrio.raw.read"])
+@pytest.mark.parametrize("place", ["geodemog._api.study.marked_table", "pyogrio.raw.read"])
 @pytest.mark.parametrize("failure", [MemoryError(), RuntimeError("std::bad_alloc")])
 def test_running_out_of_memory(run, here, monkeypatch, place, failure):
     def fail(*_, **__):

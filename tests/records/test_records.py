@@ -146,7 +146,13 @@ def test_a_terminal_shows_progress_and_an_interrupt_leaves_the_old_output(tmp_pa
     (old := tmp_path / "report.html").write_text("earlier")
     ours, theirs = pytest.importorskip("pty").openpty()
     command = [sys.executable, "-m", "geodemog", "demo", "-o", old]
-    child = subprocess.Popen(command, stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    child = subprocess.Popen(
+        command,
+        stderr=theirs,
+        env=os.environ | {"TERM": "xterm"},
+        # A suite that is run in the background would hand on its deafness to Ctrl+C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     os.close(theirs)
     seen = b""
     while b"Analysing" not in seen:
