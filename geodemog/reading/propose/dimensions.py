@@ -194,7 +194,9 @@ def are_months(texts: Sequence[str]) -> bool:
         return False
     known = list(filter(is_known, texts))
     # Only short forms, such as "ago" and "des", are both months and words of the vocabulary.
-    is_of_other_words = len(known) > len(texts) / 2 or any(len(text.strip(".")) > 3 for text in known)
+    is_of_other_words = len(known) > len(texts) / 2 or any(
+        len(text.strip(".")) > 3 for text in known
+    )
     return not is_of_other_words and all(len(months_named(text)) == 1 for text in texts)
 
 
