@@ -1,5 +1,6 @@
 """The command line: arguments in, calls out."""
 
+import atexit
 import gc
 import io
 import os
@@ -20,6 +21,7 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")  # Windows would refuse Arabic
     # Nearly all that a run makes lives to its end, so looking for garbage often only costs time.
     gc.set_threshold(200_000, 20, 20)
+    atexit.register(gc.freeze)  # and Python would look through it all again as it ends
     # Leave by an exception, so that a half-written output is removed on the way.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     speak()

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from geodemog.population._arrays import Floats, ratio
 
@@ -27,6 +26,8 @@ def aged_between(people: Floats, edges: Floats, lows: Floats, highs: Floats) -> 
     if np.isin(ages, knots).all():
         found = below[..., np.searchsorted(knots, ages)]
     else:
+        from scipy.interpolate import PchipInterpolator  # half a second of import
+
         found = PchipInterpolator(knots, below, axis=-1)(ages)
     return np.asarray(np.maximum(found[..., len(lows) :] - found[..., : len(lows)], 0))
 

@@ -11,6 +11,7 @@ from geodemog._errors import FitError, InputError, listed
 from geodemog._said import said
 from geodemog.migration._matrix import distance_values, flow_values, square_values
 from geodemog.models._gravity import gravity
+from geodemog.models._quick_decay import quick_decay
 from geodemog.population._arrays import Floats, ratio, values_for
 
 _LEVELS, _FEWEST = 7, 4
@@ -140,8 +141,9 @@ def scale_sensitivity(
 def _indices(flows: Floats, km: Floats | None, people: float) -> tuple[float, float, float]:
     moved = float(np.nansum(flows) - np.trace(flows))
     shifted = np.abs(np.nansum(flows, axis=0) - np.nansum(flows, axis=1)).sum()
-    decay = math.nan
-    if km is not None:
+    decay = math.nan if km is None else quick_decay(flows, km)
+    if decay is None:
+        decay = math.nan
         with suppress(FitError):
             fit = gravity(pd.DataFrame(flows), pd.DataFrame(km), errors="plain")
             decay = fit.coefficients.at["distance", "estimate"]
