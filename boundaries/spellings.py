@@ -10,8 +10,8 @@ from functools import cache
 import numpy as np
 from rapidfuzz import fuzz, process
 
-from geodemog._text import words
 from geodemog.geo.generic_words import without_generic_words
+from geodemog.vocabulary.text import words
 
 ARABIC = re.compile("[\u0600-\u06ff]")
 _ALIKE = 86  # out of 100

@@ -7,7 +7,7 @@ module is private, and may change.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from geodemog._errors import FitError, GeodemogError, InputError, UnavailableError
+from geodemog._feedback.errors import FitError, GeodemogError, InputError, UnavailableError
 from geodemog._version import __version__
 
 if TYPE_CHECKING:

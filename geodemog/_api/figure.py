@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from geodemog._files import PathLike, choose_format, write_whole
+from geodemog._storage.files import PathLike, choose_format, write_whole
 from geodemog.study.selection import Selection
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from geodemog._api.study import Study
-from geodemog._files import PathLike
+from geodemog._storage.files import PathLike
 from geodemog.joining.loading import load_inputs
 from geodemog.joining.settings import make_settings
 from geodemog.study.with_estimates import selection_of

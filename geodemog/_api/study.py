@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from geodemog._api.figure import Figure, styled
-from geodemog._errors import InputError
-from geodemog._files import PathLike, check_output, choose_format, write_whole
-from geodemog._progress import tell
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.progress import tell
+from geodemog._feedback.said import said
+from geodemog._storage.files import PathLike, check_output, choose_format, write_whole
 from geodemog.joining.estimated import with_estimates_apart
 from geodemog.joining.loading import with_atlas
 from geodemog.study.check import account_of

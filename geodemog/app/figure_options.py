@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from geodemog._errors import GeodemogError
+from geodemog._feedback.errors import GeodemogError
 from geodemog.language import Language
 from geodemog.study.selection import Selection
 

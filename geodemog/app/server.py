@@ -12,7 +12,7 @@ from typing import Any
 from flask import Flask
 from waitress.server import create_server
 
-from geodemog._errors import InputError
+from geodemog._feedback.errors import InputError
 from geodemog.app import stored_studies
 from geodemog.app.guards import Guard
 from geodemog.app.pages import check, common, files, regions, results

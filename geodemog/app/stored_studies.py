@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import IO
 
-from geodemog._errors import raise_faults
+from geodemog._feedback.errors import raise_faults
 from geodemog.app.workspace import (
     MEGABYTE,
     ROLES,

@@ -10,8 +10,8 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
 
-from geodemog._errors import GeodemogError, is_out_of_memory
-from geodemog._progress import listener
+from geodemog._feedback.errors import GeodemogError, is_out_of_memory
+from geodemog._feedback.progress import listener
 
 T = TypeVar("T")
 _MOST_KEPT = 40

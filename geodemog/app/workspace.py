@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from geodemog._toml import toml_document
+from geodemog._storage.toml import toml_document
 from geodemog.app.indirect_files import points_elsewhere
 from geodemog.joining.rules import TABLES
 from geodemog.joining.settings import FORMAT

@@ -9,9 +9,9 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
-from geodemog._errors import GeodemogError, is_out_of_memory
-from geodemog._files import is_disk_full
-from geodemog._said import said
+from geodemog._feedback.errors import GeodemogError, is_out_of_memory
+from geodemog._feedback.said import said
+from geodemog._storage.files import is_disk_full
 from geodemog.cli.voice import speak, voice
 
 

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 import typer
 
 import geodemog
-from geodemog._errors import InputError, raise_faults
-from geodemog._files import atlas_files, bundled, real_path, write_whole
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, raise_faults
+from geodemog._feedback.said import said
+from geodemog._storage.files import atlas_files, bundled, real_path, write_whole
 from geodemog.cli import printing
 from geodemog.cli.flags import (
     DRAWING_OPTIONS,

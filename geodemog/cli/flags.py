@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.cli.voice import speak
 
 

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from geodemog._errors import InputError, listed
-from geodemog._files import write_whole
-from geodemog._progress import listener
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.progress import listener
+from geodemog._feedback.said import said
+from geodemog._storage.files import write_whole
 from geodemog.cli.voice import voice
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from geodemog._said import said
+from geodemog._feedback.said import said
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The words that every figure shares: period, source and names."""
 
-from geodemog._ages import ALL
+from geodemog._labels.ages import ALL
 from geodemog.figures.context import canvas_of as canvas_of
 from geodemog.joining.counting import LIFETIME
 from geodemog.joining.estimated import Mark

@@ -9,8 +9,8 @@ from decimal import ROUND_FLOOR, Context
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.figures.palettes import ramp, signed_shades, unsigned_shades
 from geodemog.figures.scene import WHITE, Paint
 from geodemog.joining.colours import Palette

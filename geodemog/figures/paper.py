@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.figures.scene import COLUMN_WIDTH, PAGE_WIDTH
 
 PIXELS_PER_MM = 96 / 25.4

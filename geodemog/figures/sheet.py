@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.figures.draw.legends import paragraph
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.fitting import fitted

@@ -5,7 +5,6 @@ import zlib
 from collections.abc import Iterator, Sequence
 from html import escape
 
-from geodemog._text import xml_safe
 from geodemog.figures.fonts import CSS_FAMILY, font_faces
 from geodemog.figures.scene import (
     INK,
@@ -22,6 +21,7 @@ from geodemog.figures.scene import (
 )
 from geodemog.figures.style import recoloured
 from geodemog.language.direction import without_overrides
+from geodemog.vocabulary.text import xml_safe
 
 HATCH, DOTS, TEXTURE_STEP = "#9aa4ad", "#4a2508", 5.0
 

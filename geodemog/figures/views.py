@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geodemog._errors import InputError, UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.said import said
 from geodemog.figures.canvas import SIZE, Box, Canvas, Floats
 from geodemog.figures.cartogram import circles
 from geodemog.figures.context import canvas_of

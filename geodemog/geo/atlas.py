@@ -10,15 +10,15 @@ import pandas as pd
 import pyarrow.parquet as parquet
 import shapely
 
-from geodemog._errors import InputError
-from geodemog._files import bundled
-from geodemog._said import said
-from geodemog._text import words
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
+from geodemog._storage.files import bundled
 from geodemog.geo.districts import DistrictGazetteer, told_apart
 from geodemog.geo.divisions import Division, divisions_of, find_division
 from geodemog.geo.geography import Geography, Outlines
 from geodemog.geo.names import Gazetteer, bare_name
 from geodemog.language import Note
+from geodemog.vocabulary.text import words
 
 NAME_LANGUAGES = ("en", "ar", "fa", "fr")
 NAME_COLUMNS = [f"name_{language}" for language in NAME_LANGUAGES]

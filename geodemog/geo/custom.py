@@ -11,9 +11,8 @@ import shapely
 from numpy.typing import NDArray
 
 from geodemog import vocabulary
-from geodemog._errors import InputError, listed
-from geodemog._said import said
-from geodemog._text import plain, words
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 from geodemog.geo import atlas
 from geodemog.geo.geography import Geography
 from geodemog.geo.names import Gazetteer, name_key
@@ -21,6 +20,7 @@ from geodemog.geo.points import left_at_zero, lie_far_outside, people_points
 from geodemog.geo.vectors import Features
 from geodemog.language import Note
 from geodemog.vocabulary.senses import Sense
+from geodemog.vocabulary.text import plain, words
 
 # A word among a name's digits, as in "District 1" or "第1区", but not in "R01" or "EGY.1_1".
 _WORD_OF_A_NAME = re.compile(r"(?<!\S)[^\W\d_]{3,}(?!\S)|(?![A-Za-z])[^\W\d_]")

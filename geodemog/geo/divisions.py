@@ -5,11 +5,11 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cache
 
-from geodemog._errors import InputError
-from geodemog._files import bundled
-from geodemog._said import said
-from geodemog._text import fold
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
+from geodemog._storage.files import bundled
 from geodemog.language import LANGUAGES
+from geodemog.vocabulary.text import fold
 
 
 @dataclass(frozen=True)

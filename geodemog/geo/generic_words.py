@@ -3,9 +3,9 @@
 import re
 from functools import cache, lru_cache
 
-from geodemog._text import words
 from geodemog.vocabulary import REGION_KIND
 from geodemog.vocabulary.senses import Sense, language_files, terms_in
+from geodemog.vocabulary.text import words
 
 _GENERIC = REGION_KIND | Sense("name_filler")
 _UNSPACED = re.compile("[\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]")

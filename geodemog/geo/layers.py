@@ -5,8 +5,8 @@ from collections import Counter
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 
 _VECTOR_ENDINGS = (".shp", ".gpkg", ".geojson", ".json", ".topojson", ".kml", ".fgb")
 

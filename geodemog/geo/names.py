@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from geodemog._text import plain, words
 from geodemog.geo.generic_words import without_generic_words, without_kind
+from geodemog.vocabulary.text import plain, words
 
 _CODE = r"(?:[A-Za-z]{0,4}[-_.]?\d[\w.]*|[A-Z]{2}-[A-Z0-9]{1,3})"
 _GLUED = (

@@ -7,7 +7,7 @@ import pyarrow.parquet as parquet
 import shapely
 from numpy.typing import NDArray
 
-from geodemog._files import bundled
+from geodemog._storage.files import bundled
 from geodemog.geo.dateline import rejoined
 from geodemog.geo.geography import Outlines
 

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.geo import atlas, encodings
 from geodemog.geo.dateline import cut_at_dateline
 from geodemog.geo.geography import Outlines

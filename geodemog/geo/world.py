@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow.parquet as parquet
 import shapely
 
-from geodemog._files import bundled
+from geodemog._storage.files import bundled
 
 
 @cache

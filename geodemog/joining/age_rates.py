@@ -3,9 +3,9 @@
 import pandas as pd
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import parse_age
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
+from geodemog._labels.ages import parse_age
 from geodemog.joining.counts import KEYS, WHOLE, Counts
 from geodemog.joining.inputs import Inputs
 from geodemog.joining.rules import RATE_UNITS

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from geodemog import vocabulary as vocab
-from geodemog._days import day_in
-from geodemog._errors import InputError, listed
-from geodemog._periods import period_label
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
+from geodemog._labels.days import day_in
+from geodemog._labels.periods import period_label
 from geodemog.geo.custom import LATITUDE, LONGITUDE
 from geodemog.geo.names import bare_name
 from geodemog.joining import regions as region_tools

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.geo import atlas
 from geodemog.geo.custom import LATITUDE, LONGITUDE, BoundaryFile
 from geodemog.geo.geography import Geography

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
-from geodemog._errors import InputError
-from geodemog._said import listed, said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import listed, said
 
 Palette = str | Sequence[str]
 Stops = tuple[str, ...]

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import InputError
-from geodemog._periods import Period, dated, find_periods
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
+from geodemog._labels.periods import Period, dated, find_periods
 from geodemog.language import Note
 from geodemog.reading.result import Description
 from geodemog.vocabulary.senses import Sense

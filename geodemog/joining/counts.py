@@ -5,8 +5,8 @@ from functools import cached_property
 
 import pandas as pd
 
-from geodemog._ages import ALL, in_age_order
-from geodemog._periods import in_time_order
+from geodemog._labels.ages import ALL, in_age_order
+from geodemog._labels.periods import in_time_order
 from geodemog.population._arrays import widened
 
 WHOLE = "total"

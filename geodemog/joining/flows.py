@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geodemog._ages import ALL, in_age_order
-from geodemog._periods import in_time_order
+from geodemog._labels.ages import ALL, in_age_order
+from geodemog._labels.periods import in_time_order
 from geodemog.joining.incomplete_pairs import incomplete_pairs
 from geodemog.joining.labels import ELSEWHERE
 from geodemog.migration._sparse import DENSE_SHARE, SparseFlows

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geodemog._ages import ALL
+from geodemog._labels.ages import ALL
 
 # Nearly every pair lacks some small cell, such as that of the oldest ages.
 _MOST_MISSING = 0.05

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from geodemog._files import atlas_files
+from geodemog._storage.files import atlas_files
 from geodemog.joining.rules import TABLES
 
 # Formats of boundaries that spread over several files of one name.

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import InputError, listed
-from geodemog._said import either, said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import either, said
 from geodemog.geo.divisions import Division
 from geodemog.geo.geography import Geography
 from geodemog.joining.counting import Counting

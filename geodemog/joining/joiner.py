@@ -5,9 +5,8 @@ from collections import Counter
 from dataclasses import replace
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import InputError, listed
-from geodemog._said import flags_only, joined, said
-from geodemog._text import fold
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import flags_only, joined, said
 from geodemog.geo import atlas
 from geodemog.geo.districts import DistrictGazetteer
 from geodemog.geo.generic_words import without_kind
@@ -34,6 +33,7 @@ from geodemog.joining.unmatched import likely_code, nearest, unmatched_message
 from geodemog.reading.known_places import KnownPlaces
 from geodemog.reading.records import Place, Records
 from geodemog.reading.result import Reading
+from geodemog.vocabulary.text import fold
 
 MOST_REGIONS = 15_000
 _MOST_LABELS = 4 * MOST_REGIONS  # a list may hold its regions' parts too

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geodemog._ages import ALL
-from geodemog._periods import in_time_order
+from geodemog._labels.ages import ALL
+from geodemog._labels.periods import in_time_order
 from geodemog.geo.names import BY_PART_OF_NAME as BY_PART_OF_NAME
 from geodemog.geo.names import Match
 from geodemog.language import Note

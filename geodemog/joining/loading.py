@@ -7,9 +7,9 @@ from dataclasses import replace
 import pandas as pd
 import pyarrow
 
-from geodemog._errors import InputError, is_out_of_memory, raise_faults
-from geodemog._progress import tell
-from geodemog._said import as_said
+from geodemog._feedback.errors import InputError, is_out_of_memory, raise_faults
+from geodemog._feedback.progress import tell
+from geodemog._feedback.said import as_said
 from geodemog.geo import atlas
 from geodemog.geo.custom import BoundaryFile
 from geodemog.geo.divisions import Division

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import ALL, finest_cover, parse_age
-from geodemog._errors import InputError, listed
-from geodemog._periods import dated
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL, finest_cover, parse_age
+from geodemog._labels.periods import dated
 from geodemog.geo import atlas
 from geodemog.joining.counts import WHOLE, Counts, counts_on
 from geodemog.joining.inputs import Inputs

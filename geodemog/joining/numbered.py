@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geodemog._said import said
+from geodemog._feedback.said import said
 from geodemog.geo.geography import Geography
 from geodemog.geo.points import lie_far_outside, people_in_towns
 from geodemog.joining.labels import Join

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from geodemog._ages import ALL, UNKNOWN, parse_age
-from geodemog._errors import InputError
-from geodemog._periods import in_time_order
+from geodemog._feedback.errors import InputError
+from geodemog._labels.ages import ALL, UNKNOWN, parse_age
+from geodemog._labels.periods import in_time_order
 from geodemog.joining.counts import WHOLE
 from geodemog.joining.flows import Flows
 from geodemog.joining.inputs import Inputs

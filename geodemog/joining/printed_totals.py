@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL
-from geodemog._said import said
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL
 from geodemog.joining import labels as kinds
 from geodemog.joining.labels import Join
 from geodemog.joining.special_labels import is_grand_total

@@ -5,10 +5,9 @@ import pandas as pd
 import shapely
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import InputError, listed, raise_faults
-from geodemog._periods import in_time_order
-from geodemog._said import said
-from geodemog._text import fold
+from geodemog._feedback.errors import InputError, listed, raise_faults
+from geodemog._feedback.said import said
+from geodemog._labels.periods import in_time_order
 from geodemog.geo.geography import areas_km2
 from geodemog.geo.names import Gazetteer, name_key
 from geodemog.joining.implausible import without_missing_codes
@@ -17,6 +16,7 @@ from geodemog.population import centre_of_gravity
 from geodemog.reading.lengths import kilometres_in
 from geodemog.reading.scales import scale_of
 from geodemog.vocabulary.senses import Sense
+from geodemog.vocabulary.text import fold
 
 _RANK, _INHABITED, _UNINHABITED = Sense("rank"), Sense("inhabited"), Sense("uninhabited")
 INHABITED_AREA = "inhabited_km2"

@@ -3,15 +3,15 @@
 import pandas as pd
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import ALL
-from geodemog._said import joined, said
-from geodemog._text import fold
+from geodemog._feedback.said import joined, said
+from geodemog._labels.ages import ALL
 from geodemog.joining.labels import BY_PART_OF_NAME, ELSEWHERE, GIVEN, SET_ASIDE, Join
 from geodemog.reading.labels import Labels, combined, count_repeats
 from geodemog.reading.layout import DIMENSIONS
 from geodemog.reading.questions import Answer
 from geodemog.reading.records import EXTRA, PART, Records
 from geodemog.reading.sums import adds_up
+from geodemog.vocabulary.text import fold
 
 _MOST_LISTED = 10
 

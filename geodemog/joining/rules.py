@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from geodemog._said import either, listed, said
+from geodemog._feedback.said import either, listed, said
 from geodemog.joining.counting import KINDS
 from geodemog.reading.layout import AXES, DIMENSIONS
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from geodemog._ages import parse_age
-from geodemog._errors import InputError, listed, raise_faults
-from geodemog._said import as_said, said
+from geodemog._feedback.errors import InputError, listed, raise_faults
+from geodemog._feedback.said import as_said, said
+from geodemog._labels.ages import parse_age
 from geodemog.joining.colours import colours_in, stops_of
 from geodemog.joining.input_files import input_files
 from geodemog.joining.rules import EVENTS, FLOW_RULES, NUMBER, RULES, TABLE_RULES, TABLES, faults_in

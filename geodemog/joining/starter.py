@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from geodemog._toml import toml_key, toml_text, toml_value
+from geodemog._storage.toml import toml_key, toml_text, toml_value
 from geodemog.joining.inputs import Inputs
 from geodemog.joining.labels import UNMATCHED
 from geodemog.joining.settings import FORMAT

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import ALL, UNKNOWN, AgeGroup, finest_cover, parse_age
-from geodemog._errors import listed
-from geodemog._periods import find_periods
-from geodemog._said import said
+from geodemog._feedback.errors import listed
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL, UNKNOWN, AgeGroup, finest_cover, parse_age
+from geodemog._labels.periods import find_periods
 from geodemog.joining import labels as kinds
 from geodemog.joining import margins, printed_totals, repeats
 from geodemog.joining.labels import Join

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL
-from geodemog._periods import in_time_order
+from geodemog._labels.ages import ALL
+from geodemog._labels.periods import in_time_order
 from geodemog.joining.counts import Counts
 from geodemog.joining.flows import offered_sexes
 from geodemog.reading.layout import IN, MEASURE, NET, OUT

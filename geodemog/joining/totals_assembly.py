@@ -5,9 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import InputError
-from geodemog._periods import period_label
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
+from geodemog._labels.periods import period_label
 from geodemog.joining.counting import counting_of
 from geodemog.joining.counts import counts_on
 from geodemog.joining.inputs import Inputs

@@ -4,15 +4,15 @@ from collections.abc import Collection
 
 import numpy as np
 
-from geodemog._said import flags_only, joined, listed, said
-from geodemog._text import words
-from geodemog._toml import toml_text
+from geodemog._feedback.said import flags_only, joined, listed, said
+from geodemog._storage.toml import toml_text
 from geodemog.geo import atlas
 from geodemog.geo.generic_words import without_kind
 from geodemog.geo.names import Gazetteer, bare_name
 from geodemog.joining.labels import UNMATCHED, Join
 from geodemog.reading.questions import shell_text
 from geodemog.reading.records import Records
+from geodemog.vocabulary.text import words
 
 _MOST_LISTED = 40
 _CLOSE = 80  # out of 100

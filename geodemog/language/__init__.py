@@ -1,6 +1,6 @@
 """Every sentence and number that a reader sees, in the reader's language. Private."""
 
-from geodemog._said import Said
+from geodemog._feedback.said import Said
 from geodemog.language.catalogue import LANGUAGES, Language, Note
 from geodemog.language.telling import in_language
 

@@ -16,9 +16,9 @@ from babel.dates import get_month_names
 from babel.lists import format_list
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
-from geodemog._errors import InputError
-from geodemog._periods import HIJRI_OFFSET
-from geodemog._said import Said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import Said
+from geodemog._labels.periods import HIJRI_OFFSET
 from geodemog.language.direction import ALM, LRM, RLM, contained, contained_among_ours
 
 __all__ = ["LANGUAGES", "RLM", "Language", "Note", "fitting_decimals", "messages"]

@@ -5,7 +5,7 @@ import string
 from dataclasses import dataclass
 from functools import cache
 
-from geodemog._said import FLAGS_ONLY, JOINED, LISTED, Said
+from geodemog._feedback.said import FLAGS_ONLY, JOINED, LISTED, Said
 from geodemog.language.catalogue import RLM, Language
 
 _ISOLATE, _END_ISOLATE = "\u2068", "\u2069"

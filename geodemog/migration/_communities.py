@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.migration._sparse import SparseFlows, as_sparse, is_among_largest
 from geodemog.population._arrays import Floats, Ints, Mask
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import distance_values
 from geodemog.migration._sparse import SparseFlows, as_sparse
 from geodemog.migration._streams import field_ginis

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import FitError, InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, InputError, listed
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import flow_matrix, name_pairs, square_frame, square_values
 from geodemog.population._arrays import Floats, as_floats, ratio, values_for
 

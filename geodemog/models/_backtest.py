@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import FitError, InputError
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, InputError
+from geodemog._feedback.said import said
 from geodemog.models._forecast import METHODS, forecast_of
 from geodemog.models._history import History
 from geodemog.population._arrays import Floats

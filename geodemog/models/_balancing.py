@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geodemog._errors import FitError
-from geodemog._said import said
+from geodemog._feedback.errors import FitError
+from geodemog._feedback.said import said
 from geodemog.population._arrays import Floats, ratio
 
 _MOST_STEPS = 200

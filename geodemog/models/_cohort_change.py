@@ -6,9 +6,9 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL, UNKNOWN, AgeGroup
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL, UNKNOWN, AgeGroup
 from geodemog.models._cohort_steps import (
     FARTHEST,
     LONGEST_STEP,

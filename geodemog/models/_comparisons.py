@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import flow_matrix
 from geodemog.models._components import components, long_components
 from geodemog.population._arrays import ratio, same_regions, values_for

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import FitError, InputError
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, InputError
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import flow_values, known_pairs, margins, square_frame
 from geodemog.models._balancing import additive_effects, balance_factors
 from geodemog.models._support import fillable, linked_groups

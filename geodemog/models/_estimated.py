@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import distance_values, flow_matrix, square_frame, square_values
 from geodemog.models._proportional import proportional_fit
 from geodemog.population._arrays import Floats, regions_of, values_for

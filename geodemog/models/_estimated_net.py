@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import FitError, InputError
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, InputError
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import square_frame
 from geodemog.models._estimated import check_total, seed_values
 from geodemog.population._arrays import Floats, ratio, regions_of, values_for

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import FitError, InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, InputError, listed
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import flow_matrix, square_frame
 from geodemog.models._estimated import seed_values
 from geodemog.models._proportional import proportional_fit

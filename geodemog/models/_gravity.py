@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import FitError
-from geodemog._said import said
+from geodemog._feedback.errors import FitError
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import flow_matrix, known_pairs, square_frame
 from geodemog.models._baselines import goodness_of_fit
 from geodemog.models._design import Design

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import flow_matrix
 from geodemog.models._cells import Cells
 from geodemog.population._arrays import Floats, Ints, ratio

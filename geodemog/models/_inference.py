@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from geodemog._errors import FitError
-from geodemog._said import said
+from geodemog._feedback.errors import FitError
+from geodemog._feedback.said import said
 from geodemog.models._design import Design
 from geodemog.models._poisson import Solution
 from geodemog.population._arrays import Floats, blocks

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import FitError, InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, InputError, listed
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import flow_matrix, known_pairs
 from geodemog.models._components import components, long_components
 from geodemog.models._proportional import scale_cells

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geodemog._errors import FitError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, listed
+from geodemog._feedback.said import said
 from geodemog.models._balancing import additive_effects, balance_factors
 from geodemog.models._design import Design
 from geodemog.models._support import fillable

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import FitError, InputError
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, InputError
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import known_pairs, margins, square_frame
 from geodemog.models._balancing import balance_factors
 from geodemog.models._proportional import proportional_fit

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import FitError, InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, InputError, listed
+from geodemog._feedback.said import said
 from geodemog.models._balancing import balance_factors
 from geodemog.models._support import fillable
 from geodemog.population._arrays import (

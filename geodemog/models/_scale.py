@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import FitError, InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, InputError, listed
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import distance_values, flow_values, square_values
 from geodemog.models._gravity import gravity
 from geodemog.models._quick_decay import quick_decay

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 from geodemog.models._schedule_search import Search
 from geodemog.models._schedule_terms import SCHEDULES, parameter_names
 from geodemog.population._age_groups import AgeGroups

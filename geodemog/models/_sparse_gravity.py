@@ -13,8 +13,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import FitError, InputError
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, InputError
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import name_listed_pairs
 from geodemog.migration._sparse import SparseFlows
 from geodemog.models._balancing import Operator, additive_effects, balance_factors

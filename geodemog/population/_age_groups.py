@@ -8,9 +8,9 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import AgeGroup, parse_age
-from geodemog._errors import InputError, listed
-from geodemog._said import joined, said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import joined, said
+from geodemog._labels.ages import AgeGroup, parse_age
 from geodemog.population._arrays import Floats, as_floats, check_unique
 from geodemog.population._words import named
 

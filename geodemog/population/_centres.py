@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 from geodemog.population._arrays import (
     Floats,
     blocks,

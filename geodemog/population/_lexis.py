@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 
 _KEYS = ["year", "age", "cohort"]
 

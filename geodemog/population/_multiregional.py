@@ -7,8 +7,8 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 from geodemog.population._age_groups import AgeGroups, ByAge, by_age
 from geodemog.population._arrays import Floats, as_floats, check_choice, ratio
 from geodemog.population._life_table import RADIX

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 from geodemog.population._age_groups import AgeGroups, ByAge, by_age, on_common_ages
 from geodemog.population._arrays import aligned, ratio, values_for
 

@@ -1,6 +1,6 @@
 """The words by which the methods' checks name what they check, in every language."""
 
-from geodemog._said import said
+from geodemog._feedback.said import said
 
 
 def named(english: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from itertools import groupby
 from typing import NamedTuple
 
-from geodemog._said import said
+from geodemog._feedback.said import said
 
 
 def column_letters(index: int) -> str:

@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import ALL
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL
 from geodemog.reading.grid import Grid
 from geodemog.reading.labels import Labels
 from geodemog.reading.layout import (

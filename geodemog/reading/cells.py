@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from geodemog._text import plain
+from geodemog.vocabulary.text import plain
 
 
 class Kind(enum.IntEnum):

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geodemog._ages import ALL, UNKNOWN
-from geodemog._said import joined, said
+from geodemog._feedback.said import joined, said
+from geodemog._labels.ages import ALL, UNKNOWN
 from geodemog.reading.cells import MARK_MEANINGS, Kind, label_of
 from geodemog.reading.grid import Grid
 from geodemog.reading.layout import AGE, IGNORE, MEASURE, NET, SEX

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geodemog._text import fold
+from geodemog.vocabulary.text import fold
 
 _PIECE = 1 << 20  # records summed at once, to bound the memory for lists of millions
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from geodemog._errors import listed
-from geodemog._said import said
+from geodemog._feedback.errors import listed
+from geodemog._feedback.said import said
 from geodemog.reading.addresses import (
     Range,
     column_index,

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import parse_age
-from geodemog._periods import find_periods, parse_period, series_labels
+from geodemog._labels.ages import parse_age
+from geodemog._labels.periods import find_periods, parse_period, series_labels
 from geodemog.reading.grid import Grid, Rows
 from geodemog.reading.labels import Labels
 from geodemog.reading.layout import AGE, AXES, DIMENSIONS, IGNORE, PERIOD, Layout, Role

@@ -5,11 +5,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import ALL, UNKNOWN, age_of, parse_age
-from geodemog._periods import find_periods
-from geodemog._text import words
+from geodemog._labels.ages import ALL, UNKNOWN, age_of, parse_age
+from geodemog._labels.periods import find_periods
 from geodemog.reading.layout import AGE, PERIOD, SEX
 from geodemog.vocabulary.senses import Sense
+from geodemog.vocabulary.text import words
 
 UNIT_IN_FIGURES = re.compile(
     r"[(\['’]000s?\b|\b000s\b|[x×] ?1[ ,.]?000\b(?![ ,.]?\d)|"

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from geodemog._errors import InputError
-from geodemog._said import as_said, either, flags_only, joined, said
-from geodemog._toml import toml_key, toml_value
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import as_said, either, flags_only, joined, said
+from geodemog._storage.toml import toml_key, toml_value
 from geodemog.reading.source import Source
 
 _FLAGS_FOR_EVERY_FILE = ("sheet", "encoding", "decimal")

@@ -7,8 +7,8 @@ country's known population leaves no other, or where all give the same figures.
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.language import Note
 from geodemog.reading.apply import apply
 from geodemog.reading.faults import bad_counts, refuse_unknown_labels

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from geodemog._said import listed, said
+from geodemog._feedback.said import listed, said
 from geodemog.reading.addresses import address, column_letters
 from geodemog.reading.grid import Rows
 from geodemog.reading.source import Source

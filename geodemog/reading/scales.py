@@ -2,9 +2,9 @@
 
 import re
 
-from geodemog._text import plain
 from geodemog.reading.meanings import UNIT_IN_FIGURES
 from geodemog.vocabulary.senses import Sense
+from geodemog.vocabulary.text import plain
 
 # Largest first: the Chinese and Japanese "million" holds their "ten thousand".
 _ANYWHERE = {1e6: Sense("millions"), 1e4: Sense("ten_thousands"), 1e3: Sense("thousands")}

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from geodemog._said import listed, said
+from geodemog._feedback.said import listed, said
 from geodemog.language import Note
 from geodemog.reading.layout import Layout, as_tuple
 

@@ -7,10 +7,10 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from geodemog._ages import ALL
-from geodemog._errors import InputError
-from geodemog._periods import find_periods, period_label
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL
+from geodemog._labels.periods import find_periods, period_label
 from geodemog.reading.addresses import column_letters
 from geodemog.reading.cells import Kind
 from geodemog.reading.grid import Grid, Rows, rows_taken

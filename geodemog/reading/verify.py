@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import ALL, UNKNOWN, finest_cover, parse_age
-from geodemog._periods import find_periods, in_time_order
-from geodemog._said import said
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL, UNKNOWN, finest_cover, parse_age
+from geodemog._labels.periods import find_periods, in_time_order
 from geodemog.reading.known_places import KnownPlaces
 from geodemog.reading.labels import Labels, count_repeats
 from geodemog.reading.layout import AGE, DIMENSIONS, PERIOD, REGION, SEX

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from geodemog._errors import InputError, listed
-from geodemog._progress import tell
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.progress import tell
 from geodemog.records.files import Layout
 from geodemog.records.line_ends import copy_with_plain_ends, has_mixed_ends, has_quoted_breaks
 

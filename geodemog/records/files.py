@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import unquote
 
-from geodemog._errors import InputError, listed
-from geodemog._files import PathLike, identity, real_path
-from geodemog._progress import tell
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.progress import tell
+from geodemog._storage.files import PathLike, identity, real_path
 from geodemog.records.line_ends import open_bytes
 
 _TEXT, _STATISTICAL = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz"), (".sav", ".zsav", ".dta")

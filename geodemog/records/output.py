@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from geodemog._errors import InputError
-from geodemog._files import Outputs, check_output, choose_format, identity, real_path
-from geodemog._plain_tables import to_csv
+from geodemog._feedback.errors import InputError
+from geodemog._storage.files import Outputs, check_output, choose_format, identity, real_path
+from geodemog._storage.plain_tables import to_csv
 from geodemog.records.files import find_files
 from geodemog.records.tables import Tabulation
 

@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import UNKNOWN, AgeGroup
-from geodemog._errors import InputError, listed
+from geodemog._feedback.errors import InputError, listed
+from geodemog._labels.ages import UNKNOWN, AgeGroup
 from geodemog.reading.cells import label_of
 from geodemog.records.query import Bands
 

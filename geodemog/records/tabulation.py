@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import InputError, listed
-from geodemog._files import PathLike, is_disk_full
+from geodemog._feedback.errors import InputError, listed
+from geodemog._storage.files import PathLike, is_disk_full
 from geodemog.records.engines import duckdb_engine, spark_engine
 from geodemog.records.files import files_by_layout, find_files
 from geodemog.records.query import Bands, query

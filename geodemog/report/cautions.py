@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from geodemog._errors import UnavailableError
+from geodemog._feedback.errors import UnavailableError
 from geodemog.language import Language, Note
 from geodemog.study.selection import Selection
 

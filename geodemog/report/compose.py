@@ -6,9 +6,9 @@ from functools import partial
 
 from babel import Locale
 
-from geodemog._errors import InputError, UnavailableError
-from geodemog._progress import tracked
-from geodemog._said import flag_aside, listed, said
+from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.progress import tracked
+from geodemog._feedback.said import flag_aside, listed, said
 from geodemog.figures import captions
 from geodemog.geo import atlas
 from geodemog.joining.estimated import InputsWithEstimates

@@ -9,8 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from geodemog._errors import FitError, InputError, UnavailableError
-from geodemog._text import fold
+from geodemog._feedback.errors import FitError, InputError, UnavailableError
 from geodemog.figures import captions
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries import FIGURES
@@ -21,6 +20,7 @@ from geodemog.report.logo import Logo
 from geodemog.study.sampling import SUFFIX
 from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import MOST_REGIONS_WITH_ZEROS
+from geodemog.vocabulary.text import fold
 
 # How a column is shown: decimals such as "0" or "+1", or "region", "period", "text", or a prefix
 # of messages such as "model." that its values complete.

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from geodemog._errors import GeodemogError
+from geodemog._feedback.errors import GeodemogError
 from geodemog.figures.captions import estimate_note, when
 from geodemog.figures.entries.flows import CHORD_ARCS, CHORD_LEAST_SHARE
 from geodemog.figures.estimated_groups import group_by_place

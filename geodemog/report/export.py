@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from geodemog._errors import FitError, InputError, UnavailableError, listed
-from geodemog._files import Outputs, check_output, choose_format, identity, replacing
-from geodemog._plain_tables import to_csv
-from geodemog._progress import tell, tracked
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import FitError, InputError, UnavailableError, listed
+from geodemog._feedback.progress import tell, tracked
+from geodemog._feedback.said import flag_aside, said
+from geodemog._storage.files import Outputs, check_output, choose_format, identity, replacing
+from geodemog._storage.plain_tables import to_csv
 from geodemog.language import Language
 from geodemog.study.sampling import SUFFIX
 from geodemog.study.selection import Selection

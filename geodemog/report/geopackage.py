@@ -10,8 +10,8 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from geodemog._errors import UnavailableError
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import flag_aside, said
 from geodemog.language import Language
 from geodemog.study.selection import Selection
 from geodemog.study.with_estimates import ESTIMATES

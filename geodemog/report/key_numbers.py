@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pandas as pd
 
-from geodemog._errors import InputError, UnavailableError
+from geodemog._feedback.errors import InputError, UnavailableError
 from geodemog.figures import captions
 from geodemog.joining.counting import MOVES
 from geodemog.language import Language

@@ -5,11 +5,11 @@ import re
 import zipfile
 from typing import Any
 
-from geodemog._text import xml_safe
 from geodemog.figures.style import current_style, recoloured
 from geodemog.figures.typefaces import opened
 from geodemog.language.direction import without_overrides
 from geodemog.report.content import Report
+from geodemog.vocabulary.text import xml_safe
 
 _FONT = "Arial"  # on every system, with Arabic and Persian letters
 # Direction is taken from each run, so Latin words and signed Western numbers get their own.

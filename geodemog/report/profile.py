@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import GeodemogError
+from geodemog._feedback.errors import GeodemogError
 from geodemog.figures import captions
 from geodemog.figures.entries.regions import over_time
 from geodemog.figures.entries.trends import period_axis, unbroken_runs

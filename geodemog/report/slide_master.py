@@ -12,10 +12,10 @@ from pptx.opc.constants import RELATIONSHIP_TYPE
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
 
-from geodemog._text import xml_safe
 from geodemog.figures.scene import BLUE, DARK_BLUE, INK, LAND, MUTED, ORANGE, PALE_BLUE, RULE
 from geodemog.report.content import Report
 from geodemog.report.office import font_names, hex_of
+from geodemog.vocabulary.text import xml_safe
 
 WIDTH, HEIGHT, EMU_PER_PIXEL = 1280, 720, 9525
 COVER, TEXT, FIGURE = "Title Slide", "Title and Content", "Picture with Caption"

@@ -11,7 +11,6 @@ from pptx.enum.text import PP_ALIGN
 from pptx.oxml.ns import qn
 from pptx.util import Pt
 
-from geodemog._text import xml_safe
 from geodemog.figures.drawing import MARGIN, Drawing
 from geodemog.figures.fitting import fitted
 from geodemog.figures.fonts import text_width, wrap
@@ -34,6 +33,7 @@ from geodemog.report.slide_master import (
     place,
     presentation,
 )
+from geodemog.vocabulary.text import xml_safe
 
 _ZOOM, _ZOOM_ACROSS = 1.3, 1.6  # a figure's labels are read from across a room
 _PIXELS_PER_POINT = 96 / 72

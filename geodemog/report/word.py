@@ -10,7 +10,6 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
-from geodemog._text import xml_safe
 from geodemog.figures.drawing import MARGIN
 from geodemog.figures.fonts import text_width
 from geodemog.figures.printing import to_png
@@ -18,6 +17,7 @@ from geodemog.figures.scene import BLUE, DARK_BLUE, INK, MUTED, ORANGE, PAGE_WID
 from geodemog.report.content import Block, Listing, Picture, Report
 from geodemog.report.office import font_names, hex_of, runs_of, saved
 from geodemog.report.pdf import Brief, headline_of, small_print
+from geodemog.vocabulary.text import xml_safe
 
 _TEXT_MM, _MM_PER_PIXEL = 168, 25.4 / 96
 # Size in points, colour, bold, and points of space before and after.

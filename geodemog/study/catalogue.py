@@ -9,8 +9,8 @@ from typing import Any, Generic, Literal, TypeVar
 
 import pandas as pd
 
-from geodemog._errors import InputError, UnavailableError
-from geodemog._said import flag_aside, joined, said
+from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.said import flag_aside, joined, said
 from geodemog.study.lacking import (
     ATTRIBUTE,
     DEATHS_BY_AGE,

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from geodemog._errors import GeodemogError
-from geodemog._said import as_said
+from geodemog._feedback.errors import GeodemogError
+from geodemog._feedback.said import as_said
 from geodemog.joining.inputs import Inputs
 from geodemog.joining.labels import SET_ASIDE, UNMATCHED, Join
 from geodemog.reading.addresses import Range

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL
-from geodemog._errors import InputError, UnavailableError, listed
-from geodemog._periods import period_label
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, UnavailableError, listed
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL
+from geodemog._labels.periods import period_label
 from geodemog.study.indicators import Indicator, margins_for, values_of
 from geodemog.study.sampling import is_unclear
 from geodemog.study.selection import Selection

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 
 from geodemog import population
-from geodemog._ages import ALL, UNKNOWN
-from geodemog._errors import InputError, UnavailableError, listed
-from geodemog._periods import Period, dated, period_label
-from geodemog._said import flag_aside, said
-from geodemog._text import plain
+from geodemog._feedback.errors import InputError, UnavailableError, listed
+from geodemog._feedback.said import flag_aside, said
+from geodemog._labels.ages import ALL, UNKNOWN
+from geodemog._labels.periods import Period, dated, period_label
 from geodemog.joining.counts import WHOLE, Counts
 from geodemog.population._age_groups import AgeGroups
 from geodemog.population._arrays import widened
 from geodemog.population._life_table import RADIX
 from geodemog.study.lacking import term
 from geodemog.study.selection import Selection, middle
+from geodemog.vocabulary.text import plain
 
 _SPLIT_YEAR = re.compile(r"\d{4} ?(?:/|\W ?\d\d(?!\d))|(?<!\d)\d\d ?\W ?\d{4}")
 

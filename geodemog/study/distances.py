@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import UnavailableError
+from geodemog._feedback.errors import UnavailableError
 from geodemog.joining.inputs import Inputs
 from geodemog.population import distance_matrix
 from geodemog.population._points import Points

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 import pandas as pd
 
-from geodemog._errors import InputError, UnavailableError, listed
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import InputError, UnavailableError, listed
+from geodemog._feedback.said import flag_aside, said
 from geodemog.study.demography import events_between
 from geodemog.study.pairs import contiguity
 from geodemog.study.selection import Selection, middle

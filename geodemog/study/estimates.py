@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from geodemog import migration, models
-from geodemog._errors import InputError, UnavailableError
-from geodemog._said import flag_aside, joined, listed, said
+from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.said import flag_aside, joined, listed, said
 from geodemog.migration._stocks import METHODS as FROM_STOCKS
 from geodemog.models._estimated import check_total, seed_values
 from geodemog.study import estimate_inputs as given

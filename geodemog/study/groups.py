@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from geodemog._errors import InputError
-from geodemog._said import said
-from geodemog._text import fold
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.language import LANGUAGES, Language
 from geodemog.study.catalogue import table
 from geodemog.study.lacking import in_full
 from geodemog.study.selection import Selection
+from geodemog.vocabulary.text import fold
 
 PARENT, COMMUNITIES, REGIONS = "parent", "communities", "regions"
 MOST_GROUPS_MAPPED = 8

@@ -7,9 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from geodemog._errors import GeodemogError, InputError, UnavailableError
-from geodemog._said import said
-from geodemog._text import fold
+from geodemog._feedback.errors import GeodemogError, InputError, UnavailableError
+from geodemog._feedback.said import said
 from geodemog.joining.implausible import without_missing_codes
 from geodemog.study.catalogue import table
 from geodemog.study.lacking import in_full
@@ -17,6 +16,7 @@ from geodemog.study.sampling import balance_margins, is_unclear
 from geodemog.study.selection import Selection
 from geodemog.study.tables.growth import COMPONENTS
 from geodemog.study.tables.movement import balance
+from geodemog.vocabulary.text import fold
 
 
 @dataclass(frozen=True)

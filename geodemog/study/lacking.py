@@ -6,8 +6,8 @@ makes a sentence of it, with the name of the table or figure that was asked for.
 
 from collections.abc import Iterable
 
-from geodemog._errors import UnavailableError
-from geodemog._said import Said, as_said, either, flag_aside, joined, listed, said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import Said, as_said, either, flag_aside, joined, listed, said
 
 ATTRIBUTE = said("need_attribute", flag=flag_aside("--attributes"))
 DEATHS_BY_AGE = said("need_deaths_by_age", flag=flag_aside("--deaths"))

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
 from geodemog.joining.labels import ELSEWHERE
 from geodemog.reading.layout import MARGIN
 from geodemog.study.constant_units import ConstantUnits, flow_units, moves_in, population_units

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog import population
-from geodemog._errors import GeodemogError
+from geodemog._feedback.errors import GeodemogError
 from geodemog.population._points import Points
 from geodemog.study.demography import people_by_age
 from geodemog.study.indicators import Indicator, values_of

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL
-from geodemog._errors import UnavailableError
-from geodemog._periods import dated
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL
+from geodemog._labels.periods import dated
 from geodemog.migration._balance import balance, balance_of_totals
 from geodemog.migration._matrix import square_frame
 from geodemog.migration._sparse import (

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import InputError, UnavailableError, listed
-from geodemog._said import flag_aside, said
-from geodemog._text import fold
+from geodemog._feedback.errors import InputError, UnavailableError, listed
+from geodemog._feedback.said import flag_aside, said
 from geodemog.geo.geography import neighbour_pairs
 from geodemog.population._arrays import Ints
 from geodemog.population._points import Points
 from geodemog.study.selection import Selection
+from geodemog.vocabulary.text import fold
 
 _NEAREST = 4
 _FEW = 50  # an island of more regions is searched with a tree, not by all its distances

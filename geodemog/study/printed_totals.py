@@ -4,9 +4,9 @@ from itertools import product
 
 import pandas as pd
 
-from geodemog._ages import ALL
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL
 from geodemog.joining.labels import ABROAD, ELSEWHERE, IGNORED, STAYERS, TOTAL, UNKNOWN, UNMATCHED
 from geodemog.study.selection import Selection
 

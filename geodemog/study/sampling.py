@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL
+from geodemog._labels.ages import ALL
 from geodemog.joining.labels import ELSEWHERE, TOTAL
 from geodemog.reading.layout import MARGIN
 from geodemog.reading.margins import common_level

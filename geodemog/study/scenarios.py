@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geodemog._errors import InputError, UnavailableError, listed
-from geodemog._said import said
-from geodemog._text import fold
+from geodemog._feedback.errors import InputError, UnavailableError, listed
+from geodemog._feedback.said import said
 from geodemog.study.selection import Selection
+from geodemog.vocabulary.text import fold
 
 
 def scenario_name(entry: Mapping[str, Any]) -> str:

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import ALL
-from geodemog._errors import InputError, UnavailableError, listed
-from geodemog._periods import Period, dated, period_label
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import InputError, UnavailableError, listed
+from geodemog._feedback.said import flag_aside, said
+from geodemog._labels.ages import ALL
+from geodemog._labels.periods import Period, dated, period_label
 from geodemog.joining.counting import LIFETIME
 from geodemog.joining.counts import WHOLE
 from geodemog.joining.flows import Flows

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geodemog._text import fold
+from geodemog.vocabulary.text import fold
 
 _UNUSUAL = 3.0  # standard deviations of the regions' changes
 _LEAST_SPREAD = 0.002

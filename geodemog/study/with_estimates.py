@@ -12,10 +12,10 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL
-from geodemog._errors import InputError, UnavailableError
-from geodemog._periods import dated
-from geodemog._said import Said, as_said, joined, said
+from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.said import Said, as_said, joined, said
+from geodemog._labels.ages import ALL
+from geodemog._labels.periods import dated
 from geodemog.joining.counting import TRANSITIONS, Counting
 from geodemog.joining.estimated import InputsWithEstimates, Mark, fields_of, with_estimates_apart
 from geodemog.joining.flows import Flows, pairs_on

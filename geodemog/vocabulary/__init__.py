@@ -6,8 +6,8 @@ en.toml says what each sense means.
 import re
 from functools import cache, lru_cache
 
-from geodemog._text import fold
 from geodemog.vocabulary.senses import Sense, language_files, terms_in
+from geodemog.vocabulary.text import fold
 
 TOTAL_WORD = Sense("total")
 TOTAL = Sense("total", "total_alone")

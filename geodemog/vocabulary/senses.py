@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from geodemog._text import WORD, fold, plain
+from geodemog.vocabulary.text import WORD, fold, plain
 
 FOLDER = Path(__file__).parent
 # These scripts put no space between words, so a term is looked for letter by letter.

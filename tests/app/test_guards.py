@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import pandas as pd
 import pytest
 
-from geodemog._toml import toml_document
+from geodemog._storage.toml import toml_document
 from geodemog.app import workspace as limits
 
 TABLE = b"region,population\nCairo,7\nGiza,5\n"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from geodemog._files import replacing
+from geodemog._storage.files import replacing
 
 ROOT = Path(__file__).parents[2]
 EGYPT = ROOT / "data" / "egypt" / "study.toml"

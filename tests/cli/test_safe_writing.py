@@ -14,7 +14,7 @@ import shapely
 
 import geodemog
 from geodemog import InputError
-from geodemog._files import Outputs, atlas_files, check_output
+from geodemog._storage.files import Outputs, atlas_files, check_output
 
 FLOWS = "origin,destination,flow\nAsh,Birch,5\nBirch,Ash,7\nAsh,Cedar,2\nCedar,Birch,4\n"
 needs_links = pytest.mark.skipif(os.name == "nt", reason="links need rights on Windows")

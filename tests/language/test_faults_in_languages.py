@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import geodemog
-from geodemog._said import said
+from geodemog._feedback.said import said
 from geodemog.joining.loading import gather_inputs
 from geodemog.joining.settings import make_settings
 from geodemog.language import LANGUAGES, Said, in_language
@@ -70,7 +70,7 @@ def test_no_error_about_an_input_is_a_plain_string():
 
 
 def test_no_error_of_a_table_a_figure_or_a_report_is_a_plain_string():
-    layers = calls("study", "figures", "report", "_api", "_files.py")
+    layers = calls("study", "figures", "report", "_api", "_storage")
     sites = [x for x in layers if re.fullmatch("(Input|Unavailable|Fit)Error", x[1])]
     assert len(sites) > 100
     assert [place for place, _, call in sites if any(map(is_plain, call.args))] == []

@@ -9,7 +9,7 @@ import pytest
 
 import geodemog
 from geodemog import migration, models, population
-from geodemog._errors import FitError, InputError
+from geodemog._feedback.errors import FitError, InputError
 from geodemog.language import in_language
 
 PACKAGE = Path(geodemog.__file__).parent

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from python_calamine import CalamineWorkbook
 
-from geodemog._errors import InputError
+from geodemog._feedback.errors import InputError
 from geodemog.reading.load.jsonstat import read_jsonstat
 from geodemog.reading.load.pcaxis import declared_encoding, is_pcaxis, read_pcaxis
 from geodemog.reading.load.web_pages import Page, read_web_page

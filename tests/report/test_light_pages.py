@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import geodemog.report
-from geodemog._periods import _months_by_name
+from geodemog._labels.periods import _months_by_name
 from geodemog.figures.printing import _path
 from geodemog.figures.scene import box, circle
 from geodemog.report.content import Section

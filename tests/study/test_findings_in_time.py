@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import geodemog
-from geodemog._errors import FitError, UnavailableError
+from geodemog._feedback.errors import FitError, UnavailableError
 from geodemog.figures.entries import FIGURES
 from geodemog.language import LANGUAGES
 from geodemog.study.findings import LEAST_SCORE, in_time

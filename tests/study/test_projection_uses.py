@@ -8,7 +8,7 @@ import pytest
 
 import geodemog
 from geodemog import InputError, UnavailableError
-from geodemog._ages import AgeGroup
+from geodemog._labels.ages import AgeGroup
 from geodemog.study.projections import Projection, projection_of, uses
 from geodemog.study.projections.national import held_to_national
 from geodemog.study.projections.scenarios import changes_of

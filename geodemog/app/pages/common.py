@@ -10,7 +10,7 @@ from flask import Blueprint, current_app, redirect, render_template, request, se
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from geodemog._errors import InputError
+from geodemog._feedback.errors import InputError
 from geodemog.app.worker import TaskError, Worker
 from geodemog.app.workspace import MOST_MEGABYTES, MOST_MEGABYTES_IN_ALL, RefusalError, Workspace
 from geodemog.figures.fonts import font_file

@@ -6,8 +6,7 @@ from babel import Locale
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from geodemog._files import bundled
-from geodemog._text import fold
+from geodemog._storage.files import bundled
 from geodemog.app import stored_studies
 from geodemog.app.pages.common import detail_of, lang, on_study, worker, workspace
 from geodemog.app.tasks.boundary_file import boundary_choices
@@ -15,6 +14,7 @@ from geodemog.app.tasks.recognise import recognise
 from geodemog.app.worker import TaskError
 from geodemog.app.workspace import ROLES, Draft, Upload
 from geodemog.geo import atlas
+from geodemog.vocabulary.text import fold
 
 pages = Blueprint("files", __name__)
 

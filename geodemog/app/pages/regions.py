@@ -3,11 +3,11 @@
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from geodemog._text import fold
 from geodemog.app.pages.common import back, lang, on_study, workspace
 from geodemog.app.tasks.regions import joins
 from geodemog.app.workspace import RefusalError
 from geodemog.joining.labels import KINDS_TO_GIVE
+from geodemog.vocabulary.text import fold
 
 pages = Blueprint("regions", __name__)
 _KINDS = [kind.strip("[]") for kind in KINDS_TO_GIVE]

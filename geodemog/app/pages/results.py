@@ -8,7 +8,7 @@ from typing import Any
 from flask import Blueprint, abort, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
-from geodemog._errors import InputError
+from geodemog._feedback.errors import InputError
 from geodemog.app import stored_studies
 from geodemog.app.pages.common import back, detail_of, lang, on_study, say, workspace
 from geodemog.app.tasks import estimates, results

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from geodemog._errors import InputError
+from geodemog._feedback.errors import InputError
 from geodemog.app.tasks.gathering import settings_of
 from geodemog.geo.custom import BoundaryFile
 from geodemog.geo.layers import layers_in

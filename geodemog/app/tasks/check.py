@@ -8,7 +8,7 @@ from math import isnan
 from pathlib import Path
 from typing import Any
 
-from geodemog._errors import GeodemogError, InputError
+from geodemog._feedback.errors import GeodemogError, InputError
 from geodemog.app.tasks.gathering import faults_of, gathered
 from geodemog.joining.inputs import Inputs
 from geodemog.joining.labels import UNMATCHED

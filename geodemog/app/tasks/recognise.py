@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from geodemog._errors import InputError
-from geodemog._progress import tell
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.progress import tell
 from geodemog.geo import atlas
 from geodemog.joining.joiner import Joiner
 from geodemog.joining.settings import Settings

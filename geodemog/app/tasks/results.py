@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import geodemog
-from geodemog._errors import GeodemogError
-from geodemog._progress import tracked
+from geodemog._feedback.errors import GeodemogError
+from geodemog._feedback.progress import tracked
 from geodemog.app.figure_options import Option, options_of
 from geodemog.language import Language
 

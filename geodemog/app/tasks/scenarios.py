@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from geodemog._errors import GeodemogError
+from geodemog._feedback.errors import GeodemogError
 from geodemog.app.tasks.results import _loaded
 from geodemog.study.selection import Selection
 

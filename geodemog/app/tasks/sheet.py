@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from geodemog._errors import InputError
+from geodemog._feedback.errors import InputError
 from geodemog.app import layout_edits as edits
 from geodemog.app.label_meanings import LabelMeaning, label_meanings
 from geodemog.app.tasks.check import grids_of, layouts_on, source_of

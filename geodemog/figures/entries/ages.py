@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from geodemog import models
-from geodemog._ages import ALL
-from geodemog._errors import UnavailableError
+from geodemog._feedback.errors import UnavailableError
+from geodemog._labels.ages import ALL
 from geodemog.figures import captions
 from geodemog.figures.draw import legends
 from geodemog.figures.draw.charts import Chart, age_axis, linear_axis

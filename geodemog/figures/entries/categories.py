@@ -4,8 +4,8 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import pandas as pd
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.figures import captions
 from geodemog.figures.classes import MISSING
 from geodemog.figures.context import HOME_LAND

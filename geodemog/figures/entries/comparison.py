@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL
-from geodemog._errors import InputError, UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL
 from geodemog.figures import captions
 from geodemog.figures.classes import MISSING, UNCLEAR, classify
 from geodemog.figures.draw import legends, maps, small_maps, two_variables

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import UnavailableError
+from geodemog._feedback.errors import UnavailableError
 from geodemog.figures import captions
 from geodemog.figures.draw import legends, maps
 from geodemog.figures.draw.charts import Chart, linear_axis

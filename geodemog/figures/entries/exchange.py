@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
 from geodemog.figures import captions
 from geodemog.figures.classes import ramp
 from geodemog.figures.draw.rows import bars

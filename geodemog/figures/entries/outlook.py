@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geodemog._errors import UnavailableError
+from geodemog._feedback.errors import UnavailableError
 from geodemog.figures import captions
 from geodemog.figures.classes import classify
 from geodemog.figures.draw import legends

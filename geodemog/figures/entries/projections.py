@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL
 from geodemog.figures import captions
 from geodemog.figures.classes import classify
 from geodemog.figures.draw import legends

@@ -7,9 +7,8 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import InputError, UnavailableError
-from geodemog._said import said
-from geodemog._text import fold
+from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.said import said
 from geodemog.figures import captions
 from geodemog.figures.classes import MISSING, UNCLEAR, Classes, classify
 from geodemog.figures.draw import legends, maps
@@ -32,6 +31,7 @@ from geodemog.language.catalogue import fitting_decimals
 from geodemog.study.catalogue import at_least_one
 from geodemog.study.indicators import Indicator, find_indicator, margins_for, unclear_in, values_of
 from geodemog.study.selection import Selection
+from geodemog.vocabulary.text import fold
 
 
 def over_time(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:

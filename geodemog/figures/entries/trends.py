@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import UnavailableError
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import flag_aside, said
 from geodemog.figures import captions
 from geodemog.figures.canvas import Floats
 from geodemog.figures.draw import legends

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import UnavailableError
+from geodemog._feedback.errors import UnavailableError
 from geodemog.figures import captions
 from geodemog.figures.draw import legends
 from geodemog.figures.draw.charts import Axis, Chart

@@ -7,8 +7,8 @@ from collections import Counter
 
 import pandas as pd
 
-from geodemog._errors import InputError
-from geodemog._said import joined, said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import joined, said
 from geodemog.reading.source import Source
 
 _SEPARATORS = (",", ";", "\t", "|", "،", "؛")

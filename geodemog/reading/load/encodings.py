@@ -5,8 +5,8 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.language import Note
 from geodemog.reading.source import Source
 from geodemog.vocabulary.senses import is_known

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.language import Note
 from geodemog.reading.grid import Cells, Grid
 from geodemog.reading.load import pcaxis

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.reading.cells import label_of
 from geodemog.reading.grid import Cells, Grid, plain_cell
 from geodemog.reading.source import Source

@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from geodemog._errors import listed
-from geodemog._said import said
+from geodemog._feedback.errors import listed
+from geodemog._feedback.said import said
 from geodemog.reading.load.cubes import (
     Cube,
     Dimension,

@@ -13,9 +13,9 @@ from itertools import pairwise
 
 from lxml import etree
 
-from geodemog._errors import InputError, listed
-from geodemog._said import said
-from geodemog._text import xml_safe
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
+from geodemog.vocabulary.text import xml_safe
 
 MOST_CELLS = 20_000_000
 MOST_COLUMNS = 16_384  # as in Excel

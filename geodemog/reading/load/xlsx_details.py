@@ -17,8 +17,8 @@ from typing import Any
 
 from lxml import etree
 
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 
 NO_VALUE = "#NO VALUE"
 MOST_CELLS = 30_000_000

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from geodemog import vocabulary as vocab
-from geodemog._text import fold
 from geodemog.reading.layout import AGE, DIMENSIONS, SEX
 from geodemog.reading.meanings import SEPARATORS, split_joined, without_affixes
 from geodemog.reading.places import pair_counts
 from geodemog.reading.propose.affixes import common_affixes, side_affixes
 from geodemog.reading.propose.draft import Draft, Line
+from geodemog.vocabulary.text import fold
 
 NO_REGION = (vocab.POPULATION | vocab.MIGRANTS | vocab.DERIVED | vocab.STAYERS) | (
     vocab.ERROR_MARGIN

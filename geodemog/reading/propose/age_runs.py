@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from geodemog._ages import AgeGroup, finest_cover, parse_age
-from geodemog._periods import find_periods
+from geodemog._labels.ages import AgeGroup, finest_cover, parse_age
+from geodemog._labels.periods import find_periods
 
 _OLDEST = 130
 _FEWEST_SINGLE_YEARS = 40

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from geodemog import vocabulary as vocab
-from geodemog._said import said
+from geodemog._feedback.said import said
 from geodemog.reading.addresses import Range
 from geodemog.reading.grid import Grid
 from geodemog.reading.headers import holds_text

@@ -1,6 +1,6 @@
 """Find the one axis of a table by region: down a column, or across the top."""
 
-from geodemog._said import said
+from geodemog._feedback.said import said
 from geodemog.reading.layout import (
     AGE,
     OTHER_SIDE,

@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import age_of
-from geodemog._text import fold
+from geodemog._labels.ages import age_of
 from geodemog.reading.known_places import KnownPlaces
 from geodemog.reading.layout import ADD, AGE, OTHER_SIDE, REGION, Role
 from geodemog.reading.meanings import without_affixes
@@ -15,6 +14,7 @@ from geodemog.reading.propose.blocks import Block
 from geodemog.reading.propose.draft import Draft
 from geodemog.reading.propose.header_rows import facets_in
 from geodemog.reading.sums import is_nearly
+from geodemog.vocabulary.text import fold
 
 _FEWEST_NUMBERED = 5  # files, before their numbers are taken for the regions' codes
 

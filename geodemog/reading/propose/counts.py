@@ -5,9 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import InputError, listed
-from geodemog._said import said
-from geodemog._text import fold
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 from geodemog.reading.addresses import column_letters, written_runs
 from geodemog.reading.layout import ADD, AGE, COUNT, DIMENSIONS, HEADER, PEOPLE, PERIOD, Role
 from geodemog.reading.lengths import kilometres_in
@@ -19,6 +18,7 @@ from geodemog.reading.propose.header_rows import read_headers
 from geodemog.reading.propose.totals import columns_of_totals
 from geodemog.reading.questions import Answer, DoubtError, NoTableError, doubt
 from geodemog.vocabulary.senses import Sense
+from geodemog.vocabulary.text import fold
 
 _NO_COUNT = (vocab.DERIVED | vocab.ERROR_MARGIN | vocab.OTHER_THINGS) | (
     vocab.LONGITUDE | vocab.LATITUDE

@@ -5,9 +5,14 @@ import re
 from collections.abc import Callable, Sequence
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import ALL, UNKNOWN, AgeGroup, finest_cover, parse_age
-from geodemog._periods import ISO_DATE, find_periods, months_named, parse_period, series_labels
-from geodemog._text import fold
+from geodemog._labels.ages import ALL, UNKNOWN, AgeGroup, finest_cover, parse_age
+from geodemog._labels.periods import (
+    ISO_DATE,
+    find_periods,
+    months_named,
+    parse_period,
+    series_labels,
+)
 from geodemog.reading.labels import count_repeats
 from geodemog.reading.layout import AGE, DIMENSIONS, IGNORE, PERIOD, REGION, SEX, Role
 from geodemog.reading.meanings import meaning_of, sex_or_age
@@ -16,6 +21,7 @@ from geodemog.reading.propose.direction import side_of
 from geodemog.reading.propose.draft import Draft, Line
 from geodemog.reading.sums import is_nearly
 from geodemog.vocabulary.senses import is_known
+from geodemog.vocabulary.text import fold
 
 _WORDS = {PERIOD: vocab.PERIOD, SEX: vocab.SEX, AGE: vocab.AGE}
 _SAMPLE = 400

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 
 from geodemog import vocabulary as vocab
-from geodemog._periods import find_periods
-from geodemog._said import said
+from geodemog._feedback.said import said
+from geodemog._labels.periods import find_periods
 from geodemog.reading.layout import DESTINATION, ORIGIN, OTHER_SIDE, PERIOD
 from geodemog.reading.propose.draft import Draft, Line
 from geodemog.reading.questions import Answer, doubt

@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from geodemog._errors import InputError, listed
-from geodemog._said import said
-from geodemog._text import fold
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 from geodemog.language import Note
 from geodemog.reading.addresses import column_index, column_letters, parsed_runs
 from geodemog.reading.cells import Kind, decimal_evidence
@@ -23,6 +22,7 @@ from geodemog.reading.propose.codebooks import codebook_for
 from geodemog.reading.propose.row_kinds import is_numbering
 from geodemog.reading.questions import Answer
 from geodemog.reading.source import Source
+from geodemog.vocabulary.text import fold
 
 HEADINGS, SHEETS = "headings", "sheets"  # as names in `add` and `select`
 

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import ALL, parse_age
-from geodemog._errors import InputError, listed
-from geodemog._periods import ISO_DATE, find_periods, months_named, series_labels
-from geodemog._said import said
-from geodemog._text import words
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL, parse_age
+from geodemog._labels.periods import ISO_DATE, find_periods, months_named, series_labels
 from geodemog.reading.addresses import address
 from geodemog.reading.layout import AGE, DIMENSIONS, PERIOD, SEX
 from geodemog.reading.meanings import meaning_of
@@ -17,6 +16,7 @@ from geodemog.reading.propose.age_runs import ages_to_respell
 from geodemog.reading.propose.dimensions import are_months, sexes_of_letters
 from geodemog.reading.propose.draft import Draft, Line
 from geodemog.vocabulary.senses import Sense
+from geodemog.vocabulary.text import words
 
 _EMPTY_WORDS = vocab.AGE | vocab.SEX | vocab.PERIOD | Sense("name_filler")
 _PART_OF_YEAR = re.compile(r"[QT][1-4]")

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import parse_age
-from geodemog._periods import parse_period
+from geodemog._labels.ages import parse_age
+from geodemog._labels.periods import parse_period
 from geodemog.reading.cells import Kind
 from geodemog.reading.labels import Labels, count_repeats
 from geodemog.reading.layout import AGE, PERIOD, SEX

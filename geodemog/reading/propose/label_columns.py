@@ -3,7 +3,7 @@
 import numpy as np
 
 from geodemog import vocabulary as vocab
-from geodemog._periods import parse_period
+from geodemog._labels.periods import parse_period
 from geodemog.reading.layout import DIMENSIONS, MARGIN
 from geodemog.reading.lines import filled_columns
 from geodemog.reading.meanings import meaning_of

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import InputError
-from geodemog._said import said
-from geodemog._text import plain
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.reading.grid import Grid
 from geodemog.reading.layout import ATTRIBUTE, COUNT, MARGIN, STANDARD_ERROR, Layout, Role
 from geodemog.reading.margins import levels_of
 from geodemog.reading.propose.draft import Draft, Line
 from geodemog.reading.source import Source
 from geodemog.vocabulary.senses import Sense
+from geodemog.vocabulary.text import plain
 
 _OF_ERROR = vocab.MARGIN_OF_ERROR | vocab.STANDARD_ERROR
 _SAYS_NOTHING_MORE = _OF_ERROR | vocab.COUNT | Sense("confidence")

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.language import Note
 from geodemog.reading.cells import Kind, decimal_evidence, kind_of, label_of
 from geodemog.reading.questions import Answer, doubt

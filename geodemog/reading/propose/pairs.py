@@ -4,8 +4,8 @@ from dataclasses import replace
 from itertools import combinations
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import listed
-from geodemog._said import said
+from geodemog._feedback.errors import listed
+from geodemog._feedback.said import said
 from geodemog.reading.layout import (
     DESTINATION,
     ORIGIN,

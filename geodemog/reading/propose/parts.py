@@ -10,9 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import InputError, listed
-from geodemog._said import said
-from geodemog._text import fold
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 from geodemog.reading.labels import Labels, combined, count_repeats, is_among
 from geodemog.reading.layout import ADD, CHOOSE, Role
 from geodemog.reading.places import pair_counts
@@ -21,6 +20,7 @@ from geodemog.reading.questions import Answer, DoubtError, doubt
 from geodemog.reading.sums import is_nearly, parents_in, run_length
 from geodemog.reading.unpivot import TOTAL_LABEL
 from geodemog.vocabulary.senses import Sense
+from geodemog.vocabulary.text import fold
 
 _VARIANT = Sense("variant")
 _COUNT_LABEL = Sense("count_label")

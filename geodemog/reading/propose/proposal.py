@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from geodemog._errors import InputError, listed
-from geodemog._said import said
-from geodemog._text import fold
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 from geodemog.language import Note
 from geodemog.reading.addresses import column_letters, written_runs
 from geodemog.reading.apply import grids_of
@@ -19,6 +18,7 @@ from geodemog.reading.propose.sheets import choose_tables
 from geodemog.reading.propose.units import find_scale
 from geodemog.reading.questions import Answer
 from geodemog.reading.source import Source
+from geodemog.vocabulary.text import fold
 
 _WITH_COUNTS = (
     *("flows", "population", "distances", "migrants", "durations"),

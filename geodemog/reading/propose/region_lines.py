@@ -3,7 +3,7 @@
 import numpy as np
 
 from geodemog import vocabulary as vocab
-from geodemog._periods import find_periods
+from geodemog._labels.periods import find_periods
 from geodemog.reading.layout import (
     AGE,
     AXES,

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import parse_age
-from geodemog._periods import parse_period
-from geodemog._text import fold
+from geodemog._labels.ages import parse_age
+from geodemog._labels.periods import parse_period
 from geodemog.reading.addresses import Range
 from geodemog.reading.cells import Kind
 from geodemog.reading.grid import Grid
 from geodemog.reading.known_places import KnownPlaces
+from geodemog.vocabulary.text import fold
 
 if TYPE_CHECKING:
     from geodemog.reading.propose.blocks import Block

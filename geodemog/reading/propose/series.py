@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import ALL
-from geodemog._errors import listed
-from geodemog._periods import find_periods
-from geodemog._said import said
-from geodemog._text import fold
+from geodemog._feedback.errors import listed
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL
+from geodemog._labels.periods import find_periods
 from geodemog.reading.layout import ADD, AGE, AXES, COUNT, PERIOD, REGION, SEX, Role
 from geodemog.reading.meanings import meaning_of
 from geodemog.reading.propose.draft import SHEETS, Draft
 from geodemog.reading.questions import Answer, DoubtError, doubt
 from geodemog.reading.source import Source
 from geodemog.reading.sums import is_nearly
+from geodemog.vocabulary.text import fold
 
 _MOST_OFFERED = 12
 _ALIKE = 85  # out of 100, for titles without their dates

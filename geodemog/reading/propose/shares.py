@@ -3,8 +3,8 @@
 import numpy as np
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import listed
-from geodemog._said import said
+from geodemog._feedback.errors import listed
+from geodemog._feedback.said import said
 from geodemog.reading.layout import COUNT
 from geodemog.reading.propose.draft import Draft
 from geodemog.reading.questions import Answer, DoubtError, doubt

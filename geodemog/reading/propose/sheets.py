@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import InputError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import said
 from geodemog.reading.addresses import Range
 from geodemog.reading.cells import Kind
 from geodemog.reading.grid import Grid

@@ -3,8 +3,8 @@
 import numpy as np
 
 from geodemog import vocabulary as vocab
-from geodemog._ages import parse_age
-from geodemog._said import said
+from geodemog._feedback.said import said
+from geodemog._labels.ages import parse_age
 from geodemog.reading.cells import Kind
 from geodemog.reading.known_places import KnownPlaces
 from geodemog.reading.labels import count_repeats

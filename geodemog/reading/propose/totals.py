@@ -1,12 +1,12 @@
 """Find the columns of a table of arrivals and departures, and refuse a table of pairs."""
 
-from geodemog._said import said
-from geodemog._text import fold
+from geodemog._feedback.said import said
 from geodemog.reading.layout import MEASURE, OTHER_SIDE, PEOPLE, REGION, Role
 from geodemog.reading.propose.direction import side_of
 from geodemog.reading.propose.draft import Draft, Line
 from geodemog.reading.questions import NoTableError
 from geodemog.reading.totals import are_totals, measure_of
+from geodemog.vocabulary.text import fold
 
 
 def take_line_of_measures(draft: Draft) -> None:

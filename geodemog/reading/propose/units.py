@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from geodemog import vocabulary as vocab
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.reading.layout import COUNT
 from geodemog.reading.propose.draft import Draft
 from geodemog.reading.propose.shares import refuse_rates, refuse_shares

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from geodemog._errors import InputError, UnavailableError
-from geodemog._progress import tracked
-from geodemog._said import flag_aside, said
-from geodemog._text import fold
+from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.progress import tracked
+from geodemog._feedback.said import flag_aside, said
 from geodemog.figures import captions
 from geodemog.figures.fonts import shorten
 from geodemog.figures.printing import to_pdf
@@ -19,6 +18,7 @@ from geodemog.report.pdf import WIDTH, Pages, page_scene
 from geodemog.study.indicators import find_indicator
 from geodemog.study.lacking import PLACES, need_of
 from geodemog.study.selection import Selection
+from geodemog.vocabulary.text import fold
 
 MOST_REGIONS = 400
 

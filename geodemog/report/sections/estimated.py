@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from geodemog._errors import FitError, InputError, UnavailableError
-from geodemog._said import as_said
+from geodemog._feedback.errors import FitError, InputError, UnavailableError
+from geodemog._feedback.said import as_said
 from geodemog.figures.captions import estimate_note
 from geodemog.figures.estimated import marked, marked_figure
 from geodemog.joining.estimated import Mark

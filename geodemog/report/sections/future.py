@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from geodemog._ages import ALL
+from geodemog._labels.ages import ALL
 from geodemog.figures import captions
 from geodemog.figures.entries import FIGURES
 from geodemog.joining.counts import WHOLE

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
-from geodemog._errors import FitError, UnavailableError
+from geodemog._feedback.errors import FitError, UnavailableError
 from geodemog.study.findings import ahead, in_space, in_time
 from geodemog.study.findings.finding import Finding
 from geodemog.study.selection import Selection

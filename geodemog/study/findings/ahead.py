@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from geodemog._ages import ALL
-from geodemog._errors import InputError
+from geodemog._feedback.errors import InputError
+from geodemog._labels.ages import ALL
 from geodemog.joining.counts import WHOLE
 from geodemog.study.findings.finding import Finding
 from geodemog.study.findings.in_time.series import share_of

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
 from geodemog.models._cohort_change import check_year
 from geodemog.models._cohort_steps import LONGEST_STEP
 from geodemog.study.catalogue import choose

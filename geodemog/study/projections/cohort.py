@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import AgeGroup
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
+from geodemog._labels.ages import AgeGroup
 from geodemog.models._cohort_steps import Experience, Step, aged_between, years_up_to
 from geodemog.population._arrays import Floats
 from geodemog.study.projections.counts import Censuses, Pair

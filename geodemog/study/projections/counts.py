@@ -7,9 +7,9 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL, UNKNOWN
-from geodemog._errors import InputError, UnavailableError, listed
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import InputError, UnavailableError, listed
+from geodemog._feedback.said import flag_aside, said
+from geodemog._labels.ages import ALL, UNKNOWN
 from geodemog.joining.counts import Counts
 from geodemog.models._cohort_change import with_open_end
 from geodemog.models._cohort_steps import LONGEST_STEP

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from geodemog._errors import InputError, UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.said import said
 from geodemog.language import Note
 from geodemog.population._arrays import Floats, ratio
 from geodemog.population._multiregional_step import (

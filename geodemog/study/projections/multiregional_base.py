@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL, UNKNOWN, parse_age
-from geodemog._errors import UnavailableError, listed
-from geodemog._periods import dated
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError, listed
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL, UNKNOWN, parse_age
+from geodemog._labels.periods import dated
 from geodemog.joining.counts import WHOLE
 from geodemog.population._age_groups import AgeGroups, regrouped
 from geodemog.population._arrays import Floats, ratio

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL, UNKNOWN, AgeGroup, parse_age
-from geodemog._errors import UnavailableError, listed
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import UnavailableError, listed
+from geodemog._feedback.said import flag_aside, said
+from geodemog._labels.ages import ALL, UNKNOWN, AgeGroup, parse_age
 from geodemog.joining.counts import WHOLE
 from geodemog.population._age_groups import AgeGroups
 from geodemog.population._arrays import Floats, Mask, ratio

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from geodemog import models
-from geodemog._ages import ALL, UNKNOWN, parse_age
-from geodemog._errors import UnavailableError, listed
-from geodemog._said import either, flag_aside, said
+from geodemog._feedback.errors import UnavailableError, listed
+from geodemog._feedback.said import either, flag_aside, said
+from geodemog._labels.ages import ALL, UNKNOWN, parse_age
 from geodemog.joining.counting import MOVES, TRANSITIONS
 from geodemog.joining.labels import ELSEWHERE
 from geodemog.population._arrays import Floats, ratio

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geodemog._ages import ALL, UNKNOWN
+from geodemog._labels.ages import ALL, UNKNOWN
 from geodemog.joining.counts import WHOLE, Counts
 from geodemog.population._age_groups import AgeGroups
 from geodemog.population._arrays import Floats, ratio

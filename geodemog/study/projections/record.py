@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from geodemog._errors import UnavailableError
+from geodemog._feedback.errors import UnavailableError
 from geodemog.models._projection_errors import LONGEST_MEASURED, Spread, Trial
 from geodemog.study.projections.cohort import experience_of
 from geodemog.study.projections.counts import Censuses

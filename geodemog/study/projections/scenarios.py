@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geodemog._errors import InputError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError
+from geodemog._feedback.said import said
 from geodemog.study.scenarios import entries_of, find_any_scenario, flow_factors, regions_of
 from geodemog.study.selection import Selection
 

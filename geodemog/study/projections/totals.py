@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL, AgeGroup
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL, AgeGroup
 from geodemog.joining.counts import WHOLE
 from geodemog.models._cohort_steps import aged_between
 from geodemog.models._projection_errors import Spread

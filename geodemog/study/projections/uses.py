@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL, AgeGroup, parse_age
-from geodemog._errors import InputError, UnavailableError
-from geodemog._periods import dated
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL, AgeGroup, parse_age
+from geodemog._labels.periods import dated
 from geodemog.joining.counts import WHOLE, Counts
 from geodemog.models._cohort_steps import aged_between
 from geodemog.population._arrays import Floats, ratio

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from geodemog import models
-from geodemog._ages import ALL, UNKNOWN
-from geodemog._errors import UnavailableError, listed
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import UnavailableError, listed
+from geodemog._feedback.said import flag_aside, said
+from geodemog._labels.ages import ALL, UNKNOWN
 from geodemog.joining.counts import WHOLE
 from geodemog.models._schedule_terms import SCHEDULES
 from geodemog.models._schedules import TIMINGS, peak_timing

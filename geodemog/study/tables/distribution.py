@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from geodemog import population
-from geodemog._errors import InputError, UnavailableError, listed
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import InputError, UnavailableError, listed
+from geodemog._feedback.said import flag_aside, said
 from geodemog.study.catalogue import TABLES
 from geodemog.study.constant_units import population_units
 from geodemog.study.long_run import population_history

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from geodemog import models
-from geodemog._ages import ALL
-from geodemog._errors import UnavailableError
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import flag_aside, said
+from geodemog._labels.ages import ALL
 from geodemog.study.catalogue import NEEDS, TABLES, choose
 from geodemog.study.demography import nearest_period
 from geodemog.study.selection import Selection

@@ -8,9 +8,9 @@ import shapely
 from numpy.typing import NDArray
 
 from geodemog import migration
-from geodemog._ages import ALL, UNKNOWN
-from geodemog._errors import UnavailableError
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import flag_aside, said
+from geodemog._labels.ages import ALL, UNKNOWN
 from geodemog.population import distance_matrix
 from geodemog.study import indicators
 from geodemog.study.catalogue import TABLES, choose

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from geodemog import models
-from geodemog._errors import FitError, InputError, UnavailableError
-from geodemog._periods import dated
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, InputError, UnavailableError
+from geodemog._feedback.said import said
+from geodemog._labels.periods import dated
 from geodemog.migration._sparse import SparseFlows, as_sparse
 from geodemog.study.catalogue import TABLES, at_least_one, choose
 from geodemog.study.outlook import backtest_for, outlook_of

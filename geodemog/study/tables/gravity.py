@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from geodemog import models
-from geodemog._errors import FitError, GeodemogError, InputError, UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, GeodemogError, InputError, UnavailableError
+from geodemog._feedback.said import said
 from geodemog.models._sparse_gravity import SparseFit, sparse_gravity
 from geodemog.population._arrays import Floats
 from geodemog.study.catalogue import TABLES, choose

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from geodemog import population
-from geodemog._ages import ALL
-from geodemog._days import day_in
-from geodemog._errors import UnavailableError
-from geodemog._periods import gregorian_year
-from geodemog._said import flag_aside, said
-from geodemog._text import fold, plain
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import flag_aside, said
+from geodemog._labels.ages import ALL
+from geodemog._labels.days import day_in
+from geodemog._labels.periods import gregorian_year
 from geodemog.joining.counts import WHOLE
 from geodemog.population._age_groups import AgeGroups
 from geodemog.study.catalogue import TABLES
@@ -23,6 +22,7 @@ from geodemog.study.long_run import population_history
 from geodemog.study.selection import Selection, middle
 from geodemog.study.tables.distribution import comparable, last_two_years
 from geodemog.study.tables.movement import balance
+from geodemog.vocabulary.text import fold, plain
 
 COMPONENTS = ("births", "deaths", "natural_increase", "net_international", "net_internal", "growth")
 

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from geodemog import migration
-from geodemog._ages import ALL, AgeGroup
-from geodemog._errors import GeodemogError, InputError, UnavailableError
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import GeodemogError, InputError, UnavailableError
+from geodemog._feedback.said import flag_aside, said
+from geodemog._labels.ages import ALL, AgeGroup
 from geodemog.joining.counts import WHOLE
 from geodemog.joining.labels import ELSEWHERE
 from geodemog.migration._survival import ESTIMATES

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from geodemog import models
-from geodemog._errors import FitError, InputError, UnavailableError, listed
-from geodemog._said import said
+from geodemog._feedback.errors import FitError, InputError, UnavailableError, listed
+from geodemog._feedback.said import said
 from geodemog.migration._matrix import known_pairs, name_pairs
 from geodemog.models._local_gravity import LOCAL_MODELS
 from geodemog.study.catalogue import TABLES, choose

@@ -5,8 +5,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from geodemog import migration
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
 from geodemog.joining.labels import ELSEWHERE
 from geodemog.migration._sparse import SparseFlows
 from geodemog.migration._streams import types_of

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
 from geodemog.study.catalogue import TABLES
 from geodemog.study.projections import multiregional, projection_of
 from geodemog.study.projections.scenarios import changes_of

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL
 from geodemog.models._projection_errors import Spread, Trial
 from geodemog.population._arrays import Floats
 from geodemog.study.catalogue import TABLES

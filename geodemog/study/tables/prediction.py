@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import InputError, UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.said import said
 from geodemog.study.catalogue import TABLES, at_least_one, choose
 from geodemog.study.pairs import covariate_names, covariates_of
 from geodemog.study.selection import Selection

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL, AgeGroup
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL, AgeGroup
 from geodemog.joining.counts import WHOLE
 from geodemog.population._arrays import Floats, ratio
 from geodemog.study.catalogue import TABLES

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from geodemog import models, population
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
 from geodemog.population._moran import moran_of_links
 from geodemog.study import indicators
 from geodemog.study.catalogue import TABLES, at_least_one

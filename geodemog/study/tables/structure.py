@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from geodemog import models
-from geodemog._ages import ALL
-from geodemog._errors import InputError, UnavailableError
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.said import flag_aside, said
+from geodemog._labels.ages import ALL
 from geodemog.models._open_cells import independent_factors, is_all_open
 from geodemog.population._arrays import Floats, ratio
 from geodemog.study import indicators

@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import FitError, InputError, UnavailableError
-from geodemog._said import flag_aside, said
+from geodemog._feedback.errors import FitError, InputError, UnavailableError
+from geodemog._feedback.said import flag_aside, said
 from geodemog.migration._indices import indices_of
 from geodemog.study.catalogue import TABLES
 from geodemog.study.sampling import margins_of

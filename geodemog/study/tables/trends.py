@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pandas as pd
 
-from geodemog._errors import FitError, InputError, UnavailableError
+from geodemog._feedback.errors import FitError, InputError, UnavailableError
 from geodemog.joining.counting import MOVES
 from geodemog.joining.labels import ELSEWHERE
 from geodemog.study.catalogue import TABLES

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from geodemog import population
-from geodemog._ages import ALL
-from geodemog._errors import UnavailableError
-from geodemog._said import Said, said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import Said, said
+from geodemog._labels.ages import ALL
 from geodemog.joining.counts import WHOLE
 from geodemog.population._age_groups import AgeGroups, on_common_ages, regrouped
 from geodemog.population._arrays import widened

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geodemog._ages import ALL
+from geodemog._labels.ages import ALL
 from geodemog.language import Language
 from geodemog.study.findings.finding import Finding
 from geodemog.study.moves import Exchange, moves_of

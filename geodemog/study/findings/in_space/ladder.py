@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from geodemog._errors import InputError, UnavailableError
+from geodemog._feedback.errors import InputError, UnavailableError
 from geodemog.study.findings.finding import Finding
 from geodemog.study.findings.in_space.common import certainty_at, in_period, size_of
 from geodemog.study.moves import moves_of

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from geodemog._ages import ALL
-from geodemog._errors import InputError
+from geodemog._feedback.errors import InputError
+from geodemog._labels.ages import ALL
 from geodemog.population._age_groups import AgeGroups
 from geodemog.study.catalogue import TABLES, table
 from geodemog.study.findings.finding import Finding

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import UnavailableError
-from geodemog._said import said
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
 from geodemog.study.long_run import like_periods
 from geodemog.study.selection import Selection, middle
 from geodemog.study.splits import robust_spread

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from geodemog._errors import GeodemogError
+from geodemog._feedback.errors import GeodemogError
 from geodemog.study.findings.of_region import history, moves, people
 from geodemog.study.findings.of_region.remark import Remark
 from geodemog.study.selection import Selection

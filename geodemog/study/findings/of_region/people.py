@@ -6,8 +6,8 @@ from math import isnan
 import numpy as np
 import pandas as pd
 
-from geodemog._errors import UnavailableError
-from geodemog._periods import period_label
+from geodemog._feedback.errors import UnavailableError
+from geodemog._labels.periods import period_label
 from geodemog.study.findings.of_region.moves import totals
 from geodemog.study.findings.of_region.remark import Passages, Remark, compared, is_tiny
 from geodemog.study.indicators import main_indirect_method

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from geodemog._text import plain, words
 from geodemog.vocabulary import ALL, ALL_AGES, NOT_STATED, TOTAL, UNKNOWN
 from geodemog.vocabulary.senses import Sense
+from geodemog.vocabulary.text import plain, words
 
 __all__ = ["ALL", "UNKNOWN", "AgeGroup", "age_of", "finest_cover", "in_age_order", "parse_age"]
 

@@ -10,15 +10,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from geodemog._errors import InputError, listed
-from geodemog._said import joined, said
+from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.said import joined, said
 
 PathLike = str | os.PathLike[str]
 
 
 def bundled(*parts: str) -> Path:
     """A file of the atlas or the examples: in the checkout if there is one, else in the wheel."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     in_wheel = package / "_bundled"
     return (in_wheel if in_wheel.is_dir() else package.parent).joinpath(*parts)
 

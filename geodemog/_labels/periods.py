@@ -5,9 +5,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from geodemog._text import fold, plain, words
 from geodemog.vocabulary import PERIOD
 from geodemog.vocabulary.senses import Sense, language_files
+from geodemog.vocabulary.text import fold, plain, words
 
 # A Solar Hijri year starts in March of the Gregorian year 621 later, and its census falls in
 # that year. The upper limit keeps out recent lunar Hijri years, which look alike.

@@ -3,8 +3,8 @@
 import errno
 from collections.abc import Iterable
 
-from geodemog._said import joined
-from geodemog._said import listed as listed
+from geodemog._feedback.said import joined
+from geodemog._feedback.said import listed as listed
 
 # How compiled libraries, and the loader of one, say that memory has run out.
 _NO_MEMORY = ("bad_alloc", "failed to map segment", "Cannot allocate memory", "start new thread")

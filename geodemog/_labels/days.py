@@ -4,9 +4,9 @@ import re
 from calendar import isleap
 from datetime import date
 
-from geodemog._periods import find_periods, months_named
-from geodemog._text import plain
+from geodemog._labels.periods import find_periods, months_named
 from geodemog.vocabulary.senses import Sense
+from geodemog.vocabulary.text import plain
 
 _YEAR_FIRST = re.compile(r"(?<!\d)(\d{4})[-/.年년] ?(\d\d?)[-/.月월] ?(\d\d?)(?!\d)")
 _YEAR_LAST = re.compile(r"(?<!\d)(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4})(?!\d)")

@@ -45,7 +45,7 @@ class Said(str):
 
 @cache
 def _english() -> dict[str, str]:
-    files = (Path(__file__).parent / "language" / "faults").glob("**/en.toml")
+    files = (Path(__file__).parents[1] / "language" / "faults").glob("**/en.toml")
     tables = [tomllib.loads(file.read_text(encoding="utf-8"))["fault"] for file in files]
     return {key: message for table in tables for key, message in table.items()}
 

@@ -1,0 +1,1 @@
+"""What the program tells its user: errors, their words in any language, and progress."""

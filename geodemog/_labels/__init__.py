@@ -1,0 +1,1 @@
+"""Ages, periods and days, as tables write them."""

@@ -1,0 +1,1 @@
+"""Finding and writing files, so that no input or earlier output is lost."""
