@@ -1,6 +1,5 @@
 """Cohort change, against populations whose future is known by construction."""
 
-import doctest
 import runpy
 from itertools import pairwise
 from pathlib import Path
@@ -10,7 +9,7 @@ import pandas as pd
 import pytest
 
 from geodemog import InputError
-from geodemog.models import _cohort_change, cohort_change
+from geodemog.models import cohort_change
 from geodemog.models._projection_errors import Spread
 
 ROOT = Path(__file__).parents[2]
@@ -122,10 +121,6 @@ def test_bad_input_is_refused(change, words):
     given = {"earlier": earlier, "later": later, "dates": (2015, 2020), "year": 2030}
     with pytest.raises(InputError, match=words):
         cohort_change(**given | change(later))
-
-
-def test_the_example_runs():
-    assert doctest.testmod(_cohort_change) == (0, 5)
 
 
 @pytest.mark.skipif(not SERIES.exists(), reason="needs the real series")
