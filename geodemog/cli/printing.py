@@ -39,7 +39,7 @@ def table(
     *,
     is_listing: bool = False,
 ) -> None:
-    from geodemog import _plain_tables as plain_tables
+    from geodemog._storage import plain_tables
 
     ending = output.suffix.lower().lstrip(".") if output else "txt"
     if kind is None and ending not in ("csv", "json", "txt"):
