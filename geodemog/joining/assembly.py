@@ -19,7 +19,7 @@ from geodemog.joining.implausible import usable_points
 from geodemog.joining.inputs import Inputs
 from geodemog.joining.labels import SET_ASIDE
 from geodemog.joining.national import national_counts
-from geodemog.joining.plausibility import check_flows, check_populations
+from geodemog.joining.plausibility import check_against_towns, check_flows, check_populations
 from geodemog.joining.tidy import Tidy
 from geodemog.reading.cells import Kind
 from geodemog.reading.layout import as_tuple
@@ -121,6 +121,7 @@ def _take_counts(inputs: Inputs, role: str, frame: pd.DataFrame) -> None:
             join,
             is_scaled=inputs.settings.option(role, "scale") or join.source.scale not in (None, 1),
         )
+        check_against_towns(inputs, join)
         return
     if role in ("immigration", "emigration"):  # the column beside each is the other
         return

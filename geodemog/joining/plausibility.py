@@ -5,6 +5,7 @@ import pandas as pd
 from geodemog._feedback.errors import InputError
 from geodemog._labels.ages import ALL, UNKNOWN, parse_age
 from geodemog._labels.periods import in_time_order
+from geodemog.geo.points import settlements_in
 from geodemog.joining.counts import WHOLE
 from geodemog.joining.flows import Flows
 from geodemog.joining.inputs import Inputs
@@ -12,6 +13,7 @@ from geodemog.joining.labels import Join
 from geodemog.population._age_groups import AgeGroups
 
 _SMALL_POPULATION = 50_000
+_PEOPLE_FOR_EACH_IN_A_TOWN = (0.5, 20)  # wide, as GeoNames lacks many villages
 _FEWEST_PAIRS = 6
 _MOST_ROWS = 200_000  # a longer list was not copied from a printed table
 _WIDE_AGES = 70  # years; flows often lack the youngest ages
@@ -29,6 +31,22 @@ def check_populations(frame: pd.DataFrame, join: Join, *, is_scaled: bool) -> No
     for _, rows in frame[frame["age"] != UNKNOWN].groupby("period", observed=True):
         if not (rows["age"] == ALL).any():
             _check_ages(rows, join)
+
+
+def check_against_towns(inputs: Inputs, join: Join) -> None:
+    """Whole thousands look like people, and part of a country has no national total to check."""
+    counts = inputs.population
+    if not (counts and inputs.division and "outline" in inputs.regions):
+        return
+    dated = counts.totals(counts.sexes[0]).reindex(inputs.regions.index)
+    if dated.empty or not dated.max(axis=None) < _SMALL_POPULATION:
+        return
+    people = dated.iloc[:, -1].dropna()
+    towns = settlements_in(inputs.regions.loc[people.index, "outline"].to_numpy())
+    in_towns = sum(own[:, 2].sum() for own in towns)
+    least, most = _PEOPLE_FOR_EACH_IN_A_TOWN
+    if least * in_towns < 1000 * people.sum() < most * in_towns:
+        join.note("fewer_than_towns", people=float(people.sum()), towns=in_towns, warning=True)
 
 
 def _check_last_date(frame: pd.DataFrame, join: Join) -> None:

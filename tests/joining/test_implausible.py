@@ -135,3 +135,10 @@ def test_undated_deaths_are_said_to_be_so(run, write):
     said = run("table", "life_table", "--deaths", deaths).err
     assert "gives no year" in said
     assert "?" not in said
+
+
+@pytest.mark.parametrize(("unit", "is_warned"), [(1, True), (1000, False)])
+def test_part_of_a_country_in_whole_thousands_is_noticed(unit, is_warned):
+    people = pd.Series({"Cairo": 9540, "Giza": 8632, "Suez": 728}) * unit
+    notes = geodemog.load(population=people, boundaries="EGY").notes
+    assert any("their towns alone" in note for note in notes) == is_warned
