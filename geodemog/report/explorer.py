@@ -9,12 +9,19 @@ import pandas as pd
 from geodemog.figures import captions
 from geodemog.figures.classes import UNCLEAR
 from geodemog.figures.entries.flows import CHORD_ARCS, CHORD_LEAST_SHARE
-from geodemog.figures.entries.regions import classes_of, decimals_for, over_time
+from geodemog.figures.entries.regions import classes_of, decimals_for
 from geodemog.figures.grouping import group_regions
 from geodemog.language import Language
 from geodemog.migration._sparse import SparseFlows, is_among_largest
 from geodemog.report.explorer_map import map_data
-from geodemog.study.indicators import Indicator, available, margins_for, unclear_in, values_of
+from geodemog.study.indicators import (
+    Indicator,
+    available,
+    margins_for,
+    over_time,
+    unclear_in,
+    values_of,
+)
 from geodemog.study.sampling import margins_of
 from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import balance

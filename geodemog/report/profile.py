@@ -11,7 +11,6 @@ import pandas as pd
 
 from geodemog._feedback.errors import GeodemogError
 from geodemog.figures import captions
-from geodemog.figures.entries.regions import over_time
 from geodemog.figures.entries.trends import period_axis, unbroken_runs
 from geodemog.language import Language
 from geodemog.population._age_groups import AgeGroups, regrouped
@@ -33,6 +32,7 @@ from geodemog.study.demography import people_by_age
 from geodemog.study.indicators import (
     Indicator,
     available,
+    over_time,
     values_of,
 )
 from geodemog.study.neighbours import pooled

@@ -11,7 +11,7 @@ from geodemog._feedback.errors import InputError, UnavailableError, listed
 from geodemog._feedback.said import said
 from geodemog._labels.ages import ALL
 from geodemog._labels.periods import period_label
-from geodemog.study.indicators import Indicator, margins_for, values_of
+from geodemog.study.indicators import Indicator, margins_for, over_time, values_of
 from geodemog.study.sampling import is_unclear
 from geodemog.study.selection import Selection
 
@@ -26,15 +26,14 @@ def dates_of(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
     is_of_flows = indicator.basis == "flows"
     dates, last = (study.periods, study.period) if is_of_flows else (study.years, study.year)
     years = study.inputs.counting.years
-    found = {}
-    for date in dates[: dates.index(last) + 1]:
-        if not is_of_flows or years(date) == years(last):
-            with suppress(UnavailableError):
-                then = study.at(date)
-                # A rate on a population of decades later would pass for a change.
-                if not (is_of_flows and indicator.name.endswith("rate") and then.far_base_year):
-                    found[date] = values_of(indicator, then)
-    return found
+    values = over_time(indicator, study)
+    usable = [date for date in dates[: dates.index(last) + 1] if date in values]
+    if is_of_flows:
+        usable = [date for date in usable if years(date) == years(last)]
+    if is_of_flows and indicator.name.endswith("rate"):
+        # A rate on a population of decades later would pass for a change.
+        usable = [date for date in usable if not study.at(date).far_base_year]
+    return {date: values[date] for date in usable}
 
 
 def sexes_of(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:

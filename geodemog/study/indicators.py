@@ -130,6 +130,20 @@ def values_of(indicator: Indicator, study: Selection) -> pd.Series:
     return values
 
 
+def over_time(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
+    """An indicator's values at every date that has them."""
+
+    def make() -> dict[str, pd.Series]:
+        dates = {"flows": study.periods, "": [""]}.get(indicator.basis, study.years)
+        values = {}
+        for date in dates:
+            with suppress(UnavailableError):
+                values[date] = values_of(indicator, study.at(date or None))
+        return values
+
+    return study.once(("over time", indicator.name, study.sex), make, for_study=True)
+
+
 def margins_for(indicator: Indicator, study: Selection) -> pd.Series:
     """The margins of error of `values_of`, NaN where there is none."""
     table = balance_margins(study, balance(study)) if indicator.basis == "flows" else pd.DataFrame()

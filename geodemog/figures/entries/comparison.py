@@ -13,7 +13,7 @@ from geodemog.figures.classes import MISSING, UNCLEAR, classify
 from geodemog.figures.draw import legends, maps, small_maps, two_variables
 from geodemog.figures.drawing import Drawing
 from geodemog.figures.entries.catalogue import FIGURES
-from geodemog.figures.entries.regions import decimals_for, notable_first
+from geodemog.figures.entries.regions import decimals_for, labelling_order, notable_first
 from geodemog.figures.scene import Paint, Panel
 from geodemog.figures.views import MapView, map_view
 from geodemog.language import Language
@@ -36,13 +36,11 @@ def _map(
     order: Sequence[int],
 ) -> Panel:
     names = [say.region(code) for code in study.regions.index]
-    if len(names) > 400 and study.inputs.population:  # the extremes are all hamlets
-        order = notable_first(study.population, True)
     return maps.choropleth(
         shown.canvas,
         paints,
         names,
-        order,
+        labelling_order(study, order),
         width,
         say,
         hints=lambda at: f"{names[at]}: {hint(at)}",

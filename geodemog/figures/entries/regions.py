@@ -1,13 +1,12 @@
 """Figures of one value a region."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
-from geodemog._feedback.errors import InputError, UnavailableError
+from geodemog._feedback.errors import InputError
 from geodemog._feedback.said import said
 from geodemog.figures import captions
 from geodemog.figures.classes import MISSING, UNCLEAR, Classes, classify
@@ -29,23 +28,16 @@ from geodemog.figures.views import FAIR, map_view
 from geodemog.language import Language
 from geodemog.language.catalogue import fitting_decimals
 from geodemog.study.catalogue import at_least_one
-from geodemog.study.indicators import Indicator, find_indicator, margins_for, unclear_in, values_of
+from geodemog.study.indicators import (
+    Indicator,
+    find_indicator,
+    margins_for,
+    over_time,
+    unclear_in,
+    values_of,
+)
 from geodemog.study.selection import Selection
 from geodemog.vocabulary.text import fold
-
-
-def over_time(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
-    """An indicator's values at every date that has them."""
-
-    def make() -> dict[str, pd.Series]:
-        dates = {"flows": study.periods, "": [""]}.get(indicator.basis, study.years)
-        values = {}
-        for date in dates:
-            with suppress(UnavailableError):
-                values[date] = values_of(indicator, study.at(date or None))
-        return values
-
-    return study.once(("over time", indicator.name, study.sex), make, for_study=True)
 
 
 def classes_of(
@@ -74,6 +66,13 @@ def notable_first(values: pd.Series, diverging: bool) -> list[int]:
     size = values.abs() if diverging else (values.rank() - values.rank().mean() + 0.1).abs()
     order = [int(at) for at in np.argsort(-size.fillna(-1).to_numpy(), kind="stable")]
     return order if len(values) <= 60 else order[: values.count()]  # few get a label, so no blanks
+
+
+def labelling_order(study: Selection, notable: Sequence[int]) -> Sequence[int]:
+    """Among hundreds of regions the extremes are all hamlets, so the most populous are named."""
+    if len(study.regions) > 400 and study.inputs.population:
+        return notable_first(study.population, True)
+    return notable
 
 
 def _shaded(
@@ -107,13 +106,11 @@ def _shaded(
             text = say.estimate(text, say.number(margins[at], decimals))
         return f"{names[at]}: {text}"
 
-    if len(values) > 400 and study.inputs.population:  # the extremes are all hamlets
-        order = notable_first(study.population, True)
     picture = maps.choropleth(
         captions.canvas_of(study),
         paints,
         names,
-        order,
+        labelling_order(study, order),
         width,
         say,
         focus=focus,
