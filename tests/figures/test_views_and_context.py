@@ -12,7 +12,7 @@ import geodemog
 from geodemog.figures import context, views
 from geodemog.figures.cartogram import circles
 from geodemog.figures.classes import classify
-from geodemog.figures.draw import maps
+from geodemog.figures.draw import map_frame
 from geodemog.figures.draw.surroundings import surroundings
 from geodemog.figures.room import on_a_sheet
 from geodemog.figures.scene import Group, Text
@@ -200,7 +200,7 @@ def test_points_alone_lie_on_their_country(write):
 def test_on_a_sheet_a_map_fits_its_room_and_points_north(egypt, width, room):
     canvas = context.canvas_of(egypt._selection)
     with on_a_sheet(room):
-        panel = maps.map_panel(canvas, width, Language("en"), lambda view: [])
+        panel = map_frame.map_panel(canvas, width, Language("en"), lambda view: [])
     assert 0.85 * room < panel.height <= room + 1e-6
     assert "N" in texts(panel.items)
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from geodemog.figures.canvas import Box, Canvas
-from geodemog.figures.draw import maps
+from geodemog.figures.draw import map_frame
 from geodemog.figures.draw.labels import Labeller
 from geodemog.figures.draw.surroundings import north_arrow
 from geodemog.figures.room import map_height
@@ -33,17 +33,17 @@ def framed(
     part: Box | None,
     width: float,
     say: Language,
-    draw: Callable[[maps.View], list[Item]],
+    draw: Callable[[map_frame.View], list[Item]],
 ) -> Panel:
     """Draw a part of the map, or with None all of it, in its context and with a scale bar."""
-    tallest = maps._layout(canvas, width, False)[1]
+    tallest = map_frame.layout_for(canvas, width, False)[1]
     if part is None:
-        window, scale = maps._window(canvas, width, tallest)
+        window, scale = map_frame.window_for(canvas, width, tallest)
     else:
         window, scale = _enlarged(canvas, part, width, tallest * (1 if map_height() else 1.12))
     frame = (0, 0, window[2] * scale, window[3] * scale)
     labels = Labeller(frame[2], frame[3], 10.5 if width > 480 else 9.5)
-    view = maps.View(canvas, window, scale, False, np.ones(len(canvas.codes), bool), labels)
+    view = map_frame.View(canvas, window, scale, False, np.ones(len(canvas.codes), bool), labels)
     moved: list[Item] = [
         Shape(
             box((x - window[0]) * scale, (y - window[1]) * scale, w * scale, h * scale),
@@ -59,9 +59,9 @@ def framed(
         labels.block(x, y - 4, 14, 22)
         north = north_arrow(canvas, np.array([x, y]) / scale + window[:2], x, y, say)
 
-    def clipped(view: maps.View) -> list[Item]:
+    def clipped(view: map_frame.View) -> list[Item]:
         return [Group([*moved, *draw(view)], clip=frame)]
 
-    items = maps._in_context(view, clipped, np.zeros((0, 2)), north, say)
-    items += maps._scale_bar(view, frame[2], frame[3], say)
-    return Panel([Group(items, (width - frame[2]) / 2)], frame[3] + maps._BAR)
+    items = map_frame.in_context(view, clipped, np.zeros((0, 2)), north, say)
+    items += map_frame.scale_bar(view, frame[2], frame[3], say)
+    return Panel([Group(items, (width - frame[2]) / 2)], frame[3] + map_frame.BAR_HEIGHT)

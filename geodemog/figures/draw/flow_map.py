@@ -14,7 +14,7 @@ from geodemog.figures.draw import legends
 from geodemog.figures.draw.flow_frame import framed
 from geodemog.figures.draw.flow_layout import Curves, Network, laid_out, spread_out
 from geodemog.figures.draw.flow_values import write_values
-from geodemog.figures.draw.maps import View
+from geodemog.figures.draw.map_frame import View
 from geodemog.figures.scene import (
     INK,
     MUTED,

@@ -7,7 +7,7 @@ import pandas as pd
 
 from geodemog._feedback.errors import UnavailableError
 from geodemog.figures import captions
-from geodemog.figures.draw import legends, maps
+from geodemog.figures.draw import legends, map_frame
 from geodemog.figures.draw.charts import Chart, linear_axis
 from geodemog.figures.draw.legends import side_by_side
 from geodemog.figures.drawing import Drawing
@@ -75,7 +75,7 @@ def centres(study: Selection, say: Language) -> Drawing:
     years = [say.period(year) if pd.notna(year) else "" for year in found["year"]]
     offsets = (places - places[0]) * canvas.km_per_unit * [1, -1]
 
-    def draw(view: maps.View) -> list[Item]:
+    def draw(view: map_frame.View) -> list[Item]:
         points = view.pixels(places)
         x, y = points[-1]
         view.labels.place(x, y, years[-1], gap=8, bold=True)
@@ -105,9 +105,9 @@ def centres(study: Selection, say: Language) -> Drawing:
 
     def body(width: float) -> Panel:
         if len(places) == 1 or not np.ptp(offsets, axis=0).any():
-            return maps.map_panel(canvas, min(width, 420), say, draw, inset=False)
+            return map_frame.map_panel(canvas, min(width, 420), say, draw, inset=False)
         return side_by_side(
-            [lambda w: maps.map_panel(canvas, w, say, draw, inset=False), path], width, say
+            [lambda w: map_frame.map_panel(canvas, w, say, draw, inset=False), path], width, say
         )
 
     return Drawing(

@@ -9,7 +9,7 @@ from geodemog.figures import captions
 from geodemog.figures.canvas import SIZE, Box, Canvas
 from geodemog.figures.classes import MISSING, UNCLEAR, round_number
 from geodemog.figures.context import COAST, HOME_LAND
-from geodemog.figures.draw import legends, maps
+from geodemog.figures.draw import legends, map_frame
 from geodemog.figures.draw.labels import Labeller
 from geodemog.figures.draw.surroundings import Surroundings, name_neighbours
 from geodemog.figures.drawing import Drawing
@@ -49,7 +49,7 @@ def index_map(study: Selection, say: Language, numbers: Mapping[str, int], width
     """The country, with each region's page on it."""
     canvas = captions.canvas_of(study)
 
-    def draw(view: maps.View) -> list[Item]:
+    def draw(view: map_frame.View) -> list[Item]:
         items = view.plain_land([True] * len(canvas.codes))
         for at in np.argsort(canvas.sizes, kind="stable"):  # the small have least choice
             if view.mine[at]:
@@ -59,7 +59,7 @@ def index_map(study: Selection, say: Language, numbers: Mapping[str, int], width
         dots = view.points if canvas.shapes is None else np.zeros((0, 2))
         return [*items, *(Shape(circle(x, y, 2.5), INK) for x, y in dots)]
 
-    return maps.map_panel(canvas, width, say, draw)
+    return map_frame.map_panel(canvas, width, say, draw)
 
 
 def surroundings(study: Selection, say: Language, code: str) -> Drawing:
@@ -148,7 +148,7 @@ def _framed(
     scale = width / window[2]
     frame = (0, 0, width, window[3] * scale)
     shown, labels = _in_window(canvas, focus, window), Labeller(*frame[2:])
-    view = maps.View(canvas, window, scale, False, canvas.in_place, labels)
+    view = map_frame.View(canvas, window, scale, False, canvas.in_place, labels)
     # A moved territory is not where the world round its place on the map would put it.
     around = view.around if canvas.in_place[focus] else Surroundings([], [], [], [], {})
     bar = _scale_bar(canvas, focus, scale, labels, say)
