@@ -1,9 +1,9 @@
 """The doubly constrained gravity model of sparse flows, without a matrix of the regions.
 
-Zeros are data, so the likelihood still runs over every pair. But it needs only a few sums for
-each row and column, and one pass over the distances, a tile at a time, gives them. Passes are
-dear, so the Newton steps between them are solved on a `Sketch` of the distances. The sketch
-decides only how soon the fit converges: the exact sums decide where. Notation is as in `_poisson`.
+The likelihood needs only a few sums for each row and column, which `_cell_sums` gives. Where zeros
+are data, each exact set takes a pass over all the distances. So the Newton steps between passes
+are solved on a rough likeness of the distances. That decides only how soon the fit converges: the
+exact sums decide where. Notation is as in `_poisson`.
 """
 
 from collections.abc import Callable
@@ -18,8 +18,9 @@ from geodemog._feedback.said import said
 from geodemog.migration._matrix import name_listed_pairs
 from geodemog.migration._sparse import SparseFlows
 from geodemog.models._balancing import Operator, additive_effects, balance_factors
-from geodemog.models._open_cells import closed_cells, is_all_open
-from geodemog.population._arrays import Floats, ratio
+from geodemog.models._cell_sums import AllButTheUnknown, OnlyTheListed, products_with
+from geodemog.models._open_cells import is_all_open, open_among_listed
+from geodemog.population._arrays import Floats, Ints, Mask, ratio
 from geodemog.population._points import Points
 
 _MOST_STEPS = 40
@@ -31,7 +32,11 @@ _MEMORY = 4  # earlier steps that each new one is mixed with
 
 @dataclass(frozen=True, eq=False)
 class SparseFit:
-    """μ_ij = a_i b_j exp(slope × term(km_ij)) on the known pairs. The rest is as in GravityFit."""
+    """μ_ij = a_i b_j exp(slope × term(km_ij)) on the known pairs. The rest is as in GravityFit.
+
+    Where absent pairs are unknown, `is_open` marks the listed ones that this holds for. On the
+    others μ is zero.
+    """
 
     decay: str
     coefficients: pd.DataFrame
@@ -39,12 +44,17 @@ class SparseFit:
     pairs: int
     a: Floats = field(repr=False)
     b: Floats = field(repr=False)
+    is_open: Mask | None = field(default=None, repr=False)
     model: str = "doubly"
 
     def deterrence(self, km: Floats) -> Floats:
         """The factor of the fit that distance gives."""
         slope = self.coefficients.at["distance", "estimate"]
         return np.asarray(np.exp(slope * _term(self.decay, km)))
+
+    def on(self, pairs: SparseFlows, km: Floats) -> Floats:
+        """The fitted flows of some open pairs, given their distances."""
+        return self.a[pairs.origin] * self.b[pairs.destination] * self.deterrence(km)
 
 
 def _term(decay: str, km: Floats) -> Floats:
@@ -62,51 +72,58 @@ class _State:
     v: Floats
 
 
-# Given vectors as columns, their products with the matrices K, K x and K x², where K = exp(slope x)
-# on the open cells: for the first argument from the right, and for the second from the left.
+# From vectors on the right and on the left to their products, as in `products_with`.
 _Products = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 def sparse_gravity(flows: SparseFlows, points: Points, decay: str) -> SparseFit | None:
     """The fit with robust errors; or None if it needs `gravity`, which also says what is amiss."""
-    if not is_all_open(flows):
-        return None
-    if decay == "power":
-        _refuse_zero_distances(flows, points)
-    # Overflow shows as a step that is not finite.
-    with np.errstate(all="ignore"):
-        try:
-            return _Problem(flows, points, decay).fit()
-        except FitError:
+    used, is_open = flows, None
+    if flows.absent != 0:
+        is_open, effects = open_among_listed(flows)
+        used = flows.where(is_open)
+        if len(used.flow) <= effects + 1:
             return None
-
-
-def _refuse_zero_distances(flows: SparseFlows, points: Points) -> None:
-    origins, destinations = points.nearest(np.arange(len(points)), 1)
-    left, came = flows.margins()
-    is_used = (origins != destinations) & (left[origins] > 0) & (came[destinations] > 0)
-    is_used &= ~np.isnan(flows.at(origins, destinations))
-    if is_used.any():
-        pairs = name_listed_pairs(origins[is_used], destinations[is_used], flows.regions)
+    elif not is_all_open(flows):
+        return None
+    if decay == "power" and len((touching := _at_no_distance(used, points))[0]):
+        pairs = name_listed_pairs(*touching, flows.regions)
         raise InputError(
             said("method_power_zero_distance", pairs=pairs, option='decay="exponential"')
         )
+    # Overflow shows as a step that is not finite.
+    with np.errstate(all="ignore"):
+        try:
+            found = _Problem(used, points, decay).fit()
+        except FitError:
+            return None
+    return found and replace(found, pairs=int(flows.known_counts()[0].sum()), is_open=is_open)
+
+
+def _at_no_distance(used: SparseFlows, points: Points) -> tuple[Ints, Ints]:
+    """The pairs in the fit whose two regions have one point."""
+    if used.absent != 0:
+        touching = used.where(points.between(used.origin, used.destination) == 0)
+        return touching.origin, touching.destination
+    origins, destinations = points.nearest(np.arange(len(points)), 1)
+    left, came = used.margins()
+    is_used = (origins != destinations) & (left[origins] > 0) & (came[destinations] > 0)
+    is_used &= ~np.isnan(used.at(origins, destinations))
+    return origins[is_used], destinations[is_used]
 
 
 class _Problem:
     def __init__(self, flows: SparseFlows, points: Points, decay: str) -> None:
-        from geodemog.models._sketch import Sketch
-
-        self.points, self.decay, self.moved = points, decay, flows.positive
+        self.decay, self.moved = decay, flows.positive
         self.margins, self.total = flows.margins(), flows.total
         self.pairs = int(flows.known_counts()[0].sum())
-        self.unknown = flows.where(np.isnan(flows.flow))
         # Centred on the migrants' mean, the term's squares do not cancel, and Σ M x is zero.
         listed = _term(decay, points.between(self.moved.origin, self.moved.destination))
         self.centre = float(listed @ self.moved.flow / self.total)
         self.listed = listed - self.centre
         self.spread = float(np.sqrt(self.listed**2 @ self.moved.flow / self.total))
-        self.sketch = Sketch(points, closed_cells(flows), self.term)
+        cells = AllButTheUnknown if flows.absent == 0 else OnlyTheListed
+        self.cells = cells(flows, points, self.term)
 
     def term(self, km: Floats) -> Floats:
         return _term(self.decay, km) - self.centre
@@ -115,7 +132,7 @@ class _Problem:
         state, guide = self._rough_fit()
         tried: list[tuple[Floats, Floats]] = []
         for _ in range(_MOST_STEPS):
-            after, information = self._step(state, partial(self._products, state.slope), guide)
+            after, information = self._step(state, partial(self.cells.products, state.slope), guide)
             start, end = self._packed(state), self._packed(after)
             if not np.isfinite(end).all():
                 break
@@ -126,51 +143,24 @@ class _Problem:
         return None
 
     def _rough_fit(self) -> tuple[_State, Operator]:
-        """The model fitted to the sketch, and its fitted flows, which guide the exact steps."""
+        """The model fitted to the rough sums, and its fitted flows, which guide the exact steps."""
         a, b = (margin / np.sqrt(self.total) for margin in self.margins)
         state = _State(0.0, a, b, np.zeros(len(a)), np.zeros(len(a)))
         length = np.inf
         for _ in range(_MOST_STEPS):
-            kernels = [
-                self.sketch.matrix(partial(_moment, state.slope, power)) for power in range(3)
-            ]
-            seed = kernels[0].scaled(state.a, state.b)
+            moments = self.cells.rough_moments(state.slope)
+            seed = moments[0].scaled(state.a, state.b)
             a, b = balance_factors(seed, *self.margins, tolerance=1e-4 if length < _ROUGH else 0.03)
             state, guide = replace(state, a=state.a * a, b=state.b * b), seed.scaled(a, b)
             if length < _ROUGH:
                 return state, guide
-            after = self._step(state, partial(_sketched_products, kernels), guide)[0]
+            after = self._step(state, partial(products_with, moments), guide)[0]
             length = abs(after.slope - state.slope) * self.spread
             # From afar the quadratic model overshoots, into decays that are slow to balance.
             step = (after.slope - state.slope) / max(length, 1)
             a, b = state.a * np.exp(-step * after.u), state.b * np.exp(-step * after.v)
             state = replace(after, slope=state.slope + step, a=a, b=b)
         raise FitError(said("method_cannot_scale"))
-
-    def _products(self, slope: float, right: Floats, left: Floats) -> tuple[Floats, Floats]:
-        """The exact `_Products`. Distance is symmetric, so each tile serves twice."""
-        vectors = np.hstack([right, left])
-        sums = np.zeros((3, *vectors.shape))
-        for rows, columns, km in self.points.tiles(to_the_bit=False):
-            x = self.term(km)
-            cells = np.exp(slope * x)
-            if rows == columns:
-                np.fill_diagonal(x, 0)
-                np.fill_diagonal(cells, 0)
-            for power in range(3):
-                if power:
-                    cells *= x
-                sums[power, rows] += cells @ vectors[columns]
-                if rows != columns:
-                    sums[power, columns] += cells.T @ vectors[rows]
-        by_row, by_column = np.split(sums, [right.shape[1]], axis=2)
-        origins, destinations = self.unknown.origin, self.unknown.destination
-        x = self.term(self.points.between(origins, destinations))
-        for power in range(3):
-            cells = _moment(slope, power, x)[:, None]
-            np.subtract.at(by_row[power], origins, cells * right[destinations])
-            np.subtract.at(by_column[power], destinations, cells * left[origins])
-        return by_row, by_column
 
     def _step(self, state: _State, products: _Products, guide: Operator) -> tuple[_State, float]:
         """One Newton step on the slope, the effects and the means; and the information Σ μ x̃²."""
@@ -215,9 +205,8 @@ class _Problem:
         """The sandwich Σ (M - μ)² x̃² is Σ μ² x̃² over all pairs, mended where M is not zero."""
         slope, a, b, u, v = state.slope, state.a, state.b, state.u, state.v
         right = b[:, None] ** 2 * v[:, None] ** np.arange(3)
-        plain, by_x, by_square = self._products(2 * slope, right, right[:, :0])[0].transpose(
-            0, 2, 1
-        )
+        sums = self.cells.products(2 * slope, right, right[:, :0])[0]
+        plain, by_x, by_square = sums.transpose(0, 2, 1)
         by_row = by_square[0] - 2 * (u * by_x[0] + by_x[1]) + u * (u * plain[0] + 2 * plain[1])
         origins, destinations, flow = self.moved.origin, self.moved.destination, self.moved.flow
         fitted = a[origins] * b[destinations] * np.exp(slope * self.listed)
@@ -233,18 +222,6 @@ class _Problem:
         return SparseFit(
             self.decay, coefficients, cpc, self.pairs, a * np.exp(-slope * self.centre), b
         )
-
-
-def _moment(slope: float, power: int, x: Floats) -> Floats:
-    return np.asarray(np.exp(slope * x) * x**power)
-
-
-def _sketched_products(
-    kernels: list[Operator], right: Floats, left: Floats
-) -> tuple[Floats, Floats]:
-    by_row = [[kernel @ vector for vector in right.T] for kernel in kernels]
-    by_column = [[vector @ kernel for vector in left.T] for kernel in kernels]
-    return np.transpose(by_row, (0, 2, 1)), np.transpose(by_column, (0, 2, 1))
 
 
 def _mixed(tried: list[tuple[Floats, Floats]]) -> Floats:

@@ -38,23 +38,40 @@ def bands_of(km: Floats) -> NDArray[np.uint8]:
 def sums_by_band(study: Selection, fits: Sequence[GravityFit]) -> pd.DataFrame:
     """From the matrices."""
     known = ~np.isnan(fits[0].fitted.to_numpy())
-    km = study.distances.to_numpy()[known]
-    band = bands_of(km)
-    slope = fits[0].coefficients.at["distance", "estimate"]
+    km, migrants = study.distances.to_numpy()[known], study.matrix.to_numpy()[known]
+    return _sums(km, migrants, fits, [fit.fitted.to_numpy()[known] for fit in fits])
+
+
+def sums_without_matrices(study: Selection, fits: Sequence[SparseFit]) -> pd.DataFrame:
+    """The same, from the listed pairs if only they are known."""
+    pairs, is_open = study.pairs, fits[0].is_open
+    if is_open is None:
+        return _sums_in_tiles(study, fits)
+    km, used = study.distances_of(pairs), pairs.where(is_open)
+    fitted = np.zeros((len(fits), len(km)))
+    fitted[:, is_open] = [fit.on(used, km[is_open]) for fit in fits]
+    return _sums(km, pairs.flow, fits, list(fitted))
+
+
+def _sums(
+    km: Floats, migrants: Floats, fits: Sequence[GravityFit | SparseFit], fitted: list[Floats]
+) -> pd.DataFrame:
+    """Each array has a value for each known pair."""
+    band, slope = bands_of(km), fits[0].coefficients.at["distance", "estimate"]
     fade = slope * (np.log(km) if fits[0].decay == "power" else km)
-    effects = fits[0].fitted.to_numpy()[known] * np.exp(fade.min() - fade)
     sums = {
         "distance_km": np.bincount(band, km),
         "pairs": np.bincount(band),
-        "migrants": np.bincount(band, study.matrix.to_numpy()[known]),
-        "expected": np.bincount(band, effects),
+        "migrants": np.bincount(band, migrants),
+        "expected": np.bincount(band, fitted[0] * np.exp(fade.min() - fade)),
     }
-    fitted = {f"{x.decay}_ratio": np.bincount(band, x.fitted.to_numpy()[known]) for x in fits}
-    return pd.DataFrame(sums | fitted)
+    for fit, flows in zip(fits, fitted, strict=True):
+        sums[f"{fit.decay}_ratio"] = np.bincount(band, flows)
+    return pd.DataFrame(sums)
 
 
-def sums_in_tiles(study: Selection, fits: Sequence[SparseFit]) -> pd.DataFrame:
-    """The same without matrices: over all pairs, a tile at a time, less the unknown ones."""
+def _sums_in_tiles(study: Selection, fits: Sequence[SparseFit]) -> pd.DataFrame:
+    """Over all pairs, a tile at a time, less the unknown ones."""
     pairs, points, size = study.pairs, study.distance_points, len(study.codes)
     assert points is not None  # a sparse fit is made from them
     closed = np.sort(np.ravel_multi_index(closed_cells(pairs), (size, size)))

@@ -10,7 +10,7 @@ import geodemog
 from geodemog import models
 from geodemog.joining import flows as joined
 from geodemog.migration._sparse import SparseFlows
-from geodemog.models._open_cells import is_all_open
+from geodemog.models._open_cells import is_all_open, open_among_listed
 from geodemog.models._sparse_gravity import SparseFit, sparse_gravity
 from geodemog.models._support import fillable
 from geodemog.population import distance_matrix
@@ -85,6 +85,22 @@ def test_cells_said_to_be_open_can_all_be_filled():
     assert 20 < sum(verdicts) < 130
 
 
+def test_the_open_cells_of_a_list_are_those_of_its_matrix():
+    with_closed_cells = 0
+    for seed in range(150):
+        values = np.random.default_rng(seed).choice([np.nan, 0, 3], (6, 6), p=[0.5, 0.3, 0.2])
+        np.fill_diagonal(values, 0)
+        flows = SparseFlows.of_square(pd.RangeIndex(6), values, np.nan)
+        is_open, effects = open_among_listed(flows)
+        wanted = fillable((values >= 0) & ~np.eye(6, dtype=bool), values > 0)
+        assert (list(is_open), effects) == (
+            list(wanted[0][flows.origin, flows.destination]),
+            wanted[1],
+        )
+        with_closed_cells += not is_open.all()
+    assert with_closed_cells > 50
+
+
 def test_the_nearest_points_include_ties():
     lon, lat = (pd.Series(axis.ravel(), dtype=float) for axis in np.mgrid[-3:4, -3:4])
     km = distance_matrix(lon, lat).to_numpy()
@@ -104,10 +120,10 @@ def test_sparse_and_dense_give_the_same_tables(tmp_path, monkeypatch, seed, abse
     places, men = country(90, 7, seed)
     women = men.assign(flow=men["flow"].to_numpy()[::-1]).iloc[20:]
     flows = pd.concat([men.assign(sex="male"), women.assign(sex="female")])
-    monkeypatch.setattr(gravity, "_LEAST_FOR_TILES", 0)
+    monkeypatch.setattr(gravity, "_LEAST_FOR_SPARSE_FIT", 0)
     study = load(tmp_path, places, flows, absent=absent)
     sparse = {name: study.table(name) for name in TABLES}
-    assert isinstance(gravity.summary_fit(study._selection), SparseFit) == (absent == "zero")
+    assert isinstance(gravity.summary_fit(study._selection), SparseFit)
     assert study._selection.pairs.has_unknown
     np.testing.assert_array_equal(study._selection.pairs.square, study._selection.matrix)
 
@@ -141,30 +157,35 @@ def test_sparse_and_dense_give_the_same_forecasts(tmp_path, monkeypatch, absent)
         pd.testing.assert_frame_equal(found, wanted, rtol=1e-8)
 
 
-def as_arrays(size, seed):
+def as_arrays(size, seed, absent):
     places, flows = country(size, 12, seed)
     flows = flows[flows["origin"] != "R0007"]  # a region that nobody left
-    matrix = geodemog.migration.flow_matrix(
-        flows.assign(flow=pd.to_numeric(flows["flow"], errors="coerce"))
-    )
+    flows = flows.assign(flow=pd.to_numeric(flows["flow"], errors="coerce"))
+    matrix = geodemog.migration.flow_matrix(flows)
+    if absent != 0:
+        known = geodemog.migration.flow_matrix(flows.assign(flow=1)) == 1
+        matrix = matrix.where(known | np.eye(size, dtype=bool))
     places = places.set_index("id").loc[matrix.index]
     return matrix, places["lon"], places["lat"]
 
 
 @pytest.mark.parametrize("decay", ["power", "exponential"])
-def test_the_fit_in_tiles_is_the_fit_on_the_matrix(decay):
-    matrix, lon, lat = as_arrays(390, 3)
-    flows = SparseFlows.of_square(matrix.index, matrix.to_numpy())
+@pytest.mark.parametrize("absent", [0.0, np.nan])
+def test_the_sparse_fit_is_the_fit_on_the_matrix(decay, absent):
+    matrix, lon, lat = as_arrays(390, 3, absent)
+    flows = SparseFlows.of_square(matrix.index, matrix.to_numpy(), absent)
     found = sparse_gravity(flows, Points.checked(lon, lat), decay)
     wanted = models.gravity(matrix, distance_matrix(lon, lat), decay=decay)
     pd.testing.assert_frame_equal(found.coefficients, wanted.coefficients, rtol=1e-6, atol=0)
     assert (found.cpc, found.pairs) == (pytest.approx(wanted.cpc, rel=1e-7), wanted.pairs)
 
 
-def test_two_regions_at_one_point_are_refused_in_the_same_words():
-    matrix, lon, lat = as_arrays(40, 4)
+@pytest.mark.parametrize("absent", [0.0, np.nan])
+def test_two_regions_at_one_point_are_refused_in_the_same_words(absent):
+    matrix, lon, lat = as_arrays(40, 4, absent)
+    matrix.iloc[20, 30] = 5
     lon.iloc[20], lat.iloc[20] = lon.iloc[30], lat.iloc[30]
-    flows = SparseFlows.of_square(matrix.index, matrix.to_numpy())
+    flows = SparseFlows.of_square(matrix.index, matrix.to_numpy(), absent)
     with pytest.raises(geodemog.InputError) as dense:
         models.gravity(matrix, distance_matrix(lon, lat))
     with pytest.raises(geodemog.InputError) as sparse:
@@ -172,7 +193,8 @@ def test_two_regions_at_one_point_are_refused_in_the_same_words():
     assert str(sparse.value) == str(dense.value)
 
 
-def test_a_report_on_many_sparse_regions_makes_no_matrix(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("absent", "size"), [("zero", 2000), ("suppressed", 1500)])
+def test_a_report_on_many_sparse_regions_makes_no_matrix(tmp_path, monkeypatch, absent, size):
     def refuse(*_):
         pytest.fail("a matrix of all the regions was asked for")
 
@@ -180,8 +202,7 @@ def test_a_report_on_many_sparse_regions_makes_no_matrix(tmp_path, monkeypatch):
     monkeypatch.setattr(SparseFlows, "square", property(refuse))
     monkeypatch.setattr(distances, "distance_matrix", refuse)
     monkeypatch.setattr(pairs, "_as_matrix", refuse)
-    size = 2000
-    study = load(tmp_path, *country(size, 4, 5))
+    study = load(tmp_path, *country(size, 4, 5), absent=absent)
     tracemalloc.start()
     try:
         for name in ("flows", "migration", "streams", "field_ginis", "backbone", "projection"):

@@ -15,7 +15,7 @@ from geodemog._feedback.said import said
 from geodemog.models._sparse_gravity import SparseFit, sparse_gravity
 from geodemog.population._arrays import Floats
 from geodemog.study.catalogue import TABLES, choose
-from geodemog.study.decay_bands import bands_of, sums_by_band, sums_in_tiles
+from geodemog.study.decay_bands import bands_of, sums_by_band, sums_without_matrices
 from geodemog.study.pairs import covariate_names, covariates_of
 from geodemog.study.selection import Selection
 from geodemog.study.tables.local_decay import fit_region, local_model, partners_people, streams
@@ -25,7 +25,7 @@ MODELS = ("unconstrained", "production", "attraction", "doubly")
 DECAYS = ("power", "exponential")
 BASELINES = ("zipf", "radiation")
 _MOST_SINGLE_PARTNERS = 60
-_LEAST_FOR_TILES = 1000  # regions; a fit to fewer is as quick on their matrix, which is small
+_LEAST_FOR_SPARSE_FIT = 1000  # regions; fewer are fitted as quickly on their small matrix
 Covariates = str | Sequence[str] | None
 _Fit = TypeVar("_Fit")
 
@@ -73,7 +73,7 @@ def summary_fit(
     """`fit`, for callers that need no matrix of fitted flows, and so may be spared it."""
     (model,), (decay,) = choose("model", model, MODELS), choose("decay", decay, DECAYS)
     is_usual = (model, covariate_names(covariates), errors) == ("doubly", (), "robust")
-    is_sparse = len(study.whole_codes) >= _LEAST_FOR_TILES and not study.flows.is_dense(
+    is_sparse = len(study.whole_codes) >= _LEAST_FOR_SPARSE_FIT and not study.flows.is_dense(
         study.period
     )
     if is_usual and is_sparse and (points := study.distance_points) is not None:
@@ -87,8 +87,7 @@ def fitted_flows(study: Selection, result: models.GravityFit | SparseFit) -> Flo
     """The fit of each pair in `study.pairs.positive`."""
     moved = study.pairs.positive
     if isinstance(result, SparseFit):
-        effects = result.a[moved.origin] * result.b[moved.destination]
-        return effects * result.deterrence(study.distances_of(moved))
+        return result.on(moved, study.distances_of(moved))
     return np.asarray(result.fitted.to_numpy()[moved.origin, moved.destination])
 
 
@@ -203,9 +202,9 @@ def distance_decay(
     if model is not None:
         raise InputError(said("decay_model_needs_region", option="--model", flag="--region"))
     fits = [summary_fit(study, decay=form) for form in forms]
-    in_tiles = [result for result in fits if isinstance(result, SparseFit)]
-    if len(in_tiles) == len(fits):
-        sums = sums_in_tiles(study, in_tiles)
+    sparse_fits = [result for result in fits if isinstance(result, SparseFit)]
+    if len(sparse_fits) == len(fits):
+        sums = sums_without_matrices(study, sparse_fits)
     else:
         sums = sums_by_band(study, [fit(study, decay=form) for form in forms])
     sums["expected"] *= sums["migrants"].sum() / sums["expected"].sum()

@@ -10,7 +10,7 @@ from geodemog import models
 from geodemog._feedback.errors import InputError, UnavailableError
 from geodemog._feedback.said import flag_aside, said
 from geodemog._labels.ages import ALL
-from geodemog.models._open_cells import independent_factors, is_all_open
+from geodemog.models._open_cells import independent_flows
 from geodemog.population._arrays import Floats, ratio
 from geodemog.study import indicators
 from geodemog.study.catalogue import TABLES, choose, table
@@ -45,13 +45,13 @@ def ties_between(
     """
     pairs, origins, destinations = study.whole_pairs, np.asarray(origins), np.asarray(destinations)
     flows = pairs.at(origins, destinations)
-    factors = study.once("ties", lambda: independent_factors(pairs) if is_all_open(pairs) else None)
-    if factors is None:
+    expected_at = study.once("ties", lambda: independent_flows(pairs))
+    if expected_at is None:
         every = components_of(study, quasi_independence=True).expected
         expected = every.to_numpy()[origins, destinations]
     else:
         is_closed = np.isnan(flows) | (origins == destinations)
-        expected = np.where(is_closed, np.nan, factors[0][origins] * factors[1][destinations])
+        expected = np.where(is_closed, np.nan, expected_at(origins, destinations))
     return expected, ratio(flows, expected)
 
 
