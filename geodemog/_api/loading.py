@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from geodemog._api.garbage import seldom_collecting
 from geodemog._api.study import Study
 from geodemog._storage.files import PathLike
 from geodemog.joining.loading import load_inputs
@@ -179,4 +180,5 @@ def load(
     given = dict(locals())
     del given["study"]
     settings = make_settings(None if study is None else Path(study), given)
-    return Study(selection_of(load_inputs(settings), settings.period, settings.sex))
+    with seldom_collecting():
+        return Study(selection_of(load_inputs(settings), settings.period, settings.sex))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from geodemog._api.figure import Figure, styled
+from geodemog._api.garbage import seldom_collecting
 from geodemog._feedback.errors import InputError
 from geodemog._feedback.progress import tell
 from geodemog._feedback.said import said
@@ -463,11 +464,11 @@ class Study:
         UnavailableError
             If the inputs give nothing to report, or a map book has no boundaries or points.
         """
-        from geodemog.report.compose import compose, is_every_region
-
         kind = choose_format(path, tuple(_REPORT_WRITERS))
         check_output(path, self._input_files)  # before the long work
-        with self._afresh(period, sex, mapped=True) as study, styled(study):
+        with seldom_collecting(), self._afresh(period, sex, mapped=True) as study, styled(study):
+            from geodemog.report.compose import compose, is_every_region
+
             say = study.inputs.language(lang, digits)
             if is_every_region(study, region):
                 if kind != "pdf":

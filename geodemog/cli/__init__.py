@@ -20,7 +20,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # Windows would refuse Arabic
     # Nearly all that a run makes lives to its end, so looking for garbage often only costs time.
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(1_000_000, 20, 20)
     atexit.register(gc.freeze)  # and Python would look through it all again as it ends
     # Leave by an exception, so that a half-written output is removed on the way.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))

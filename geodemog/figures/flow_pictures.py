@@ -35,7 +35,7 @@ def _positions(pairs: pd.DataFrame) -> dict[str, int]:
 
 
 def _has_data(study: Selection) -> list[bool]:
-    return list(study.regions.index.isin(study.codes))
+    return list(study.codes.get_indexer(study.regions.index) >= 0)
 
 
 def plain_picture(study: Selection, say: Language, pairs: pd.DataFrame, colour: str) -> FlowMap:

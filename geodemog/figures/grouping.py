@@ -52,9 +52,8 @@ class Grouping:
 
     def summed(self, flows: SparseFlows) -> np.ndarray:
         """Flows between the groups, with those inside a group on the diagonal."""
-        group = np.full(len(flows), -1)
-        for number, codes in enumerate(self.members):
-            group[flows.regions.isin(codes)] = number
+        number_of = {code: number for number, codes in enumerate(self.members) for code in codes}
+        group = np.array([number_of.get(code, -1) for code in flows.regions.tolist()])
         return flows.summed(group, len(self.members))
 
 

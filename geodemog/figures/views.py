@@ -29,6 +29,7 @@ UNEVEN, STILL_UNEVEN = 70, 35
 
 _TOWN = 100_000  # people in the town whose disc has the standard radius
 _RADIUS, _MOST_KM = SIZE / 95, 30  # that radius, as a share of the map but not without limit
+_MANY_REGIONS = 1000  # their patches are too small to show how round a disc is, and slow to join
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,7 +196,8 @@ def _discs(canvas: Canvas, towns: list[Floats], radius: float) -> list[Shapes]:
     total = np.bincount(cell, people)
     centres = np.column_stack([np.bincount(cell, people * axis) / total for axis in places.T])
     radii = np.maximum(radius * np.minimum((total / _TOWN) ** 0.25, 2), 0.3 * _RADIUS)
-    discs = shapely.buffer(shapely.points(centres), radii, quad_segs=4)
+    corners = 16 if len(towns) <= _MANY_REGIONS else 8
+    discs = shapely.buffer(shapely.points(centres), radii, quad_segs=corners // 4)
     return np.split(discs, np.searchsorted(pairs.real, np.arange(1, len(towns))))
 
 

@@ -12,7 +12,7 @@ from geodemog._storage.files import bundled
 
 @cache
 def _features() -> pd.DataFrame:
-    return parquet.read_table(bundled("boundaries", "context.parquet")).to_pandas()
+    return parquet.ParquetFile(bundled("boundaries", "context.parquet")).read().to_pandas()
 
 
 def world_within(west: float, south: float, east: float, north: float) -> pd.DataFrame:

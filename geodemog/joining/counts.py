@@ -1,6 +1,6 @@
 """Counts by region, such as populations: by year, sex and age where the file gives them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import pandas as pd
@@ -21,6 +21,7 @@ class Counts:
     """
 
     values: pd.Series
+    _by_age: dict[tuple[str, str], pd.DataFrame] = field(default_factory=dict, init=False)
 
     @cached_property
     def periods(self) -> list[str]:
@@ -41,6 +42,11 @@ class Counts:
 
     def by_age(self, period: str, sex: str = ALL) -> pd.DataFrame:
         """Regions by age groups, youngest first, with any "unknown" last."""
+        if (period, sex) not in self._by_age:
+            self._by_age[period, sex] = self._widened_by_age(period, sex)
+        return self._by_age[period, sex].copy(deep=False)
+
+    def _widened_by_age(self, period: str, sex: str) -> pd.DataFrame:
         index = self.values.index
         rows = self.values[
             (index.get_level_values("period") == period) & (index.get_level_values("sex") == sex)

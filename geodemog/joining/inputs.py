@@ -27,15 +27,13 @@ class _Names(dict[str, str]):
 
     def __init__(self, names: dict[str, str], lang: str) -> None:
         super().__init__(names)
-        self._lang = lang
+        self._say = Language(lang)
 
     def get(self, code: Any, default: Any = None, /) -> Any:
         if not isinstance(code, tuple):
             return super().get(code, default)
         chief, *others = (self.get(member, member) for member in code)
-        return (
-            Language(self._lang)("constant.unit", chief=chief, others=others) if others else chief
-        )
+        return self._say("constant.unit", chief=chief, others=others) if others else chief
 
 
 @dataclass

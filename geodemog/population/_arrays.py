@@ -68,6 +68,8 @@ def regions_of(series: pd.Series, what: str) -> pd.Index:
 def same_regions(first: pd.Series, second: pd.Series, names: tuple[str, str]) -> pd.Index:
     """The regions of two Series that must cover the same territory."""
     one, other = regions_of(first, names[0]), regions_of(second, names[1])
+    if one.equals(other):
+        return one
     odd = [*one.difference(other, sort=False), *other.difference(one, sort=False)]
     if odd:
         raise InputError(

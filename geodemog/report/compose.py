@@ -15,7 +15,6 @@ from geodemog.joining.estimated import InputsWithEstimates
 from geodemog.language import Language
 from geodemog.report.cautions import cautions_and_notes, study_notes
 from geodemog.report.content import Block, Listing, Picture, Report, Section, Story
-from geodemog.report.garbage import seldom_collecting
 from geodemog.report.key_numbers import key_numbers
 from geodemog.report.logo import Logo
 from geodemog.report.profile import region_future, region_sections
@@ -63,7 +62,6 @@ def is_every_region(study: Selection, region: str | None) -> bool:
     return str(region).strip().lower() == "all" and region not in study.regions.index
 
 
-@seldom_collecting()
 def compose(
     study: Selection, say: Language, region: str | None = None, *, brief: bool = False
 ) -> Report:

@@ -23,7 +23,6 @@ from geodemog.language import Language
 from geodemog.report.content import Block, Listing, Picture, Report
 from geodemog.report.estimated_explorer import with_estimated_flows
 from geodemog.report.explorer import explorer_data
-from geodemog.report.garbage import seldom_collecting
 from geodemog.report.packing import with_lists_packed
 from geodemog.report.profile import profile_data
 from geodemog.report.repeats import with_repeats_shared
@@ -34,7 +33,6 @@ _FONTS = "/*fonts*/"
 _EXPLORER_PARTS = ("explorer-labels", "explorer-arrows", "explorer-map", "explorer-chord")
 
 
-@seldom_collecting()
 def write(report: Report) -> str:
     data = with_estimated_flows(explorer_data(report.study, report.say), report.study, report.say)
     data["profile"] = profile_data(report.study, report.say, report.region)
@@ -117,7 +115,10 @@ def _render(
         script=Markup("\n".join(_read(f"{name}.js") for name in ("common", "figures", *scripts))),
         **values,
     )
-    glyphs = f"{''.join(set(page))}{say.digits}{say.decimal}{say.group}−+▲▼"
+    # Nearly all of a page is ASCII, which is quicker to look for than to gather.
+    used = [char for char in map(chr, range(128)) if char in page]
+    used += re.findall("[^\x00-\x7f]+", page)
+    glyphs = f"{''.join(used)}{say.digits}{say.decimal}{say.group}−+▲▼"
     return with_repeats_shared(page).replace(_FONTS, font_faces(glyphs), 1)
 
 

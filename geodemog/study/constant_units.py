@@ -1,5 +1,6 @@
 """Regions that cover the same land at every date, and the dates that can be compared on them."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -44,8 +45,15 @@ class ConstantUnits:
 
     def members(self, unit: str) -> tuple[str, ...]:
         """Those that exist at the last date, the chief one first. Messages take it as a region."""
-        codes = self.unit_of.index[self.unit_of == unit]
-        return (unit, *self.sizes.loc[codes, self.dates[-1]].dropna().index.drop(unit))
+        return (unit, *self._lesser_members.get(unit, ()))
+
+    @cached_property
+    def _lesser_members(self) -> dict[str, list[str]]:
+        exists, members = self.sizes[self.dates[-1]].notna(), defaultdict(list)
+        for code, unit in self.unit_of[self.unit_of.index != self.unit_of].items():
+            if exists[code]:
+                members[unit].append(str(code))
+        return members
 
     @cached_property
     def merged(self) -> list[tuple[str, ...]]:

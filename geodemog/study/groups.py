@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import pandas as pd
 
@@ -45,9 +47,13 @@ def _own(study: Selection, title: str) -> Grouping:
     rows = study.inputs.attributes.reindex(study.codes).astype(object)
     members = rows[title].map(str, na_action="ignore")
 
+    @cache
+    def translations(lang: str) -> dict[Any, Any]:
+        column = f"{title}_{lang}"
+        return rows[column].dropna().groupby(members).first().to_dict() if column in rows else {}
+
     def label(group: str, say: Language) -> str:
-        names = rows.reindex(columns=[f"{title}_{say.code}"]).iloc[:, 0][members == group].dropna()
-        return say.own_text(str(names.iloc[0]) if len(names) else group)
+        return say.own_text(str(translations(say.code).get(group, group)))
 
     return Grouping(title, members, label, is_own=True)
 

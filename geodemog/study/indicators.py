@@ -44,7 +44,9 @@ def _of_table(name: str, column: str, basis: str = "population", **kind: Any) ->
 
 
 def _column(study: Selection, name: str, column: str) -> pd.Series:
-    return table(study, name).set_index("code").reindex(columns=[column])[column]
+    rows = table(study, name)
+    values = rows[column].array if column in rows else float("nan")
+    return pd.Series(values, rows["code"], name=column)
 
 
 def main_indirect_method(study: Selection, **options: Any) -> str:
@@ -109,25 +111,30 @@ def _worded(indicator: Indicator, study: Selection) -> Indicator:
 
 def _candidates(study: Selection) -> list[Indicator]:
     """Ours, then the user's columns. A column of the user's wins over ours of the same name."""
-    own = study.inputs.attributes.select_dtypes("number")
-    own = own.drop(columns=["area", "longitude", "latitude", "lon", "lat"], errors="ignore")
-    own = own.drop(
-        columns=["population", "density"] if study.inputs.population else [], errors="ignore"
-    )
-    if study.inputs.totals:
-        own = own.drop(columns="net_migration", errors="ignore")
-    return [
-        *(_worded(i, study) for i in INDICATORS if i.name not in own),
-        *(_own(*column) for column in own.items()),
-    ]
+
+    def users() -> dict[str, Indicator]:
+        taken = {"area", "longitude", "latitude", "lon", "lat"}
+        if study.inputs.population:
+            taken |= {"population", "density"}
+        if study.inputs.totals:
+            taken.add("net_migration")
+        columns = study.inputs.attributes.select_dtypes("number").items()
+        return {title: _own(title, values) for title, values in columns if title not in taken}
+
+    own = study.once("own indicators", users, for_study=True)
+    return [*(_worded(i, study) for i in INDICATORS if i.name not in own), *own.values()]
 
 
 def values_of(indicator: Indicator, study: Selection) -> pd.Series:
     """On every region of the study, NaN where there is no value."""
-    values = indicator.values(study).reindex(study.regions.index).astype(float)
-    if values.isna().all():
-        raise UnavailableError(said("need_inputs_for", name=indicator.name))
-    return values
+
+    def make() -> pd.Series:
+        values = indicator.values(study).reindex(study.regions.index).astype(float)
+        if values.isna().all():
+            raise UnavailableError(said("need_inputs_for", name=indicator.name))
+        return values
+
+    return study.once(("values", indicator.name, indicator.is_own), make).copy(deep=False)
 
 
 def over_time(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:

@@ -133,12 +133,13 @@ class Selection:
 
     def named(self, table: pd.DataFrame) -> pd.DataFrame:
         """A table indexed by region, with code and name as its first columns."""
+        names = self.regions["name"]
+        if not table.index.equals(names.index):
+            if WHOLE in table.index and WHOLE not in names.index:
+                names = pd.concat([names, pd.Series({WHOLE: "Total"})])
+            names = names.reindex(table.index)
         table = table.rename_axis("code").reset_index()
-        names = (
-            pd.Series({WHOLE: "Total"}, dtype=object) if WHOLE not in self.regions.index else None
-        )
-        names = pd.concat([self.regions["name"], names])
-        table.insert(1, "name", names.reindex(table["code"]).to_numpy())
+        table.insert(1, "name", names.astype("str").array)
         return table
 
     @property

@@ -66,26 +66,34 @@ def _key(word: str) -> str:
 _STEM_KEY_LENGTH = 3
 
 
-def _is_latin(text: str) -> bool:
-    """By its first letter. Indexing is slow, and many tables need only this half of the terms."""
-    return text[:1] < "\u0370" or "\u1e00" <= text[:1] < "\u3040"
+def _initial(term: str) -> str:
+    """The first letter of a term's key. Only what may be the Arabic article needs it split."""
+    letter = _key(term[0])[:1]
+    return _tokens(term)[1][0].key[:1] if letter in ("", "ا") else letter
 
 
 @cache
-def _index(is_latin: bool) -> dict[str, list[_Term]]:
-    """Every term in Latin letters, or every other, under the first letters of its first word."""
-    index: dict[str, list[_Term]] = defaultdict(list)
+def _terms_by_initial() -> dict[str, list[tuple[str, str, bool]]]:
+    """Each term with its sense and whether its accents count, under the first letter of its key."""
+    terms = defaultdict(list)
     for words in language_files().values():
         # Vietnamese tells "year" from "male" by an accent alone.
         is_accented = bool(words.get("accents_count"))
         for sense, listing in words.items():
             for term in terms_in(listing) if isinstance(listing, str) else ():
-                if _is_latin(term) != is_latin:
-                    continue
-                tokens = _tokens(term)[1]
-                parts = tuple(token.spelling if is_accented else token.key for token in tokens)
-                entry = _Term(sense, parts, is_accented, term.endswith("*"))
-                index[tokens[0].key[:_STEM_KEY_LENGTH]].append(entry)
+                terms[_initial(term)].append((term, sense, is_accented))
+    return dict(terms)
+
+
+@cache
+def _index(initial: str) -> dict[str, list[_Term]]:
+    """Terms under the first letters of their first word. Indexing all of them at once is slow."""
+    index: dict[str, list[_Term]] = defaultdict(list)
+    for term, sense, is_accented in _terms_by_initial().get(initial, ()):
+        tokens = _tokens(term)[1]
+        parts = tuple(token.spelling if is_accented else token.key for token in tokens)
+        entry = _Term(sense, parts, is_accented, term.endswith("*"))
+        index[tokens[0].key[:_STEM_KEY_LENGTH]].append(entry)
     return dict(index)
 
 
@@ -105,7 +113,7 @@ def _is_inside_a_korean_word(text: str, token: _Token) -> bool:
 
 def _matches(text: str, tokens: tuple[_Token, ...]) -> Iterator[tuple[str, int, int]]:
     for first, token in enumerate(tokens):
-        for term in _index(_is_latin(token.key)).get(token.key[:_STEM_KEY_LENGTH], ()):
+        for term in _index(token.key[:1]).get(token.key[:_STEM_KEY_LENGTH], ()):
             if len(term.parts) == 1 and _is_inside_a_korean_word(text, token):
                 continue
             if _stands_at(term, tokens, first):

@@ -30,6 +30,8 @@ _ACCENT = re.compile(f"[{_ACCENTS}]")
 
 def plain(text: str) -> str:
     """Western digits, single spaces and no invisible marks; letters stay as they are."""
+    if text.isascii():  # most labels are, and translating is slow
+        return " ".join(text.split())
     return " ".join(_INVISIBLE.sub("", text).translate(_DIGITS).split())
 
 

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 import geodemog.report
+from geodemog._api.garbage import seldom_collecting
 from geodemog._labels.periods import _months_by_name
 from geodemog.figures.printing import _path
 from geodemog.figures.scene import box, circle
 from geodemog.report.content import Section
-from geodemog.report.garbage import seldom_collecting
 from geodemog.report.packing import with_lists_packed
 from geodemog.vocabulary import senses
 
@@ -86,5 +86,5 @@ def test_the_garbage_collector_is_left_as_it_was_found():
 
 def test_what_the_reader_takes_for_granted_to_load_less():
     assert [name for name in _months_by_name() if len(name) > 3 and senses.is_known(name)] == []
-    for is_latin in (True, False):
-        assert {senses._is_latin(key) for key in senses._index(is_latin)} == {is_latin}
+    for initial in senses._terms_by_initial():
+        assert {key[:1] for key in senses._index(initial)} == {initial}

@@ -26,9 +26,9 @@ class Axis:
 
     def share(self, values: ArrayLike) -> Floats:
         """How far along the axis each value lies, from 0 to 1."""
-        low, high, at = (
-            np.log(v) if self.log else np.asarray(v, float) for v in (self.low, self.high, values)
-        )
+        low, high, at = self.low, self.high, np.asarray(values, float)
+        if self.log:
+            low, high, at = np.log(low), np.log(high), np.log(at)
         return np.asarray((at - low) / (high - low))
 
 

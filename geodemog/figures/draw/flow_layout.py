@@ -149,6 +149,17 @@ class _Choices:
         self.halves = network.widths[:, None] / 2
         # Most of the time goes into `beside`, which is far quicker on flat, single-precision rows.
         self._trail_rows = np.ascontiguousarray(self.trails.reshape(-1, 2).T, np.float32)
+        self._over_heads = self._curves_over_heads()
+
+    def _curves_over_heads(self) -> Floats:
+        """How far each choice of curve covers each choice of head: flows by bends, twice over."""
+        network, heads = self.network, self.heads.reshape(-1, 2)
+        wings = np.repeat(0.6 * network.head_half_widths, len(_BENDS))
+        covered = [
+            _overlap(*_offsets(network, flow, _BENDS[:, None], heads), half + wings)
+            for flow, half in enumerate(self.halves)
+        ]
+        return np.reshape(covered, 2 * self.heads.shape[:2])
 
     def alone(self) -> Floats:
         """The cost of bending, of passing over other nodes, and of leaving the frame."""
@@ -191,10 +202,7 @@ class _Choices:
         """The cost of crossing or touching one flow, when that takes one of the bends."""
         network, bend, half = self.network, _BENDS[choice], self.halves[other]
         crossings, alongside = self._meetings(other, float(bend))
-        wings = 0.6 * network.head_half_widths[:, None]
-        heads = _overlap(*_offsets(network, other, bend, self.heads), half + wings)
-        its_head = _offsets(network, self.flows, _BENDS, self.heads[other, choice])
-        heads += _overlap(*its_head, self.halves + wings[other])
+        heads = self._over_heads[other, choice] + self._over_heads[:, :, other, choice]
         faults = crossings + _OVER_HEAD * heads
         faults += _ALONGSIDE_PER_PIXEL * alongside * network.lengths[:, None]
         faults[other] = 0

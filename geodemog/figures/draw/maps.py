@@ -118,13 +118,11 @@ def choropleth(
         )
         radius = 3.0 if patches else 4.0 if canvas.shapes is not None else 9.0 if is_few else 2.5
         radii = np.where(_is_starred(view, points), max(radius, 7.0), radius)
-        dots = [
-            circle(x, y, r) if is_dot else ""
-            for (x, y), r, is_dot in zip(points, radii, dotted, strict=True)
-        ]
+        dots = [""] * len(points)
+        for at in np.flatnonzero(dotted):
+            dots[at] = circle(*points[at], radii[at])
+            view.labels.block(*points[at], radii[at])
         items.append(Areas(dots, paints, INK, 0.7 if is_few else 0.2, hints=hints))
-        for (x, y), r in zip(points[dotted], radii[dotted], strict=True):
-            view.labels.block(x, y, r)
         if focus is not None and canvas.paths:
             items.append(view.placed(Shape(canvas.paths[focus], None, INK, 1.8)))
         labelled = _worth_labelling(view, ranked)

@@ -37,16 +37,12 @@ def category_map(
 ) -> Panel:
     """`first` are the regions that most deserve a label."""
     codes = study.regions.index
-    paints = [styles[c][0] if c in styles else MISSING for c in categories.reindex(codes)]
+    paints = [styles[c][0] if c in styles else MISSING for c in categories.reindex(codes).tolist()]
     keys = [legends.swatch(paint, label) for paint, label in styles.values() if paint in paints]
     keys += [legends.swatch(MISSING, say("figure.no_data"))] * (MISSING in paints)
     order = list(dict.fromkeys([*codes.get_indexer(first), *range(len(codes))]))
-    names = [say.region(code) for code in codes]
+    names = [say.region(code) for code in codes.tolist()]
     labels = dict(styles.values())
-    hints = [
-        f"{name}: {labels.get(paint, say('figure.no_data'))}"
-        for name, paint in zip(names, paints, strict=True)
-    ]
     picture = maps.choropleth(
         captions.canvas_of(study),
         paints,
@@ -54,7 +50,7 @@ def category_map(
         order,
         width,
         say,
-        hints=hints.__getitem__,
+        hints=lambda at: f"{names[at]}: {labels.get(paints[at], say('figure.no_data'))}",
         shown=map_view(study, view),
     )
     return legends.keys(keys, width, say).below(picture, 6)

@@ -52,6 +52,10 @@ def is_of_lifetimes(study: Selection) -> bool:
 
 def age_profile(study: Selection, sex: str, region: str | None = None) -> AgeProfile:
     """From the table of migrants, else from the flows; a region's are its out-migrants."""
+    return study.once(("age profile", sex, region), lambda: _age_profile(study, sex, region))
+
+
+def _age_profile(study: Selection, sex: str, region: str | None) -> AgeProfile:
     inputs, people = study.inputs, None
     if sex not in age_sexes(study):
         raise UnavailableError(

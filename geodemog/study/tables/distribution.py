@@ -40,7 +40,7 @@ def regions(study: Selection) -> pd.DataFrame:
     )
     for rooms in [title for title in own if title in ROOMS][:1]:
         table["crowding"] = population.crowding(table["population"], own[rooms])
-    return study.named(table.join(own))
+    return study.named(table.join(own) if len(own.columns) else table)
 
 
 def people_and_land(study: Selection) -> tuple[pd.Series, pd.Series]:
@@ -63,8 +63,9 @@ def lorenz(study: Selection) -> pd.DataFrame:
 
 def comparable(study: Selection, first: str, last: str) -> tuple[pd.Series, pd.Series]:
     """Populations at two dates, which must cover the same regions."""
-    both = study.populations[[first, last]].dropna(how="all")
-    if uneven := list(both.index[both.isna().any(axis=1)]):
+    earlier, later = study.populations[first], study.populations[last]
+    is_lacking = np.isnan(earlier.to_numpy(float))
+    if uneven := list(earlier.index[is_lacking != later.isna().to_numpy()]):
         if not {first, last} <= set(population_units(study).dates):
             values = {"first": first, "last": last, "regions": uneven}
             study.inputs.note("not_comparable", **values, warning=True)
@@ -77,7 +78,7 @@ def comparable(study: Selection, first: str, last: str) -> tuple[pd.Series, pd.S
                 flag=flag_aside("--merge"),
             )
         )
-    return both[first], both[last]
+    return earlier.dropna(), later.dropna()
 
 
 def last_two_years(study: Selection, base: str | int | None = None) -> tuple[str, str]:

@@ -11,7 +11,7 @@ from geodemog import migration
 from geodemog._feedback.errors import UnavailableError
 from geodemog._feedback.said import flag_aside, said
 from geodemog._labels.ages import ALL, UNKNOWN
-from geodemog.population import distance_matrix
+from geodemog.population._points import Points
 from geodemog.study import indicators
 from geodemog.study.catalogue import TABLES, choose
 from geodemog.study.groups import Grouping, find_grouping
@@ -153,10 +153,13 @@ def _cities(study: Selection, sizes: pd.Series, land: pd.Series) -> pd.Index:
     return study.busiest.index[density[study.busiest.index] >= least][:_MOST_CITIES]
 
 
-def _around(regions: pd.DataFrame, tree: shapely.STRtree, city: str) -> Mask:
-    touching = regions.iloc[tree.query(regions.at[city, "outline"], "dwithin", _GAP)]
-    km = distance_matrix(touching["longitude"], touching["latitude"])[city].drop(city)
-    return np.asarray(regions.index.isin(km.index[km <= _RING_KM]))
+def _around(city: int, outlines: shapely.STRtree, points: Points) -> Mask:
+    """The regions that touch a city, by its position, and whose people live near it."""
+    touching = outlines.query(outlines.geometries[city], "dwithin", _GAP)
+    is_around = np.zeros(len(points), bool)
+    is_around[touching] = points.between(np.full(len(touching), city), touching) <= _RING_KM
+    is_around[city] = False
+    return is_around
 
 
 def rings_of(study: Selection) -> list[Ring]:
@@ -166,13 +169,15 @@ def rings_of(study: Selection) -> list[Ring]:
     moves, sizes, found = moves_of(study), sizes_of(study), []
     regions = study.regions.loc[sizes.index]
     land, tree = regions["drawn_km2"], shapely.STRtree(regions["outline"].to_numpy().copy())
-    for city in _cities(study, sizes, land):
-        if regions.at[city, "outline"] is None or not (ring := _around(regions, tree, city)).any():
+    points = Points.of(regions[["longitude", "latitude"]].to_numpy(float))
+    people, km2 = sizes.to_numpy(float), land.to_numpy(float)
+    for city in sizes.index.get_indexer(_cities(study, sizes, land)):
+        if not (ring := _around(city, tree, points)).any():
             continue
-        if sizes[city] / land[city] >= _CITY_OVER_RING * sizes[ring].sum() / land[ring].sum():
-            core = np.asarray(sizes.index == city)
+        if people[city] / km2[city] >= _CITY_OVER_RING * people[ring].sum() / np.nansum(km2[ring]):
+            core = np.arange(len(sizes)) == city
             sides = moves.between(core, ring), moves.between(core, ~core & ~ring)
-            found.append(Ring(city, sizes.index[ring], *sides))
+            found.append(Ring(sizes.index[city], sizes.index[ring], *sides))
     return sorted(found, key=lambda ring: -ring.outward.net)
 
 
