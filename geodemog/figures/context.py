@@ -20,7 +20,6 @@ from geodemog.figures.paths import (
     polygons_in,
     simplified,
 )
-from geodemog.geo.atlas import NAME_LANGUAGES
 from geodemog.geo.world import world_within
 from geodemog.study.selection import Selection
 
@@ -69,15 +68,13 @@ class Context:
             name: line_path(shapes) for name, shapes in stroked.items()
         }
 
-    @cached_property
-    def neighbours(self) -> list[Place]:
+    def neighbours(self, language: str) -> list[Place]:
         """Where each country near the regions can be named, the roomiest first."""
         found = []
         for code, shape in self.countries_in(self.near).items():
             radius = shapely.maximum_inscribed_circle(shape, SIZE / 400)
-            names = {language: country_name(code, language) for language in NAME_LANGUAGES}
             x, y = radius.coords[0]
-            found.append((radius.length, Place(x, y, names)))
+            found.append((radius.length, Place(x, y, {language: country_name(code, language)})))
         return [
             place for room, place in sorted(found, key=lambda pair: -pair[0]) if room > SIZE / 80
         ]

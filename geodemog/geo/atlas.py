@@ -63,7 +63,7 @@ def country_names() -> Gazetteer:
 def find_country(text: str) -> str:
     """The alpha-3 code for an ISO code or a name."""
     for country in countries().values():
-        if text.strip().upper() == country.alpha2:
+        if text.strip().upper() in (country.alpha2, country.alpha3):
             return country.alpha3
     if match := country_names().match(text):
         return match.code

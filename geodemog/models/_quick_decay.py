@@ -1,59 +1,77 @@
-"""The decay of a small, doubly constrained gravity model, for those who need hundreds of them."""
+"""The decays of many small, doubly constrained gravity models at once.
+
+`gravity` spends a few milliseconds on each fit whatever its size, and a test of scale needs over a
+hundred of them.
+"""
 
 import numpy as np
 
 from geodemog.population._arrays import Floats
 
-_FEWEST_REGIONS, _MOST_REGIONS = 4, 150  # a step's cost grows with the cube of the regions
+_FEWEST_REGIONS, MOST_REGIONS = 4, 150  # a step's cost grows with the cube of the regions
 _MOST_STEPS = 25
 _CONVERGED = 1e-9
 _LEAST_SPREAD = 1e-4  # of log distance, net of the effects; with less, they may explain it all
 
 
-def quick_decay(flows: Floats, km: Floats) -> float | None:
-    """The power of distance, by Newton's method on it and all the effects together.
+def quick_decays(flows: Floats, km: Floats) -> Floats:
+    """The power of distance in each of a stack of matrices, by Newton's method.
 
-    None unless the case is plain: all flows known, every region sending and receiving, and a
+    NaN unless the case is plain: all flows known, every region sending and receiving, and a
     fit that converges. `gravity` settles the others, and says why one has no solution.
 
     >>> x = np.array([0.0, 1, 3, 7, 12])
     >>> km = abs(x[:, None] - x) + np.eye(5)
-    >>> round(quick_decay(1000 / km**2, km), 6)
-    -2.0
+    >>> quick_decays(np.array([1000 / km**2, 50 / km]), np.array([km, km])).round(6).tolist()
+    [-2.0, -1.0]
     """
-    size = len(flows)
-    if not _FEWEST_REGIONS <= size <= _MOST_REGIONS:
-        return None
+    count, size = flows.shape[:2]
+    decays = np.full(count, np.nan)
+    if not _FEWEST_REGIONS <= size <= MOST_REGIONS:
+        return decays
     is_pair = ~np.eye(size, dtype=bool)
-    moved = np.where(is_pair, flows, 0)
-    leaving, arriving = moved.sum(axis=1), moved.sum(axis=0)
-    if not ((leaving > 0).all() and (arriving > 0).all() and (km[is_pair] > 0).all()):
-        return None
-    term = np.log(np.where(is_pair, km, 1))
-    term -= term[is_pair].mean()
-    fitted, decay = is_pair * np.outer(leaving, arriving) / moved.sum(), 0.0
-    with np.errstate(all="ignore"):  # a fit that runs away ends as None
+    moved, km = np.where(is_pair, flows, 0), np.where(is_pair, km, 1)
+    is_active = (moved.sum(axis=1) > 0) & (moved.sum(axis=2) > 0) & (km > 0).all(axis=2)
+    going_on = np.flatnonzero(is_active.all(axis=1))
+    moved, term = moved[going_on], np.log(km[going_on])
+    term -= term[:, is_pair].mean(axis=1)[:, None, None]
+    fitted, reached = is_pair * moved.sum(axis=1, keepdims=True), np.zeros(count)
+    with np.errstate(all="ignore"):  # a fit that runs away ends as NaN
         for _ in range(_MOST_STEPS):
-            fitted *= (leaving / fitted.sum(axis=1))[:, None]
-            # The rows' effects are profiled out, and the first column's is held at zero.
-            shares = fitted / leaving[:, None]
-            net = term - (shares * term).sum(axis=1, keepdims=True)
-            information = np.diag(fitted.sum(axis=0)) - fitted.T @ shares
-            information[0] = information[:, 0] = (fitted * net).sum(axis=0)
-            information[0, 0] = (fitted * net * net).sum()
-            score = arriving - fitted.sum(axis=0)
-            score[0] = (moved * net).sum()
-            try:
-                inverse = np.linalg.inv(information)
-            except np.linalg.LinAlgError:
-                return None
-            if not 0 < inverse[0, 0] * moved.sum() < _LEAST_SPREAD**-2:
-                return None
-            step = inverse @ score
-            length = float(np.abs(step).max())
-            if length < _CONVERGED:
-                return decay + float(step[0])
-            step /= max(1.0, length)
-            decay += float(step[0])
-            fitted *= np.exp(step[0] * net + np.append(0, step[1:]))
-    return None
+            fitted *= (moved.sum(axis=2) / fitted.sum(axis=2))[..., None]
+            steps, net = _newton_steps(moved, fitted, term)
+            lengths = np.abs(steps).max(axis=1)
+            steps /= np.maximum(lengths, 1)[:, None]
+            reached[going_on] += steps[:, 0]
+            done = going_on[lengths < _CONVERGED]
+            decays[done] = reached[done]
+            slopes, steps[:, 0] = steps[:, 0, None, None].copy(), 0
+            fitted *= np.exp(slopes * net + steps[:, None])
+            is_left = lengths >= _CONVERGED
+            if not is_left.any():
+                break
+            going_on, moved, fitted, term = (x[is_left] for x in (going_on, moved, fitted, term))
+    return decays
+
+
+def _newton_steps(moved: Floats, fitted: Floats, term: Floats) -> tuple[Floats, Floats]:
+    """Each fit's step, NaN if it has none; and the term net of its rows' means.
+
+    The rows' effects are profiled out. The first column's is held at zero, so the decay takes its
+    place in a step.
+    """
+    shares = fitted / fitted.sum(axis=2, keepdims=True)
+    net = term - (shares * term).sum(axis=2, keepdims=True)
+    arriving, weighted = fitted.sum(axis=1), fitted * net
+    information = arriving[:, None] * np.eye(fitted.shape[1]) - fitted.mT @ shares
+    information[:, 0] = information[:, :, 0] = weighted.sum(axis=1)
+    information[:, 0, 0] = (weighted * net).sum(axis=(1, 2))
+    score = moved.sum(axis=1) - arriving
+    score[:, 0] = (moved * net).sum(axis=(1, 2))
+    try:
+        inverse = np.linalg.inv(information)
+    except np.linalg.LinAlgError:
+        return np.full(score.shape, np.nan), net
+    variance = inverse[:, 0, 0] * moved.sum(axis=(1, 2))
+    is_sound = (variance > 0) & (variance < _LEAST_SPREAD**-2)
+    return np.where(is_sound[:, None], np.vecdot(inverse, score[:, None]), np.nan), net

@@ -11,10 +11,12 @@ from geodemog._feedback.errors import FitError, InputError, listed
 from geodemog._feedback.said import said
 from geodemog.migration._matrix import distance_values, flow_values, square_values
 from geodemog.models._gravity import gravity
-from geodemog.models._quick_decay import quick_decay
-from geodemog.population._arrays import Floats, ratio, values_for
+from geodemog.models._quick_decay import MOST_REGIONS, quick_decays
+from geodemog.population._arrays import Floats, Ints, values_for
 
 _LEVELS, _FEWEST = 7, 4
+_MAPS_AT_ONCE = 20
+_Map = tuple[Floats, Floats | None]  # flows and distances
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,20 +119,22 @@ def scale_sensitivity(
     if distances is not None:
         km = np.array(distance_values(distances, regions, ~np.eye(size, dtype=bool)))
         np.fill_diagonal(km, 0)
-    rows = [(size, 1, *_indices(values, km, total))]
+    rows = [(size, 1, *_indices([(values, km)], total)[0])]
     values, random = np.nan_to_num(values), np.random.default_rng(seed)
+
+    def merged_at_random(count: int) -> _Map:
+        links.data = random.uniform(0.5, 1.5, len(links.data))
+        cores = random.choice(size, count, replace=False)
+        nearest_core = dijkstra(links, False, cores, True, min_only=True)[2]
+        return _merged(values, km, people, np.searchsorted(np.sort(cores), nearest_core))
+
     for level in np.unique(np.geomspace(_FEWEST, size, _LEVELS).round().astype(int))[-2::-1]:
-        for repeat in range(1, repeats + 1):
-            links.data = random.uniform(0.5, 1.5, len(links.data))
-            cores = random.choice(size, level, replace=False)
-            nearest = dijkstra(links, False, cores, True, min_only=True)[2]
-            unit = np.unique(nearest, return_inverse=True)[1]
-            member = sparse.csr_array((np.ones(size), (unit, np.arange(size))))
-            between = None
-            if km is not None:
-                weights = member * ratio(people + 1e-9, (member @ (people + 1e-9))[unit])
-                between = weights @ (weights @ km.T).T
-            rows.append((level, repeat, *_indices(member @ (member @ values.T).T, between, total)))
+        # Small maps are fitted together, and large ones singly, to spare memory.
+        at_once = _MAPS_AT_ONCE if level <= MOST_REGIONS else 1
+        for first in range(1, repeats + 1, at_once):
+            maps = [merged_at_random(level) for _ in range(min(at_once, repeats + 1 - first))]
+            found = enumerate(_indices(maps, total), first)
+            rows += [(level, repeat, *indices) for repeat, indices in found]
     columns = ["regions", "repeat", "intensity", "effectiveness", "distance_decay"]
     trials = pd.DataFrame(rows, columns=columns)
     means = trials.groupby("regions")["intensity"].mean()
@@ -138,13 +142,37 @@ def scale_sensitivity(
     return ScaleSensitivity(trials, float(x @ means.to_numpy() / (x @ x)))
 
 
-def _indices(flows: Floats, km: Floats | None, people: float) -> tuple[float, float, float]:
-    moved = float(np.nansum(flows) - np.trace(flows))
-    shifted = np.abs(np.nansum(flows, axis=0) - np.nansum(flows, axis=1)).sum()
-    decay = math.nan if km is None else quick_decay(flows, km)
-    if decay is None:
-        decay = math.nan
-        with suppress(FitError):
-            fit = gravity(pd.DataFrame(flows), pd.DataFrame(km), errors="plain")
-            decay = fit.coefficients.at["distance", "estimate"]
-    return 100 * moved / people, 50 * shifted / moved if moved > 0 else math.nan, decay
+def _merged(flows: Floats, km: Floats | None, people: Floats, unit: Ints) -> _Map:
+    """The map in which each region is part of its `unit`. Distances are weighted by people."""
+    from scipy.sparse import csr_array
+
+    size = len(unit)
+    member: Floats | csr_array
+    if size <= MOST_REGIONS:  # a sparse matrix takes longer to set up than a small one to use
+        member = np.eye(unit.max() + 1)[:, unit]
+    else:
+        member = csr_array((np.ones(size), (unit, np.arange(size))))
+    between = None
+    if km is not None:
+        people = people + 1e-9  # so that a unit with nobody has the plain mean
+        weights = member * (people / np.bincount(unit, people)[unit])
+        between = weights @ (weights @ km.T).T
+    return member @ (member @ flows.T).T, between
+
+
+def _indices(maps: list[_Map], people: float) -> list[tuple[float, float, float]]:
+    """The intensity, effectiveness and distance decay of each of some maps of one size."""
+    decays = np.full(len(maps), np.nan)
+    if maps[0][1] is not None and len(maps[0][0]) <= MOST_REGIONS:
+        decays = quick_decays(*map(np.array, zip(*maps, strict=True)))
+    found = []
+    for (flows, km), decay in zip(maps, decays.tolist(), strict=True):
+        moved = float(np.nansum(flows) - np.trace(flows))
+        shifted = np.abs(np.nansum(flows, axis=0) - np.nansum(flows, axis=1)).sum()
+        if km is not None and math.isnan(decay):
+            with suppress(FitError):
+                fit = gravity(pd.DataFrame(flows), pd.DataFrame(km), errors="plain")
+                decay = fit.coefficients.at["distance", "estimate"]
+        effectiveness = 50 * shifted / moved if moved > 0 else math.nan
+        found.append((100 * moved / people, effectiveness, decay))
+    return found

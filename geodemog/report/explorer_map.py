@@ -63,7 +63,7 @@ def _neighbours(world: context.Context, canvas: Canvas, say: Language) -> list[d
     }
     return [
         {"name": name, "points": _whole([(place.x, place.y), *close.get(name, [])])}
-        for place in world.neighbours
+        for place in world.neighbours(say.code)
         if (name := place.names.get(say.code))
     ]
 

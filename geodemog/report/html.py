@@ -115,11 +115,15 @@ def _render(
         script=Markup("\n".join(_read(f"{name}.js") for name in ("common", "figures", *scripts))),
         **values,
     )
-    # Nearly all of a page is ASCII, which is quicker to look for than to gather.
-    used = [char for char in map(chr, range(128)) if char in page]
-    used += re.findall("[^\x00-\x7f]+", page)
-    glyphs = f"{''.join(used)}{say.digits}{say.decimal}{say.group}−+▲▼"
+    glyphs = f"{_characters_in(page)}{say.digits}{say.decimal}{say.group}−+▲▼"
     return with_repeats_shared(page).replace(_FONTS, font_faces(glyphs), 1)
+
+
+def _characters_in(page: str) -> str:
+    """Each once. Nearly all of a page is ASCII, which is quicker to look for than to gather."""
+    ascii_codes = bytes(range(128))
+    others = set(page.encode(errors="ignore").translate(None, ascii_codes).decode())
+    return "".join([*others, *(char for char in ascii_codes.decode() if char in page)])
 
 
 def _title(block: Block) -> str:

@@ -49,6 +49,11 @@ class Network:
         return np.asarray(np.maximum(np.hypot(*self.chords.T), 1e-6))
 
     @cached_property
+    def directions(self) -> Floats:
+        """The cosine and the sine of each straight line."""
+        return self.chords.T / self.lengths
+
+    @cached_property
     def head_lengths(self) -> Floats:
         return np.asarray(np.minimum(5.5 + 0.8 * self.widths, 0.35 * self.lengths))
 
@@ -69,21 +74,28 @@ class Curves:
         """Points on one flow's curve."""
         return _on_curve(self.network, flow, self.bends[flow], along)
 
-    def neck(self, flow: int) -> float:
-        """How far along its curve the arrowhead begins."""
-        return float(self.tips[flow] - _share(self.network, flow, self.bends[flow], "head"))
+    @cached_property
+    def necks(self) -> Floats:
+        """How far along its curve each arrowhead begins."""
+        return self.tips - _share(self.network, np.arange(len(self.bends)), self.bends, "head")
 
     def outline(self, flow: int) -> tuple[Floats, Floats, Floats]:
         """Three points on the shaft's left side, the head's corners, and three on its right."""
-        network, neck = self.network, self.neck(flow)
-        first = min(0.6 * network.radii[network.origins[flow]] / network.lengths[flow], neck / 2)
-        along = np.linspace(first, neck, 3)
-        spine = self.at(flow, along)
-        ahead = self.at(flow, along + 1e-3) - spine
-        sides = _to_the_right(ahead) / np.maximum(np.hypot(*ahead.T), 1e-12)[:, None]
-        half, wing = sides * network.widths[flow] / 2, sides[2] * network.head_half_widths[flow]
-        head = np.array([spine[2] + wing, self.at(flow, self.tips[flow]), spine[2] - wing])
-        return spine + half, head, spine - half
+        left, head, right = self._outlines[:, flow]
+        return left, head, right
+
+    @cached_property
+    def _outlines(self) -> Floats:
+        network, flows = self.network, np.arange(len(self.bends))
+        first = np.minimum(0.6 * network.radii[network.origins] / network.lengths, self.necks / 2)
+        along = np.linspace(first, self.necks, 3)  # here the three points come before the flows
+        spine = _on_curve(network, flows, self.bends, along)
+        ahead = _on_curve(network, flows, self.bends, along + 1e-3) - spine
+        sides = _to_the_right(ahead) / np.linalg.norm(ahead, axis=2, keepdims=True).clip(1e-12)
+        half = sides * network.widths[:, None] / 2
+        wing = sides[2] * network.head_half_widths[:, None]
+        head = [spine[2] + wing, _on_curve(network, flows, self.bends, self.tips), spine[2] - wing]
+        return np.array([spine + half, head, spine - half]).transpose(0, 2, 1, 3)
 
 
 def _to_the_right(vectors: Floats) -> Floats:
@@ -122,18 +134,22 @@ def _offsets(
     Seen from its straight line a curve is a parabola, so no search for the nearest point is needed.
     """
     length = network.lengths[flow]
-    dx, dy = (points[..., axis] - network.starts[flow, axis] for axis in (0, 1))
-    cos, sin = (network.chords[flow, axis] / length for axis in (0, 1))
+    dx, dy = points[..., 0] - network.starts[flow, 0], points[..., 1] - network.starts[flow, 1]
+    cos, sin = network.directions[:, flow]
     along = (dx * cos + dy * sin) / length
     above = dy * cos - dx * sin - 4 * bend * length * along * (1 - along)
     slope = 4 * bend * (1 - 2 * along)
     return above / np.sqrt(1 + slope * slope), along
 
 
-def _overlap(offsets: Floats, along: Floats, reach: Floats) -> Floats:
+def _depth(offsets: Floats, reach: Floats) -> Floats:
     """1 where two marks touch, falling to 0 once there is a clear gap between them."""
-    depth = (reach + _CLEARANCE - np.abs(offsets)) / _CLEARANCE
-    return np.asarray(np.minimum(np.maximum(depth, 0), 1) * ((along > 0) & (along < 1)))
+    return np.asarray(np.minimum(np.maximum(1 + (reach - np.abs(offsets)) / _CLEARANCE, 0), 1))
+
+
+def _overlap(offsets: Floats, along: Floats, reach: Floats) -> Floats:
+    """`_depth`, for the marks that are abreast of a curve."""
+    return np.asarray(_depth(offsets, reach) * ((along > 0) & (along < 1)))
 
 
 class _Choices:
@@ -149,17 +165,25 @@ class _Choices:
         self.halves = network.widths[:, None] / 2
         # Most of the time goes into `beside`, which is far quicker on flat, single-precision rows.
         self._trail_rows = np.ascontiguousarray(self.trails.reshape(-1, 2).T, np.float32)
+        self._point_halves = np.repeat(self.halves, len(_BENDS) * len(_STEPS))
+        self._point_shares = np.resize(_STEP_SHARES, len(self._point_halves))
+        # No point beyond this can touch a curve: none is so steep as to halve a distance.
+        self._farthest = float(2 * (network.widths.max() + _CLEARANCE))
         self._over_heads = self._curves_over_heads()
 
     def _curves_over_heads(self) -> Floats:
         """How far each choice of curve covers each choice of head: flows by bends, twice over."""
         network, heads = self.network, self.heads.reshape(-1, 2)
         wings = np.repeat(0.6 * network.head_half_widths, len(_BENDS))
-        covered = [
-            _overlap(*_offsets(network, flow, _BENDS[:, None], heads), half + wings)
-            for flow, half in enumerate(self.halves)
-        ]
-        return np.reshape(covered, 2 * self.heads.shape[:2])
+        covered = np.zeros((*self.heads.shape[:2], len(heads)))
+        for flow, half in enumerate(self.halves):
+            along = (
+                (heads - network.starts[flow]) @ network.chords[flow] / network.lengths[flow] ** 2
+            )
+            abreast = np.flatnonzero((along > 0) & (along < 1))
+            offsets = _offsets(network, flow, _BENDS[:, None], heads[abreast])[0]
+            covered[flow][:, abreast] = _depth(offsets, half + wings[abreast])
+        return covered.reshape(2 * self.heads.shape[:2])
 
     def alone(self) -> Floats:
         """The cost of bending, of passing over other nodes, and of leaving the frame."""
@@ -180,23 +204,20 @@ class _Choices:
         """How often each trail crosses one flow's curve, and what share of it runs alongside."""
         network, steps, shape = self.network, len(_STEPS), self.trails.shape[:2]
         (x, y), length = network.starts[other].tolist(), float(network.lengths[other])
-        cos, sin = (network.chords[other] / length).tolist()
+        cos, sin = network.directions[:, other].tolist()
         dx, dy = self._trail_rows[0] - x, self._trail_rows[1] - y
         along = dx * (cos / length) + dy * (sin / length)
         above = dy * cos - dx * sin - (4 * bend * length) * along * (1 - along)  # as in `_offsets`
-        before = np.flatnonzero(above[1:] * above[:-1] < 0)
-        between = (along[before] + along[before + 1]) / 2
-        before = before[(between > 0) & (between < 1) & (before % steps < steps - 1)]
-        # Few points are near enough to touch. No curve is so steep as to halve a distance.
-        farthest = 2 * (network.widths.max() + _CLEARANCE)
-        near = np.flatnonzero((np.abs(above) < float(farthest)) & (along > 0) & (along < 1))
+        (before,) = (above[1:] * above[:-1] < 0).nonzero()
+        between = along[before] + along[before + 1]
+        before = before[(between > 0) & (between < 2) & (before % steps < steps - 1)]
+        (near,) = ((np.abs(above) < self._farthest) & (along > 0) & (along < 1)).nonzero()
         offsets = above[near] / np.sqrt(1 + (4 * bend * (1 - 2 * along[near])) ** 2)
-        reach = self.halves[near // (steps * len(_BENDS)), 0] + self.halves[other]
-        touching = _overlap(offsets, along[near], reach) * _STEP_SHARES[near % steps]
+        touching = _depth(offsets, self._point_halves[near] + self.halves[other])
         count = len(along) // steps
-        crossings = np.bincount(before // steps, minlength=count).reshape(shape)
-        alongside = np.bincount(near // steps, touching, count).reshape(shape)
-        return crossings.astype(float), alongside.astype(float)
+        crossings = np.bincount(before // steps, minlength=count)
+        alongside = np.bincount(near // steps, touching * self._point_shares[near], count)
+        return crossings.reshape(shape), alongside.reshape(shape)
 
     def beside(self, other: int, choice: int) -> Floats:
         """The cost of crossing or touching one flow, when that takes one of the bends."""

@@ -23,7 +23,7 @@ def write_values(
     for flow in flows:
         text, colour = values[flow]
         half = np.array([text_width(text, size) / 2 + 1.5, 0.55 * size])
-        along = _SPOTS * curves.neck(flow)
+        along = _SPOTS * curves.necks[flow]
         on_arrow = curves.at(flow, along)
         # Beside the arrow, on the outer side of its bend, if the number would hide a short one.
         across = network.chords[flow, ::-1] * (-1, 1) / network.lengths[flow]

@@ -59,8 +59,9 @@ def _surroundings(
 
     def seen(shapes: Shapes, least_area: float = 0, error: float = 0.5) -> Shapes:
         shapes = shapes[shapely.area(shapes) * scale**2 >= least_area]
-        shapes = simplified(shapes[shapely.intersects(frame, shapes)], error / scale)
-        return in_pixels(shapely.intersection(shapes, in_place), _GRAIN)
+        # Cutting to a rectangle is many times quicker than an overlay, and leaves less to simplify.
+        shapes = simplified(shapely.clip_by_rect(shapes, *frame.bounds), error / scale)
+        return in_pixels(shapely.intersection(shapes, in_place) if moved else shapes, _GRAIN)
 
     def drawn(*shapes: Shape) -> list[Item]:
         return [Group([shape for shape in shapes if shape.path], scale=_GRAIN)]
