@@ -5,11 +5,10 @@ import inspect
 from pathlib import Path
 
 import pytest
-import typer
 
 import geodemog
 from geodemog.cli import flags
-from geodemog.cli.commands import app
+from geodemog.cli.commands import program
 from geodemog.figures.entries import FIGURES
 from geodemog.joining.rules import RULES
 from geodemog.study.indicators import INDICATORS
@@ -88,7 +87,7 @@ def columns():
 def interface():
     lines = [*python_names(), *keys(RULES, "study.toml"), *columns()]
     lines += [f"indicator {indicator.name}" for indicator in INDICATORS]
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in program.commands.items():
         lines += [f"command {name} {option}" for p in command.params for option in p.opts]
     for catalogue in (TABLES, FIGURES):
         for entry in catalogue:

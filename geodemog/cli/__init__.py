@@ -51,10 +51,10 @@ def main() -> None:
 
 
 def _run() -> None:
-    from geodemog.cli.commands import app
+    from geodemog.cli.commands import program
 
     try:
-        app(prog_name="geodemog")
+        program(prog_name="geodemog")
     finally:
         if sys.stdout:
             sys.stdout.flush()  # here a failure can be explained; as Python ends, it cannot

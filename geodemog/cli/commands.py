@@ -1,10 +1,11 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is quick."""
 
 import sys
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
-import typer
+import click
 
 import geodemog
 from geodemog._feedback.errors import InputError, raise_faults
@@ -19,44 +20,48 @@ from geodemog.cli.flags import (
     METHOD_OPTIONS,
     RECORDS,
     REGION_OF_REPORT,
-    with_flags,
 )
+from geodemog.cli.options import Command, with_flags
 from geodemog.cli.voice import voice
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-
 Flags = dict[str, Any]
-StudyFile = Annotated[
-    Path | None, typer.Argument(metavar="[STUDY]", help="A study.toml. Flags override it.")
-]
-Name = Annotated[
-    str | None, typer.Argument(metavar="[NAME]", help="Leave it out to list what there is.")
-]
-Output = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")
-]
-NeededOutput = Annotated[
-    Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")
-]
-Format = Annotated[
-    Literal["text", "csv", "json"] | None,
-    typer.Option("--format", help="Default: by the file's ending, else text."),
-]
+
+_study_file = click.argument("study", type=Path, required=False)
+_name = click.argument("name", required=False)
+_output = partial(
+    click.option, "-o", "--output", type=Path, metavar="FILE", help="The file to write."
+)
+_format = click.option(
+    "--format",
+    type=click.Choice(["text", "csv", "json"]),
+    help="Default: by the file's ending, else text.",
+)
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"geodemog {geodemog.__version__}")
-        raise typer.Exit
+class _Program(click.Group):
+    command_class = Command
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # as declared, which puts first what a newcomer needs
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        # click would cut each description to fit one line.
+        lines = [(name, (x.help or "").partition("\n")[0]) for name, x in self.commands.items()]
+        with formatter.section("Commands"):
+            formatter.write_dl(lines)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            sys.exit(130)  # what shells expect of Ctrl-C; click would give 1
 
 
-@app.callback()
-def _program(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
+@click.group(cls=_Program, context_settings={"max_content_width": 100})
+@click.version_option(
+    geodemog.__version__, message="geodemog %(version)s", help="Show the version."
+)
+def program() -> None:
     """Analyse migration inside a country. Start with `geodemog app`."""
 
 
@@ -65,34 +70,29 @@ def _name_and_study(name: str | None, study: Path | None) -> tuple[str | None, P
     return (None, Path(name or "")) if is_study else (name, study)
 
 
-@app.command("app")
-def open_app(
-    study: Annotated[
-        Path | None, typer.Argument(metavar="[STUDY]", help="A study.toml, or a saved study.zip.")
-    ] = None,
-    port: Annotated[
-        int, typer.Option(min=0, max=65535, metavar="N", help="Default: a free one.")
-    ] = 0,
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Only print the address.")
-    ] = False,
-) -> None:
-    """Work in the browser, from a spreadsheet to a brief. Nothing leaves this machine."""
+@program.command("app")
+@_study_file
+@click.option(
+    "--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="Default: a free one."
+)
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+def open_app(study: Path | None, port: int, no_browser: bool) -> None:
+    """Work in the browser, from a spreadsheet to a brief. Nothing leaves this machine.
+
+    STUDY is a study.toml, or a saved study.zip.
+    """
     from geodemog.app.server import serve
 
     serve(study, port, open_browser=not no_browser)
 
 
-@app.command()
+@program.command()
+@click.argument(
+    "example", type=click.Choice(["egypt", "iran", "morocco", "australia"]), default="egypt"
+)
+@_output()
 @with_flags(language=LANGUAGE)
-def demo(
-    example: Annotated[
-        Literal["egypt", "iran", "morocco", "australia"], typer.Argument()
-    ] = "egypt",
-    output: Output = None,
-    *,
-    language: Flags,
-) -> None:
+def demo(example: str, output: Path | None, language: Flags) -> None:
     """Write the report of a bundled study, to reports/ unless -o says otherwise."""
     lang = language.get("lang", "en")
     output = output or Path(
@@ -103,12 +103,15 @@ def demo(
     printing.wrote(path)
 
 
-@app.command()
+@program.command()
+@_study_file
+@_output(required=True)
 @with_flags(inputs=INPUTS, language=LANGUAGE | REGION_OF_REPORT)
-def report(
-    study: StudyFile = None, *, output: NeededOutput, inputs: Flags, language: Flags
-) -> None:
-    """Write a report: an offline .html page, a .docx or .pdf brief, or .pptx slides."""
+def report(study: Path | None, output: Path, inputs: Flags, language: Flags) -> None:
+    """Write a report: an offline .html page, a .docx or .pdf brief, or .pptx slides.
+
+    STUDY is a study.toml. Flags override it.
+    """
     with printing.progress():
         loaded = geodemog.load(study, **inputs)
         path = loaded.report(output, **language)
@@ -116,16 +119,17 @@ def report(
     printing.wrote(path)
 
 
-@app.command()
+@program.command()
+@_study_file
+@click.option(
+    "--format", type=click.Choice(["text", "json"]), default="text", help="Default: text."
+)
 @with_flags(inputs=INPUTS, language=LANGUAGE_OF_MESSAGES)
-def check(
-    study: StudyFile = None,
-    format: Annotated[Literal["text", "json"], typer.Option()] = "text",
-    *,
-    inputs: Flags,
-    language: Flags,
-) -> None:
-    """Show how each file was read and joined, and every fault."""
+def check(study: Path | None, format: str, inputs: Flags, language: Flags) -> None:
+    """Show how each file was read and joined, and every fault.
+
+    STUDY is a study.toml. Flags override it.
+    """
     from geodemog.joining.estimated import with_estimates_apart
     from geodemog.joining.loading import gather_inputs
     from geodemog.joining.settings import make_settings
@@ -141,19 +145,25 @@ def check(
     raise_faults(account[-1]["faults"])
 
 
-@app.command()
+@program.command()
+@_name
+@_study_file
+@_format
+@_output()
 @with_flags(inputs=INPUTS, options=METHOD_OPTIONS, language=LANGUAGE_OF_MESSAGES)
 def table(
-    name: Name = None,
-    study: StudyFile = None,
-    format: Format = None,
-    output: Output = None,
-    *,
+    name: str | None,
+    study: Path | None,
+    format: str | None,
+    output: Path | None,
     inputs: Flags,
     options: Flags,
     language: Flags,
 ) -> None:
-    """Print or write one table."""
+    """Print or write one table.
+
+    Leave out NAME to list the tables. STUDY is a study.toml. Flags override it.
+    """
     name, study = _name_and_study(name, study)
     with printing.progress():
         loaded = geodemog.load(study, **inputs)
@@ -162,17 +172,22 @@ def table(
     printing.table(result, format, output, loaded._input_files, is_listing=not name)
 
 
-@app.command()
+@program.command()
+@_name
+@_study_file
+@_output()
 @with_flags(inputs=INPUTS, options=METHOD_OPTIONS | DRAWING_OPTIONS | LANGUAGE)
 def figure(
-    name: Name = None,
-    study: StudyFile = None,
-    output: Output = None,
-    *,
+    name: str | None,
+    study: Path | None,
+    output: Path | None,
     inputs: Flags,
     options: Flags,
 ) -> None:
-    """Write one figure as .svg, .png or .pdf, or as .html to embed."""
+    """Write one figure as .svg, .png or .pdf, or as .html to embed.
+
+    Leave out NAME to list the figures. STUDY is a study.toml. Flags override it.
+    """
     name, study = _name_and_study(name, study)
     if name and output is None:
         raise InputError(said("figure_needs_output", example=f"-o {name}.png"))
@@ -185,12 +200,15 @@ def figure(
     printing.wrote(path)
 
 
-@app.command()
+@program.command()
+@_study_file
+@_output(required=True)
 @with_flags(inputs=INPUTS, language={"lang": LANGUAGE["lang"]})
-def export(
-    study: StudyFile = None, *, output: NeededOutput, inputs: Flags, language: Flags
-) -> None:
-    """Write every table: as an .xlsx workbook, a .gpkg for QGIS, or a folder of CSV files."""
+def export(study: Path | None, output: Path, inputs: Flags, language: Flags) -> None:
+    """Write every table: as an .xlsx workbook, a .gpkg for QGIS, or a folder of CSV files.
+
+    STUDY is a study.toml. Flags override it.
+    """
     with printing.progress():
         loaded = geodemog.load(study, **inputs)
         path = loaded.export(output, **language)
@@ -198,16 +216,20 @@ def export(
     printing.wrote(path)
 
 
-@app.command()
+@program.command()
+@_study_file
+@_output(default="study.toml", help="The file to write. Default: study.toml.")
 @with_flags(inputs=INPUTS, language=LANGUAGE_OF_MESSAGES)
 def init(
-    study: StudyFile = None,
-    output: NeededOutput = Path("study.toml"),
-    *,
+    study: Path | None,
+    output: Path,
     inputs: Flags,
     language: Flags,
 ) -> None:
-    """Write a commented study.toml with the choices made in reading the inputs."""
+    """Write a commented study.toml with the choices made in reading the inputs.
+
+    STUDY is a study.toml to start from. Flags override it.
+    """
     from geodemog.joining.loading import gather_inputs
     from geodemog.joining.settings import make_settings
     from geodemog.joining.starter import study_toml
@@ -225,53 +247,52 @@ def init(
     raise_faults(gathered.faults)
 
 
-@app.command()
+@program.command()
+@click.argument("country", required=False)
+@_format
+@_output()
+@click.option("--division", metavar="1|2|NAME", help="The set of regions. Default: 1.")
 def boundaries(
-    country: Annotated[
-        str | None, typer.Argument(metavar="[COUNTRY]", help="An ISO code or a name.")
-    ] = None,
-    format: Format = None,
-    output: Output = None,
-    division: Annotated[
-        str | None, typer.Option(metavar="1|2|NAME", help="The set of regions. Default: 1.")
-    ] = None,
+    country: str | None, format: str | None, output: Path | None, division: str | None
 ) -> None:
-    """List the atlas's countries, or one country's regions and divisions."""
+    """List the atlas's countries, or one country's regions and divisions.
+
+    COUNTRY is an ISO code or a name.
+    """
     from geodemog.geo import atlas
 
     printing.table(atlas.listing(country, division), format, output, atlas_files())
     if country and not (format or output or division):
-        typer.echo()
+        print()
         printing.table(atlas.divisions_listing(country), None, None, [])
 
 
-@app.command()
+@program.command()
+@click.argument("records", type=Path, nargs=-1, required=True)
+@_output(required=True)
+@click.option("--population-output", type=Path, metavar="FILE", help="Also write the residents.")
+@click.option(
+    "--durations-output", type=Path, metavar="FILE", help="Also write migrants by duration."
+)
 @with_flags(options=RECORDS)
 def tabulate(
-    records: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="RECORDS...", help="CSV, Parquet, SPSS or Stata files, or folders of them."
-        ),
-    ],
-    *,
-    output: NeededOutput,
-    population_output: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also write the residents.")
-    ] = None,
-    durations_output: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also write migrants by duration.")
-    ] = None,
+    records: tuple[Path, ...],
+    output: Path,
+    population_output: Path | None,
+    durations_output: Path | None,
     options: Flags,
 ) -> None:
-    """Turn person records into the table of flows that a study reads."""
+    """Turn person records into the table of flows that a study reads.
+
+    RECORDS are CSV, Parquet, SPSS or Stata files, or folders of them.
+    """
     from geodemog.records.output import check_targets, write_tables
 
     targets = {"flows": output, "population": population_output, "durations": durations_output}
     wanted = {name: path for name, path in targets.items() if path}
-    check_targets(wanted, records, has_durations="duration" in options)
+    check_targets(wanted, list(records), has_durations="duration" in options)
     with printing.progress():
-        result = geodemog.tabulate(records, **options)
+        result = geodemog.tabulate(list(records), **options)
     write_tables(result, wanted)
     printing.rows_account(result.rows)
     for note in result.notes:

@@ -8,7 +8,7 @@ from random_layouts import draw
 
 import geodemog
 from geodemog import InputError
-from geodemog.cli.flags import _overrides
+from geodemog.cli.options import _overrides
 from geodemog.geo.atlas import load_country
 
 
