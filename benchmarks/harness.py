@@ -36,7 +36,17 @@ def measure(contestant, *arguments, repeats=1):
         if child.returncode:
             raise ChildProcessError(f"{contestant.__name__} failed: {child.stderr.strip()[-200:]}")
         runs.append(json.loads(child.stdout.splitlines()[-1]))
-    return sorted(runs, key=lambda run: run["seconds"])[repeats // 2]
+    return _median(runs)
+
+
+def in_turns(*contestants, repeats=5):
+    """The median run of each (function, *arguments). Taking turns, a busy spell slows them all."""
+    rounds = [[measure(*contestant) for contestant in contestants] for _ in range(repeats)]
+    return [_median(runs) for runs in zip(*rounds, strict=True)]
+
+
+def _median(runs):
+    return sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
 
 
 def main(run, *packages):

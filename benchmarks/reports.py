@@ -15,7 +15,7 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from harness import main, measure, show, timed
+from harness import in_turns, main, measure, show, timed
 
 COUNTIES = Path(__file__).resolve().parents[2] / "shared/real/us-counties"
 
@@ -76,12 +76,13 @@ def python(results, *arguments):
 
 
 def demo_beside_imports(page):
-    """Run in turns, so that a busy spell slows both."""
-    commands = ("-c", "import pandas, geopandas"), ("-m", "geodemog", "demo", "-o", str(page))
-    turns = [[measure(python, *command) for command in commands] for _ in range(5)]
+    imports, demo = in_turns(
+        (python, "-c", "import pandas, geopandas"),
+        (python, "-m", "geodemog", "demo", "-o", str(page)),
+        repeats=11,
+    )
     imports, demo = (
-        {key: statistics.median(run[key] for run in runs) for key in ("seconds", "cpu_seconds")}
-        for runs in zip(*turns, strict=True)
+        {key: run[key] for key in ("seconds", "cpu_seconds")} for run in (imports, demo)
     )
     show("import pandas, geopandas", imports)
     ratios = {f"{key}_ratio": demo[key] / imports[key] for key in demo}
@@ -131,8 +132,9 @@ def run():
     compileall.compile_dir(Path(find_spec("geodemog").origin).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         page = Path(scratch, "ours.html")
-        own = measure(ours, folder, str(page), repeats=3)
-        peer = measure(plain_folium, folder, f"{scratch}/folium.html", repeats=3)
+        own, peer = in_turns(
+            (ours, folder, str(page)), (plain_folium, folder, f"{scratch}/folium.html")
+        )
         show("counties folium", peer)
         show(
             "counties geodemog",

@@ -43,10 +43,11 @@ def _parted(
     """The centres after a few pushes between those of the pairs that overlap."""
     x, y = centres.T.copy()
     touching = radii[first] + radii[second]
+    touching_squared = touching * touching
     for _ in range(_TRIES):
         across, down = x[first] - x[second], y[first] - y[second]
         squared = across * across + down * down
-        hit = np.flatnonzero(squared < touching * touching)
+        hit = np.flatnonzero(squared < touching_squared)
         one, other, distance = first[hit], second[hit], np.maximum(np.sqrt(squared[hit]), 1e-9)
         force = 0.8 * (1 / distance - 1 / touching[hit])
         for axis, apart, side in ((x, across, frame[0]), (y, down, frame[1])):

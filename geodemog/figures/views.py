@@ -29,7 +29,6 @@ UNEVEN, STILL_UNEVEN = 70, 35
 
 _TOWN = 100_000  # people in the town whose disc has the standard radius
 _RADIUS, _MOST_KM = SIZE / 95, 30  # that radius, as a share of the map but not without limit
-_MANY_REGIONS = 1000  # their patches are too small to show how round a disc is, and slow to join
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,8 +181,8 @@ def map_view(study: Selection, name: str | None = None) -> MapView:
     return study.once(key, lambda: _cartogram(canvas, people), for_study=True)
 
 
-def _discs(canvas: Canvas, towns: list[Floats], radius: float) -> list[Shapes]:
-    """By region, a disc round each town, wider for a larger.
+def _discs(canvas: Canvas, towns: list[Floats], radius: float) -> Shapes:
+    """For each region a collection, with a disc round each town, wider for a larger.
 
     Towns too near to tell apart count as one.
     """
@@ -196,16 +195,18 @@ def _discs(canvas: Canvas, towns: list[Floats], radius: float) -> list[Shapes]:
     total = np.bincount(cell, people)
     centres = np.column_stack([np.bincount(cell, people * axis) / total for axis in places.T])
     radii = np.maximum(radius * np.minimum((total / _TOWN) ** 0.25, 2), 0.3 * _RADIUS)
-    corners = 16 if len(towns) <= _MANY_REGIONS else 8
-    discs = shapely.buffer(shapely.points(centres), radii, quad_segs=corners // 4)
-    return np.split(discs, np.searchsorted(pairs.real, np.arange(1, len(towns))))
+    discs = shapely.buffer(shapely.points(centres), radii, quad_segs=4)
+    by_region = np.full(len(towns), shapely.GeometryCollection())
+    return np.asarray(
+        shapely.geometrycollections(discs, indices=pairs.real.astype(int), out=by_region)
+    )
 
 
 def _inhabited(canvas: Canvas, towns: list[Floats]) -> MapView:
     """Each region's own towns, cut to its outline, so that none colours the region next door."""
     assert canvas.shapes is not None
     outlines, radius = mended(canvas.shapes), min(_RADIUS, _MOST_KM / canvas.km_per_unit)
-    joined = [shapely.union_all(discs) for discs in _discs(canvas, towns, radius)]
+    joined = shapely.union_all(_discs(canvas, towns, radius)[:, None], axis=1)
     shapes = as_multipolygons(shapely.intersection(simplified(joined, 5), outlines))
     is_speck = shapely.area(shapes) < (0.5 * _RADIUS) ** 2  # too little to see
     spots = shapely.buffer(shapely.points(canvas.points[is_speck]), 0.6 * _RADIUS, quad_segs=4)

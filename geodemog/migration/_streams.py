@@ -103,12 +103,18 @@ def field_ginis(flows: pd.DataFrame) -> pd.DataFrame:
 def _ginis(region: Ints, flows: Floats, known: Ints) -> Floats:
     """From the flows above zero. A region's other `known` flows are zeros, and rank below them."""
     size = len(known)
-    order = np.argsort(region.astype(np.min_scalar_type(size)), kind="stable")  # a radix sort
-    fields = np.split(order, np.bincount(region, minlength=size).cumsum()[:-1])
-    total, ranked, ranks = np.zeros(size), np.zeros(size), np.arange(1.0, size + 1)
-    for at, field in enumerate(fields):
-        rising = np.sort(flows[field])
-        total[at], ranked[at] = rising.sum(), rising @ ranks[known[at] - len(field) : known[at]]
+    counts = np.bincount(region, minlength=size)
+    rising = flows[np.argsort(region.astype(np.min_scalar_type(size)), kind="stable")]  # by radix
+    total, ranked, ranks = (
+        np.bincount(region, flows, size),
+        np.zeros(size),
+        np.arange(1.0, size + 1),
+    )
+    ends = counts.cumsum()
+    for at, (start, end, last) in enumerate(np.column_stack([ends - counts, ends, known]).tolist()):
+        field = rising[start:end]
+        field.sort()
+        ranked[at] = field @ ranks[last - len(field) : last]
     return ratio(np.maximum(2 * ranked - (known + 1) * total, 0), (known - 1) * total)
 
 

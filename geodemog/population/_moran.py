@@ -7,7 +7,7 @@ import pandas as pd
 
 from geodemog._feedback.errors import InputError, listed
 from geodemog._feedback.said import said
-from geodemog.population._arrays import Floats, regions_of, values_for
+from geodemog.population._arrays import Floats, blocks, regions_of, values_for
 
 _LEVEL = 0.05
 
@@ -104,16 +104,19 @@ def moran_of_links(
     weights = sparse.csr_array(touching, dtype=float) / counts[:, None]
     z = (data - data.mean()) / data.std()
     lag, random = weights @ z, np.random.default_rng(seed)
-    shuffled = random.permuted(np.tile(z, (permutations, 1)), axis=1).T
     statistic = float(z @ lag / size)
-    by_chance = (shuffled * (weights @ shuffled)).mean(axis=0)
-    draws = np.array(
-        [random.choice(size - 1, counts.max(), False) for _ in range(permutations)]
-    ).T.copy()
+    # A few permutations at a time stay in the processor's cache, and are the same as all at once.
+    by_chance = np.empty(permutations)
+    for some in blocks(permutations, size):
+        shuffled = random.permuted(np.tile(z, (len(by_chance[some]), 1)), axis=1).T.copy()
+        by_chance[some] = np.einsum("ij,ij->j", shuffled, weights @ shuffled) / size
+    draws = np.array([random.choice(size - 1, counts.max(), False) for _ in range(permutations)]).T
+    draws, drawn, following = draws.copy(), z[draws].copy(), z[draws + 1].copy()
     chances = np.empty(size)
-    for at, count in enumerate(counts):
-        others = draws[:count] + (draws[:count] >= at)  # any region but this one
-        chances[at] = _p_value(z[others].mean(axis=0), lag[at])
+    for at, count in enumerate(counts.tolist()):
+        # Any region but this one: a draw of it or of a later one stands for the next.
+        others = np.where(draws[:count] < at, drawn[:count], following[:count])
+        chances[at] = _p_value(others.sum(axis=0) / count, lag[at])
     quadrant = np.char.add(np.where(z > 0, "high_", "low_"), np.where(lag > 0, "high", "low"))
     cluster = np.where(chances <= _LEVEL, quadrant, "none")
     local = pd.DataFrame({"local_i": z * lag, "p_value": chances, "cluster": cluster}, regions)
