@@ -28,7 +28,7 @@ def circles(
         grown = radii * min(1, step / _STEPS) + gap / 2
         centres += (places - centres) * 0.06 * max(0, 1 - step / (1.5 * _STEPS))
         # Among many circles each moves little in a step, and finding its neighbours is slow.
-        if len(places) <= _MANY or step % 3 == 1:
+        if len(places) <= _MANY or step % 5 == 1:
             first, second = _near_pairs(centres, 1.15 * grown + gap)
         centres = _parted(centres, grown, first, second, frame)
     # Any overlap that is left goes by shrinking all alike, which keeps the areas in proportion.
@@ -59,8 +59,10 @@ def _parted(
 
 
 def _near_pairs(centres: Floats, reach: Floats) -> tuple[np.ndarray, np.ndarray]:
-    """Each pair of circles whose squares meet, once."""
+    """Each pair of circles that meet, once."""
     # The tree looks only at bounds, and a square's diagonal is quicker to make than the square.
     diagonals = shapely.linestrings(centres[:, None] + reach[:, None, None] * [[-1], [1]])
     first, second = shapely.STRtree(diagonals).query(diagonals)
-    return first[first < second], second[first < second]
+    first, second = first[first < second], second[first < second]
+    meet = np.hypot(*(centres[first] - centres[second]).T) <= reach[first] + reach[second]
+    return first[meet], second[meet]

@@ -130,6 +130,7 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
         code: shapely.union_all(polygons_in(np.array(shapes)))
         for code, shapes in world[world["layer"] == "country"].groupby("code")["geometry"]
     }
+    shapely.prepare(list(countries.values()))
     held = {code: shapely.intersects(shape, points).sum() for code, shape in countries.items()}
     own = max(held, key=held.__getitem__) if any(held.values()) else ""
     if canvas.shapes is None:

@@ -29,6 +29,7 @@ UNEVEN, STILL_UNEVEN = 70, 35
 
 _TOWN = 100_000  # people in the town whose disc has the standard radius
 _RADIUS, _MOST_KM = SIZE / 95, 30  # that radius, as a share of the map but not without limit
+_ROUND = shapely.get_coordinates(shapely.Point(0, 0).buffer(1, quad_segs=4))
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,7 +196,7 @@ def _discs(canvas: Canvas, towns: list[Floats], radius: float) -> Shapes:
     total = np.bincount(cell, people)
     centres = np.column_stack([np.bincount(cell, people * axis) / total for axis in places.T])
     radii = np.maximum(radius * np.minimum((total / _TOWN) ** 0.25, 2), 0.3 * _RADIUS)
-    discs = shapely.buffer(shapely.points(centres), radii, quad_segs=4)
+    discs = shapely.polygons(centres[:, None] + radii[:, None, None] * _ROUND)
     by_region = np.full(len(towns), shapely.GeometryCollection())
     return np.asarray(
         shapely.geometrycollections(discs, indices=pairs.real.astype(int), out=by_region)

@@ -16,6 +16,7 @@ _GLUED = (
     re.compile(rf"(?P<name>.*\S)\s*(?:[(\[](?:{_CODE}|[a-z])[)\]]|[-–:|]\s+{_CODE}|\s\d/)"),
     re.compile(r"(?P<name>.*[^\W\d]{3})\d(?:,\d)?"),
 )
+_LEADING_ZEROS, _DASH = re.compile(r"(?<!\d)0+(?=\d)"), re.compile("[_–‐‑]")
 _SUPERSCRIPTS = str.maketrans("", "", "¹²³⁴⁵⁶⁷⁸⁹⁰")
 _SYMBOLS = frozenset("$=+<>{}#@%")
 _TWO_LETTERS = re.compile(r"[^\W\d]{2}")
@@ -51,7 +52,7 @@ def _joined(parts: Iterable[str]) -> str:
 
 
 def code_key(code: str) -> str:
-    return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"[_–‐‑]", "-", plain(code).upper()))
+    return _LEADING_ZEROS.sub("", _DASH.sub("-", plain(code).upper()))
 
 
 def unglued(label: str) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Place each region's point where its people live."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -26,11 +27,17 @@ def _settlements() -> NDArray[np.float64]:
 
 def settlements_in(outlines: Outlines) -> list[NDArray[np.float64]]:
     """For each outline, the longitude, latitude and people of the bundled settlements inside."""
-    places, found = _settlements(), []
+    places, bounds = _settlements(), shapely.bounds(outlines)
+    south, north = (
+        np.fmin.reduce(bounds[:, 1], initial=90),
+        np.fmax.reduce(bounds[:, 3], initial=-90),
+    )
+    places = places[(places[:, 1] >= south) & (places[:, 1] <= north)]
     x, y = places[:, 0].copy(), places[:, 1].copy()
-    for outline, (west, south, east, north) in zip(outlines, shapely.bounds(outlines), strict=True):
-        first, end = x.searchsorted(west), x.searchsorted(east, "right")
-        near = first + np.flatnonzero((y[first:end] >= south) & (y[first:end] <= north))
+    spans = zip(x.searchsorted(bounds[:, 0]), x.searchsorted(bounds[:, 2], "right"), strict=True)
+    found = []
+    for outline, (first, end), (south, north) in zip(outlines, spans, bounds[:, 1::2], strict=True):
+        near = first + ((y[first:end] >= south) & (y[first:end] <= north)).nonzero()[0]
         # Only those inside: beyond a user's outlines lie other people's towns, not just the sea.
         found.append(places[near[shapely.intersects_xy(outline, x[near], y[near])]])
     return found
@@ -57,14 +64,13 @@ def weighted_point(outline: shapely.Geometry, places: NDArray[np.float64]) -> tu
         point = max(shapely.get_parts(outline), key=lambda part: part.area).representative_point()
         return round(point.x, 4), round(point.y, 4)
     # Averaging on the sphere is right across the 180th meridian too.
-    lon, lat = np.radians(places[:, 0]), np.radians(places[:, 1])
-    vectors = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    x, y, z = centre = places[:, 2] @ vectors
-    mean = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
-    by_nearness = places[np.argsort(-(vectors @ centre), kind="stable"), :2]
-    candidates = np.vstack([mean, by_nearness]).round(4)
-    inside = candidates[shapely.contains_xy(outline, candidates[:, 0], candidates[:, 1])]
-    best = inside[0] if len(inside) else candidates[1]
+    lon, lat = np.radians(places[:, :2].T)
+    vectors = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    x, y, z = centre = vectors @ places[:, 2]
+    best = np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))]).round(4)
+    if not shapely.contains_xy(outline, *best):
+        by_nearness = places[np.argsort(-(centre @ vectors), kind="stable"), :2].round(4)
+        best = by_nearness[shapely.contains_xy(outline, *by_nearness.T).argmax()]
     return float(best[0]), float(best[1])
 
 

@@ -22,7 +22,7 @@ from geodemog.reading.questions import Question
 from geodemog.reading.result import Description, Reading
 
 
-class _Names(dict[str, str]):
+class _Names(dict[Any, str]):
     """Regions' names by code. A tuple of codes is a constant unit: "Tehran (with Alborz)"."""
 
     def __init__(self, names: dict[str, str], lang: str) -> None:
@@ -30,8 +30,10 @@ class _Names(dict[str, str]):
         self._say = Language(lang)
 
     def get(self, code: Any, default: Any = None, /) -> Any:
+        if code in self:
+            return self[code]
         if not isinstance(code, tuple):
-            return super().get(code, default)
+            return default
         chief, *others = (self.get(member, member) for member in code)
         return self._say("constant.unit", chief=chief, others=others) if others else chief
 

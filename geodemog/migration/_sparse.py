@@ -168,7 +168,7 @@ class SparseFlows:
 
     def table(self, **columns: Floats) -> pd.DataFrame:
         """The listed pairs by their labels, with their flows and any further columns."""
-        labels = pd.Index(list(self.regions))
+        labels = pd.Index(self.regions.tolist())
         ends = {"origin": labels[self.origin], "destination": labels[self.destination]}
         return pd.DataFrame({**ends, "flow": self.flow, **columns})
 
@@ -199,6 +199,10 @@ def is_among_largest(lines: Ints, places: Ints, weights: Floats, most: int, size
     starts = np.searchsorted(lines[order], np.arange(size + 1))
     for line in np.flatnonzero(np.diff(starts) > most):
         own = order[starts[line] : starts[line + 1]]
+        is_kept[own] = weights[own] >= np.partition(weights[own], -most)[-most]
+        if is_kept[own].sum() == most:
+            continue
+        # Ties are settled on the whole line, so that a list and its matrix keep the same cells.
         cells, marks = np.zeros(size), np.zeros(size, bool)
         cells[places[own]] = weights[own]
         marks[np.argpartition(-cells, most)[:most]] = True

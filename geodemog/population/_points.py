@@ -11,6 +11,7 @@ from geodemog.population._arrays import Floats, Ints, blocks
 from geodemog.population._centres import _degrees, _kilometres, _unit_vectors, arc_km
 
 _TILE = 192  # points a side; a few arrays of this square stay in the processor's cache
+_FEW_PAIRS = 500_000  # these are all measured sooner than a search tree is imported
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,19 +69,26 @@ class Points:
         A point is nearest to itself. Pairs come by their first point, then by distance. A point
         with no place is in none.
         """
-        from scipy.spatial import KDTree
-
         is_placed = np.isfinite(self.vectors.sum(axis=0))
         among = np.flatnonzero(is_placed) if among is None else among[is_placed[among]]
         some, count = some[is_placed[some]], min(count, len(among))
         if not (len(some) and count):
             return some[:0], some[:0]
-        tree, asked = KDTree(self.vectors.T[among]), self.vectors.T[some]
-        # The tree rounds in its own way, so it only proposes; the kilometres decide.
-        found = tree.query_ball_point(asked, tree.query(asked, [count])[0][:, 0] + 1e-12)
+        found = self._candidates(some, count, among)
         sizes = np.array([len(points) for points in found])
         own, other = np.repeat(some, sizes), among[np.fromiter(chain(*found), np.intp)]
         km = self.between(own, other)
         order = np.lexsort((other, km, np.repeat(np.arange(len(some)), sizes)))
         is_near = km[order] <= np.repeat(km[order][sizes.cumsum() - sizes + count - 1], sizes)
         return own[order][is_near], other[order][is_near]
+
+    def _candidates(self, some: Ints, count: int, among: Ints) -> list[Ints]:
+        """For each of `some`, the places in `among` of its nearest points, and maybe a few more."""
+        if len(some) * len(among) <= _FEW_PAIRS:
+            km = self.block(some, among)
+            return list(map(np.flatnonzero, km <= np.partition(km, count - 1)[:, [count - 1]]))
+        from scipy.spatial import KDTree
+
+        tree, asked = KDTree(self.vectors.T[among]), self.vectors.T[some]
+        # The tree rounds in its own way, so it only proposes; the kilometres decide.
+        return list(tree.query_ball_point(asked, tree.query(asked, [count])[0][:, 0] + 1e-12))

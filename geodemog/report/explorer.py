@@ -113,7 +113,7 @@ def _indicator(
                 "values": [numbers(values, decimals) for values in dated.values()],
                 # Classed here, so that rounding cannot move a region across a bound.
                 "classes": [
-                    "".join(map(str, np.searchsorted(classes.bounds, v, side="right")))
+                    "".join(map(str, np.searchsorted(classes.bounds, v, side="right").tolist()))
                     for v in dated.values()
                 ],
                 "bounds": [say.exact(bound, signed=indicator.diverging) for bound in classes.bounds]

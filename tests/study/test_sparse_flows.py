@@ -13,7 +13,7 @@ from geodemog.migration._sparse import SparseFlows
 from geodemog.models._open_cells import is_all_open, open_among_listed
 from geodemog.models._sparse_gravity import SparseFit, sparse_gravity
 from geodemog.models._support import fillable
-from geodemog.population import distance_matrix
+from geodemog.population import _points, distance_matrix
 from geodemog.population._points import Points
 from geodemog.study import distances, outlook, pairs
 from geodemog.study.tables import gravity
@@ -101,7 +101,9 @@ def test_the_open_cells_of_a_list_are_those_of_its_matrix():
     assert with_closed_cells > 50
 
 
-def test_the_nearest_points_include_ties():
+@pytest.mark.parametrize("most_without_a_tree", [0, 49**2])
+def test_the_nearest_points_include_ties(monkeypatch, most_without_a_tree):
+    monkeypatch.setattr(_points, "_FEW_PAIRS", most_without_a_tree)
     lon, lat = (pd.Series(axis.ravel(), dtype=float) for axis in np.mgrid[-3:4, -3:4])
     km = distance_matrix(lon, lat).to_numpy()
     found = np.zeros(km.shape, bool)

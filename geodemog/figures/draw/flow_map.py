@@ -134,7 +134,8 @@ class FlowMap:
     def _land(self, view: View) -> list[Item]:
         if not self.borders:
             return view.plain_land(self.has_data)
-        paints = [Paint(HOME_LAND) if known else MISSING for known in self.has_data]
+        plain = Paint(HOME_LAND)
+        paints = [plain if known else MISSING for known in self.has_data]
         borders = "".join(line(*view.pixels(border)) for border in self.borders)
         return [*view.land(paints, HOME_LAND), Shape(borders, None, _BORDER, 0.7)]
 

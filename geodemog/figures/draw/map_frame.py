@@ -92,7 +92,8 @@ class View:
         return [self.placed(areas), *self.around.coast, *self.around.waters]
 
     def plain_land(self, has_data: Sequence[bool]) -> list[Item]:
-        paints = [Paint(HOME_LAND) if known else MISSING for known in has_data]
+        plain = Paint(HOME_LAND)
+        paints = [plain if known else MISSING for known in has_data]
         return self.land(paints, PLAIN_BORDER)
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from geodemog.figures.canvas import Box, Canvas
+from geodemog.figures.canvas import Box, Canvas, Floats
 from geodemog.figures.context import (
     COAST,
     FOREIGN_LAND,
@@ -57,18 +57,19 @@ def _surroundings(
         corner = np.array([left, top])
         return np.asarray(shapely.transform(shapes, lambda xy: (xy - corner) * scale / pixels))
 
-    def seen(shapes: Shapes, least_area: float = 0, error: float = 0.5) -> Shapes:
-        shapes = shapes[shapely.area(shapes) * scale**2 >= least_area]
+    def cut(shapes: Shapes, error: float) -> Shapes:
         # Cutting to a rectangle is many times quicker than an overlay, and leaves less to simplify.
         shapes = simplified(shapely.clip_by_rect(shapes, *frame.bounds), error / scale)
-        return in_pixels(shapely.intersection(shapes, in_place) if moved else shapes, _GRAIN)
+        return np.asarray(shapely.intersection(shapes, in_place)) if moved else shapes
+
+    def seen(shapes: Shapes, least_area: float = 0, error: float = 0.5) -> Shapes:
+        return in_pixels(cut(shapes[shapely.area(shapes) * scale**2 >= least_area], error), _GRAIN)
 
     def drawn(*shapes: Shape) -> list[Item]:
         return [Group([shape for shape in shapes if shape.path], scale=_GRAIN)]
 
     rivers = lines_in(seen(context.rivers, error=0.7))
     shore = shapely.boundary(context.home[shapely.area(context.home) * scale**2 > 4])
-    countries = context.countries_in(window)
     return Surroundings(
         drawn(
             Shape(box(0, 0, width * scale / _GRAIN, height * scale / _GRAIN), SEA),
@@ -85,8 +86,8 @@ def _surroundings(
         drawn(Shape(line_path(seen(shore, error=0.4)), None, COAST, 0.55)),
         {
             code: in_pixels(shapely.multipolygons(parts))[()]
-            for code, shape in countries.items()
-            if len(parts := polygons_in([shape & in_place]))
+            for code, shape in context.countries.items()
+            if len(parts := polygons_in(cut(np.array([shape]), 0.3)))
         },
     )
 
@@ -115,16 +116,23 @@ def name_neighbours(around: Surroundings, labels: Labeller, say: Language) -> No
 @lru_cache(maxsize=512)
 def _spots_on(land: shapely.Geometry, width: float, height: float) -> list[list[float]]:
     """Where a label of a size fits on some land, from the middle outwards, as its four edges."""
+    centres, roomy = _middles_of(land)
+    half = np.array([width, height]) / 2
+    spots = np.hstack([centres - half, centres + half])
+    return list(spots[shapely.contains(roomy, shapely.box(*spots.T))].tolist())
+
+
+@lru_cache(maxsize=256)
+def _middles_of(land: shapely.Geometry) -> tuple[Floats, shapely.Geometry]:
+    """Points all over some land, from the middle outwards; and the land with a little leeway."""
     left, top, right, bottom = land.bounds
     grid = np.meshgrid(np.linspace(left, right, 23), np.linspace(top, bottom, 23))
     middle = np.array(shapely.maximum_inscribed_circle(land, 1).coords[0])
     centres = np.vstack([middle, np.reshape(grid, (2, -1)).T])
     centres = centres[shapely.contains_xy(land, *centres.T)]
-    centres = centres[np.argsort(np.hypot(*(centres - middle).T), kind="stable")]
-    half = np.array([width, height]) / 2
-    spots, roomy = np.hstack([centres - half, centres + half]), land.buffer(2.5, quad_segs=1)
+    roomy = land.buffer(2.5, quad_segs=1)
     shapely.prepare(roomy)
-    return list(spots[shapely.contains(roomy, shapely.box(*spots.T))].tolist())
+    return centres[np.argsort(np.hypot(*(centres - middle).T), kind="stable")], roomy
 
 
 def _folded(name: str, size: float) -> list[str]:

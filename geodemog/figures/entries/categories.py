@@ -40,7 +40,7 @@ def category_map(
     paints = [styles[c][0] if c in styles else MISSING for c in categories.reindex(codes).tolist()]
     keys = [legends.swatch(paint, label) for paint, label in styles.values() if paint in paints]
     keys += [legends.swatch(MISSING, say("figure.no_data"))] * (MISSING in paints)
-    order = list(dict.fromkeys([*codes.get_indexer(first), *range(len(codes))]))
+    order = list(dict.fromkeys([*codes.get_indexer(first).tolist(), *range(len(codes))]))
     names = [say.region(code) for code in codes.tolist()]
     labels = dict(styles.values())
     picture = maps.choropleth(

@@ -64,7 +64,7 @@ def decimals_for(values: pd.Series) -> int:
 
 def notable_first(values: pd.Series, diverging: bool) -> list[int]:
     size = values.abs() if diverging else (values.rank() - values.rank().mean() + 0.1).abs()
-    order = [int(at) for at in np.argsort(-size.fillna(-1).to_numpy(), kind="stable")]
+    order = np.argsort(-size.fillna(-1).to_numpy(), kind="stable").tolist()
     return order if len(values) <= 60 else order[: values.count()]  # few get a label, so no blanks
 
 
@@ -139,11 +139,11 @@ def choropleth(
         return own_categories(study, say, texts[column], view)
     chosen = find_indicator(study, indicator)
     values, canvas = values_of(chosen, study), captions.canvas_of(study)
-    names = [say.region(code) for code in values.index]
+    names = [say.region(code) for code in values.index.tolist()]
     focus = int(values.index.get_loc(study.inputs.find_region(region))) if region else None
     scheme = classes_of(chosen, study, classes or "quantile", palette)
     unclear, order = unclear_in(chosen, study), notable_first(values, chosen.diverging)
-    order.sort(key=unclear.to_numpy().__getitem__)  # clear gains and losses are named first
+    order.sort(key=unclear.tolist().__getitem__)  # clear gains and losses are named first
     doubt = Paint(UNCLEAR.colour, "hatch") if palette == "grey" else UNCLEAR
     is_circles = chosen.is_count and classes is None
     if is_circles and view != FAIR and map_view(study, view).name != "land":

@@ -26,7 +26,9 @@ def _regular_lines(lines: list[str], separator: str) -> tuple[int, bool]:
 
 
 def _sample(text: str) -> list[str]:
-    return [line for line in text[:2_000_000].split("\n")[:_SAMPLE_LINES] if line.strip()]
+    return [
+        line for line in text[:2_000_000].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()
+    ]
 
 
 def _find_separator(text: str) -> str:
@@ -59,7 +61,7 @@ def read_delimited(text: str, source: Source) -> tuple[pd.DataFrame, str]:
         text = re.sub(f'(?m)({re.escape(separator)}|^) +"', r'\1"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, strict=False)
     try:
-        widths = [len(row) for row in reader]
+        widths = list(map(len, reader))
         cells = pd.read_csv(
             io.BytesIO(text.encode()),
             sep=separator,
