@@ -1,5 +1,6 @@
 """Regions on an equal-area map centred on the country, with far territories moved alongside."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -39,7 +40,12 @@ class Canvas:
     moved: list[Box] = field(default_factory=list)
     islands_left_out: bool = False
     moves: dict[int, Move] = field(default_factory=dict)  # by each moved region's position
-    context: "Context | None" = None
+    find_context: "Callable[[], Context | None] | None" = None
+
+    @property
+    def context(self) -> "Context | None":
+        """What lies round the regions. It is found while other work goes on, so this may wait."""
+        return self.find_context() if self.find_context else None
 
     @property
     def in_place(self) -> NDArray[np.bool_]:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 import shapely
 from babel import Locale
 
 from geodemog.figures.canvas import EARTH_KM, SIZE, Box, Canvas, make_canvas
+from geodemog.figures.meanwhile import meanwhile
 from geodemog.figures.paths import (
     Shapes,
     area_path,
@@ -20,7 +20,7 @@ from geodemog.figures.paths import (
     polygons_in,
     simplified,
 )
-from geodemog.geo.world import world_within
+from geodemog.geo.world import World, world_within
 from geodemog.study.selection import Selection
 
 # The sea is paler than any class of ours, and a coastline parts the regions from all else.
@@ -98,10 +98,16 @@ def context_of(study: Selection) -> Context | None:
 def canvas_of(study: Selection) -> Canvas:
     """The study's regions on a map, with its context."""
     study.inputs.note_defects()
+    return canvas_before_use(study)
+
+
+def canvas_before_use(study: Selection) -> Canvas:
+    """The same, without the notes that are due only once it is drawn."""
 
     def make() -> Canvas:
         canvas, geography = make_canvas(study.regions), study.inputs.geography
-        canvas.context = make_context(canvas, is_real=bool(geography and geography.from_atlas))
+        is_real = bool(geography and geography.from_atlas)
+        canvas.find_context = meanwhile(lambda: make_context(canvas, is_real=is_real))
         return canvas
 
     return study.once("canvas", make, for_study=True)
@@ -117,7 +123,7 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
     world = _projected_world(canvas, reach)
 
     def layer(name: str) -> Shapes:
-        return np.array(world.loc[world["layer"] == name, "geometry"])
+        return world.only(name).geometry
 
     error = _ERROR_KM / canvas.km_per_unit
     # Round some atolls there is none, and an empty collection has no boundary to work with.
@@ -126,9 +132,10 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
     points = shapely.points(canvas.points[canvas.in_place])
     if not is_real and shapely.dwithin(land, points, 4 * error).mean() < 0.8:
         return None
+    pieces = world.only("country")
     countries = {
-        code: shapely.union_all(polygons_in(np.array(shapes)))
-        for code, shapes in world[world["layer"] == "country"].groupby("code")["geometry"]
+        code: shapely.union_all(polygons_in(pieces.geometry[pieces.code == code]))
+        for code in sorted(set(pieces.code))
     }
     shapely.prepare(list(countries.values()))
     held = {code: shapely.intersects(shape, points).sum() for code, shape in countries.items()}
@@ -143,28 +150,31 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
     outside = {code: shape - rough for code, shape in countries.items()}
     covered = {code for code, rest in outside.items() if rest.area < 0.5 * countries[code].area}
     # A covered country's border is the regions' own; the world's would be a second line beside it.
-    borders = world[world["layer"] == "border"]
-    is_foreign = [covered.isdisjoint(pair.split()) for pair in borders["code"]]
+    borders = world.only("border")
+    is_foreign = [covered.isdisjoint(pair.split()) for pair in borders.code]
     lakes = polygons_in(layer("lake"))
     if own in covered:
         rivers = lines_in(layer("river") if is_real else [])
         land -= _water_left_out(rough, countries[own], lakes, rivers, error)
-    capitals = world[(world["layer"] == "capital") & (world["code"] == own)]
+    capitals = world.where((world.layer == "capital") & (world.code == own))
+    capital = None
+    if len(capitals.names):
+        capital = Place(*capitals.geometry[0].coords[0], json.loads(capitals.names[0]))
     margin = 0.1 * SIZE
     return Context(
         reach,
         _other_land(land, home, error),
         polygons_in([home]),
-        lines_in(np.array(borders["geometry"])[np.array(is_foreign, bool)]),
+        lines_in(borders.geometry[np.array(is_foreign, bool)]),
         lakes,
         lines_in(layer("river") if span_km >= _LEAST_KM_FOR_RIVERS else layer("river")[:0]),
         {code: rest for code, rest in outside.items() if code not in covered},
-        next((Place(p.x, p.y, json.loads(names)) for *_, names, p in capitals.to_numpy()), None),
+        capital,
         (-margin, -margin, canvas.width + 2 * margin, canvas.height + 2 * margin),
     )
 
 
-def _projected_world(canvas: Canvas, reach: Box) -> pd.DataFrame:
+def _projected_world(canvas: Canvas, reach: Box) -> World:
     x, y, width, height = reach
     corners = np.array([[x, y], [x + width, y + height]]) * canvas.km_per_unit + canvas.offset
     farthest = np.hypot(*np.abs(corners).max(axis=0))
@@ -174,12 +184,11 @@ def _projected_world(canvas: Canvas, reach: Box) -> pd.DataFrame:
     if abs(latitude) + angle < 90:
         across = np.degrees(np.arcsin(np.sin(np.radians(angle)) / np.cos(np.radians(latitude))))
     world = world_within(longitude - across, latitude - angle, longitude + across, latitude + angle)
-    shapes = shapely.segmentize(np.array(world["geometry"]), 1)  # a parallel is a curve here
+    shapes = shapely.segmentize(world.geometry, 1)  # a parallel is a curve here
     shapes = shapely.transform(shapes, lambda xy: canvas.locate(xy[:, 0], xy[:, 1]))
     shapes = simplified(shapes, SIZE / 2000)
     shapes = shapely.clip_by_rect(shapes, x, y, x + width, y + height)
-    world = world.assign(geometry=mended(shapes))
-    return world[~shapely.is_empty(shapes)]
+    return world._replace(geometry=mended(shapes)).where(~shapely.is_empty(shapes))
 
 
 def _as_one(shapes: Shapes) -> shapely.Geometry:

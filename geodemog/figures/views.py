@@ -1,8 +1,9 @@
 """Which part of a map takes each region's colour: its land, its inhabited land, or a circle."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ from geodemog._feedback.errors import InputError, UnavailableError
 from geodemog._feedback.said import said
 from geodemog.figures.canvas import SIZE, Box, Canvas, Floats
 from geodemog.figures.cartogram import circles
-from geodemog.figures.context import canvas_of
+from geodemog.figures.context import canvas_before_use, canvas_of
+from geodemog.figures.meanwhile import meanwhile
 from geodemog.figures.paths import Shapes, area_paths, as_multipolygons, mended, simplified
 from geodemog.figures.scene import circle
 from geodemog.geo.points import settlements_in
@@ -176,10 +178,23 @@ def map_view(study: Selection, name: str | None = None) -> MapView:
             raise InputError(said("no_inhabited_view", names=names))
         raise InputError(said("no_cartogram_view", names=names))
     if name == "inhabited":
-        return study.once("inhabited", lambda: _inhabited(canvas, _towns(study)), for_study=True)
+        return _inhabited_in_hand(study)()
     people: pd.Series = _people(study)
     key = ("cartogram", people.name, study.sex)
     return study.once(key, lambda: _cartogram(canvas, people), for_study=True)
+
+
+def begin_views(study: Selection) -> None:
+    """Start on the slow shapes early, for a page that will offer every view."""
+    if _allows(study, "inhabited"):
+        _inhabited_in_hand(study)
+
+
+def _inhabited_in_hand(study: Selection) -> Callable[[], MapView]:
+    def begin() -> Callable[[], MapView]:
+        return meanwhile(partial(_inhabited, canvas_before_use(study), _towns(study)))
+
+    return study.once("inhabited", begin, for_study=True)
 
 
 def _discs(canvas: Canvas, towns: list[Floats], radius: float) -> Shapes:

@@ -10,6 +10,7 @@ from geodemog._feedback.errors import InputError, UnavailableError
 from geodemog._feedback.progress import tracked
 from geodemog._feedback.said import flag_aside, listed, said
 from geodemog.figures import captions
+from geodemog.figures.views import begin_views
 from geodemog.geo import atlas
 from geodemog.joining.estimated import InputsWithEstimates
 from geodemog.language import Language
@@ -76,6 +77,8 @@ def compose(
             )
         )
     code = study.inputs.find_region(region) if region else None
+    if not brief:
+        begin_views(study)
     title, when = title_of(study, say), captions.overall_when(study, say)
     if code:
         title, when = say.region(code), say.joined([title, when])

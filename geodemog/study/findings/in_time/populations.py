@@ -90,7 +90,7 @@ def regions(study: Selection) -> Iterator[Finding]:
         return
     first, last, pace = people.iloc[0], people.iloc[-1], total.iloc[-1] / total.iloc[0]
     ahead = last - first * pace
-    can_be_told = (people > 0).all() & people.columns.isin(sizeable(people.max()))
+    can_be_told = (people > 0).all() & (sizeable(people.max()).get_indexer(people.columns) >= 0)
     for kind, sizes in (
         ("region_grew", ahead[can_be_told & (last > first)]),
         ("region_shrank", (first - last)[can_be_told]),
