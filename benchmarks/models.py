@@ -8,7 +8,7 @@ import tempfile
 
 import numpy as np
 import pandas as pd
-from harness import main, measure, show, timed
+from harness import in_turns, main, measure, show, timed
 
 
 def ours(results, folder, decay):
@@ -100,11 +100,9 @@ def compare(label, size, decay, per_km, peers):
         np.save(f"{folder}/km.npy", pairs.pop("km"))
         pairs.to_parquet(f"{folder}/flows.parquet")
         places[["id", "lat", "lon"]].to_csv(f"{folder}/places.csv", index=False)
-        own = measure(ours, folder, decay, repeats=5)
-        show(f"{label} {size} geodemog", own)
         for peer in peers:
             try:
-                theirs = measure(peer, folder, decay, repeats=3 if size <= 1000 else 1)
+                own, theirs = in_turns((ours, folder, decay), (peer, folder, decay), repeats=3)
             except ChildProcessError as error:
                 print(error)
                 continue
@@ -112,6 +110,7 @@ def compare(label, size, decay, per_km, peers):
                 f"{key}_ratio": theirs[key] / own[key]
                 for key in ("seconds", "megabytes", "added_megabytes")
             }
+            show(f"{label} {size} geodemog", own)
             show(f"{label} {size} {peer.__name__[5:]}", theirs, **ratios)
 
 

@@ -159,7 +159,8 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
     capitals = world.where((world.layer == "capital") & (world.code == own))
     capital = None
     if len(capitals.names):
-        capital = Place(*capitals.geometry[0].coords[0], json.loads(capitals.names[0]))
+        point = capitals.geometry[0]
+        capital = Place(point.x, point.y, json.loads(capitals.names[0]))
     margin = 0.1 * SIZE
     return Context(
         reach,

@@ -105,11 +105,8 @@ def _ginis(region: Ints, flows: Floats, known: Ints) -> Floats:
     size = len(known)
     counts = np.bincount(region, minlength=size)
     rising = flows[np.argsort(region.astype(np.min_scalar_type(size)), kind="stable")]  # by radix
-    total, ranked, ranks = (
-        np.bincount(region, flows, size),
-        np.zeros(size),
-        np.arange(1.0, size + 1),
-    )
+    total = np.bincount(region, flows, size).astype(float)
+    ranked, ranks = np.zeros(size), np.arange(1.0, size + 1)
     ends = counts.cumsum()
     for at, (start, end, last) in enumerate(np.column_stack([ends - counts, ends, known]).tolist()):
         field = rising[start:end]

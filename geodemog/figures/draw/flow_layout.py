@@ -217,7 +217,7 @@ class _Choices:
         count = len(along) // steps
         crossings = np.bincount(before // steps, minlength=count)
         alongside = np.bincount(near // steps, touching * self._point_shares[near], count)
-        return crossings.reshape(shape), alongside.reshape(shape)
+        return crossings.reshape(shape).astype(float), alongside.reshape(shape).astype(float)
 
     def beside(self, other: int, choice: int) -> Floats:
         """The cost of crossing or touching one flow, when that takes one of the bends."""

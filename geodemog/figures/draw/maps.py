@@ -120,8 +120,9 @@ def choropleth(
         radii = np.where(_is_starred(view, points), max(radius, 7.0), radius)
         dots = [""] * len(points)
         for at in np.flatnonzero(dotted):
-            dots[at] = circle(*points[at], radii[at])
-            view.labels.block(*points[at], radii[at])
+            x, y = points[at]
+            dots[at] = circle(x, y, radii[at])
+            view.labels.block(x, y, radii[at])
         items.append(Areas(dots, paints, INK, 0.7 if is_few else 0.2, hints=hints))
         if focus is not None and canvas.paths:
             items.append(view.placed(Shape(canvas.paths[focus], None, INK, 1.8)))

@@ -64,7 +64,7 @@ def decimals_for(values: pd.Series) -> int:
 
 def notable_first(values: pd.Series, diverging: bool) -> list[int]:
     size = values.abs() if diverging else (values.rank() - values.rank().mean() + 0.1).abs()
-    order = np.argsort(-size.fillna(-1).to_numpy(), kind="stable").tolist()
+    order: list[int] = np.argsort(-size.fillna(-1).to_numpy(), kind="stable").tolist()
     return order if len(values) <= 60 else order[: values.count()]  # few get a label, so no blanks
 
 
