@@ -35,7 +35,7 @@ def faults(curves):
     spines, heads, arrows = [], [], []
     for flow in flows:
         own = nodes[network.origins[flow]].union(nodes[network.destinations[flow]])
-        shaft = shapely.LineString(curves.at(flow, np.linspace(0, curves.neck(flow), 60)))
+        shaft = shapely.LineString(curves.at(flow, np.linspace(0, curves.necks[flow], 60)))
         spine = shapely.LineString(curves.at(flow, np.linspace(0, curves.tips[flow], 60)))
         heads.append(shapely.Polygon(curves.outline(flow)[1]))
         body = shaft.buffer(network.widths[flow] / 2, cap_style="flat").union(heads[-1])

@@ -231,6 +231,9 @@ def test_a_profile_has_an_address(open_page, report):
     assert "+180,160\t\t\t1 of 27" in page.inner_text("#profile table")
     page.locator("#profile .card a").first.click()
     page.wait_for_url("**/*#region=EG-C")
+    page.wait_for_selector(
+        "#profile h2:text-is('Cairo')"
+    )  # it is drawn just after the address changes
     assert "−31,868" in page.inner_text("#profile")
 
 
