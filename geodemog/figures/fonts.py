@@ -189,7 +189,8 @@ def _subset(characters: frozenset[int], face: Face) -> str:
     wanted = uharfbuzz.SubsetInput()
     wanted.unicode_set.update(set(characters))
     wanted.flags |= uharfbuzz.SubsetFlags.NO_HINTING
-    wanted.name_id_set.set(_COPYRIGHT_AND_LICENCE)
+    wanted.name_id_set.clear()
+    wanted.name_id_set.update(_COPYRIGHT_AND_LICENCE)
     if face in (OURS.regular, OURS.bold) and not any(map(_is_joining, map(chr, characters))):
         # Latin text is measured without kerning or ligatures, so it is set without them too.
         tags = (b"GSUB", b"GPOS", b"GDEF")

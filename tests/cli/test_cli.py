@@ -1,10 +1,12 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+import geodemog
 from geodemog._storage.files import replacing
 
 ROOT = Path(__file__).parents[2]
@@ -61,3 +63,23 @@ def test_a_failed_write_leaves_the_earlier_output(tmp_path):
 def test_help_imports_nothing_heavy():
     code = "import sys, geodemog.cli.commands; print({'numpy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_help_lists_the_flags_under_their_headings(run):
+    own, inputs, method = re.split(r"\n(?:Inputs|Method):\n", run("table", "--help").out)
+    assert "--output" in own
+    assert "--flows FILE" in inputs
+    assert "--quasi-independence" in method
+
+
+def test_a_flag_set_to_zero_is_not_taken_for_unset(run):
+    result = run("table", "corridors", EGYPT, "--top", "0")
+    assert (result.status, result.out) == (2, "")
+
+
+def test_ctrl_c_exits_with_130(run, monkeypatch):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(geodemog, "load", interrupted)
+    assert run("table", "migration", EGYPT).status == 130

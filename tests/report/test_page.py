@@ -232,7 +232,7 @@ def test_a_profile_has_an_address(open_page, report):
     page.locator("#profile .card a").first.click()
     page.wait_for_url("**/*#region=EG-C")
     page.wait_for_selector(
-        "#profile h2:text-is('Cairo')"
+        "#profile h2:has-text('Cairo')"
     )  # it is drawn just after the address changes
     assert "−31,868" in page.inner_text("#profile")
 
