@@ -60,7 +60,10 @@ def in_and_out(study: Selection) -> tuple[pd.Series, pd.Series]:
 
 def nets(study: Selection) -> tuple[pd.Series, pd.Series | None]:
     """Net migration, and the populations if every region has one."""
-    net, people = _of_every_region(study, ["net_migration"])["net_migration"], study.rate_base[0]
+    net, people = (
+        _of_every_region(study, ["net_migration"])["net_migration"],
+        study.rate_base.people,
+    )
     if people is None or not (people.reindex(net.index) > 0).all():
         return net, None
     return net, people[net.index]

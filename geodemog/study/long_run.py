@@ -65,8 +65,8 @@ def _flow_history(study: Selection) -> FlowHistory:
         columns["margin"][period] = np.sqrt(squared)
         is_whole = unknown.sum() <= _MOST_UNKNOWN * values.sum()
         totals[period] = (values.sum() if is_whole else np.nan, np.sqrt(squares.sum()))
-    if study.flows.hub and study.flows.absent != "zero":  # the others' streams are unknown
-        shown = shown.intersection([study.flows.hub])
+    if hub := study.sole_known_region:
+        shown = shown.intersection([hub])
     came, left, margins = (pd.DataFrame(x, nodes).loc[shown].T for x in columns.values())
     whole = pd.DataFrame(totals).T
     return FlowHistory(units, came, left, margins, whole[0], whole[1])

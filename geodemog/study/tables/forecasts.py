@@ -132,7 +132,7 @@ def _projected(
     outlook, base = outlook_of(study), study.full_base
     (method,) = choose("method", method or outlook.default_method, ("smoothed", "multiregional"))
     source = "smoothed" if method == "smoothed" else "no_change"
-    if study.rate_base[1] == "base.margins":
+    if study.rate_base.message == "base.margins":
         came = pd.Series(study.pairs.margins()[1], study.codes)
         start, year = came + study.stayers, study.period.rpartition("-")[2]
     else:

@@ -78,8 +78,7 @@ def balance(study: Selection) -> pd.DataFrame:
             and table["in_migrants"].reindex(base.dropna().index).sum() > base.sum()
         ):
             study.inputs.note("more_than_everyone", warning=True)
-        hub = study.flows.hub
-        if hub and study.flows.absent != "zero":
+        if hub := study.sole_known_region:
             table.loc[table.index != hub] = np.nan  # their other streams are unknown
         return table
 

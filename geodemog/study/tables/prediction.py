@@ -63,7 +63,7 @@ def predicted(
 def _by_gravity(
     study: Selection, model: str, decay: str, covariates: Covariates, people: pd.Series | None
 ) -> pd.DataFrame:
-    result, base = fit(study, model, decay, covariates), study.rate_base[0]
+    result, base = fit(study, model, decay, covariates), study.rate_base.people
     if model != "unconstrained" or base is None or "longitude" not in study.regions:
         return result.predict(population=people)
     # This model needs no region's margins, so it also serves those that have no flows.

@@ -25,7 +25,7 @@ def flow_indices(study: Selection) -> dict[str, float]:
     def make() -> dict[str, float]:
         if study.inputs.totals:
             return totals_indices(study)
-        if study.flows.hub and study.flows.absent != "zero":
+        if study.sole_known_region:
             return {"migrants": study.migrants}
         base = study.base
         if base is not None and base.isna().any():

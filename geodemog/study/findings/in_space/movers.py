@@ -50,7 +50,7 @@ def _profile(study: Selection, sex: str) -> AgeProfile:
 
 def _variance_per_migrant(study: Selection, role: str = "flows") -> float:
     """1 for a count; more for a survey, in which one answer stands for many people."""
-    if role != "flows" or (study.flows.hub and study.flows.absent != "zero"):
+    if role != "flows" or study.sole_known_region:
         return 1.0
     moves = moves_of(study)
     return max(1.0, float(moves.chance.sum() / (moves.flow.sum() or 1)))

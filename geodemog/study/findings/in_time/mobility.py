@@ -25,7 +25,7 @@ def _history(study: Selection) -> tuple[pd.DataFrame, float]:
     rows = table(study, "long_run").set_index("period").loc[periods]
     rows = rows[rows["migrants"] > 0]
     # One region's moves are not the country's.
-    if study.has_pairs and study.flows.hub and study.flows.absent != "zero":
+    if study.has_pairs and study.sole_known_region:
         rows = rows[:0]
     sampling = rows.get("migrants_moe", 0) / series.MARGIN_IN_ERRORS / rows["migrants"]
     return rows, float(np.maximum(sampling, rows["migrants"] ** -0.5).max())
