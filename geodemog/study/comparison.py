@@ -30,7 +30,7 @@ def dates_of(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
     usable = [date for date in dates[: dates.index(last) + 1] if date in values]
     if is_of_flows:
         usable = [date for date in usable if years(date) == years(last)]
-    if is_of_flows and indicator.name.endswith("rate"):
+    if indicator.is_rate_of_flows:
         # A rate on a population of decades later would pass for a change.
         usable = [date for date in usable if not study.at(date).far_base_year]
     return {date: values[date] for date in usable}

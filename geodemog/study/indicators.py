@@ -34,6 +34,11 @@ class Indicator:
     is_own: bool = False
     wording: str = ""
 
+    @property
+    def is_rate_of_flows(self) -> bool:
+        """Whether it is migrants per 1,000 of the study's rate base."""
+        return self.basis == "flows" and self.name.endswith("rate")
+
 
 def _of_flows(column: str, **kind: Any) -> Indicator:
     return Indicator(column, "flows", lambda study: balance(study)[column], **kind)
@@ -126,7 +131,15 @@ def _candidates(study: Selection) -> list[Indicator]:
 
 
 def values_of(indicator: Indicator, study: Selection) -> pd.Series:
-    """On every region of the study, NaN where there is no value."""
+    """An indicator's value in every region, NaN where it has none, to show to the user."""
+    values = _quiet_values(indicator, study)
+    if indicator.is_rate_of_flows:
+        study.note_far_base()
+    return values
+
+
+def _quiet_values(indicator: Indicator, study: Selection) -> pd.Series:
+    """`values_of` without the warning of a far rate base, for values that may never be shown."""
 
     def make() -> pd.Series:
         values = indicator.values(study).reindex(study.regions.index).astype(float)
@@ -145,7 +158,7 @@ def over_time(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
         values = {}
         for date in dates:
             with suppress(UnavailableError):
-                values[date] = values_of(indicator, study.at(date or None))
+                values[date] = _quiet_values(indicator, study.at(date or None))
         return values
 
     return study.once(("over time", indicator.name, study.sex), make, for_study=True)
@@ -162,14 +175,14 @@ def unclear_in(indicator: Indicator, study: Selection) -> pd.Series:
     if indicator.basis != "flows" or not indicator.diverging:
         return pd.Series(False, study.regions.index)
     net = _of_flows("net_migration")  # a rate and effectiveness have its sign, and so its doubt
-    is_shown = values_of(indicator, study).notna()
+    is_shown = _quiet_values(indicator, study).notna()
     return is_unclear(values_of(net, study), margins_for(net, study)) & is_shown
 
 
 def available(study: Selection) -> list[Indicator]:
     def has_values(indicator: Indicator) -> bool:
         try:
-            values_of(indicator, study)
+            _quiet_values(indicator, study)
         except GeodemogError:
             return False
         return True

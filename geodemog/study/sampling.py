@@ -87,7 +87,8 @@ def balance_margins(study: Selection, balance: pd.DataFrame) -> pd.DataFrame:
         return balance[[]]
     came, left = margins.arrivals, margins.departures
     both = np.hypot(came, left)  # no flow is both into and out of one region
-    people = np.nan if study.base is None else study.base.where(study.base > 0) / 1000
+    base = study.quiet_base
+    people = np.nan if base is None else base.where(base > 0) / 1000
     counts = {"in_migrants": came, "out_migrants": left, "net_migration": both}
     rates = {"in_rate": came, "out_rate": left, "net_rate": both, "gross_rate": both}
     # To first order, for 100 (in - out) / (in + out).

@@ -11,14 +11,14 @@ def totals_balance(study: Selection) -> pd.DataFrame:
     """As `migration.balance`, for the regions that have a figure."""
     totals = study.totals
     came, left, net = (totals[name].to_numpy(float) for name in totals)
-    return balance_of_totals(came, left, net, totals.index, study.base)
+    return balance_of_totals(came, left, net, totals.index, study.quiet_base)
 
 
 def totals_indices(study: Selection) -> dict[str, float]:
     """The indices of a system that need no pairs. A part of a country has none."""
     if not study.is_whole_system:
         return {}
-    base, migrants = study.base, study.migrants
+    base, migrants = study.quiet_base, study.migrants
     if base is not None and base.isna().any():
         study.inputs.note("no_intensity")
     people = np.nan if base is None else base.sum(skipna=False) or np.nan

@@ -4,6 +4,8 @@
 results. `flows`, `populations` and `places` each add the views of one kind of input.
 """
 
+from contextlib import suppress
+
 from geodemog._feedback.errors import UnavailableError, listed
 from geodemog._feedback.said import flag_aside, said
 from geodemog.study.selection.places import PlaceViews
@@ -34,6 +36,19 @@ class Selection(PopulationViews, PlaceViews):
             if (other.period, sex) == (self.period, self.sex):  # the default period, now named
                 self._share_flows_with(other)
         return other
+
+    def note_far_bases(self) -> None:
+        """Name the periods whose rates are of a far population, for results that show them all.
+
+        It is a note for each such population and no warning, as it bears on a part of the result.
+        """
+        periods_by_year: dict[str, list[str]] = {}
+        for period in self.periods:
+            with suppress(UnavailableError):  # a period may lack this sex
+                if year := self.at(period).far_base_year:
+                    periods_by_year.setdefault(year, []).append(period)
+        for year, periods in periods_by_year.items():
+            self.inputs.note("far_base", periods=periods, year=year)
 
     def earlier(self, period: str | int | None = None) -> "Selection":
         """A period with the same regions to compare this one with; by default the one before."""

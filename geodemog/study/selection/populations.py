@@ -93,13 +93,13 @@ class PopulationViews(FlowViews):
         days = self.inputs.census_days
         return days[year] if days.keys() >= {year, *self.years} else middle(year)
 
-    @cached_property
+    @property
     def rate_base(self) -> RateBase:
         """The population that rates are per 1,000 of, and the message that says which it is."""
         counts = self.inputs.population
-        if counts is None or self.sex not in counts.sexes:
-            return self._base_from_stayers()
-        return self._base_from_populations()
+        has_counts = counts is not None and self.sex in counts.sexes
+        make = self._base_from_populations if has_counts else self._base_from_stayers
+        return self.once(("rate base", self.period, self.sex), make, for_study=True)
 
     def _base_from_stayers(self) -> RateBase:
         stayers = self.stayers
@@ -135,13 +135,26 @@ class PopulationViews(FlowViews):
         return str(base.values["year"]) if base.message == _FAR_BASE else None
 
     def note_far_base(self) -> None:
-        """Warn of it, if rates have been worked out."""
-        if "rate_base" in vars(self) and (year := self.far_base_year):
+        """Warn if this period's rates are of a population more than five years from it."""
+        if year := self.far_base_year:
             self.inputs.note("far_base", periods=[self.period], year=year, warning=True)
 
     @property
     def base(self) -> pd.Series | None:
-        """The people that rates are of, in the order of `all_codes` or of `totals`; or None."""
+        """The people that rates are of, in the order of `all_codes` or of `totals`; or None.
+
+        Taking it warns the user if it was counted long before or after the flows.
+        """
+        self.note_far_base()
+        return self.quiet_base
+
+    @property
+    def quiet_base(self) -> pd.Series | None:
+        """`base` without its warning, for rates that are computed but may never be shown.
+
+        Every map computes the balance of every period, for example, only to choose its classes.
+        Code that goes on to show such rates calls `note_far_base`.
+        """
         people = self.rate_base.people
         if people is None:
             return None

@@ -47,7 +47,7 @@ def fit(
             study.distances,
             model=model,
             decay=decay,
-            population=study.base if model == "doubly" else study.full_base,
+            population=study.quiet_base if model == "doubly" else study.full_base,
             covariates=covariates_of(study, names, matrix.index) if names else None,
             errors=errors,
         )

@@ -66,12 +66,15 @@ def flows(study: Selection) -> pd.DataFrame:
 
 
 def balance(study: Selection) -> pd.DataFrame:
-    """Indexed by region. Moves to and from the unlisted rest of the country count."""
+    """Each region's migrants and rates. Moves to and from the unlisted rest of the country count.
+
+    Code that shows the rates must call `study.note_far_base`, or take `study.base`.
+    """
 
     def make() -> pd.DataFrame:
         if study.inputs.totals:
             return totals_balance(study)
-        base = study.base
+        base = study.quiet_base
         table = migration.balance(study.all_pairs, base).drop(ELSEWHERE, errors="ignore")
         if (
             base is not None

@@ -20,14 +20,14 @@ _OF_TOTALS = ["migrants", "intensity", "effectiveness", "aggregate_net_rate"]
 
 
 def flow_indices(study: Selection) -> dict[str, float]:
-    """The indices that need no model."""
+    """The indices that need no model. Code that shows their rates calls `note_far_base`."""
 
     def make() -> dict[str, float]:
         if study.inputs.totals:
             return totals_indices(study)
         if study.sole_known_region:
             return {"migrants": study.migrants}
-        base = study.base
+        base = study.quiet_base
         if base is not None and base.isna().any():
             study.inputs.note("no_intensity")
             base = None
@@ -53,6 +53,8 @@ def indices(study: Selection) -> pd.DataFrame:
     values: dict[str, float] = {}
     with suppress(UnavailableError):
         values |= flow_indices(study)
+        if "intensity" in values or "aggregate_net_rate" in values:
+            study.note_far_base()
         if (margins := margins_of(study)) and not np.isnan(margins.total):
             values["migrants_moe"] = margins.total
         if values.get("migrants", 0) > 0:

@@ -1,6 +1,5 @@
 """Change over the periods of the flows."""
 
-from collections import defaultdict
 from contextlib import suppress
 
 import pandas as pd
@@ -51,13 +50,11 @@ def trends(study: Selection) -> pd.DataFrame:
 @TABLES.add("region_trends", "periods")
 def region_trends(study: Selection, *, region: str | None = None) -> pd.DataFrame:
     """In, out and net migration of each region in each period."""
-    tables, far = {}, defaultdict[str | None, list[str]](list)
+    tables = {}
     for period in study.periods:
         then = study.at(period)
         tables[period] = with_balance_margins(then, balance(then))
-        far[then.far_base_year] += [period]
-    for year in filter(None, far):
-        study.inputs.note("far_base", periods=far[year], year=year)
+    study.note_far_bases()
     table = pd.concat(tables, names=["period", "code"]).reset_index("period")
     if region:
         table = table.loc[[region_with_flows(study, region)]]

@@ -34,6 +34,8 @@ def total(study: Selection) -> Iterator[Finding]:
     if not indices.get("migrants", 0) > 0:
         return
     margin, share = margins.total if margins else np.nan, indices.get("intensity", np.nan)
+    if share > 0:
+        study.note_far_base()
     values = {
         "migrants": indices["migrants"],
         "share": aside("balance.intensity", is_said=share > 0, share=share),
