@@ -233,10 +233,7 @@ class Study:
         FitError
             If the table's model has no solution on these data.
         """
-        selection = self._at(period, sex)
-        result = marked_table(selection, name, **options).copy()
-        selection.note_far_base()
-        return result
+        return marked_table(self._at(period, sex), name, **options).copy()
 
     def figure(
         self,

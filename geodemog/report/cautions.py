@@ -100,6 +100,7 @@ def study_notes(study: Selection) -> list[Note]:
         absent = [code for code in study.regions.index if code not in study.with_migrants]
         _, key, values = study.rate_base
         study.note_far_base()
+        study.note_far_bases()  # the explorer shows every period's rates
         notes += [] if study.far_base_year else [Note(key, values)]
         if absent:
             notes.append(Note("note.no_flows", {"regions": absent}))

@@ -32,7 +32,7 @@ def far_notes(study):
     ("make", "name", "options"),
     [
         ("figure", "ranking", {"indicator": "net_rate"}),
-        ("figure", "typology", {}),
+        ("table", "typology", {}),
         ("table", "migration", {}),
         ("table", "indices", {}),
         ("table", "findings", {}),
@@ -55,3 +55,9 @@ def test_rates_that_are_not_shown_give_no_warning(study):
 def test_a_table_of_every_period_names_them_in_one_note(study):
     study.table("region_trends")
     assert far_notes(study) == ["The rates for 1970 and 1971"]
+
+
+def test_a_report_names_the_periods_of_its_explorer_once(study, tmp_path):
+    page = study.report(tmp_path / "report.html").read_text("utf-8")
+    assert page.count("five years away") == 1
+    assert "The rates for 1970 and 1971" in page
