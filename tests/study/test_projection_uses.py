@@ -262,6 +262,16 @@ def test_cohort_change_varies_fertility_and_says_why_nothing_else():
         study.table("scenario_projection", scenario="Longer")
 
 
+def test_fewer_births_make_no_difference_at_all_to_the_old():
+    study = load(
+        scenarios=[{"name": "Fewer", "fertility": -15}],
+        population=PEOPLE.assign(population=PEOPLE["population"] * 997),
+    )
+    old = study.table("scenario_projection").query("measure == 'old_age'")
+    assert set(old["difference"]) == set(old["percent"]) == {0}
+    assert list(old["population"]) == list(old["baseline"])
+
+
 def test_tables_of_flows_say_when_a_scenario_does_not_bear_on_them():
     fewer, still = {"name": "Fewer", "fertility": -20}, {"name": "Still", "migration": -100}
     study = load(flows=FLOWS, scenarios=[fewer, still])

@@ -19,6 +19,7 @@ from geodemog.study.selection import Selection
 from geodemog.vocabulary.senses import Sense
 
 _EVERYONE = AgeGroup(0, math.inf)
+_ROUNDING = 1e-11  # relative; a hundredth of a person in a thousand million
 _COUNTED_BY = {"households": "headship", "pupils": "enrolment", "labour_force": "participation"}
 
 
@@ -164,6 +165,9 @@ def scenario_projection(
                 uses.people_in(each, [band], sexes, whole=focus == WHOLE).value
                 for each in (baseline, changed)
             )
+            # A band is a difference of running sums over the ages, so a change to the young
+            # leaves a rounding error in the old.
+            after = np.where(np.isclose(after, before, rtol=_ROUNDING, atol=0), before, after)
             gap = after - before
             columns = {"baseline": before, "population": after, "difference": gap}
             columns["percent"] = 100 * ratio(gap, before, otherwise=np.nan)
