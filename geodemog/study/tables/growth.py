@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from geodemog import population
-from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.errors import UnavailableError, listed
 from geodemog._feedback.said import flag_aside, said
 from geodemog._labels.ages import ALL
 from geodemog._labels.days import day_in
 from geodemog._labels.periods import gregorian_year
+from geodemog.joining.counting import MOVES
 from geodemog.joining.counts import WHOLE
 from geodemog.population._age_groups import AgeGroups
 from geodemog.study.catalogue import TABLES
@@ -83,14 +84,29 @@ def _day_asked_for(study: Selection, text: str) -> tuple[float, float]:
 def flows_between(study: Selection, start: float, end: float) -> pd.DataFrame:
     """The balance of the period of flows that runs from one census to the other."""
     for label in study.periods:
-        period = study.inputs.counting.span(label)
-        if (
-            period
-            and period.end == end
-            and end - start in (period.years, period.end - period.start)
-        ):
+        span = study.inputs.counting.span(label)
+        is_same_time = (
+            span and span.end == end and end - start in (span.years, span.end - span.start)
+        )
+        if is_same_time and not study.at(label).is_lifetime:
             return balance(study.at(label))
     raise UnavailableError(said("need_flows_between_dates", period=f"{start:g}-{end:g}"))
+
+
+def flows_beside_events(study: Selection, start: float, end: float) -> pd.DataFrame:
+    """The balance of the flows that cover the same time as the births and deaths between counts.
+
+    A register's moves of 2019 are events, like the births of 2019, and so follow the count of 2019
+    unless that was taken late in the year. A census's migrants of 2019 moved before its count.
+    """
+    counting = study.inputs.counting
+    is_yearly = all(label.isdecimal() and counting.years(label) == 1 for label in study.periods)
+    if not (counting.kind == MOVES and is_yearly and end - start == 1):
+        return flows_between(study, start, end)
+    year = str(int((study.day_of(f"{start:g}") + study.day_of(f"{end:g}")) / 2))
+    if year not in study.periods:
+        raise UnavailableError(said("need_flows_in", period=year, periods=listed(study.periods)))
+    return balance(study.at(year))
 
 
 def given_components(study: Selection) -> pd.DataFrame:
@@ -119,7 +135,7 @@ def growth_components(study: Selection, *, base: str | int | None = None) -> pd.
                 events_between(study, role, study.sex, start, end), before.index, role
             )
         with suppress(UnavailableError):
-            known["net_internal"] = flows_between(study, start, end)["net_migration"]
+            known["net_internal"] = flows_beside_events(study, start, end)["net_migration"]
     return study.named(population.balancing_equation(known))
 
 

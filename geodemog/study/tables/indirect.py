@@ -28,7 +28,7 @@ from geodemog.study.demography import (
 )
 from geodemog.study.lacking import need_of, term
 from geodemog.study.selection import Selection
-from geodemog.study.tables.growth import by_region, flows_between, interval
+from geodemog.study.tables.growth import by_region, flows_beside_events, interval
 
 _BY_COHORT = ("census_survival", "life_table")
 _FAMILIES = ("national_growth", "vital_statistics", *_BY_COHORT, "birthplace")
@@ -300,7 +300,8 @@ def indirect_by_age(
 def probability_rates(study: Selection, *, base: Base = None) -> pd.DataFrame:
     """In, out and net rates per 1,000 of those at risk, allowing for births and deaths."""
     before, after, start, end = interval(study, base)
-    moves = flows_between(study, start, end).reindex(before.index)[["in_migrants", "out_migrants"]]
+    moves = flows_beside_events(study, start, end)[["in_migrants", "out_migrants"]]
+    moves = moves.reindex(before.index)
     return study.named(
         migration.probability_rates(
             before, after, **_vital(study, before.index, start, end), **moves
