@@ -122,26 +122,23 @@ def file_of(study: Selection) -> str:
 
 
 def earlier_matrix(study: Selection, regions: pd.Index, base: Base) -> pd.DataFrame:
-    earlier = _earlier(study, base)
+    earlier = study.strictly_earlier(base)
     if not (matrix := earlier.whole_matrix.loc[regions, regions]).any(axis=None):
         raise UnavailableError(said("need_earlier_flows", period=study.period))
     study.inputs.note("estimate_seed", period=earlier.period)
     return matrix
 
 
-def _earlier(study: Selection, base: Base) -> Selection:
-    earlier = study.earlier(base)
-    if study.periods.index(earlier.period) >= study.periods.index(study.period):
-        raise InputError(said("base_not_before", year=study.period, given=base))
-    return earlier
-
-
 def birthplace_censuses(study: Selection, base: Base) -> tuple[Selection, Selection]:
-    if study.has_pairs and study.is_lifetime and (earlier := _earlier(study, base)).is_lifetime:
-        if study.has_unpaired_migrants:
-            study.inputs.note("estimate_known_pairs", warning=True)
-        return earlier, study
-    raise UnavailableError(said("need_birthplaces"))
+    """Two periods of flows by birthplace: the earlier one, then the study's own."""
+    if not (study.has_pairs and study.is_lifetime):
+        raise UnavailableError(said("need_birthplaces"))
+    earlier = study.strictly_earlier(base)
+    if not earlier.is_lifetime:
+        raise UnavailableError(said("need_birthplaces"))
+    if study.has_unpaired_migrants:
+        study.inputs.note("estimate_known_pairs", warning=True)
+    return earlier, study
 
 
 def births_and_deaths(

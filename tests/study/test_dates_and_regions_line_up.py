@@ -61,3 +61,9 @@ def test_a_registers_moves_are_of_the_same_year_as_its_births():
 def test_transitions_end_at_their_date_and_lifetimes_are_no_years_migration():
     assert components_of_a("transitions")["net_internal"] == -40
     assert pd.isna(components_of_a("lifetime").get("net_internal"))
+
+
+def test_the_birthplace_method_refuses_a_later_base():
+    study = geodemog.load(flows=FLOWS, kind="lifetime")
+    with pytest.raises(InputError, match="before 2019"):
+        study.table("indirect", method="birthplace", survival=0.9, period=2019, base=2020)

@@ -6,7 +6,7 @@ results. `flows`, `populations` and `places` each add the views of one kind of i
 
 from contextlib import suppress
 
-from geodemog._feedback.errors import UnavailableError, listed
+from geodemog._feedback.errors import InputError, UnavailableError, listed
 from geodemog._feedback.said import flag_aside, said
 from geodemog.study.selection.places import PlaceViews
 from geodemog.study.selection.populations import PopulationViews, by_date, middle
@@ -68,4 +68,11 @@ class Selection(PopulationViews, PlaceViews):
                     flag=flag_aside("--merge"),
                 )
             )
+        return other
+
+    def strictly_earlier(self, period: str | int | None = None) -> "Selection":
+        """`earlier`, for methods that would run backwards if the user named a later period."""
+        other = self.earlier(period)
+        if self.periods.index(other.period) >= self.periods.index(self.period):
+            raise InputError(said("base_not_before", year=self.period, given=period))
         return other

@@ -140,7 +140,7 @@ def cohorts(study: Selection, family: str, base: Base) -> pd.DataFrame:
 def _birthplace(study: Selection, base: Base, survival: float | None) -> pd.DataFrame:
     if not (study.flows and study.is_lifetime) and survival is None:
         raise UnavailableError(said("need_birthplaces"))
-    earlier = study.earlier(base)
+    earlier = study.strictly_earlier(base)
     if survival is None:
         with suppress(UnavailableError):
             alive = cohorts(study.at(study.period), "census_survival", earlier.period).dropna()
