@@ -67,3 +67,10 @@ def test_the_birthplace_method_refuses_a_later_base():
     study = geodemog.load(flows=FLOWS, kind="lifetime")
     with pytest.raises(InputError, match="before 2019"):
         study.table("indirect", method="birthplace", survival=0.9, period=2019, base=2020)
+
+
+def test_one_regions_life_table_gives_no_other_its_reproduction_rate():
+    deaths = by_age("deaths", {"A": 20, "B": None})
+    study = geodemog.load(population=PEOPLE, births=BIRTHS, deaths=deaths)
+    assert pd.isna(study.table("fertility").iloc[1].get("nrr"))
+    assert study.table("fertility", region="A").at[0, "nrr"] > 0

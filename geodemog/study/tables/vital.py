@@ -22,6 +22,7 @@ from geodemog.study.demography import (
     person_years,
     rebuilt_life_table,
 )
+from geodemog.study.lacking import DEATHS_BY_AGE
 from geodemog.study.selection import Selection
 
 _INFANT = ("infant", "neonatal", "early_neonatal", "post_neonatal", "stillbirths", "maternal")
@@ -74,26 +75,34 @@ def _survival(
     births: Events, mothers: pd.DataFrame, region: str | None
 ) -> pd.DataFrame | pd.Series | None:
     """The share of girls who live to each age group: given, or from the women's life table."""
-    study, groups = births.study, AgeGroups.of(mothers.columns)
-    lived = None
-    with suppress(UnavailableError):
+    try:
         lived = births.by_age(ALL, "survival")
-    if lived is None:
-        with suppress(UnavailableError):
-            if columns := given_life_table(study, "female", births.period):
-                lived = person_years(columns)
-            else:
-                lived = life_tables(study, "female", region)["Lx"].pipe(widened, "age") / RADIX
-            edges = groups.closed_edges
-            fits = np.isin(edges, AgeGroups.of(lived.columns).edges).all()
-            lived = (
-                (regrouped(lived, edges) / groups.widths).set_axis(mothers.columns, axis=1)
-                if fits
-                else None
-            )
-    if lived is None or (len(lived) > 1 and not mothers.index.isin(lived.index).all()):
-        return None
-    return lived.iloc[0] if len(lived) == 1 else lived
+    except UnavailableError:
+        try:
+            lived = _survival_by_life_table(births, mothers, region)
+        except UnavailableError:
+            return None
+    if len(lived) == 1:
+        return lived.iloc[0]
+    return lived if mothers.index.isin(lived.index).all() else None
+
+
+def _survival_by_life_table(
+    births: Events, mothers: pd.DataFrame, region: str | None
+) -> pd.DataFrame:
+    """The mean share of girls alive in each of the mothers' age groups."""
+    study, groups = births.study, AgeGroups.of(mothers.columns)
+    if columns := given_life_table(study, "female", births.period):
+        lived = person_years(columns)
+    else:
+        lived = life_tables(study, "female", region)["Lx"].pipe(widened, "age") / RADIX
+        # The country's deaths serve every region, but one region's serve no other.
+        if WHOLE not in lived.index and not mothers.index.isin(lived.index).all():
+            raise UnavailableError(DEATHS_BY_AGE)
+    edges = groups.closed_edges
+    if not np.isin(edges, AgeGroups.of(lived.columns).edges).all():
+        raise UnavailableError(DEATHS_BY_AGE)
+    return (regrouped(lived, edges) / groups.widths).set_axis(mothers.columns, axis=1)
 
 
 @TABLES.add("fertility", "births")
