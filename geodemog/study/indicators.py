@@ -161,7 +161,9 @@ def over_time(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
                 values[date] = _quiet_values(indicator, study.at(date or None))
         return values
 
-    return study.once(("over time", indicator.name, study.sex), make, for_study=True)
+    # One with no dates of its own, such as total fertility, is of the period asked for.
+    period = None if indicator.basis else study.asked_period
+    return study.once(("over time", indicator.name, period, study.sex), make, for_study=True)
 
 
 def margins_for(indicator: Indicator, study: Selection) -> pd.Series:

@@ -74,3 +74,12 @@ def test_one_regions_life_table_gives_no_other_its_reproduction_rate():
     study = geodemog.load(population=PEOPLE, births=BIRTHS, deaths=deaths)
     assert pd.isna(study.table("fertility").iloc[1].get("nrr"))
     assert study.table("fertility", region="A").at[0, "nrr"] > 0
+
+
+def test_an_indicator_of_births_follows_the_period_asked_for():
+    latest = geodemog.load(population=PEOPLE, births=BIRTHS)._selection
+    shown = [
+        over_time(find_indicator(study, "tfr"), study)[""]["A"]
+        for study in (latest.at("2019"), latest)
+    ]
+    assert shown == pytest.approx([35 * 30 / 1000, 35 * 60 / 1000])
