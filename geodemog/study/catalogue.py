@@ -103,6 +103,8 @@ NEEDS: dict[str, tuple[Callable[[Selection], bool], str]] = {
 
 @dataclass(frozen=True)
 class Entry(Generic[T]):
+    """A table or figure: its name, the keys of `NEEDS` that it requires, and its function."""
+
     name: str
     needs: tuple[str, ...]
     make: Callable[..., T]
@@ -117,6 +119,7 @@ class Entry(Generic[T]):
         return [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
 
     def lacks(self, study: Selection) -> list[str]:
+        """The words for each input that it needs and the study has not."""
         return [
             PAIRS if need == "flows" and study.inputs.totals else NEEDS[need][1]
             for need in self.needs
@@ -125,6 +128,8 @@ class Entry(Generic[T]):
 
 
 class Catalogue(Generic[T]):
+    """All the tables, or all the figures, by name."""
+
     def __init__(self, kind: Literal["table", "figure"]) -> None:
         self.kind = kind
         self._entries: dict[str, Entry[T]] = {}
@@ -148,6 +153,7 @@ class Catalogue(Generic[T]):
         self._entries = {entry.name: entry for entry in entries}
 
     def entry(self, name: str) -> Entry[T]:
+        """The entry of a name. Raises InputError, with the nearest name, if there is none."""
         if name not in self._entries:
             near = get_close_matches(str(name), self._entries, 1)
             fault = (
@@ -162,6 +168,7 @@ class Catalogue(Generic[T]):
         return self._entries[name]
 
     def make(self, name: str, study: Selection, *arguments: Any, **options: Any) -> T:
+        """Make an entry, after checking its options and needs. A refusal names the entry."""
         entry = self.entry(name)
         if unknown := [option for option in options if option not in entry.options]:
             fault = (

@@ -23,20 +23,14 @@ def account_of(inputs: Inputs, lang: str = "en") -> list[dict[str, Any]]:
     """One record for each input, then one for the study with its notes and faults."""
     records: list[dict[str, Any]] = []
     if inputs.geography:
-        file = inputs.settings.option("boundaries", "file")
-        name = (
-            "the atlas" if file is None else str(file) if isinstance(file, Path) else "a data frame"
-        )
+        name = _boundaries_name(inputs)
         records.append({"input": "boundaries", "file": name, **inputs.geography.choices})
     faults = list(inputs.faults)
     inputs.note_defects()
     totals: dict[str, dict[str, Any]] = {}
     try:
-        totals = (
-            {}
-            if faults
-            else _totals(Selection(inputs, inputs.settings.period, inputs.settings.sex))
-        )
+        if not faults:
+            totals = _totals(Selection(inputs, inputs.settings.period, inputs.settings.sex))
     except GeodemogError as error:
         faults.append(as_said(error))
     for role, join in inputs.joins.items():
@@ -60,24 +54,38 @@ def account_of(inputs: Inputs, lang: str = "en") -> list[dict[str, Any]]:
     return records
 
 
+def _boundaries_name(inputs: Inputs) -> str:
+    file = inputs.settings.option("boundaries", "file")
+    if file is None:
+        return "the atlas"
+    return str(file) if isinstance(file, Path) else "a data frame"
+
+
+def _kind_of_layout(description: Description) -> str:
+    """How a table of flows is laid out; nothing for any other table."""
+    if description.source.is_of_pairs:
+        return "matrix" if description.is_matrix else "list of pairs"
+    return "totals by region" if description.source.is_of_totals else ""
+
+
 def _how_it_was_read(description: Description) -> dict[str, Any]:
+    """The facts of one table's reading. Those that are empty or false are left out."""
     source = description.source
     first, counts = source.layout[0], description.count_titles
     is_matrix = description.is_matrix and source.is_of_pairs
-    ranges = [
-        Range(range(max(x.header_rows, default=-1) + 1, x.cells.rows.stop), range(c[0], c[-1] + 1))
-        for x in source.layout
-        if (c := x.columns_that(COUNT)) and not source.is_frame
-    ]
+    ranges = []  # of the cells that hold the counts
+    for layout in source.layout:
+        columns = layout.columns_that(COUNT)
+        if columns and not source.is_frame:
+            rows = range(max(layout.header_rows, default=-1) + 1, layout.cells.rows.stop)
+            ranges.append(Range(rows, range(columns[0], columns[-1] + 1)))
     facts = {
         "format": description.format,
         "encoding": description.encoding,
         "separator": description.separator,
         "sheet": list(description.sheets),
         "sheets_not_used": list(description.sheets_not_used),
-        "layout": ("matrix" if is_matrix else "list of pairs")
-        if source.is_of_pairs
-        else "totals by region" * source.is_of_totals,
+        "layout": _kind_of_layout(description),
         "rows": first.first_side if is_matrix or source.rows else None,
         "direction_from": description.direction_from if source.is_of_pairs else None,
         "lifetime": description.is_lifetime,
@@ -100,6 +108,7 @@ def _how_it_was_read(description: Description) -> dict[str, Any]:
 
 
 def _labels(join: Join, inputs: Inputs) -> list[dict[str, Any]]:
+    """Each label of a table, with the region that it was taken for, and how."""
     gazetteer = inputs.joiner.gazetteer if inputs.joiner else None
     names = inputs.geography.regions["name"] if inputs.geography else {}
     return [
@@ -121,6 +130,7 @@ def _labels(join: Join, inputs: Inputs) -> list[dict[str, Any]]:
 
 
 def _totals(study: Selection) -> dict[str, dict[str, Any]]:
+    """By input, the sums that a user can compare with their own; and the largest flow in words."""
     totals: dict[str, dict[str, Any]] = {}
     national = study.inputs.national_projection
     tables = study.inputs.counts | ({"national_projection": national} if national else {})

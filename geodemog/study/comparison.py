@@ -20,7 +20,7 @@ _BY_PER_CENT = ("population", "density", "inhabited_density")
 
 
 def dates_of(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
-    """Its values at each date up to the study's own. Flows must cover spans of one length."""
+    """An indicator at each date up to the study's own. Flows must cover spans of one length."""
     if not indicator.basis:
         return {}
     is_of_flows = indicator.basis == "flows"
@@ -37,7 +37,7 @@ def dates_of(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
 
 
 def sexes_of(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
-    """Its values for men and for women. Empty if either is lacking, or if sex makes no odds."""
+    """An indicator for men and for women. Empty if either is lacking, or sex makes no odds."""
     found = {}
     for sex in (sex for sex in study.sexes if sex != ALL and indicator.basis):
         with suppress(UnavailableError):
@@ -57,6 +57,8 @@ def regions_with(values: pd.Series) -> frozenset[Hashable]:
 
 @dataclass(frozen=True)
 class Change:
+    """How an indicator changed in each region between two dates."""
+
     first: str
     last: str
     values: pd.Series
@@ -66,7 +68,7 @@ class Change:
 
 
 def change_in(indicator: Indicator, study: Selection, base: str | int | None = None) -> Change:
-    """Since `base`; by default, since the first date that has the same regions."""
+    """An indicator's change since `base`, or since the first date that has the same regions."""
     dated = dates_of(indicator, study)
     if len(dated) < 2:
         raise UnavailableError(said("need_two_dates_of"))

@@ -24,7 +24,10 @@ Explain = Callable[[pd.Index, str, str], dict[str, Parent]]
 
 @dataclass
 class ConstantUnits:
-    """A unit has the code of its largest member at the last date."""
+    """Regions gathered into units of unchanged land.
+
+    A unit has the code of its largest member at the last date.
+    """
 
     sizes: pd.DataFrame  # regions by dates: people or moves, NaN where a region has none
     dates: list[str] = field(default_factory=list)  # those that can be compared
@@ -44,7 +47,7 @@ class ConstantUnits:
         return pd.Series(units, dtype=object).drop(self.left_out, errors="ignore")
 
     def members(self, unit: str) -> tuple[str, ...]:
-        """Those that exist at the last date, the chief one first. Messages take it as a region."""
+        """A unit's regions at the last date, the chief one first. Messages take it as a region."""
         return (unit, *self._lesser_members.get(unit, ()))
 
     @cached_property
@@ -57,6 +60,7 @@ class ConstantUnits:
 
     @cached_property
     def merged(self) -> list[tuple[str, ...]]:
+        """The members of each unit that is made of several regions."""
         return [self.members(u) for u in self.unit_of[self.unit_of.duplicated()].unique()]
 
     def summed(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -90,7 +94,7 @@ def _walk_back(sizes: pd.DataFrame, explain: Explain) -> ConstantUnits:
     dates, shares = list(sizes.columns), (sizes / sizes.sum()).max(axis=1)
     units = ConstantUnits(sizes, dates[-1:])
     for date, following in zip(dates[-2::-1], dates[:0:-1], strict=True):
-        kept = units.dates[0]
+        kept = units.dates[0]  # the earliest date kept so far
         has_then, has_later = sizes[date].notna(), sizes[kept].notna()
         odd = sizes.index[has_then != has_later].difference(units.left_out, sort=False)
         found: dict[str, Parent] = {}
@@ -99,6 +103,7 @@ def _walk_back(sizes: pd.DataFrame, explain: Explain) -> ConstantUnits:
             found |= explain(odd[has_then[odd].to_numpy()], kept, date)
         found = {c: parent for c, parent in found.items() if parent.code not in units.left_out}
         parents = found | units.parents
+        # A region that gave way to its parts is accounted for by being their parent.
         wholes = [parent.code for parent in parents.values() if parent.evidence == "name"]
         rest = odd.difference([*parents, *wholes], sort=False)
         is_parent = rest.isin([parent.code for parent in parents.values()])
@@ -110,6 +115,7 @@ def _walk_back(sizes: pd.DataFrame, explain: Explain) -> ConstantUnits:
 
 
 def _tell(study: Selection, units: ConstantUnits, basis: str) -> None:
+    """Note which regions were joined or left out, and which dates cannot be compared."""
     note, what = study.inputs.note, f"constant.{basis}"
     if units.merged:
         note("constant_units", what=what, regions=units.merged)
@@ -123,7 +129,7 @@ def _tell(study: Selection, units: ConstantUnits, basis: str) -> None:
 
 
 def population_units(study: Selection) -> ConstantUnits:
-    """Those of the populations, up to the year shown."""
+    """The constant units of the populations, up to the year shown."""
 
     def make() -> ConstantUnits:
         people = study.populations.loc[:, : study.year].dropna(how="all")
@@ -139,13 +145,15 @@ def population_units(study: Selection) -> ConstantUnits:
 def _explain_by_people(
     study: Selection, people: pd.DataFrame, new: pd.Index, first: str, second: str
 ) -> dict[str, Parent]:
+    """The parents of regions that are `new` at the second date, by names or by populations."""
     if new.empty:
         return {}
     before, after = people[first], people[second]
     gone = people.index[before.notna() & after.isna()]
     # The regions' own pace is that of the step before, if that was no shorter.
-    at, trend = list(people.columns).index(first), before[:0]
-    at += -1 if middle(first) < middle(second) else 1
+    trend = before[:0]
+    at = list(people.columns).index(first)
+    at += -1 if middle(first) < middle(second) else 1  # a merger is read backwards
     if 0 <= at < people.shape[1]:
         other = people.columns[at]
         step, earlier_step = middle(second) - middle(first), middle(first) - middle(other)
@@ -163,13 +171,14 @@ def moves_in(study: Selection, period: str) -> pd.DataFrame:
 
 
 def _gross(study: Selection, rows: pd.DataFrame) -> pd.Series:
+    """Each region's moves in and out, among some records."""
     nodes, values = study.flows.nodes, rows["value"].fillna(0)
     sums = sum(np.bincount(rows[side], values, len(nodes)) for side in ("origin", "destination"))
     return pd.Series(sums, nodes)
 
 
 def flow_units(study: Selection) -> ConstantUnits:
-    """Those of the flows, up to the period shown. A region with no moves at all is not there."""
+    """The flows' constant units, up to the period shown. A region with no moves is not there."""
 
     def make() -> ConstantUnits:
         if study.inputs.totals:
@@ -201,6 +210,7 @@ def _units_of_totals(study: Selection) -> ConstantUnits:
 def _explain_by_flows(
     study: Selection, gross: pd.DataFrame, new: pd.Index, first: str, second: str
 ) -> dict[str, Parent]:
+    """The parents of regions that are `new` in the second period, by flows or by populations."""
     new = new.drop(ELSEWHERE, errors="ignore")
     new = new[(gross.loc[new, second] > 0.1 * _SLIGHT_REGION * gross[second].sum()).to_numpy()]
     if new.empty:
@@ -223,7 +233,9 @@ def _explain_by_flows(
         return found
     # Populations are the better witness, if they too lack the region at the date in question.
     gaps = pd.Series({year: abs(middle(year) - middle(first)) for year in counted.dates}).dropna()
-    for code in new.intersection(list(counted.parents)) if len(gaps) else ():
+    if gaps.empty:
+        return found
+    for code in new.intersection(list(counted.parents)):
         parent = counted.parents[code]
         if np.isnan(counted.sizes.at[code, gaps.idxmin()]) and parent.code in lasting:
             found[code] = parent

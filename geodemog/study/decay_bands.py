@@ -32,18 +32,19 @@ def _band(edges: Floats, km: Floats) -> NDArray[np.uint8]:
 
 
 def bands_of(km: Floats) -> NDArray[np.uint8]:
+    """The number of each distance's band, with edges set by these distances."""
     return _band(_edges(km[:: 1 + len(km) // _SAMPLE]), km)
 
 
 def sums_by_band(study: Selection, fits: Sequence[GravityFit]) -> pd.DataFrame:
-    """From the matrices."""
+    """The sums by band, from the matrices of distances, flows and fitted flows."""
     known = ~np.isnan(fits[0].fitted.to_numpy())
     km, migrants = study.distances.to_numpy()[known], study.matrix.to_numpy()[known]
     return _sums(km, migrants, fits, [fit.fitted.to_numpy()[known] for fit in fits])
 
 
 def sums_without_matrices(study: Selection, fits: Sequence[SparseFit]) -> pd.DataFrame:
-    """The same, from the listed pairs if only they are known."""
+    """The sums by band, from the listed pairs if only they are known, and else from tiles."""
     pairs, is_open = study.pairs, fits[0].is_open
     if is_open is None:
         return _sums_in_tiles(study, fits)
@@ -56,7 +57,7 @@ def sums_without_matrices(study: Selection, fits: Sequence[SparseFit]) -> pd.Dat
 def _sums(
     km: Floats, migrants: Floats, fits: Sequence[GravityFit | SparseFit], fitted: list[Floats]
 ) -> pd.DataFrame:
-    """Each array has a value for each known pair."""
+    """The sums by band, from arrays that have a value for each known pair."""
     band, slope = bands_of(km), fits[0].coefficients.at["distance", "estimate"]
     fade = slope * (np.log(km) if fits[0].decay == "power" else km)
     sums = {
@@ -71,11 +72,12 @@ def _sums(
 
 
 def _sums_in_tiles(study: Selection, fits: Sequence[SparseFit]) -> pd.DataFrame:
-    """Over all pairs, a tile at a time, less the unknown ones."""
+    """The sums by band over all pairs, a tile at a time, less those of the unknown pairs."""
     pairs, points, size = study.pairs, study.distance_points, len(study.codes)
     assert points is not None  # a sparse fit is made from them
     closed = np.sort(np.ravel_multi_index(closed_cells(pairs), (size, size)))
     known = size**2 - len(closed)
+    # Sample the same known cells as `bands_of` would, by stepping over the closed ones.
     ranks = np.arange(0, known, 1 + known // _SAMPLE)
     sample = ranks + np.searchsorted(closed - np.arange(len(closed)), ranks, "right")
     edges = _edges(points.between(*np.divmod(sample, size)))

@@ -22,12 +22,18 @@ from geodemog.study.selection import Selection, middle
 from geodemog.vocabulary.text import plain
 
 _SPLIT_YEAR = re.compile(r"\d{4} ?(?:/|\W ?\d\d(?!\d))|(?<!\d)\d\d ?\W ?\d{4}")
+# Columns beside the events that are levels at a date, and so are not divided by the period's years.
+_STOCKS = ("population", "women", "married", "survival")
+_FAR_YEARS = 2.5  # between the events and the people at risk, beyond which the note is a warning
 
 
 def nearest_period(counts: Counts, period: str) -> str:
-    """The latest of those nearest in time; the last, if there are no dates."""
-    gaps = np.nan_to_num([abs(middle(own) - middle(period)) for own in counts.periods])
-    return period if period in counts.periods else counts.periods[-1 - int(np.argmin(gaps[::-1]))]
+    """The table's period nearest in time to one given: the later of two, or the last if undated."""
+    if period in counts.periods:
+        return period
+    latest_first = counts.periods[::-1]
+    gaps = np.nan_to_num([abs(middle(own) - middle(period)) for own in latest_first])
+    return latest_first[int(np.argmin(gaps))]
 
 
 def known_ages(study: Selection, table: pd.DataFrame) -> pd.DataFrame:
@@ -43,6 +49,7 @@ def known_ages(study: Selection, table: pd.DataFrame) -> pd.DataFrame:
 def people_by_age(
     study: Selection, year: str, sex: str, counts: Counts | None = None
 ) -> pd.DataFrame:
+    """Regions by ages, from the study's populations or `counts`. Unknown ages are shared out."""
     counts = counts or study.inputs.population
     table = counts.by_age(year, sex) if counts else pd.DataFrame()
     if table.drop(columns=UNKNOWN, errors="ignore").empty:
@@ -74,10 +81,7 @@ def span_of_events(study: Selection, role: str, period: str) -> float:
     dates = dated(period)
     if dates and dates.start == dates.end:
         return dates.years
-    years = dates.end - dates.start if dates else 1
-    is_between_censuses = dates and {dates.start, dates.end} <= set(map(middle, study.years))
-    if dates and years % 5 and not (is_between_censuses or _is_a_split_year(study, role, dates)):
-        years += 1
+    years = _years_of_span(study, role, dates) if dates else 1
     file = study.inputs.settings.source(role).short_name
     if period:
         study.inputs.note(
@@ -88,8 +92,17 @@ def span_of_events(study: Selection, role: str, period: str) -> float:
     return years
 
 
+def _years_of_span(study: Selection, role: str, dates: Period) -> float:
+    """A span of events counts both its end years, unless it runs from one instant to another."""
+    years = dates.end - dates.start
+    is_between_censuses = {dates.start, dates.end} <= set(map(middle, study.years))
+    if years % 5 == 0 or is_between_censuses or _is_a_split_year(study, role, dates):
+        return years
+    return years + 1
+
+
 def _is_a_split_year(study: Selection, role: str, dates: Period) -> bool:
-    """ "2010/11" is one fiscal year, and so is 2010-2011 if 2011-2012 follows it."""
+    """Whether a span is one fiscal year, as "2010/11" is, or 2010-2011 before 2011-2012."""
     written = study.inputs.descriptions[role].written_periods
     others = [period for period in map(dated, written) if period and period.start < period.end]
     is_in_a_chain = any(dates.start == p.end or dates.end == p.start for p in others)
@@ -110,16 +123,19 @@ def events_between(study: Selection, role: str, sex: str, start: float, end: flo
             said("need_counts_of_sex", what=term(role), sex=term(sex), flag=flag_aside(f"--{role}"))
         )
     totals = counts.totals(sex)
-    exact = [label for label in totals if label in ("", f"{start:g}-{end:g}")]
+    first, last = f"{start:g}", f"{end:g}"
+    exact = [label for label in totals if label in ("", f"{first}-{last}")]
     if exact:
         return totals[exact[0]]
-    days = study.day_of(f"{start:g}"), study.day_of(f"{end:g}")
-    if days == (start, end) or not {f"{start:g}", f"{end:g}"} <= set(study.years):
+    days = study.day_of(first), study.day_of(last)
+    if days == (start, end) or not {first, last} <= set(study.years):
         return _events_within(study, role, totals, start, end)
     with suppress(UnavailableError):
         return _events_within(study, role, totals, *days)
+    # The events do not reach the census days, so whole years' are stretched to that length.
     in_whole_years = _events_within(study, role, totals, start, end)
-    if abs((scale := (days[1] - days[0]) / (end - start)) - 1) > 0.001:
+    scale = (days[1] - days[0]) / (end - start)
+    if abs(scale - 1) > 0.001:
         study.inputs.note("events_scaled", file=study.inputs.settings.source(role).short_name)
         return in_whole_years * scale
     return in_whole_years
@@ -133,8 +149,10 @@ def _events_within(
     for label in totals:
         if dates := dated(label):
             years = span_of_events(study, role, label)
-            if (inside := min(dates.start + years, end) - max(dates.start, start)) > 0:
-                shares[label], covered = inside / years, covered + inside
+            inside = min(dates.start + years, end) - max(dates.start, start)
+            if inside > 0:
+                shares[label] = inside / years
+                covered += inside
     if not math.isclose(covered, end - start):
         raise UnavailableError(
             said("need_every_year", what=term(role), first=f"{start:g}", last=f"{end - 1:g}")
@@ -164,6 +182,7 @@ class Events:
         return cls(study, role, period, span_of_events(study, role, period))
 
     def _counts(self, kind: str | None, sex: str) -> Counts:
+        """The table of the events, or of a `kind` of column beside them, if it has this sex."""
         inputs = self.study.inputs
         counts = inputs.column_beside(self.role, kind) if kind else inputs.counts.get(self.role)
         if counts is None or self.period not in counts.periods or sex not in counts.sexes:
@@ -178,7 +197,7 @@ class Events:
         return counts
 
     def total(self, sex: str, kind: str | None = None) -> pd.Series:
-        """`kind` names a column beside the counts."""
+        """Each region's events a year, or its figure in the `kind` of column beside them."""
         totals = self._counts(kind, sex).totals(sex)
         if self.period not in totals:
             raise UnavailableError(
@@ -192,6 +211,7 @@ class Events:
         return totals[self.period] / (1 if kind in _STOCKS else self.years)
 
     def by_age(self, sex: str, kind: str | None = None) -> pd.DataFrame:
+        """Events a year as regions by ages, or the figures of the `kind` of column beside them."""
         table = self._counts(kind, sex).by_age(self.period, sex)
         if table.drop(columns=UNKNOWN, errors="ignore").empty:
             raise UnavailableError(said("need_counts_by_age", what=term(kind or self.role)))
@@ -200,12 +220,14 @@ class Events:
     def at_risk(self, sex: str, regions: pd.Index, *, ages: bool = True) -> pd.DataFrame:
         """The population beside the events, else the study's at the nearest date."""
         study = self.study
-        for kind in ("women", "population") if sex == "female" else ("population",):
+        kinds = ("women", "population") if sex == "female" else ("population",)
+        for kind in kinds:
+            if not study.inputs.column_beside(self.role, kind):
+                continue
+            # A column of women, or of people beside mothers' ages, has no sex in its table.
             own = ALL if kind == "women" or (self.role == "births" and ages) else sex
-            if study.inputs.column_beside(self.role, kind):
-                return (
-                    self.by_age(own, kind) if ages else self.total(own, kind).to_frame()
-                ).reindex(regions)
+            beside = self.by_age(own, kind) if ages else self.total(own, kind).to_frame()
+            return beside.reindex(regions)
         counts = study.inputs.population
         if counts is None or sex not in counts.sexes:
             raise UnavailableError(
@@ -215,16 +237,12 @@ class Events:
             )
         year = nearest_period(counts, self.period)
         if year and year != self.period:
-            study.inputs.note(
-                "vital_base", year=year, warning=abs(middle(year) - middle(self.period)) > 2.5
-            )
+            is_far = abs(middle(year) - middle(self.period)) > _FAR_YEARS
+            study.inputs.note("vital_base", year=year, warning=is_far)
         people = people_by_age(study, year, sex) if ages else counts.totals(sex)[[year]].dropna()
-        return (of_place(study, people, WHOLE) if list(regions) == [WHOLE] else people).reindex(
-            regions
-        )
-
-
-_STOCKS = ("population", "women", "married", "survival")
+        if list(regions) == [WHOLE]:
+            people = of_place(study, people, WHOLE)
+        return people.reindex(regions)
 
 
 def given_life_table(study: Selection, sex: str, near: str) -> dict[str, pd.DataFrame]:
@@ -265,6 +283,7 @@ def rebuilt_life_table(columns: dict[str, pd.DataFrame], a0: float = 0.3) -> pd.
         raise UnavailableError(said("need_death_rates", flag=flag_aside("--deaths")))
     rates = columns["mx"]
     infant = columns["qx"].iloc[:, 0] if "qx" in columns else None
+    # The rates are the deaths of one person at each age; these births make deaths / births be q0.
     births = None if infant is None or not infant.all() else rates.iloc[:, 0] / infant
     return population.life_table(rates, rates * 0 + 1, births=births, a0=a0)
 

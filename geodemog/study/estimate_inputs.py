@@ -60,10 +60,8 @@ def in_and_out(study: Selection) -> tuple[pd.Series, pd.Series]:
 
 def nets(study: Selection) -> tuple[pd.Series, pd.Series | None]:
     """Net migration, and the populations if every region has one."""
-    net, people = (
-        _of_every_region(study, ["net_migration"])["net_migration"],
-        study.rate_base.people,
-    )
+    net = _of_every_region(study, ["net_migration"])["net_migration"]
+    people = study.rate_base.people
     if people is None or not (people.reindex(net.index) > 0).all():
         return net, None
     return net, people[net.index]
@@ -84,7 +82,8 @@ def common_total(
     study: Selection, left: float, came: float, total: float | None, *, of_hidden: bool = False
 ) -> float:
     """The user's total, else the smaller: moves abroad or from unknown places only ever add."""
-    if not (max if of_hidden else min)(left, came) > 0:
+    has_migrants = max(left, came) > 0 if of_hidden else min(left, came) > 0
+    if not has_migrants:
         raise UnavailableError(said("estimate_need_migrants"))
     if total is None:
         if abs(left - came) > _FAR_APART * max(left, came):
@@ -117,11 +116,13 @@ def adding_to_zero(study: Selection, net: pd.Series, people: pd.Series | None) -
 
 
 def file_of(study: Selection) -> str:
+    """The name of the file that the totals came from, for an error."""
     roles = (role for role in ("flows", "attributes") if role in study.inputs.descriptions)
     return study.inputs.settings.source(next(roles, "population")).short_name
 
 
 def earlier_matrix(study: Selection, regions: pd.Index, base: Base) -> pd.DataFrame:
+    """An earlier period's flows among some regions, to seed an estimate."""
     earlier = study.strictly_earlier(base)
     if not (matrix := earlier.whole_matrix.loc[regions, regions]).any(axis=None):
         raise UnavailableError(said("need_earlier_flows", period=study.period))

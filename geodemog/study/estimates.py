@@ -103,12 +103,14 @@ def estimated_flows(
 
 
 def _expected(measured: str, flows: pd.DataFrame) -> tuple[float, float] | None:
+    """The least and the most that a method has shared with real matrices of about this size."""
     return (_COMMON_PARTS_OF_MANY if len(flows) > _MANY_REGIONS else _COMMON_PARTS).get(measured)
 
 
 def _from_totals(
     study: Selection, method: str, total: float | None, base: given.Base
 ) -> pd.DataFrame:
+    """Flows that meet each region's arrivals and departures, in the method's pattern."""
     left, came = given.in_and_out(study)
     pattern = {}
     if method == "earlier_matrix":
@@ -133,6 +135,7 @@ def _without_gaps(earlier: pd.DataFrame, geography: dict[str, pd.DataFrame]) -> 
 
 
 def _from_nets(study: Selection, method: str, total: float | None, base: given.Base) -> Estimate:
+    """Flows that meet each region's net migration, at a total that is given or assumed."""
     nets, people = (
         given.indirect_nets(study, base) if method == "indirect_net" else given.nets(study)
     )
@@ -158,6 +161,7 @@ def _from_nets(study: Selection, method: str, total: float | None, base: given.B
 
 
 def _from_stocks(study: Selection, method: str, base: given.Base) -> pd.DataFrame:
+    """The flows between two censuses, from their tables of birthplace."""
     censuses = given.birthplace_censuses(study, base)
     regions = study.whole_codes
     tables = []
@@ -185,6 +189,7 @@ def _from_stocks(study: Selection, method: str, base: given.Base) -> pd.DataFram
 
 
 def _filled(study: Selection) -> pd.DataFrame:
+    """The matrix, with its suppressed cells sharing what the printed totals leave for them."""
     matrix = study.whole_matrix
     hidden = int(matrix.isna().to_numpy().sum())
     if not hidden:

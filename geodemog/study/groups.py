@@ -36,7 +36,7 @@ class Grouping:
 
 
 def _text_columns(study: Selection) -> list[str]:
-    """Without translations, such as `zone_ar` beside `zone`."""
+    """The titles of the attributes of text, without translations such as `zone_ar`."""
     attributes = study.inputs.attributes
     titles = [t for t in attributes if not pd.api.types.is_numeric_dtype(attributes[t])]
     translations = {f"{title}_{lang}" for title in titles for lang in LANGUAGES}
@@ -44,6 +44,7 @@ def _text_columns(study: Selection) -> list[str]:
 
 
 def _own(study: Selection, title: str) -> Grouping:
+    """The groups that one of the user's columns gives."""
     rows = study.inputs.attributes.reindex(study.codes).astype(object)
     members = rows[title].map(str, na_action="ignore")
 
@@ -93,7 +94,7 @@ def _regions(study: Selection) -> Grouping:
 
 
 def groupings(study: Selection) -> Iterator[Grouping]:
-    """Those that gather some regions, the user's first; and last, each region by itself."""
+    """The groupings that gather some regions, the user's first; last, each region by itself."""
     size = len(study.whole_codes)
     for title in _text_columns(study):
         members = (own := _own(study, title)).members

@@ -21,9 +21,10 @@ from geodemog.vocabulary.text import fold
 
 @dataclass(frozen=True)
 class Indicator:
-    """`basis` is what its dates follow: "flows", "population", "change" or "" for none.
+    """A measure with one value a region.
 
-    `wording` is the key of its title and units, where that is not its name.
+    `basis` is what its dates follow: "flows", "population", "change" or "" for none. `wording` is
+    the key of its title and units, where that is not its name.
     """
 
     name: str
@@ -55,7 +56,7 @@ def _column(study: Selection, name: str, column: str) -> pd.Series:
 
 
 def main_indirect_method(study: Selection, **options: Any) -> str:
-    """The one that assumes least, among those that give an estimate for the most regions.
+    """The method that assumes least, among those that give an estimate for the most regions.
 
     The national growth rate cannot tell migration from births, so it comes last in any case.
     """
@@ -154,7 +155,9 @@ def over_time(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
     """An indicator's values at every date that has them."""
 
     def make() -> dict[str, pd.Series]:
-        dates = {"flows": study.periods, "": [""]}.get(indicator.basis, study.years)
+        dates = study.periods if indicator.basis == "flows" else study.years
+        if not indicator.basis:
+            dates = [""]
         values = {}
         for date in dates:
             with suppress(UnavailableError):
@@ -182,6 +185,8 @@ def unclear_in(indicator: Indicator, study: Selection) -> pd.Series:
 
 
 def available(study: Selection) -> list[Indicator]:
+    """The indicators that have a value in some region: ours, then the user's."""
+
     def has_values(indicator: Indicator) -> bool:
         try:
             _quiet_values(indicator, study)

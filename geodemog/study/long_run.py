@@ -35,11 +35,12 @@ class FlowHistory:
 
 
 def flow_history(study: Selection) -> FlowHistory:
-    """Moves between the members of one unit are not counted, at any date."""
+    """Migrants by period and constant unit. Moves within a unit are not counted, at any date."""
     return study.once("flow history", lambda: _flow_history(study))
 
 
 def _flow_history(study: Selection) -> FlowHistory:
+    """Sum each period's records by unit. A sum is NaN if too much of it is suppressed."""
     if study.inputs.totals:
         return _history_of_totals(study)
     units, nodes = flow_units(study), study.flows.nodes
@@ -48,31 +49,33 @@ def _flow_history(study: Selection) -> FlowHistory:
     records = {period: moves_in(study, period) for period in units.dates}
     usual = _usual_flows(records)
     columns: dict[str, dict[str, np.ndarray]] = {"in": {}, "out": {}, "margin": {}}
-    totals = {}
+    migrants, total_margins = {}, {}
     for period, rows in records.items():
         rows = rows[unit_at[rows["origin"]] != unit_at[rows["destination"]]]
-        values, unknown = rows["value"].fillna(0).to_numpy(), np.zeros(len(rows))
+        values = rows["value"].fillna(0).to_numpy()
+        unknown = np.zeros(len(rows))  # a guess at what each suppressed record holds
         if usual is not None:
             pairs = pd.MultiIndex.from_frame(rows[["origin", "destination"]])
             unknown = usual.reindex(pairs).fillna(0).to_numpy() * rows["value"].isna().to_numpy()
         squares = rows[MARGIN].fillna(0).to_numpy() ** 2 if MARGIN in rows else 0 * values
-        squared = np.zeros(len(nodes))
+        net_squares = np.zeros(len(nodes))
         for name, side in (("in", "destination"), ("out", "origin")):
             at = unit_at[rows[side]]
             known, lacking = (np.bincount(at, x, len(nodes)) for x in (values, unknown))
             columns[name][period] = np.where(lacking > _MOST_UNKNOWN * known, np.nan, known)
-            squared += np.bincount(at, squares, len(nodes))
-        columns["margin"][period] = np.sqrt(squared)
+            net_squares += np.bincount(at, squares, len(nodes))
+        columns["margin"][period] = np.sqrt(net_squares)
         is_whole = unknown.sum() <= _MOST_UNKNOWN * values.sum()
-        totals[period] = (values.sum() if is_whole else np.nan, np.sqrt(squares.sum()))
+        migrants[period] = values.sum() if is_whole else np.nan
+        total_margins[period] = np.sqrt(squares.sum())
     if hub := study.sole_known_region:
         shown = shown.intersection([hub])
     came, left, margins = (pd.DataFrame(x, nodes).loc[shown].T for x in columns.values())
-    whole = pd.DataFrame(totals).T
-    return FlowHistory(units, came, left, margins, whole[0], whole[1])
+    return FlowHistory(units, came, left, margins, pd.Series(migrants), pd.Series(total_margins))
 
 
 def _history_of_totals(study: Selection) -> FlowHistory:
+    """The history of a study that has no pairs, and so no margins of error."""
     units = flow_units(study)
     regions = pd.Index(units.unit_of.unique())
     tables, counted = {}, {}
@@ -105,7 +108,7 @@ def like_periods(study: Selection) -> list[str]:
 
 
 def population_history(study: Selection) -> pd.DataFrame:
-    """Dates down the rows, and units across."""
+    """The people of the constant units, with dates down the rows and units across."""
 
     def make() -> pd.DataFrame:
         units = population_units(study)
@@ -122,6 +125,7 @@ def people_in_flow_units(study: Selection) -> pd.DataFrame:
     counted, moved = population_units(study), flow_units(study)
     people = counted.summed(counted.sizes[counted.dates])
     homes = moved.unit_of.reindex(counted.unit_of.index).groupby(counted.unit_of)
+    # A unit of people that lies in several units of flows leaves each of those unknown.
     is_cut = homes.transform("nunique") > 1
     summed = (
         people.groupby(homes.first())
@@ -147,12 +151,12 @@ def people_at_risk(study: Selection) -> pd.Series:
         units = counted.unit_of.reindex(present).dropna().unique()
         totals = counted.summed(counted.sizes[counted.dates]).loc[units].sum().rename(middle)
         totals = totals[totals.index.notna()]
-        for period in periods if len(totals) else ():
+        if totals.empty:
+            return people
+        earliest, latest = totals.index[0] - _NEAR_YEARS, totals.index[-1] + _NEAR_YEARS
+        for period in periods:
             span = study.inputs.counting.span(period)
-            if span and (
-                totals.index[0] - _NEAR_YEARS < span.end
-                and span.start < totals.index[-1] + _NEAR_YEARS
-            ):
+            if span and earliest < span.end and span.start < latest:
                 people[period] = np.interp(span.middle, totals.index, totals)
     return people.where(people > 0)
 
@@ -163,4 +167,5 @@ def least_sizeable(people: pd.Series) -> float:
 
 
 def sizeable(people: pd.Series) -> pd.Index:
+    """The regions with people enough to be named as an extreme."""
     return people.index[people >= least_sizeable(people)]

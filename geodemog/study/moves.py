@@ -32,12 +32,12 @@ class Exchange:
 
     @property
     def effectiveness(self) -> float:
-        """From -1 to 1."""
+        """The net flow over the gross, from -1 to 1."""
         return self.net / ((self.flow + self.counterflow) or 1)
 
     @property
     def errors_from_zero(self) -> float:
-        """Supposing that each unknown counterflow cancels its flow."""
+        """The net flow in standard errors, if each unknown counterflow cancels its flow."""
         return max(abs(self.net) - self.unpaired, 0) / (self.error or 1)
 
 
@@ -58,14 +58,14 @@ class Moves:
         return float(self.net[self.net > 0].sum())
 
     def between(self, senders: Mask, receivers: Mask) -> Exchange:
-        """Each argument marks regions, and none is marked in both."""
+        """The exchange between two sets of regions, given as masks. No region is in both."""
         return self.exchange(
             senders[self.origin] & receivers[self.destination],
             receivers[self.origin] & senders[self.destination],
         )
 
     def exchange(self, there: Mask, back: Mask) -> Exchange:
-        """Each argument marks flows."""
+        """The exchange made of two sets of flows, given as masks."""
         flow, counterflow = float(self.flow[there].sum()), float(self.flow[back].sum())
         both, larger = there | back, there if flow >= counterflow else back
         variance = self.chance[both].sum() + np.square(_LEAST_ERROR * self.flow[both]).sum()
@@ -74,13 +74,15 @@ class Moves:
 
 
 def moves_of(study: Selection) -> Moves:
+    """The study's flows above zero, with the variance of each, computed once."""
+
     def make() -> Moves:
         moved = study.whole_pairs.positive
         origin, destination = moved.origin, moved.destination
         flow = chance = moved.flow
         if margins := margins_of(study):
-            errors = NormalDist().inv_cdf(0.5 + (margins.level or _USUAL_LEVEL) / 200)
-            chance = np.fmax(flow, (margins.flows.to_numpy()[origin, destination] / errors) ** 2)
+            z_score = NormalDist().inv_cdf(0.5 + (margins.level or _USUAL_LEVEL) / 200)
+            chance = np.fmax(flow, (margins.flows.to_numpy()[origin, destination] / z_score) ** 2)
         left, came = moved.margins()
         is_unpaired = np.isnan(study.pairs.at(destination, origin))
         return Moves(origin, destination, flow, chance, is_unpaired, came - left)

@@ -1,7 +1,6 @@
 """Each region's neighbours, and the indicators of those neighbours and of the country, pooled."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -16,16 +15,13 @@ from geodemog.study.selection import Selection
 from geodemog.study.tables import table
 from geodemog.study.tables.movement import balance
 
-if TYPE_CHECKING:
-    pass
-
 _NEAREST = 3
 _LEAST_KNOWN = 0.95  # of a pool's regions, for a rate to stand for them all
 _FLOW_RATES = {"in_rate": "in_migrants", "out_rate": "out_migrants", "net_rate": "net_migration"}
 
 
 class Neighbours:
-    """Those that share a border; else the nearest; or none, if the regions have no places."""
+    """Each region's neighbours: across a border, else the nearest, or none if it has no place."""
 
     def __init__(self, study: Selection) -> None:
         from scipy.sparse import csr_array
@@ -40,6 +36,7 @@ class Neighbours:
             most = min(_NEAREST, (size - 1) // 2)
             starts, ends = Points.of(study.points.to_numpy()).nearest(alone, most + 1)
             starts, ends = starts[starts != ends], ends[starts != ends]
+            # Ties may give more than were asked for, so each region keeps only its first few.
             is_kept = np.arange(len(starts)) - np.searchsorted(starts, starts) < most
             own, other = np.append(own, starts[is_kept]), np.append(other, ends[is_kept])
         # Pairs of positions among the study's regions: each region, and one of its neighbours.
@@ -48,6 +45,7 @@ class Neighbours:
         self.links: csr_array = csr_array((np.ones(len(own)), (own, other)), (size, size))
 
     def of(self, at: int) -> list[int]:
+        """The positions of the neighbours of the region at a position."""
         return sorted(self.other[self.own == at].tolist())
 
 
@@ -56,9 +54,9 @@ def neighbours_of(study: Selection) -> Neighbours:
 
 
 def pooled(indicator: Indicator, study: Selection) -> tuple[pd.Series, float]:
-    """For each region's neighbours together, and for all regions together.
+    """An indicator for each region's neighbours together, and for all regions together.
 
-    From the regions' counts, never a mean of their rates. NaN where that cannot be done.
+    It comes from the regions' counts, never a mean of their rates. NaN where that cannot be done.
     """
 
     def make() -> tuple[pd.Series, float]:
@@ -75,6 +73,7 @@ def pooled(indicator: Indicator, study: Selection) -> tuple[pd.Series, float]:
 
 
 def _from_counts(indicator: Indicator, study: Selection) -> "pd.Series | float":
+    """An indicator for each region's neighbours and, last, for all regions; or NaN."""
     name = indicator.name
     if indicator.is_count:
         return _sums(study, values_of(indicator, study).to_frame(name))[name]

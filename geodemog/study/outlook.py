@@ -82,6 +82,7 @@ class Outlook:
         return "smoothed" if len(self.periods) >= FEWEST_PERIODS else "multiregional"
 
     def method(self, asked: str | None) -> str:
+        """The method asked for, or the default. It must be one that the inputs allow."""
         method = choose("method", asked or self.default_method, METHODS)[0]
         if method not in self.methods:
             raise UnavailableError(PAIRS)
@@ -97,6 +98,7 @@ class Outlook:
         return balance_of_totals(came, left, came - left, self.layers[0].regions, None).iloc[:, :3]
 
     def label(self, ahead: int) -> str:
+        """The label of the period so many steps ahead, or "+1" and so on if there are no dates."""
         last = dated(self.periods[-1]) if self.is_dated else None
         return last.shifted(ahead * self.step).label if last else f"+{ahead}"
 
@@ -112,6 +114,7 @@ class Outlook:
     def flows(
         self, method: str, ahead: int, rates: str = "last", auxiliary: pd.DataFrame | None = None
     ) -> pd.DataFrame:
+        """The matrix of flows so many periods ahead, with the sexes added."""
         if not self.has_pairs:
             raise UnavailableError(PAIRS)
         date = self.layers[0].times[-1] + ahead * self.step
@@ -126,6 +129,7 @@ def outlook_of(study: Selection) -> Outlook:
 def backtest_for(
     study: Selection, methods: tuple[str, ...], horizon: int, rates: str = "last"
 ) -> Backtest:
+    """The errors that each method would have made from the earlier periods, computed once."""
     outlook = outlook_of(study)
     if len(outlook.periods) <= FEWEST_PERIODS:
         raise UnavailableError(said("need_like_periods", count=FEWEST_PERIODS + 1))
@@ -142,6 +146,7 @@ def backtest_for(
 
 
 def _outlook(study: Selection) -> Outlook:
+    """Gather the comparable periods of each sex, and note what the forecasts must assume."""
     regions = _regions_of_totals(study) if study.inputs.totals else study.whole_codes
     if study.is_lifetime:
         raise UnavailableError(said("need_period_flows"))
@@ -152,12 +157,14 @@ def _outlook(study: Selection) -> Outlook:
     is_dated = not np.isnan(times).any() and len(set(times)) == len(times)
     times = times if is_dated else np.arange(len(periods), dtype=float)
     layers, pairs = [], []
-    for sex in _layers(study, periods):
+    for sex in _sexes_to_forecast(study, periods):
         of_sex = study.at(None, sex)
         layers.append(_history(of_sex, periods, times, is_dated))
         if study.has_pairs:
             pairs.append([of_sex.at(period).pairs for period in periods])
-    step = layers[0].step if len(periods) > 1 or length is None or not is_dated else length
+    step = layers[0].step
+    if len(periods) == 1 and is_dated and length is not None:
+        step = length  # a lone period shows no spacing, so the next is taken to follow at once
     if not np.allclose(np.diff(times), step):
         study.inputs.note("uneven_periods", step=step)
     if layers[0].population is None:
@@ -175,7 +182,7 @@ def _regions_of_totals(study: Selection) -> pd.Index:
     return study.totals.index
 
 
-def _layers(study: Selection, periods: list[str]) -> list[str]:
+def _sexes_to_forecast(study: Selection, periods: list[str]) -> list[str]:
     """The two sexes, if they add up to the whole in every period."""
     totals = study.inputs.totals
     sexes = (totals or study.flows).sexes
@@ -218,6 +225,7 @@ def _history(study: Selection, periods: list[str], times: np.ndarray, is_dated: 
 
 
 def _people(study: Selection) -> pd.DataFrame | None:
+    """The regions' populations by date, if there are two dates or more that have them all."""
     # Where a sex has no populations of its own, it grows as the whole does.
     for sex in dict.fromkeys((study.sex, ALL)):
         with suppress(UnavailableError):

@@ -29,10 +29,12 @@ def borders(study: Selection, regions: pd.Index) -> tuple[Ints, Ints]:
 
 
 def contiguity(study: Selection, regions: pd.Index) -> pd.DataFrame:
+    """A matrix that marks the pairs of regions with a common border."""
     return _as_matrix(borders(study, regions), regions)
 
 
 def linked_neighbours(study: Selection, regions: pd.Index) -> pd.DataFrame:
+    """`links_among` as a matrix."""
     return _as_matrix(links_among(study, regions), regions)
 
 
@@ -84,6 +86,7 @@ def links_among(study: Selection, regions: pd.Index) -> tuple[Ints, Ints]:
 
 
 def covariate_names(names: str | Sequence[str] | None) -> tuple[str, ...]:
+    """The names in a list or in text with commas, each once."""
     listed_names = names.split(",") if isinstance(names, str) else names or ()
     return tuple(dict.fromkeys(filter(None, map(str.strip, listed_names))))
 

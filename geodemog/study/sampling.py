@@ -21,7 +21,7 @@ _ROUNDING = 0.51
 
 @dataclass(frozen=True, eq=False)
 class Margins:
-    """NaN where there is no margin. The labels are those of `Selection.all_flows`."""
+    """Margins of error, NaN where there is none, labelled as `Selection.all_flows` is."""
 
     flows: pd.DataFrame
     arrivals: pd.Series
@@ -31,17 +31,18 @@ class Margins:
 
 
 def margins_of(study: Selection) -> Margins | None:
-    """Those of one period and sex, if the study's flows have any."""
+    """The margins of error of one period and sex, if the study's flows have any."""
     if study.inputs.flows is None or MARGIN not in study.inputs.flows.frame:
         return None
     return study.once("margins of error", lambda: _margins(study))
 
 
 def _margins(study: Selection) -> Margins:
+    """Totals take the office's printed margins if there are any, and else those of their parts."""
     flows, squares = study.all_flows, _squares(study)
-    summed = squares.mask(squares.isna() & ~(flows > 0), 0)  # no migrants and no margin add nothing
-    is_given = bool(squares.notna().any(axis=None))
-    summed = summed if is_given else squares
+    summed = squares
+    if squares.notna().any(axis=None):  # a period with no margins at all stays unknown
+        summed = squares.mask(squares.isna() & ~(flows > 0), 0)  # no migrants add no error
     sides = {}
     for side, axis in (("destination", 0), ("origin", 1)):
         approximate = np.sqrt(summed.sum(axis=axis, skipna=False))
@@ -140,7 +141,7 @@ def with_flow_margins(study: Selection, pairs: pd.DataFrame) -> pd.DataFrame:
 
 
 def margin_between(margins: Margins, first: str, second: str) -> float:
-    """That of the difference between two regions' net migration.
+    """The margin of the difference between two regions' net migration.
 
     A move from one to the other lowers one net and raises the other, so it counts twice.
     """

@@ -14,17 +14,21 @@ from geodemog.vocabulary.text import fold
 
 
 def scenario_name(entry: Mapping[str, Any]) -> str:
+    """An entry's name. If it has one for each language, the English one, or else the first."""
     name = entry["name"]
     return name if isinstance(name, str) else name.get("en") or next(iter(name.values()))
 
 
 def every_scenario(study: Selection) -> dict[str, str | Mapping[str, str]]:
-    """Titles by name, in English if there are several. Entries that share a name are one."""
+    """Each scenario's title, by its name. Entries that share a name are one scenario."""
     return {scenario_name(entry): entry["name"] for entry in study.inputs.settings.scenarios}
 
 
 def scenario_titles(study: Selection) -> dict[str, str | Mapping[str, str]]:
-    """Those that change some flows. If none does, all, for `find_scenario` to refuse with why."""
+    """The titles of the scenarios that change some flows, by name.
+
+    If none does, it gives them all, so that `find_scenario` refuses them with the reason.
+    """
     every = every_scenario(study)
     bearing = [name for name in every if any(map(changes_flows, entries_of(study, name)))]
     return {name: every[name] for name in bearing} or every
@@ -47,7 +51,7 @@ def find_any_scenario(study: Selection, name: str | None) -> str:
 
 
 def find_scenario(study: Selection, name: str | None) -> str:
-    """Likewise, for a method that knows only flows. Raises UnavailableError if it changes none."""
+    """A scenario's name as the study has it. Raises UnavailableError if it changes no flows."""
     name = find_any_scenario(study, name)
     if not any(map(changes_flows, entries_of(study, name))):
         raise UnavailableError(
@@ -91,20 +95,30 @@ def flow_factors(study: Selection, name: str, codes: pd.Index) -> NDArray[np.flo
         if "migration" in entry:  # every move with an end in the regions, once
             inside = codes.isin(regions_of(study, entry))
             factors[inside[:, None] | inside] *= 1 + entry["migration"] / 100
-        if "change" not in entry:
-            continue
-        sources, targets = (
-            codes.isin(_members(study, entry[side], name)) if side in entry else None
-            for side in ("origin", "destination")
-        )
-        # Flows into a group are those from outside it, and flows out of it likewise.
-        if sources is None:
-            sources = np.ones(len(codes), bool) if targets is None else ~targets
-            targets = sources if targets is None else targets
-        factors[np.ix_(sources, ~sources if targets is None else targets)] *= (
-            1 + entry["change"] / 100
-        )
+        if "change" in entry:
+            factors[np.ix_(*_ends_changed(study, entry, codes))] *= 1 + entry["change"] / 100
     return factors
+
+
+def _ends_changed(
+    study: Selection, entry: Mapping[str, Any], codes: pd.Index
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Mark the origins, and the destinations, of the flows that an entry's `change` is for."""
+
+    def named(side: str) -> NDArray[np.bool_]:
+        return np.asarray(codes.isin(_members(study, entry[side], scenario_name(entry))))
+
+    if "origin" in entry and "destination" in entry:
+        return named("origin"), named("destination")
+    # Flows out of a group are those to outside it, and flows into it are those from outside.
+    if "origin" in entry:
+        origins = named("origin")
+        return origins, ~origins
+    if "destination" in entry:
+        destinations = named("destination")
+        return ~destinations, destinations
+    everywhere = np.ones(len(codes), bool)
+    return everywhere, everywhere
 
 
 def _members(study: Selection, labels: str | list[str], scenario: str) -> list[str]:

@@ -22,7 +22,7 @@ _LEAST_OTHERS = 4  # fewer regions cannot show what an ordinary change is
 
 @dataclass(frozen=True)
 class Parent:
-    """`explained` is its loss, as a share of what the new region has."""
+    """The region that a new one was cut from. `explained` is its loss over the new one's size."""
 
     code: str
     evidence: str
@@ -51,9 +51,8 @@ def _unusual_losses(before: pd.Series, after: pd.Series, trend: pd.Series) -> pd
 
 def _touching(regions: pd.DataFrame, code: str, others: pd.Index) -> pd.Index:
     """Those of `others` that border a region, or that may for want of an outline."""
-    if "outline" not in regions or not isinstance(
-        own := regions["outline"][code], shapely.Geometry
-    ):
+    own = regions["outline"][code] if "outline" in regions else None
+    if not isinstance(own, shapely.Geometry):
         return others
     slack = 0.02 * np.sqrt(own.area)  # simplified outlines leave slivers between neighbours
     return others[

@@ -70,13 +70,13 @@ def selection_of(inputs: Inputs, period: str | None, sex: str | None) -> Selecti
 
 
 def is_asked(study: Selection) -> bool:
-    """To give a table of estimates as the flows is to ask for them."""
+    """Whether the user wants estimates, by the setting or by giving a table of them as flows."""
     inputs = study.inputs
     return bool(inputs.settings.estimate_flows) or isinstance(inputs, InputsWithEstimates)
 
 
 def method_asked(study: Selection) -> str | None:
-    """None leaves it to the default. Raises InputError if there is no such method."""
+    """The method in the settings, or None for the default. Raises InputError if it is unknown."""
     asked = study.inputs.settings.estimate_flows
     if isinstance(asked, bool):
         return None
@@ -102,6 +102,7 @@ def _note(study: Selection, mark: Mark) -> None:
 
 
 def _estimated(study: Selection, by_sex: bool, total: float | None) -> Estimated:
+    """A second study whose flows are the estimates, whether they were given or are made now."""
     inputs = study.inputs
     if isinstance(inputs, InputsWithEstimates):
         if total is not None:
@@ -187,6 +188,7 @@ def made(
 
 @contextmanager
 def _refused_with_reason(study: Selection) -> Iterator[None]:
+    """Where an entry is refused for lack of pairs, add that estimates are no substitute."""
     try:
         yield
     except UnavailableError as error:
@@ -196,6 +198,7 @@ def _refused_with_reason(study: Selection) -> Iterator[None]:
 
 
 def _is_about_pairs(text: object) -> bool:
+    """Whether a message, or one nested in it, says that flows between regions are lacking."""
     if isinstance(text, tuple):
         return any(map(_is_about_pairs, text))
     if not isinstance(text, Said):
@@ -213,6 +216,7 @@ def marked_table(study: Selection, name: str, **options: Any) -> pd.DataFrame:
 
 
 def _table_of_estimates(study: Selection, options: dict[str, Any]) -> pd.DataFrame:
+    """The estimated flows as a list, with the columns that mark them as estimates."""
     if isinstance(study.inputs, InputsWithEstimates):
         if options:
             raise InputError(said("marked_already"))

@@ -14,7 +14,7 @@ LEAST_SCORE = 0.15  # below this, a finding is listed in the table but never tol
 
 
 def candidates(study: Selection) -> list[Finding]:
-    """All that the inputs allow, the best first."""
+    """Every finding that the inputs allow, the best first."""
 
     def gather() -> list[Finding]:
         found: list[Finding] = []

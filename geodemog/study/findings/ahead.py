@@ -46,6 +46,7 @@ def projected(study: Selection) -> Iterator[Finding]:
 
 
 def _finding(kind: str, values: dict[str, Any], band: str, figure: str, **scores: Any) -> Finding:
+    """A finding of the projection, shown by one of its figures."""
     return Finding(
         kind,
         values,
@@ -62,6 +63,7 @@ def _finding(kind: str, values: dict[str, Any], band: str, figure: str, **scores
 
 
 def _of_band(totals: Totals) -> Iterator[Finding]:
+    """A band's rise or fall in the whole country, if today's number is outside its interval."""
     values = values_for(totals)
     before, after = values["before"], values["after"]
     if not before > 0 or values["lower"] <= before <= values["upper"]:

@@ -34,6 +34,7 @@ def _in_order_of_merit(study: Selection) -> list[str]:
 def _by_first_possible(
     study: Selection, methods: list[str], year: int, changes: Changes
 ) -> Projection:
+    """The projection by the first of the methods that the inputs allow."""
     needs = {}
     for method in methods:
         notes = list(study.inputs.notes)
@@ -43,7 +44,9 @@ def _by_first_possible(
             study.inputs.notes[:] = notes  # they are about a projection that was not made
             needs[method] = error
     is_nearer = "births" in study.inputs.counts and study.inputs.flows and "multiregional" in needs
-    raise needs["multiregional"] if is_nearer else needs.get("cohort_change", needs[methods[0]])
+    if is_nearer:  # with births and flows, the user is nearer to meeting this method's needs
+        raise needs["multiregional"]
+    raise needs.get("cohort_change", needs[methods[0]])
 
 
 def projection_of(

@@ -25,6 +25,8 @@ _BEST_GAP = 5  # years; ten did worse on the series that the intervals come from
 
 @dataclass(frozen=True, eq=False)
 class Count:
+    """The people at one date, by region, sex and age, with no blank cell."""
+
     date: str
     codes: pd.Index
     sexes: list[str]
@@ -35,7 +37,7 @@ class Count:
     was_closed: bool = False  # whether the last age group was not written as open
 
     def like(self, other: "Count") -> "Count":
-        """On the ages and sexes that the other can give too."""
+        """This count on the ages and sexes that the other can give too."""
         edges = np.intersect1d(self.edges, other.edges)
         people = np.add.reduceat(self.people, np.searchsorted(self.edges, edges[:-1]), axis=2)
         if self.sexes == other.sexes:
@@ -51,7 +53,7 @@ class Count:
         return pd.Series(self.people.sum(axis=(1, 2)), self.codes)
 
     def summed(self, unit_of: pd.Series, units: pd.Index) -> Floats:
-        """[unit, sex, age]."""
+        """The people of each constant unit, as [unit, sex, age]."""
         places = units.get_indexer(pd.Index(unit_of.reindex(self.codes)))
         sums = np.zeros((len(units), *self.people.shape[1:]))
         np.add.at(sums, places[places >= 0], self.people[places >= 0])
@@ -76,7 +78,7 @@ def _filled(known: Floats, totals: Floats) -> Floats:
 
 
 def _count_at(counts: Counts, date: str, regions: pd.Index) -> Count | None:
-    """Raises InputError if the ages are of no use."""
+    """One date's count, or None if it has no ages. Raises InputError if they are of no use."""
     dated = Counts(counts.values[counts.values.index.get_level_values("period") == date])
     tables = {sex: dated.by_age(date, sex) for sex in dated.sexes}
     ages = {sex: x.drop(columns=UNKNOWN, errors="ignore") for sex, x in tables.items()}
@@ -143,6 +145,7 @@ class Censuses:
         return study.once("censuses", lambda: cls(study), for_study=True)
 
     def at(self, date: str) -> Count | None:
+        """The count of a date, or None if it has no usable ages."""
         if date not in self._read:
             try:
                 self._read[date] = _count_at(self._counts, date, self._study.regions.index)

@@ -52,6 +52,7 @@ class Model:
         return cls(base, regimes, fertility, newborn, events.net_abroad(base))
 
     def under(self, changes: Changes) -> "Model":
+        """The model with a scenario's changes to its rates."""
         return replace(
             self,
             regimes=[regime_under(self.base, regime, changes) for regime in self.regimes],
@@ -66,6 +67,7 @@ class Model:
         return advance(people, self.regimes, self.fertility, self.newborn, self.abroad)
 
     def run(self, last_year: int) -> Projection:
+        """Step from the launch to the last year, keeping each step's components."""
         base, width = self.base, int(self.base.width)
         launch = int(middle(base.launch))
         years = [*range(launch, last_year, width), max(launch, last_year)]
@@ -130,6 +132,7 @@ def observed_regime(base: Base, sex: str) -> Regime:
 
 
 def regime_under(base: Base, regime: Regime, changes: Changes) -> Regime:
+    """One sex's mortality and migration, with a scenario's changes."""
     codes = list(base.codes)
     if (gain := changes.years_gained(codes)).any():
         rates = with_longer_lives(regime.mortality, base.width, gain)

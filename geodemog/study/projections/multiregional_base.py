@@ -25,7 +25,10 @@ _YOUNGEST_OPEN_AGE = 50  # so that mothers' ages are told apart
 
 @dataclass(eq=False)
 class Base:
-    """Arrays are [age, region]. In a backtest, nothing dated after the launch is used."""
+    """The layout of a multiregional model, whose arrays are [age, region].
+
+    In a backtest, nothing dated after the launch is used.
+    """
 
     study: Selection
     launch: str
@@ -38,6 +41,7 @@ class Base:
 
     @classmethod
     def of(cls, study: Selection, launch: str | None = None) -> "Base":
+        """Lay out a study from its last count, or from `launch` for a backtest."""
         counts = study.inputs.population
         if counts is None or not counts.has_ages:
             raise UnavailableError(said("need_ages"))
@@ -94,7 +98,7 @@ class Base:
         return self._counted[date, sex]
 
     def people(self, sex: str, instant: float = np.nan) -> Floats:
-        """At the launch; or at an instant, in a straight line between the counts around it."""
+        """The people at the launch; or at an instant, on a straight line between the counts."""
         if sex == ALL and len(self.sexes) == 2:
             return self.people("female", instant) + self.people("male", instant)
         launch = middle(self.launch)

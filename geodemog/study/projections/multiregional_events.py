@@ -96,6 +96,7 @@ def net_abroad(base: Base) -> Floats | None:
 
 
 def _abroad(base: Base, role: str, sex: str) -> Floats:
+    """One sex's yearly arrivals from abroad, or departures, as [age, region]."""
     counts, own = base.study.inputs.counts[role], _sex_in(base, role, sex)
     shape = None if counts.has_ages else age_pattern(base, own, role)[:, None]
     moved, exposed = _events(base, role, own, own, shape, per_year=True)
@@ -160,17 +161,17 @@ def _events(
 
 
 def _of_mothers(table: pd.DataFrame) -> pd.DataFrame:
-    """ "Under 20" and "45+" do not mean that infants and the old give birth."""
+    """Close the open age groups, as "under 20" and "45+" hold no births to infants or the old."""
     ages = []
     for start, stop in filter(None, map(parse_age, table.columns)):
-        first = start or (_FIRST_BIRTH if stop > _FIRST_BIRTH else 10 if stop > 10 else 0)
+        first = start or next((age for age in (_FIRST_BIRTH, 10) if age < stop), 0)
         last = stop if np.isfinite(stop) else max(_LAST_BIRTH, start + 5)
         ages.append(AgeGroup(first, last).label)
     return table.set_axis(ages, axis=1)
 
 
 def _rates(base: Base, role: str, events: Floats, exposure: Floats) -> Floats:
-    """A cell that is missing, suppressed or empty of people takes the other regions' rate."""
+    """Events over exposure. A cell that is missing or has no people takes the others' rate."""
     pooled = ratio(events.sum(axis=1, keepdims=True), exposure.sum(axis=1, keepdims=True))
     if role == "births":
         pooled = np.nan_to_num(pooled)
@@ -191,6 +192,7 @@ def _note_filled(base: Base, role: str, chosen: Mask) -> None:
 
 
 def _of_life_table(base: Base, sex: str) -> Floats:
+    """Yearly deaths per person, as [age, region], from the user's life table."""
     columns = given_life_table(base.study, sex, base.launch)
     lived = person_years(columns)
     own, values = AgeGroups.of(lived.columns), lived.to_numpy()

@@ -21,11 +21,11 @@ _STANDARD = {
     **{"a1": 0.02, "alpha1": 0.1, "a0": 0.003},
     **{"a2": 0.06, "alpha2": 0.1, "mu2": 20.0, "lambda2": 0.4},
 }
-_MOST = 0.7
+_LEAST_COUNTED = 0.7  # of the population, in a table whose diagonal holds the stayers
 
 
 class Migration(NamedTuple):
-    """Either is [age, destination, origin]; see `Regime`."""
+    """Rates of moves, or shares of survivors, as [age, destination, origin]; see `Regime`."""
 
     moves: Floats | None = None
     shares: Floats | None = None
@@ -38,6 +38,7 @@ class Migration(NamedTuple):
 
 
 def migration(base: Base, sex: str) -> Migration:
+    """One sex's migration by age, from the period asked for or else the latest usable one."""
     flows = base.study.flows
     period = base.study.period if base.study.asked_period and not base.is_backtest else None
     study = base.study.at(period or base.latest(flows.periods, "flows")[0], flows.sexes[0])
@@ -51,13 +52,28 @@ def migration(base: Base, sex: str) -> Migration:
     elif own != sex:
         base.note("multi_same_sex", file=base.file("flows"), sex=f"sex.{sex}", warning=True)
     span = study.span
-    when = np.nan if span is None else span.middle if kind == MOVES else span.end
+    when = np.nan
+    if span:  # moves befall the people of mid-period; transitions are counted at its end
+        when = span.middle if kind == MOVES else span.end
     people = base.people(own if len(base.sexes) == 2 else sex, when)
     # A census cannot ask those who were not yet born where they lived.
     unborn = np.clip((years - base.groups.starts) / base.width, 0, 1) * (kind == TRANSITIONS)
     moved, stayed = _counted(base, study, own, people, unborn)
     if kind == MOVES:
         return Migration(moves=ratio(moved, years * people[:, None], otherwise=0))
+    return _from_transitions(base, study, years, moved, stayed, people, unborn)
+
+
+def _from_transitions(
+    base: Base,
+    study: Selection,
+    years: float,
+    moved: Floats,
+    stayed: Floats,
+    people: Floats,
+    unborn: Floats,
+) -> Migration:
+    """Each origin's shares of survivors; or yearly rates, if `years` is not the step's length."""
     left, came = moved.sum(axis=1), moved.sum(axis=2)
     residents = np.maximum(people * np.where(unborn < 1, 1 - unborn, 1)[:, None] - came, 0)
     is_known = ~np.isnan(stayed)
@@ -80,6 +96,7 @@ def migration(base: Base, sex: str) -> Migration:
 
 
 def _kind_and_length(base: Base, study: Selection) -> tuple[str, float]:
+    """Whether the flows are moves or transitions, and over how many years. A guess is noted."""
     if study.is_lifetime:
         raise UnavailableError(said("multi_need_recent_flows"))
     counting, span = study.inputs.counting, study.span
@@ -113,9 +130,10 @@ def _counted(
     whole = flows.matrix(study.period, sex)[0]
     if len(odd := codes.symmetric_difference(whole.index.difference([ELSEWHERE]))):
         raise UnavailableError(said("multi_need_same_regions", regions=listed(odd)))
-    if ELSEWHERE in whole.index or (flows.hub and flows.absent != "zero"):
+    if ELSEWHERE in whole.index or study.sole_known_region:
         raise UnavailableError(said("need_flows_of_all"))
-    places = np.ix_(*[whole.index.get_indexer(codes)] * 2)
+    positions = whole.index.get_indexer(codes)
+    places = np.ix_(positions, positions)
     total = whole.to_numpy()[places].T
     moved, stayed = np.zeros((len(people), *total.shape)), np.zeros(people.shape)
     ages = [age for age in flows.ages if age != UNKNOWN and len(flows.rows(study.period, sex, age))]
@@ -152,7 +170,7 @@ def _has_stayers(study: Selection, counted: float, people: float) -> bool:
     """With stayers on its diagonal a table counts most of the people; with local moves, not."""
     if stated := study.inputs.settings.option("flows", "diagonal"):
         return bool(stated == "stayers")
-    return bool(counted > _MOST * people)
+    return bool(counted > _LEAST_COUNTED * people)
 
 
 def age_pattern(base: Base, sex: str, role: str) -> Floats:
@@ -186,4 +204,5 @@ def _as_rates(base: Base, shares: Floats, years: float) -> Floats:
 
 
 def _at_most(shares: Floats, most: float) -> Floats:
+    """Scale down each origin's shares, where they add up to more than `most`."""
     return np.asarray(shares / np.maximum(shares.sum(axis=1, keepdims=True) / most, 1))

@@ -36,6 +36,7 @@ def _spaced(censuses: Censuses) -> list[str]:
 
 
 def _hindcasts(censuses: Censuses) -> Iterator[Hindcast]:
+    """Project from each spaced date by cohort change, and set that beside each later count."""
     dates = _spaced(censuses)
     for at, (launch, _) in enumerate(pairwise(dates)):
         if not (base := censuses.base_of(launch)):

@@ -61,7 +61,9 @@ def changes_of(study: Selection, name: str | None) -> Changes:
         for key in found.keys() & entry.keys():
             if key != "life_expectancy" and entry[key] < -100:
                 raise InputError(said("planning_falls_too_far", name=name, key=key))
-            for code in regions_of(study, entry) if entry[key] else ():
+            if not entry[key]:
+                continue
+            for code in regions_of(study, entry):
                 earlier = found[key].get(code, 0)
                 compounded = 0 if key == "life_expectancy" else earlier * entry[key] / 100
                 found[key][code] = earlier + entry[key] + compounded

@@ -1,5 +1,6 @@
 """A projection summed over a band of ages, and the past counts that lead up to it."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -66,6 +67,7 @@ def totals_of(study: Selection, projection: Projection, band: str = ALL) -> Tota
 
 
 def _totals(study: Selection, projection: Projection, band: str) -> Totals:
+    """Sum the projection over a band's ages, for each region and for the whole."""
     ages = _ages_of(study, projection)[band]
     if band not in bands_of(study, projection):
         raise UnavailableError(said("future_need_band", ages=ages.label))
@@ -133,7 +135,7 @@ def _comparable_dates(
         if middle(date) >= launch - _YEARS_BACK
         and (are_whole or is_present[date].equals(is_present[last]))
     ]
-    every = -(-len(dates) // _MOST_PAST_COUNTS) or 1
+    every = math.ceil(len(dates) / _MOST_PAST_COUNTS) or 1
     return {
         launch + middle(date) - middle(last): (
             date,
@@ -144,6 +146,7 @@ def _comparable_dates(
 
 
 def _counted(study: Selection, totals: Totals, date: str) -> pd.Series:
+    """Each region's people of the band's ages, as counted at an earlier date."""
     if totals.ages == AgeGroup(0, np.inf):
         return study.populations[date]
     table = study.once(("by age", date), partial(people_by_age, study, date, study.sex))

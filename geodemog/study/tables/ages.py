@@ -41,6 +41,7 @@ class AgeProfile(NamedTuple):
 
 
 def age_sexes(study: Selection) -> list[str]:
+    """The sexes whose migrants are known by age."""
     counts = study.inputs.counts.get("migrants")
     return counts.sexes if counts else study.flows.sexes
 
@@ -51,20 +52,16 @@ def is_of_lifetimes(study: Selection) -> bool:
 
 
 def age_profile(study: Selection, sex: str, region: str | None = None) -> AgeProfile:
-    """From the table of migrants, else from the flows; a region's are its out-migrants."""
+    """Migrants by age, from their table or else the flows. A region's are its out-migrants."""
     return study.once(("age profile", sex, region), lambda: _age_profile(study, sex, region))
 
 
 def _age_profile(study: Selection, sex: str, region: str | None) -> AgeProfile:
+    """Line up the migrants and the population by age, for all regions together or for one."""
     inputs, people = study.inputs, None
     if sex not in age_sexes(study):
-        raise UnavailableError(
-            said(
-                "need_migrants_of_sex",
-                sex=term(sex),
-                flag=flag_aside(f"--sex {age_sexes(study)[0]}"),
-            )
-        )
+        flag = flag_aside(f"--sex {age_sexes(study)[0]}")
+        raise UnavailableError(said("need_migrants_of_sex", sex=term(sex), flag=flag))
     if counts := inputs.counts.get("migrants"):
         role, period = "migrants", nearest_period(counts, study.asked_period or counts.periods[-1])
         moved = counts.by_age(period, sex)
@@ -72,22 +69,14 @@ def _age_profile(study: Selection, sex: str, region: str | None) -> AgeProfile:
             people = beside.by_age(period, sex).reindex(moved.index)
         code = inputs.find_region(region) if region else None
     else:
-        role, period, flows = "flows", study.period, study.flows
-        ages = [age for age in flows.ages if len(flows.rows(period, sex, age))]
-        moved = pd.DataFrame(
-            {age: flows.pairs(period, sex, age)[0].margins()[0] for age in ages},
-            flows.nodes[flows.nodes_in(period)].rename("origin"),
-        )
+        role, period = "flows", study.period
+        moved = _departures_by_age(study, sex)
         code = region_with_flows(study, region) if region else None
     if moved.drop(columns=UNKNOWN, errors="ignore").empty or (code and code not in moved.index):
-        raise UnavailableError(
-            said(
-                "need_migrants_for",
-                which=listed(filter(None, (region, period))) or said("word_this_sex"),
-            )
-        )
+        which = listed(filter(None, (region, period))) or said("word_this_sex")
+        raise UnavailableError(said("need_migrants_for", which=which))
     is_shares = inputs.descriptions[role].is_of_shares
-    if is_shares and len(moved) > 1 and not code:
+    if is_shares and len(moved) > 1 and not code:  # regions' shares cannot be added up
         raise UnavailableError(said("need_one_region", flag=flag_aside("--region")))
     if people is None and not is_shares:
         people = _population_by_age(study, period, sex, moved.index)
@@ -96,16 +85,33 @@ def _age_profile(study: Selection, sex: str, region: str | None) -> AgeProfile:
         for part in (moved, people)
         if part is not None
     ]
-    totals = [part.sum(skipna=False) for part in on_common_ages(*parts)]
-    table = pd.DataFrame({"migrants": totals[0], "population": totals[1] if totals[1:] else np.nan})
+    table = _rates_and_shares(parts)
+    return AgeProfile(table.assign(migrants=np.nan) if is_shares else table, period, role)
+
+
+def _departures_by_age(study: Selection, sex: str) -> pd.DataFrame:
+    """The flows' out-migrants, as origins by ages."""
+    flows, period = study.flows, study.period
+    ages = [age for age in flows.ages if len(flows.rows(period, sex, age))]
+    return pd.DataFrame(
+        {age: flows.pairs(period, sex, age)[0].margins()[0] for age in ages},
+        flows.nodes[flows.nodes_in(period)].rename("origin"),
+    )
+
+
+def _rates_and_shares(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """An `AgeProfile`'s table, from the migrants and perhaps the people, as regions by ages."""
+    migrants, *people = (part.sum(skipna=False) for part in on_common_ages(*parts))
+    table = pd.DataFrame({"migrants": migrants, "population": people[0] if people else np.nan})
     table["rate"] = 1000 * table["migrants"] / table["population"].where(table["population"] > 0)
     table["share"] = 100 * table["migrants"] / (parts[0].sum(axis=None) or np.nan)
-    return AgeProfile(table.assign(migrants=np.nan) if is_shares else table, period, role)
+    return table
 
 
 def _population_by_age(
     study: Selection, period: str, sex: str, regions: pd.Index
 ) -> pd.DataFrame | None:
+    """The people of some regions by age at the nearest date, or None if any region lacks them."""
     counts = study.inputs.population
     if counts is None or not counts.has_ages or sex not in counts.sexes:
         return None
@@ -234,7 +240,6 @@ def graduation(
 ) -> pd.DataFrame:
     """The rate per 1,000 at each single age by a schedule; with no population, the per cent."""
     fit = schedule_fits(study, study.sex, region, schedule, position)[0]
-    name, unit = (
-        ("rate", 1000) if age_profile(study, study.sex, region).has_rates else ("share", 100)
-    )
+    has_rates = age_profile(study, study.sex, region).has_rates
+    name, unit = ("rate", 1000) if has_rates else ("share", 100)
     return (unit * fit.graduated).rename(name).reset_index().assign(schedule=fit.schedule)

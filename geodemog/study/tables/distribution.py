@@ -16,6 +16,7 @@ from geodemog.vocabulary import ROOMS
 
 
 def as_year(label: str) -> int | str | None:
+    """A period's label as a table shows it: a number if it is a year, and None if undated."""
     return int(label) if label.isdigit() else label or None
 
 
@@ -38,12 +39,13 @@ def regions(study: Selection) -> pd.DataFrame:
     own = study.inputs.attributes.select_dtypes("number").drop(
         columns=["area", "code", "name", "crowding", *table], errors="ignore"
     )
-    for rooms in [title for title in own if title in ROOMS][:1]:
+    if rooms := next((title for title in own if title in ROOMS), None):
         table["crowding"] = population.crowding(table["population"], own[rooms])
     return study.named(table.join(own) if len(own.columns) else table)
 
 
 def people_and_land(study: Selection) -> tuple[pd.Series, pd.Series]:
+    """The people and the km² of the regions with a population, which must all have an area."""
     people = study.population.dropna()
     land = study.regions["drawn_km2"].reindex(people.index)
     if land.isna().any():
@@ -97,6 +99,7 @@ def last_two_years(study: Selection, base: str | int | None = None) -> tuple[str
 
 
 def distribution_indices(study: Selection) -> dict[str, float]:
+    """The population, and the indices of its spread that the inputs allow."""
     indices = {"population": float(study.population.sum())}
     with suppress(UnavailableError):
         people, land = people_and_land(study)

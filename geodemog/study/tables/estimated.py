@@ -56,7 +56,7 @@ def _by_age(study: Selection, sex: str) -> pd.Series:
 
 
 def _by_sex(study: Selection) -> pd.Series:
-    """From the flows or totals of each sex, else from the table of migrants."""
+    """The sexes' relative sizes, from their flows or totals, else from the table of migrants."""
     if study.sex != ALL:
         return pd.Series({study.sex: 1.0}).rename_axis("sex")
     flows, counts = study.inputs.migration, study.inputs.counts.get("migrants")

@@ -34,10 +34,15 @@ _GAP = 1e-3  # degrees, between outlines that touch
 @TABLES.add("groups", "flows")
 def groups(study: Selection, *, indicator: str | None = None) -> pd.DataFrame:
     """Each region's group (a column of text, the atlas's parent, or its community), and its net."""
-    grouping, say = find_grouping(study, indicator), study.inputs.language("en")
-    labels = {group: grouping.label(group, say) for group in grouping.members.dropna().unique()}
+    grouping = find_grouping(study, indicator)
+    labels = _english_labels(study, grouping)
     net = grouping.members.map(net_of_groups(study, grouping))
     return study.named(pd.DataFrame({"group": grouping.members.map(labels), "group_net": net}))
+
+
+def _english_labels(study: Selection, grouping: Grouping) -> dict[str, str]:
+    say = study.inputs.language("en")
+    return {group: grouping.label(group, say) for group in grouping.members.dropna().unique()}
 
 
 def net_of_groups(study: Selection, grouping: Grouping) -> pd.Series:
@@ -48,7 +53,8 @@ def net_of_groups(study: Selection, grouping: Grouping) -> pd.Series:
 
 def net_flows(study: Selection, grouping: Grouping) -> pd.DataFrame:
     """Each pair of groups that has migrants, once, in the direction of its net flow."""
-    moves, (place, names) = moves_of(study), pd.factorize(grouping.members)
+    moves = moves_of(study)
+    place, names = pd.factorize(grouping.members)  # a region in no group has the place -1
     ends = {"origin_group": place[moves.origin], "destination_group": place[moves.destination]}
     flows = pd.DataFrame({**ends, "flow": moves.flow, "unpaired": moves.flow * moves.is_unpaired})
     margins = margins_of(study)
@@ -59,12 +65,12 @@ def net_flows(study: Selection, grouping: Grouping) -> pd.DataFrame:
     back = there.reindex(there.index.swaplevel(), fill_value=0).set_axis(there.index)
     table = there[["flow"]].assign(counterflow=back["flow"]).reset_index()
     start, end = (table[name].to_numpy() for name in ends)
-    is_shown = (table["flow"] > table["counterflow"]) | (
-        (table["flow"] == table["counterflow"]) & (start < end)
-    )
+    is_tied = table["flow"] == table["counterflow"]
+    is_shown = (table["flow"] > table["counterflow"]) | (is_tied & (start < end))
     if study.pairs.has_unknown:
         sizes = np.bincount(place[place >= 0], minlength=len(names))
         unknown = study.pairs.unknown_between(place, len(names))
+        # A counterflow is unknown only if every flow in it is; else it is the sum of the others.
         is_back_known = unknown[end, start] < sizes[end] * sizes[start]
         table["counterflow"] = table["counterflow"].where(is_back_known)
     table["net_flow"] = table["flow"] - table["counterflow"]
@@ -80,13 +86,15 @@ def net_flows(study: Selection, grouping: Grouping) -> pd.DataFrame:
 @TABLES.add("exchange", "flows")
 def exchange(study: Selection, *, indicator: str | None = None) -> pd.DataFrame:
     """Net flows between groups of regions, the largest first; see the table `groups`."""
-    grouping, say = find_grouping(study, indicator), study.inputs.language("en")
-    labels = {group: grouping.label(group, say) for group in grouping.members.dropna().unique()}
+    grouping = find_grouping(study, indicator)
+    labels = _english_labels(study, grouping)
     table = net_flows(study, grouping)
     return table.assign(**{end: table[end].map(labels) for end in table.columns[:2]})
 
 
 class Ladder(NamedTuple):
+    """The regions with flows, ranked in tiers by an indicator."""
+
     name: str
     values: Floats  # of each region with flows
     tier: NDArray[np.intp]  # its place in TIERS, or -1 if it has no value
@@ -116,7 +124,9 @@ def ladder_of(study: Selection, name: str | None) -> Ladder:
 @TABLES.add("ladder", "flows")
 def ladder(study: Selection, *, indicator: str | None = None) -> pd.DataFrame:
     """Moves up and down three tiers of regions, by density or another indicator."""
-    (name, values, tier), moves, rows = ladder_of(study, indicator), moves_of(study), []
+    name, values, tier = ladder_of(study, indicator)
+    moves = moves_of(study)
+    rows = []
     for at in np.unique(tier[tier >= 0]):
         is_in = tier == at
         up, down = moves.between(is_in, tier > at), moves.between(is_in, (tier >= 0) & (tier < at))
@@ -136,6 +146,8 @@ def ladder(study: Selection, *, indicator: str | None = None) -> pd.DataFrame:
 
 
 class Ring(NamedTuple):
+    """A city, the regions around it, and its exchanges with those and with the rest."""
+
     city: str
     members: pd.Index
     outward: Exchange  # from the city to its ring
@@ -166,7 +178,8 @@ def rings_of(study: Selection) -> list[Ring]:
     """Each city that has less dense regions around it, the largest loss to these first."""
     if "outline" not in study.regions:
         raise UnavailableError(said("need_outlines", flag=flag_aside("--boundaries")))
-    moves, sizes, found = moves_of(study), sizes_of(study), []
+    moves, sizes = moves_of(study), sizes_of(study)
+    found = []
     regions = study.regions.loc[sizes.index]
     land, tree = regions["drawn_km2"], shapely.STRtree(regions["outline"].to_numpy().copy())
     points = Points.of(regions[["longitude", "latitude"]].to_numpy(float))

@@ -1,5 +1,7 @@
 """The findings as a table."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from geodemog.study.catalogue import TABLES
@@ -17,6 +19,12 @@ def _written(values: object) -> str:
     return f"{values:.10g}" if isinstance(values, float) else str(values)
 
 
+def _as_arguments(table: str, options: Mapping[str, object]) -> str:
+    """What to type after `geodemog table`."""
+    flags = [f"--{name.replace('_', '-')} {value}" for name, value in options.items()]
+    return " ".join([table, *flags])
+
+
 @TABLES.add("findings", "regions")
 def findings(study: Selection) -> pd.DataFrame:
     """What is worth telling, best first, with its numbers, its scores and the table behind it."""
@@ -32,12 +40,7 @@ def findings(study: Selection) -> pd.DataFrame:
             finding.first,
             finding.last,
             "; ".join(f"{name}={_written(value)}" for name, value in finding.values.items()),
-            " ".join(
-                [
-                    finding.table,
-                    *(f"--{k.replace('_', '-')} {v}" for k, v in finding.table_options.items()),
-                ]
-            ),
+            _as_arguments(finding.table, finding.table_options),
             *(finding.size, finding.surprise, finding.certainty, finding.score),
             any(finding is other for other in told),
         )

@@ -11,13 +11,14 @@ from geodemog._feedback.said import said
 from geodemog._labels.periods import dated
 from geodemog.migration._sparse import SparseFlows, as_sparse
 from geodemog.study.catalogue import TABLES, at_least_one, choose
-from geodemog.study.outlook import backtest_for, outlook_of
+from geodemog.study.outlook import Outlook, backtest_for, outlook_of
 from geodemog.study.scenarios import find_scenario, scenario_titles, under_scenario
 from geodemog.study.selection import Selection
 from geodemog.study.tables.distribution import as_year
 from geodemog.study.tables.movement import MOST_REGIONS_WITH_ZEROS, by_pair
 
-_FURTHEST = 100
+_FURTHEST = 100  # periods ahead
+_BY_RATES = ("two_stage", "multiregional", "log_linear")  # the methods that take `rates`
 
 
 def _steps(horizon: int) -> range:
@@ -27,9 +28,10 @@ def _steps(horizon: int) -> range:
 
 
 def _check_method(study: Selection, method: str, rates: str, base: str | int | None = None) -> None:
+    """Refuse the options that a method would ignore, and note if it has too few periods."""
     if len(outlook_of(study).periods) < {"component_trend": 2, "smoothed": 3}.get(method, 1):
         study.inputs.note("too_few_periods", method=f"forecast.{method}")
-    if rates != "last" and method not in ("two_stage", "multiregional", "log_linear"):
+    if rates != "last" and method not in _BY_RATES:
         raise InputError(said("rates_not_used"))
     if base is not None and method != "log_linear":
         raise InputError(said("base_not_used"))
@@ -73,17 +75,20 @@ def forecast(
     return pd.concat(tables, ignore_index=True)[["period", "origin", "destination", "flow"]]
 
 
+def _methods_to_compare(outlook: Outlook, rates: str) -> tuple[str, ...]:
+    if rates != "last":
+        return tuple(name for name in _BY_RATES if name in outlook.methods)
+    can_smooth = outlook.default_method == "smoothed"  # it is, once there are periods enough
+    return tuple(name for name in outlook.methods if name != "smoothed" or can_smooth)
+
+
 @TABLES.add("forecast_migration", "balances")
 def forecast_migration(
     study: Selection, *, method: str | None = None, horizon: int = 1, rates: str = "last"
 ) -> pd.DataFrame:
     """Each region's gain or loss under each method, with 80% intervals from past errors."""
     outlook, tables = outlook_of(study), []
-    methods = (outlook.method(method),) if method else outlook.methods
-    if method is None:
-        methods = tuple(m for m in methods if m != "smoothed" or m == outlook.default_method)
-        methods = methods if rates == "last" else ("two_stage", "multiregional", "log_linear")
-        methods = tuple(m for m in methods if m in outlook.methods)
+    methods = (outlook.method(method),) if method else _methods_to_compare(outlook, rates)
     reaches = pd.DataFrame()
     with suppress(UnavailableError):
         reaches = backtest_for(study, methods, max(_steps(horizon)), rates).margins
@@ -133,6 +138,7 @@ def _projected(
     (method,) = choose("method", method or outlook.default_method, ("smoothed", "multiregional"))
     source = "smoothed" if method == "smoothed" else "no_change"
     if study.rate_base.message == "base.margins":
+        # With no populations, those at the period's end are its stayers and its arrivals.
         came = pd.Series(study.pairs.margins()[1], study.codes)
         start, year = came + study.stayers, study.period.rpartition("-")[2]
     else:
@@ -143,11 +149,12 @@ def _projected(
             return outlook.listed(source, ahead)
         return as_sparse(under_scenario(study, scenario, outlook.flows(source, ahead)))
 
-    path = models.project(
-        flows(1), base, start, 1 if source == "smoothed" else max(_steps(horizon))
-    )
-    for ahead in _steps(horizon)[1:] if source == "smoothed" else ():
-        path[ahead] = models.project(flows(ahead), base, path[ahead - 1], 1)[1]
+    if source == "smoothed":  # each step has flows of its own
+        path = models.project(flows(1), base, start, 1)
+        for ahead in _steps(horizon)[1:]:
+            path[ahead] = models.project(flows(ahead), base, path[ahead - 1], 1)[1]
+    else:
+        path = models.project(flows(1), base, start, max(_steps(horizon)))
     period, first = dated(study.period), dated(year)
     years = study.inputs.counting.years(study.period)
     if first and years and (period is None or period.per_year == 1):

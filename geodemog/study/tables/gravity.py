@@ -26,6 +26,7 @@ DECAYS = ("power", "exponential")
 BASELINES = ("zipf", "radiation")
 _MOST_SINGLE_PARTNERS = 60
 _LEAST_FOR_SPARSE_FIT = 1000  # regions; fewer are fitted as quickly on their small matrix
+_USUAL_FIT = ("doubly", "power", (), "robust")  # model, decay, covariates and errors
 Covariates = str | Sequence[str] | None
 _Fit = TypeVar("_Fit")
 
@@ -37,6 +38,7 @@ def fit(
     covariates: Covariates = None,
     errors: str = "robust",
 ) -> models.GravityFit:
+    """A gravity model of the study's whole matrix, with its fitted flows."""
     names = covariate_names(covariates)
     (model,), (decay,) = choose("model", model, MODELS), choose("decay", decay, DECAYS)
 
@@ -54,12 +56,7 @@ def fit(
 
     key = (model, decay, names, errors)
     # Each fit holds a matrix, so of a large study only the usual one is kept.
-    is_kept = len(study.codes) <= MOST_REGIONS_WITH_ZEROS or key == (
-        "doubly",
-        "power",
-        (),
-        "robust",
-    )
+    is_kept = len(study.codes) <= MOST_REGIONS_WITH_ZEROS or key == _USUAL_FIT
     return study.once(("gravity", key), make) if is_kept else make()
 
 
@@ -73,9 +70,8 @@ def summary_fit(
     """`fit`, for callers that need no matrix of fitted flows, and so may be spared it."""
     (model,), (decay,) = choose("model", model, MODELS), choose("decay", decay, DECAYS)
     is_usual = (model, covariate_names(covariates), errors) == ("doubly", (), "robust")
-    is_sparse = len(study.whole_codes) >= _LEAST_FOR_SPARSE_FIT and not study.flows.is_dense(
-        study.period
-    )
+    is_large = len(study.whole_codes) >= _LEAST_FOR_SPARSE_FIT
+    is_sparse = is_large and not study.flows.is_dense(study.period)
     if is_usual and is_sparse and (points := study.distance_points) is not None:
         key = "sparse gravity", decay
         if found := study.once(key, lambda: sparse_gravity(study.pairs, points, decay)):
@@ -94,7 +90,7 @@ def fitted_flows(study: Selection, result: models.GravityFit | SparseFit) -> Flo
 def _fits(
     study: Selection, model: str | None, decay: str | None, make: Callable[[str, str], _Fit]
 ) -> Iterator[_Fit]:
-    """The models asked for. One that fails is noted, unless none is left."""
+    """Fit each model and decay asked for. One that fails is noted, unless none is left."""
     failures: dict[tuple[str, str], GeodemogError] = {}
     wanted = list(product(choose("model", model, MODELS), choose("decay", decay, DECAYS)))
     for kind, form in wanted:
@@ -103,6 +99,7 @@ def _fits(
         except GeodemogError as error:
             failures[kind, form] = error
     if len(failures) == len(wanted):
+        # A fault in the data or the fit says more than an input that is lacking.
         raise min(failures.values(), key=lambda error: isinstance(error, UnavailableError))
     for (kind, form), failure in failures.items():
         if isinstance(failure, UnavailableError):
@@ -152,6 +149,7 @@ def gravity(
 
 
 def baseline(study: Selection, model: str, people: pd.Series, left: pd.Series) -> pd.DataFrame:
+    """The flows of Zipf's model or the radiation model, given each region's departures."""
     km = study.distances_among(people.index)
     if model == "zipf":
         return models.zipf(people, km, total=left.sum())

@@ -130,16 +130,17 @@ def growth_components(study: Selection, *, base: str | int | None = None) -> pd.
             raise UnavailableError(said("need_components_of_sex", sex=term(study.sex)))
         before, after, start, end = interval(study, base)
         known = known.reindex(before.index).assign(growth=after - before)
-        for role in ("births", "deaths") if "natural_increase" not in known else ():
-            known[role] = by_region(
-                events_between(study, role, study.sex, start, end), before.index, role
-            )
+        if "natural_increase" not in known:
+            for role in ("births", "deaths"):
+                events = events_between(study, role, study.sex, start, end)
+                known[role] = by_region(events, before.index, role)
         with suppress(UnavailableError):
             known["net_internal"] = flows_beside_events(study, start, end)["net_migration"]
     return study.named(population.balancing_equation(known))
 
 
 def by_region(events: pd.Series, regions: pd.Index, role: str) -> pd.Series:
+    """Births or deaths in the order of `regions`. The country's serve a study of one region."""
     if list(events.index) == [WHOLE] and len(regions) == 1:
         return events.set_axis(regions)
     if not regions.isin(events.index).any():

@@ -71,41 +71,25 @@ def _cohorts(study: Selection, family: str, base: Base, sex: str) -> pd.DataFram
     old, new = (people_by_age(study, year, sex).reindex(regions) for year in years)
     nation = lived = births = mothers = None
     if family == "life_table":
-        if not (columns := given_life_table(study, sex, "-".join(years))):
-            raise UnavailableError(said("need_life_table", flag=flag_aside("--life-table")))
-        lived = person_years(columns)
-        lived = lived.iloc[0] if len(lived) == 1 else lived
+        lived = _given_person_years(study, sex, "-".join(years))
     elif _nation(study, study.sex, before, after):
         nation = tuple(
             people_by_age(study, year, sex, study.inputs.nation).iloc[0] for year in years
         )
     elif len(regions) < 2:
         raise UnavailableError(said("need_rest_of_country"))
-    edges = [edge for edge in AgeGroups.of(new.columns).edges if edge <= end - start]
-    with suppress(UnavailableError):
-        # Births with no date cannot be split between cohorts.
-        is_undated = "births" in study.inputs.counts and study.inputs.counts["births"].periods == [
-            ""
-        ]
-        if nation is None and len(edges) > 1 and (len(edges) == 2 or not is_undated):
-            births = pd.DataFrame(
-                {
-                    AgeGroup(int(a), b).label: by_region(
-                        events_between(study, "births", sex, end - b, end - a), regions, "births"
-                    )
-                    for a, b in pairwise(edges)
-                }
-            )
+    # These bound the age groups of the children who were born between the censuses.
+    child_edges = [edge for edge in AgeGroups.of(new.columns).edges if edge <= end - start]
+    has_children = len(child_edges) > 1
+    if nation is None and has_children:
+        births = _births_by_cohort(study, sex, regions, child_edges, end)
     if family == "census_survival" and births is not None and births.isna().any(axis=None):
         births = None  # the children's survival ratio would need every region's
     if nation and _has_nation_in_same_ages(study, years):
         # As a region, the rest counts in the child-woman ratios as well as the survival ratios.
-        old, new = (
-            pd.concat([part, (whole - part.sum()).clip(lower=0).to_frame(ELSEWHERE).T])
-            for part, whole in zip((old, new), nation, strict=True)
-        )
+        old, new = _with_the_rest(old, nation[0]), _with_the_rest(new, nation[1])
         nation = None
-    if births is None and len(edges) > 1:
+    if births is None and has_children:
         study.inputs.note("children_follow_mothers")
         if sex == "male" and "female" in study.inputs.counts["population"].sexes:
             mothers = _cohorts(study, family, base, "female")
@@ -121,8 +105,40 @@ def _cohorts(study: Selection, family: str, base: Base, sex: str) -> pd.DataFram
     )
 
 
+def _given_person_years(study: Selection, sex: str, period: str) -> pd.DataFrame | pd.Series:
+    """Lx by age from the user's life table: by region, or one series that serves them all."""
+    columns = given_life_table(study, sex, period)
+    if not columns:
+        raise UnavailableError(said("need_life_table", flag=flag_aside("--life-table")))
+    lived = person_years(columns)
+    return lived.iloc[0] if len(lived) == 1 else lived
+
+
+def _births_by_cohort(
+    study: Selection, sex: str, regions: pd.Index, edges: list[float], end: float
+) -> pd.DataFrame | None:
+    """Births by region and by the age group reached in the year `end`, if the study has them."""
+    counts = study.inputs.counts.get("births")
+    if counts is not None and counts.periods == [""] and len(edges) > 2:
+        return None  # births with no date cannot be split between cohorts
+    births = {}
+    try:
+        for youngest, oldest in pairwise(edges):
+            born = events_between(study, "births", sex, end - oldest, end - youngest)
+            births[AgeGroup(int(youngest), oldest).label] = by_region(born, regions, "births")
+    except UnavailableError:
+        return None
+    return pd.DataFrame(births)
+
+
+def _with_the_rest(people: pd.DataFrame, nation: pd.Series) -> pd.DataFrame:
+    """The regions by age, with a last row for the part of the nation that they leave out."""
+    rest = (nation - people.sum()).clip(lower=0)
+    return pd.concat([people, rest.to_frame(ELSEWHERE).T])
+
+
 def cohorts(study: Selection, family: str, base: Base) -> pd.DataFrame:
-    """Both sexes are estimated apart and added, where the censuses give them."""
+    """Survival estimates by region and age. The sexes are estimated apart, if given, and added."""
 
     def make() -> pd.DataFrame:
         if study.sex != ALL or len(study.inputs.counts["population"].sexes) < 3:
@@ -133,11 +149,12 @@ def cohorts(study: Selection, family: str, base: Base) -> pd.DataFrame:
             return both.assign(survival=(both["after"] - both["forward"]) / both["before"])
         return _cohorts(study, family, base, ALL)
 
-    interval(study, base)
+    interval(study, base)  # refuses censuses that cannot be compared
     return study.once(("cohorts", family, base), make)
 
 
 def _birthplace(study: Selection, base: Base, survival: float | None) -> pd.DataFrame:
+    """Net migration from the change in lifetime migrants, with each census's population."""
     if not (study.flows and study.is_lifetime) and survival is None:
         raise UnavailableError(said("need_birthplaces"))
     earlier = study.strictly_earlier(base)
@@ -202,6 +219,7 @@ def _by_cohort(study: Selection, family: str, base: Base) -> pd.DataFrame:
 
 
 def _vital(study: Selection, regions: pd.Index, start: float, end: float) -> dict[str, pd.Series]:
+    """Each region's births and deaths between two years, under those two names."""
     return {
         role: by_region(events_between(study, role, study.sex, start, end), regions, role)
         for role in ("births", "deaths")
@@ -237,31 +255,37 @@ def _each_method(
 ) -> pd.DataFrame:
     """Every method that the inputs allow, or the one named. A family's name gives its three."""
     asked = choose("method", method, tuple(m for m in METHODS if m.startswith(families)))
-    tables, failures = [], list[GeodemogError]()
-    for family in [family for family in families if any(name.startswith(family) for name in asked)]:
+    tables = []
+    failures: list[GeodemogError] = []
+    for family in families:
+        if not any(name.startswith(family) for name in asked):
+            continue
         try:
             tables.append(make(family))
         except GeodemogError as error:
             failures.append(error)
-            # Whoever gave births and deaths expects their estimate.
-            is_given = family == "vital_statistics" and {"births", "deaths"} <= set(
-                study.inputs.counts
-            )
-            if (isinstance(error, InputError) or is_given) and method is None:
-                reason = (
-                    said("estimate_needs", need=need_of(error))
-                    if isinstance(error, UnavailableError)
-                    else str(error)
-                )
-                study.inputs.note("method_left_out", reason=reason, warning=True)
+            if method is None:
+                _warn_if_expected(study, family, error)
     if not tables:
         raise next((error for error in failures if isinstance(error, InputError)), failures[0])
     rows = pd.concat([part for table in tables for part in _with_rates(table, rate_base)])
     return rows[rows["method"].str.startswith(asked)]
 
 
+def _warn_if_expected(study: Selection, family: str, error: GeodemogError) -> None:
+    """Say why a family of methods is left out, if its input is faulty or was given in vain."""
+    # Whoever gave births and deaths expects their estimate.
+    is_given = family == "vital_statistics" and {"births", "deaths"} <= set(study.inputs.counts)
+    if not (is_given or isinstance(error, InputError)):
+        return
+    reason = str(error)
+    if isinstance(error, UnavailableError):
+        reason = said("estimate_needs", need=need_of(error))
+    study.inputs.note("method_left_out", reason=reason, warning=True)
+
+
 def _of_region(study: Selection, rows: pd.DataFrame, region: str | None) -> pd.DataFrame:
-    """Net migration has no national total to give."""
+    """The rows of one region, or of all. Net migration has no national total to give."""
     return of_place(study, rows, region and study.inputs.find_region(region))
 
 

@@ -44,6 +44,7 @@ def listed_pairs(study: Selection) -> SparseFlows:
 
 
 def largest_flows(flows: SparseFlows, most: int) -> pd.DataFrame:
+    """At most so many flows, the largest first, as origin, destination and flow."""
     moved = flows.positive
     least = np.partition(moved.flow, -most)[-most] if len(moved.flow) > most else 0
     pairs = moved.where(moved.flow >= least).table()
@@ -53,6 +54,7 @@ def largest_flows(flows: SparseFlows, most: int) -> pd.DataFrame:
 
 
 def region_with_flows(study: Selection, region: str) -> str:
+    """The code of the region that the user names, which must have migrants."""
     code = study.inputs.find_region(region)
     if code not in study.with_migrants:
         raise UnavailableError(said("need_flows_for", region=region))

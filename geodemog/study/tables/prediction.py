@@ -63,6 +63,7 @@ def predicted(
 def _by_gravity(
     study: Selection, model: str, decay: str, covariates: Covariates, people: pd.Series | None
 ) -> pd.DataFrame:
+    """A gravity model's flows, for the fitted populations or for `people`."""
     result, base = fit(study, model, decay, covariates), study.rate_base.people
     if model != "unconstrained" or base is None or "longitude" not in study.regions:
         return result.predict(population=people)

@@ -24,12 +24,14 @@ _COUNTED_BY = {"households": "headship", "pupils": "enrolment", "labour_force": 
 
 
 def _sexes(study: Selection, projection: Projection) -> list[str]:
+    """The projection's sexes that add up to the one chosen."""
     if study.sex not in (ALL, *projection.sexes):
         raise UnavailableError(said("planning_need_sex", sex=term(study.sex)))
     return list(projection.sexes) if study.sex == ALL else [study.sex]
 
 
 def _focus(study: Selection, projection: Projection, region: str | None) -> str | None:
+    """The code of the region that the user names, WHOLE for the total, or None for all."""
     code = study.inputs.find_region(region, or_whole=True) if region else None
     if code not in (None, WHOLE, *projection.codes):
         raise UnavailableError(said("planning_need_region", region=region))
@@ -47,7 +49,7 @@ def _rows(
 
 
 def _bands(study: Selection, projection: Projection) -> list[tuple[str, AgeGroup]]:
-    """Those that the projection's ages can tell."""
+    """The named bands of age that the projection's groups can tell. The others are noted."""
     bands = [("school_age", band) for band in uses.school_ages(study)]
     bands += [(name, band) for name, band in uses.BANDS.items() if name != "school_age"]
     known = [(name, band) for name, band in bands if not uses.cuts_open_group(projection, [band])]
@@ -65,7 +67,7 @@ def _together(
     tables: Sequence[pd.DataFrame],
     failures: Sequence[tuple[str, UnavailableError]] = (),
 ) -> pd.DataFrame:
-    """By region and year. Parts that could not be made are named, unless there is no other."""
+    """The tables as one, by region and year. Failures are noted, or raised if no table is left."""
     if not tables:
         raise failures[0][1]
     for name, error in failures:

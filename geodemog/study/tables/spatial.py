@@ -13,6 +13,7 @@ from geodemog.study.selection import Selection
 
 
 def moran_of(study: Selection, indicator: str | None, seed: int = 0) -> population.Moran:
+    """Moran's I of an indicator, overall and by region, among the regions that have a value."""
     chosen = indicators.find_indicator(study, indicator)
     values = indicators.values_of(chosen, study).dropna()
     if len(values) < 4 or values.nunique() < 2:
@@ -28,15 +29,14 @@ def moran_of(study: Selection, indicator: str | None, seed: int = 0) -> populati
 @TABLES.add("moran", "places")
 def moran(study: Selection, *, indicator: str | None = None, seed: int = 0) -> pd.DataFrame:
     """Moran's I of each indicator: above its expectation, neighbours are alike."""
-    names = (
-        [indicator]
-        if indicator
-        else [
+    if indicator:
+        names = [indicator]
+    else:
+        names = [
             chosen.name
             for chosen in indicators.available(study)
             if indicators.values_of(chosen, study).nunique() > 3
         ]
-    )
     if not names:
         raise UnavailableError(said("need_four_regions"))
     results = {name: moran_of(study, name, seed) for name in names}
@@ -51,6 +51,7 @@ def clusters(study: Selection, *, indicator: str | None = None, seed: int = 0) -
 
 
 def scale_of(study: Selection, repeats: int = 20, seed: int = 0) -> models.ScaleSensitivity:
+    """The indices of the flows, as neighbours are merged at random into ever fewer regions."""
     matrix, base = study.whole_matrix, study.base
     if len(matrix) < 5:
         raise UnavailableError(said("need_five_regions"))

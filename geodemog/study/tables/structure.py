@@ -24,6 +24,8 @@ _ROUNDING_SHARE = 0.01
 def components_of(
     study: Selection, coding: str = "total", quasi_independence: bool = False
 ) -> models.Components:
+    """The multiplicative components of the study's whole matrix, computed once."""
+
     def make() -> models.Components:
         parts = models.components(
             study.whole_matrix, coding=coding, quasi_independence=quasi_independence
@@ -124,6 +126,7 @@ def attribute_flows(study: Selection, *, indicator: str | None = None) -> pd.Dat
 
 
 def log_linear_of(study: Selection, by: str | None) -> tuple[str, models.LogLinear]:
+    """The variable used, "age" or "sex", and the log-linear models of the flows by it."""
     flows = study.flows
     (by,) = choose("variable", by or ("age" if flows.ages else "sex"), ("age", "sex"))
     slices = (

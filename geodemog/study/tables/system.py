@@ -36,7 +36,7 @@ def flow_indices(study: Selection) -> dict[str, float]:
             distances = study.distances_of(study.pairs.positive)
         has_rest = study.has_unpaired_migrants
         indices = dict(indices_of(study.pairs, None if has_rest else base, distances))
-        if has_rest:
+        if has_rest:  # totals count everyone, but the other indices need both ends of a move
             totals = indices_of(study.all_pairs, base, None)
             indices = {
                 **dict(totals.reindex(_OF_TOTALS).dropna()),

@@ -44,6 +44,7 @@ def trends(study: Selection) -> pd.DataFrame:
     table = pd.DataFrame(rows)
     if "years" in table and table["years"].nunique() > 1 and counting.kind != MOVES:
         study.inputs.note("lengths_differ", warning=True)
+    # The columns keep the last period's order, since an early one may lack some.
     return table[list(dict.fromkeys([*rows[-1], *table]))]
 
 
@@ -75,7 +76,8 @@ def constant_units(study: Selection) -> pd.DataFrame:
         rows = pd.DataFrame({"basis": basis, "unit": units.unit_of}).drop(
             ELSEWHERE, errors="ignore"
         )
-        for column, name in (("parent", "code"), ("evidence",) * 2, ("explained",) * 2):
+        fields = {"parent": "code", "evidence": "evidence", "explained": "explained"}
+        for column, name in fields.items():
             rows[column] = pd.Series({c: getattr(p, name) for c, p in units.parents.items()})
         tables.append(rows.assign(first_date=units.dates[0], last_date=units.dates[-1]))
     return study.named(pd.concat(tables))

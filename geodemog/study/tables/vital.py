@@ -35,12 +35,13 @@ def _with_population(
     own = ALL if events.role == "births" else sex
     counts = events.by_age(own) if ages else events.total(own).to_frame()
     tables = [counts, events.at_risk(sex, counts.index, ages=ages)]
-    return [
-        of_place(events.study, t, region) for t in (on_common_ages(*tables) if ages else tables)
-    ]
+    if ages:
+        tables = on_common_ages(*tables)
+    return [of_place(events.study, table, region) for table in tables]
 
 
 def _column(events: Events, sex: str, region: str | None, kind: str | None = None) -> pd.Series:
+    """The events a year, or a `kind` of column beside them, by region or for the one named."""
     return of_place(events.study, events.total(sex, kind).to_frame(), region).iloc[:, 0]
 
 
@@ -52,6 +53,7 @@ def _crude(events: Events, sex: str, region: str | None) -> pd.Series:
 def _joined(
     study: Selection, parts: list[pd.Series | pd.DataFrame], period: str, need: Said
 ) -> pd.DataFrame:
+    """The parts side by side, with their period. With no part, the study lacks `need`."""
     if not parts:
         raise UnavailableError(need)
     table = study.named(pd.concat(parts, axis=1))
@@ -60,7 +62,7 @@ def _joined(
 
 
 def _female_share(births: Events, region: str | None, regions: pd.Index) -> float | pd.Series:
-    """From the births by sex of the nearest period that has them."""
+    """The share of girls among births: that of the nearest period with sexes, or the usual."""
     study, counts = births.study, births.study.inputs.counts["births"]
     if len(counts.sexes) == 3:
         dated = list(counts.totals("female"))
@@ -110,7 +112,8 @@ def fertility(
     study: Selection, *, region: str | None = None, female_share: float | None = None
 ) -> pd.DataFrame:
     """Crude, general and marital rates per 1,000, total fertility and reproduction rates."""
-    births, parts = Events.of(study, "births"), []
+    births = Events.of(study, "births")
+    parts = []  # each is left out if the inputs cannot give it
     with suppress(UnavailableError):
         parts.append(_crude(births, ALL, region).rename("crude_rate"))
     with suppress(UnavailableError):
@@ -132,11 +135,8 @@ def fertility(
     if not any("general_fertility" in getattr(part, "columns", ()) for part in parts):
         with suppress(UnavailableError):
             born = _column(births, ALL, region)
-            parts.append(
-                population.vital_rate(born, _fertile_women(births, born.index, region)).rename(
-                    "general_fertility"
-                )
-            )
+            women = _fertile_women(births, born.index, region)
+            parts.append(population.vital_rate(born, women).rename("general_fertility"))
     return _joined(study, parts, births.period, said("need_mothers"))
 
 
@@ -151,6 +151,7 @@ def _fertile_women(events: Events, regions: pd.Index, region: str | None) -> pd.
 
 
 def rates_by_age(study: Selection, role: str, sex: str, region: str | None) -> pd.DataFrame:
+    """Births or deaths, the people at risk and their rate, with a row for each region and age."""
     counts, people = (
         table.stack() for table in _with_population(Events.of(study, role), sex, region)
     )
@@ -185,67 +186,84 @@ def _births_for(deaths: Events, sex: str, region: str | None) -> pd.Series:
 @TABLES.add("mortality", "deaths")
 def mortality(study: Selection, *, region: str | None = None) -> pd.DataFrame:
     """Crude and age-standardised death rates per 1,000; infant and maternal mortality."""
-    deaths, sex, parts = Events.of(study, "deaths"), study.sex, []
+    deaths, sex = Events.of(study, "deaths"), study.sex
+    parts = []  # each is left out if the inputs cannot give it
     with suppress(UnavailableError):
         parts.append(_crude(deaths, sex, region).rename("crude_rate"))
     with suppress(UnavailableError):
-        everyone = _with_population(deaths, sex, None)
-        if len(everyone[0]) > 1:
-            whole = everyone[0].notna().all(axis=1) & everyone[1].notna().all(axis=1)
-            standard = everyone[0][whole].sum(), everyone[1][whole].sum()
+        died, people = _with_population(deaths, sex, None)
+        if len(died) > 1:
+            # The standard is the sum of the regions that have every age.
+            is_complete = died.notna().all(axis=1) & people.notna().all(axis=1)
+            standard = died[is_complete].sum(), people[is_complete].sum()
             rates = population.standardised_rates(
                 *_with_population(deaths, sex, region), standard=standard
             )
-            parts.append(
-                rates.drop(columns="crude").set_axis(
-                    ["direct_rate", "smr", "indirect_rate"], axis=1
-                )
-            )
+            names = ["direct_rate", "smr", "indirect_rate"]
+            parts.append(rates.drop(columns="crude").set_axis(names, axis=1))
+    counts = _infant_and_maternal_counts(deaths, sex, region)
+    with suppress(UnavailableError):
+        table = pd.DataFrame(counts).assign(births=_births_for(deaths, sex, region))
+        if counts:
+            parts.append(population.infant_mortality(table))
+    return _joined(study, parts, deaths.period, said("need_base_of_deaths"))
+
+
+def _infant_and_maternal_counts(
+    deaths: Events, sex: str, region: str | None
+) -> dict[str, pd.Series]:
+    """Whichever the study has of the columns that `population.infant_mortality` takes."""
     counts = {}
     for kind in _INFANT:
         with suppress(UnavailableError):
             counts[kind] = _column(deaths, sex, region, kind)
-    with suppress(UnavailableError, KeyError):
-        counts.setdefault("infant", of_place(study, deaths.by_age(sex), region)["0"])
+    with suppress(UnavailableError, KeyError):  # the youngest group may be wider than "0"
+        counts.setdefault("infant", of_place(deaths.study, deaths.by_age(sex), region)["0"])
     with suppress(UnavailableError):
         if "maternal" in counts:
             counts["women"] = _fertile_women(deaths, counts["maternal"].index, region)
-    with suppress(UnavailableError):
-        table = pd.DataFrame(counts).assign(births=_births_for(deaths, sex, region))
-        parts += [population.infant_mortality(table)] if counts else []
-    return _joined(study, parts, deaths.period, said("need_base_of_deaths"))
+    return counts
 
 
 def life_tables(
     study: Selection, sex: str, region: str | None, abridged: bool = False, a0: float = 0.3
 ) -> pd.DataFrame:
-    """From the deaths, or else from a given life table's rates."""
+    """Life tables by region and age: from the deaths, or else from a given life table's rates."""
     if "deaths" not in study.inputs.counts or not study.inputs.counts["deaths"].has_ages:
-        table = rebuilt_life_table(given_life_table(study, sex, study.period), a0)
-        if abridged:
-            parts = (table[column].pipe(widened, "age") for column in ("dx", "Lx"))
-            table = population.life_table(*parts, abridged=True, a0=a0)
-        code = study.inputs.find_region(region, or_whole=True) if region else None
-        if code and code not in table.index:
-            raise UnavailableError(said("need_life_table_for", region=region))
-        return table.loc[[code]] if code else table
+        return _from_given_rates(study, sex, region, abridged, a0)
     deaths = Events.of(study, "deaths")
     died, people = _with_population(deaths, sex, region)
-    usable = (
-        (died + people).notna().all(axis=1)
-        & (died.sum(axis=1) > 0)
-        & ~((died > 0) & (people == 0)).any(axis=1)
-    )
+    is_complete = (died + people).notna().all(axis=1)
+    has_deaths_of_nobody = ((died > 0) & (people == 0)).any(axis=1)
+    usable = is_complete & (died.sum(axis=1) > 0) & ~has_deaths_of_nobody
     if usable.any() and not usable.all():
         study.inputs.note("no_life_table", regions=list(died.index[~usable]), warning=True)
         died, people = died[usable], people[usable]
-    if (closed := died.iloc[:, -1] == 0).any():
-        study.inputs.note("no_oldest_deaths", regions=list(died.index[closed]))
+    lacks_oldest_deaths = died.iloc[:, -1] == 0
+    if lacks_oldest_deaths.any():
+        study.inputs.note("no_oldest_deaths", regions=list(died.index[lacks_oldest_deaths]))
     births = None
     with suppress(UnavailableError):
         births = _births_for(deaths, sex, region).reindex(died.index)
-    births = None if births is None or births.isna().any() else births
+    if births is not None and births.isna().any():
+        births = None
     return population.life_table(died, people, births=births, abridged=abridged, a0=a0)
+
+
+def _from_given_rates(
+    study: Selection, sex: str, region: str | None, abridged: bool, a0: float
+) -> pd.DataFrame:
+    """The user's life table, with every column rebuilt from its death rates."""
+    table = rebuilt_life_table(given_life_table(study, sex, study.period), a0)
+    if abridged:
+        died, lived = (table[column].pipe(widened, "age") for column in ("dx", "Lx"))
+        table = population.life_table(died, lived, abridged=True, a0=a0)
+    if not region:
+        return table
+    code = study.inputs.find_region(region, or_whole=True)
+    if code not in table.index:
+        raise UnavailableError(said("need_life_table_for", region=region))
+    return table.loc[[code]]
 
 
 @TABLES.add("life_table", "mortality")
@@ -262,35 +280,33 @@ def lexis_inputs(
     """Deaths by triangle, populations and births, for one region or summed."""
     code = study.inputs.find_region(region, or_whole=True) if region else WHOLE
 
-    def selected(rows: pd.DataFrame, name: str, *keys: str) -> pd.DataFrame:
+    def summed(rows: pd.DataFrame, name: str, *keys: str) -> pd.DataFrame:
+        """The chosen region's and sex's values under `name`, by `keys`, which are numbers."""
         if code != WHOLE:
-            rows = rows[
-                rows.get("region", pd.Series(WHOLE, rows.index)).map(
-                    lambda c: study.inputs.units.get(c, c)
-                )
-                == code
-            ]
-        if study.sex != ALL or (rows["sex"] == ALL).any():
+            regions = rows.get("region", pd.Series(WHOLE, rows.index))
+            rows = rows[regions.map(lambda own: study.inputs.units.get(own, own)) == code]
+        if study.sex != ALL or (rows["sex"] == ALL).any():  # else the two sexes are added
             rows = rows[rows["sex"] == study.sex]
-        dates = {"year": rows["period"], "age": rows["age"]}
-        rows = rows.assign(
-            **{k: pd.to_numeric(v.astype(object), errors="coerce") for k, v in dates.items()}
-        )
+        rows = rows.assign(year=_as_numbers(rows["period"]), age=_as_numbers(rows["age"]))
         return rows.groupby(list(keys))["value"].sum(skipna=False).rename(name).reset_index()
 
     def counted(role: str) -> pd.DataFrame:
         return study.inputs.counts[role].values.rename("value").reset_index()
 
     assert study.inputs.triangles is not None
-    deaths = selected(study.inputs.triangles, "deaths", "year", "age", "cohort")
+    deaths = summed(study.inputs.triangles, "deaths", "year", "age", "cohort")
     if deaths.empty:
         raise UnavailableError(said("need_single_years"))
     births = None
     if "births" in study.inputs.counts:
-        births = selected(
-            counted("births").loc[lambda rows: rows["age"] == ALL], "births", "year"
-        ).set_index("year")["births"]
-    return deaths, selected(counted("population"), "population", "year", "age"), births
+        of_all_mothers = counted("births").loc[lambda rows: rows["age"] == ALL]
+        births = summed(of_all_mothers, "births", "year").set_index("year")["births"]
+    return deaths, summed(counted("population"), "population", "year", "age"), births
+
+
+def _as_numbers(labels: pd.Series) -> pd.Series:
+    """Single years and ages as numbers. Spans and groups become NaN."""
+    return pd.to_numeric(labels.astype(object), errors="coerce")
 
 
 @TABLES.add("lexis", "triangles", "population")

@@ -56,11 +56,16 @@ def during(study: Selection, period: str, *, is_lifetime: bool = False) -> Phras
     is_date, sex = period[:1].isdigit() and not is_lifetime, study.sex
 
     def write(say: Language) -> str:
-        dated = say("format.in_period", when=say.period(period)) if is_date else ""
-        rest = say.joined(
-            [say.period(period) * (not is_date), say.raw(f"sex.{sex}") * (sex != ALL)]
-        )
-        return "".join(f" {x}" for x in (dated, rest and say("format.aside", when=rest)) if x)
+        words, in_brackets = [], []
+        if is_date:
+            words.append(say("format.in_period", when=say.period(period)))
+        else:
+            in_brackets.append(say.period(period))
+        if sex != ALL:
+            in_brackets.append(say.raw(f"sex.{sex}"))
+        if rest := say.joined(in_brackets):
+            words.append(say("format.aside", when=rest))
+        return "".join(f" {part}" for part in words if part)
 
     return Phrase(period, write)
 
@@ -78,6 +83,7 @@ def in_period(
 
 
 def certainty_at(errors_from_zero: float) -> float:
+    """A score from 0 to 1, for a difference of so many standard errors."""
     return float(np.clip((errors_from_zero - _DOUBTFUL) / (_SURE - _DOUBTFUL), 0, 1))
 
 

@@ -16,7 +16,7 @@ from geodemog.study.findings.in_space.common import (
 )
 from geodemog.study.findings.in_space.plain import flow_topic
 from geodemog.study.groups import COMMUNITIES, MOST_GROUPS_MAPPED, REGIONS, Grouping, groupings
-from geodemog.study.moves import Mask, moves_of
+from geodemog.study.moves import Mask, Moves, moves_of
 from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import balance
 
@@ -26,12 +26,13 @@ _LEAST_REGIONS = 8  # among fewer, it is no news that a few take the gains
 
 
 def leaders(sizes: pd.Series) -> list[str]:
-    """The few that are worth naming, the largest first."""
+    """The labels of the few sizes that are worth naming, the largest first."""
     named = sizes[(sizes > 0) & (sizes >= _SHARE_OF_LEADER * sizes.max())]
     return list(named.nlargest(_MOST_NAMED).index)
 
 
 def between_groups(study: Selection) -> Iterator[Finding]:
+    """The chief exchange under each way of grouping the regions."""
     for place, grouping in enumerate(groupings(study)):
         # Readers know their own first column best, and the groups that we find least.
         weight = 0.6 if grouping.name == COMMUNITIES else 0.8
@@ -49,58 +50,69 @@ def _figure(study: Selection, grouping: Grouping) -> tuple[str, str]:
     return "choropleth", "net_rate" if balance(study)["net_rate"].count() else "effectiveness"
 
 
-def _chief_exchange(study: Selection, grouping: Grouping, weight: float) -> Iterator[Finding]:
-    moves, members = moves_of(study), grouping.members
-    net = pd.Series(moves.net, members.index)
+def _within(grouping: Grouping, groups: list[str]) -> Mask:
+    return np.asarray(grouping.members.isin(groups))
 
-    def within(*groups: str) -> Mask:
-        return np.asarray(members.isin(groups))
+
+def _losers_and_gainers(moves: Moves, grouping: Grouping) -> tuple[list[str], list[str]] | None:
+    """The leading groups, if each that is named itself loses to, or gains from, the other side."""
 
     def is_clear(senders: list[str], receivers: list[str]) -> bool:
-        part = moves.between(within(*senders), within(*receivers))
+        part = moves.between(_within(grouping, senders), _within(grouping, receivers))
         return part.net > 0 and part.errors_from_zero > 2
 
-    def named(groups: list[str]) -> Phrase:
-        return Phrase(
-            " + ".join(groups), lambda say: say.listing(grouping.label(g, say) for g in groups)
-        )
-
-    of_groups = net.groupby(members).sum()
-    # Each that is named must itself lose to, or gain from, the other side.
-    gainers = leaders(of_groups)
-    losers = [group for group in leaders(-of_groups) if is_clear([group], gainers)]
+    net = pd.Series(moves.net, grouping.members.index).groupby(grouping.members).sum()
+    gainers = leaders(net)
+    losers = [group for group in leaders(-net) if is_clear([group], gainers)]
     gainers = [group for group in gainers if is_clear(losers, [group])]
+    # With fewer gainers left, a loser may no longer lose to them.
     if not gainers or not all(is_clear([group], gainers) for group in losers):
+        return None
+    return losers, gainers
+
+
+def _named(grouping: Grouping, groups: list[str]) -> Phrase:
+    return Phrase(
+        " + ".join(groups), lambda say: say.listing(grouping.label(g, say) for g in groups)
+    )
+
+
+def _chief_exchange(study: Selection, grouping: Grouping, weight: float) -> Iterator[Finding]:
+    """The net flow from the groups that lose the most to those that gain the most."""
+    moves = moves_of(study)
+    sides = _losers_and_gainers(moves, grouping)
+    if sides is None:
         return
-    exchange = moves.between(within(*losers), within(*gainers))
+    losers, gainers = sides
+    exchange = moves.between(_within(grouping, losers), _within(grouping, gainers))
     if exchange.effectiveness < LEAST_EFFECTIVENESS:
         return
     is_found = grouping.name == COMMUNITIES and not grouping.is_own
-    concerned = net[within(*losers, *gainers)].abs().nlargest(2 * _MOST_NAMED).index
+    net = pd.Series(moves.net, grouping.members.index)
+    concerned = net[_within(grouping, losers + gainers)].abs().nlargest(2 * _MOST_NAMED).index
     topics = ["exchange"]
     if grouping.name == REGIONS and not grouping.is_own:
         pairs = study.pairs.block(losers, gainers) - study.pairs.block(gainers, losers).T
         topics.append(flow_topic(*pairs.stack().idxmax()))
-        weight *= 0.4 if len(concerned) == 2 else 1  # one pair is hardly a pattern
+        if len(concerned) == 2:
+            weight *= 0.4  # one pair is hardly a pattern
     figure, shown = _figure(study, grouping)
     values = {
-        "losers": named(losers),
-        "gainers": named(gainers),
+        "losers": _named(grouping, losers),
+        "gainers": _named(grouping, gainers),
         "count": len(losers),
         "net": exchange.net,
         "flow": exchange.flow,
         "counterflow": exchange.counterflow,
         "gloss": aside("exchange.found", is_said=is_found),
     }
+    size = weight * size_of(study, exchange)
+    surprise = min(0.9, 2 * exchange.effectiveness)
     yield in_period(
         study,
         "exchange",
         values,
-        (
-            weight * size_of(study, exchange),
-            min(0.9, 2 * exchange.effectiveness),
-            certainty_at(exchange.errors_from_zero),
-        ),
+        (size, surprise, certainty_at(exchange.errors_from_zero)),
         section="balance",
         table="exchange",
         regions=tuple(concerned),

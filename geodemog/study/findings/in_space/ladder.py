@@ -23,6 +23,7 @@ _CIRCULAR = re.compile("migra|growth|change|popul|هجر|مهاجر|سكان|ج�
 
 
 def ladders(study: Selection) -> list[Finding]:
+    """The best few ladders that people climb or descend: density, or the user's columns."""
     titles = study.inputs.attributes.select_dtypes("number")
     own = [title for title in titles if title not in COMPONENTS and not _CIRCULAR.search(title)]
     found: list[Finding] = []
@@ -34,10 +35,12 @@ def ladders(study: Selection) -> list[Finding]:
 
 
 def _climb(study: Selection, ladder: Ladder, *, is_density: bool) -> Iterator[Finding]:
+    """A finding, if moves run the same way between every two tiers of a ladder."""
     moves, tier = moves_of(study), ladder.tier
     if (tier >= 0).sum() < max(_LEAST_REGIONS, 0.8 * len(tier)) or len(set(tier) - {-1}) < 3:
         return
     start, end = tier[moves.origin], tier[moves.destination]
+    # For each flow: 1 up, -1 down, and 0 within a tier or where a region has none.
     step = np.sign(end - start) * ((start >= 0) & (end >= 0))
     whole = moves.exchange(step > 0, step < 0)
     way = np.sign(whole.net)

@@ -1,6 +1,7 @@
 """Who moves, by age and sex, and where that differs."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,20 +33,16 @@ _YOUNG, _OLD = (15, 30), 65
 
 
 def _profiles(study: Selection, *sexes: str) -> list[AgeProfile]:
-    """All that are asked for, or none. Ages of lifetime migrants do not say when people move."""
+    """Each sex's age profile, or none. Ages of lifetime migrants do not say when people move."""
     if TABLES.entry("age_rates").lacks(study) or is_of_lifetimes(study):
         return []
     if not set(sexes) <= set(age_sexes(study)):
         return []
     try:
-        profiles = [_profile(study, sex) for sex in sexes]
+        profiles = [age_profile(study, sex) for sex in sexes]
     except InputError:  # the section on ages tells of it
         return []
     return profiles if all(profile.values.count() > 3 for profile in profiles) else []
-
-
-def _profile(study: Selection, sex: str) -> AgeProfile:
-    return study.once(("age profile", sex), lambda: age_profile(study, sex))
 
 
 def _variance_per_migrant(study: Selection, role: str = "flows") -> float:
@@ -64,7 +61,7 @@ def _of_ages(
     scores: tuple[float, float, float],
     topic: str,
 ) -> Finding:
-    """A table of migrants has its own date, and is no projection even if the flows are."""
+    """A finding about ages. A table of migrants has its own date, and is never a projection."""
     is_projected = profile.role == "flows" and study.inputs.is_projected
     return PhrasedFinding(
         kind,
@@ -80,31 +77,39 @@ def _of_ages(
     )
 
 
-def _peak(study: Selection, profile: AgeProfile) -> tuple[str, float, float]:
-    """The age, how many times the usual level it reaches, and the certainty that it stands out."""
+class _Peak(NamedTuple):
+    age: str
+    times: float  # the usual level
+    certainty: float  # that it stands out
+
+
+def _peak(study: Selection, profile: AgeProfile) -> _Peak:
+    """The age below 65 at which migration is highest. It is in doubt if an older one beats it."""
     values, rows = profile.values, profile.table
     # Rates of the very old rest on few people; and few migrants are old since few people are.
     values = values[AgeGroups.of(rows.index).closed_edges[:-1] < _OLD].dropna()
     if len(values) < 3 or not values.mean() > 0:
-        return "", 0.0, 0.0
+        return _Peak("", 0.0, 0.0)
     age, times = str(values.idxmax()), float(values.max() / values.mean())
     count = rows.at[age, "migrants"] / _variance_per_migrant(study, profile.role)
     certainty = 0.9 if np.isnan(count) else certainty_at((1 - 1 / times) * count**0.5)
-    return age, times, certainty * (age == profile.values.idxmax())
+    return _Peak(age, times, certainty if age == profile.values.idxmax() else 0.0)
 
 
 def peak_age(study: Selection) -> Iterator[Finding]:
+    """The age at which people move most; and each sex's, if the two differ."""
     profiles = _profiles(study, *_SEXES) if study.sex == ALL else []
     if profiles and profiles[0].has_rates == profiles[1].has_rates:
-        (male, *men), (female, *women) = (_peak(study, profile) for profile in profiles)
+        men, women = (_peak(study, profile) for profile in profiles)
+        male, female = men.age, women.age
         column = "rate" if profiles[0].has_rates else "share"
         his, hers = (profile.table[column] for profile in profiles)
         is_paired = male != female and male in hers and female in his
         # The peaks differ only if one sex moves clearly less at the other's.
-        if is_paired and min(men[0], women[0]) >= _LEAST_PEAK:
+        if is_paired and min(men.times, women.times) >= _LEAST_PEAK:
             fall = 1 - min(his[female] / his[male], hers[male] / hers[female])
             values = {"male": male, "his": his[male], "female": female, "hers": hers[female]}
-            scores = (0.4, 0.5, min(men[1], women[1]) * (fall > _LEAST_FALL))
+            scores = (0.4, 0.5, min(men.certainty, women.certainty) * (fall > _LEAST_FALL))
             yield _of_ages(study, profiles[0], f"peak_{column}s", values, scores, "age")
     for profile in _profiles(study, study.sex):
         age, times, certainty = _peak(study, profile)
@@ -115,7 +120,7 @@ def peak_age(study: Selection) -> Iterator[Finding]:
 
 
 def _women_against_the_rest(women: pd.Series, men: pd.Series, variance: float) -> pd.DataFrame:
-    """For each class, its share of women beside that of all the other classes."""
+    """The age or region, if any, whose share of women differs most surely from the others'."""
     both = women + men
     others = both.sum() - both
     share, rest = women / both, (women.sum() - women) / others
@@ -136,6 +141,7 @@ def _majority(share: float, rest: float = 0.5) -> dict[str, object]:
 
 
 def sex_at_an_age(study: Selection) -> Iterator[Finding]:
+    """The age at which one sex stands out most among the migrants."""
     profiles = _profiles(study, *_SEXES) if study.sex == ALL else []
     if not profiles:
         return
@@ -152,7 +158,7 @@ def sex_at_an_age(study: Selection) -> Iterator[Finding]:
 
 
 def _movers(study: Selection, by: str) -> pd.DataFrame | None:
-    """Regions by class, if nearly every migrant has one."""
+    """Arrivals and departures as regions by ages or sexes, if nearly every migrant has one."""
     if len(study.codes) > MOST_REGIONS_WITH_ZEROS or not study.migrants > 0:
         return None
     rows = table(study, "movers", by=by)
@@ -163,6 +169,7 @@ def _movers(study: Selection, by: str) -> pd.DataFrame | None:
 
 
 def by_sex(study: Selection) -> Iterator[Finding]:
+    """A sex that is most of all migrants, or unusually many of one region's."""
     if study.sex != ALL or (rows := _movers(study, "sex")) is None or rows.empty:
         return
     variance = _variance_per_migrant(study)
@@ -201,6 +208,7 @@ def young_against_the_rest(study: Selection) -> Iterator[Finding]:
         return
     came, left = (rows[side][ages] for side in ("in_migrants", "out_migrants"))
     net, gross = (x.T.groupby(is_young).sum().T for x in (came - left, came + left))
+    # The columns are now True for the young, and False for all other ages.
     is_split = (net[True] * net[False] < 0) & (gross.sum(axis=1) >= _LEAST_SHARE * study.migrants)
     is_split &= (net.abs() / gross).min(axis=1) >= LEAST_EFFECTIVENESS / 2
     if not is_split.any():

@@ -21,6 +21,7 @@ LEAST_LISTED = 0.995  # of migrants, whose two regions are both known
 
 
 def flow_topic(first: str, second: str) -> str:
+    """The topic of any finding about the flows between two regions, either way."""
     return " ".join(["flow", *sorted((first, second))])
 
 
@@ -30,6 +31,7 @@ def _partial(study: Selection) -> Phrase:
 
 
 def total(study: Selection) -> Iterator[Finding]:
+    """How many migrants there were, and how that compares with the population."""
     indices, margins = flow_indices(study), margins_of(study)
     if not indices.get("migrants", 0) > 0:
         return
@@ -87,6 +89,7 @@ def extremes(study: Selection) -> Iterator[Finding]:
 
 
 def largest_flow(study: Selection) -> Iterator[Finding]:
+    """The largest flow, with its counterflow, and whether another may be as large."""
     largest = with_flow_margins(study, largest_flows(study.pairs, 2))
     if largest.empty:
         return
@@ -116,12 +119,14 @@ def largest_flow(study: Selection) -> Iterator[Finding]:
 
 
 def listed_share(study: Selection) -> float:
+    """The share of all migrants whose origin and destination are both known."""
     if not study.has_unpaired_migrants:
         return 1.0
     return study.pairs.total / study.migrants
 
 
 def distance(study: Selection) -> Iterator[Finding]:
+    """The median and the mean distance moved."""
     indices = flow_indices(study)
     if "mean_distance" not in indices:
         return

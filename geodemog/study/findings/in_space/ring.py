@@ -21,6 +21,7 @@ _MOST_LOST_BEYOND = 0.2
 
 
 def spilling_cities(study: Selection) -> Iterator[Finding]:
+    """The cities that lose the most to their rings, while losing little further afield."""
     spilling = [
         ring
         for ring in rings_of(study)

@@ -41,6 +41,7 @@ class _Balance:
     def finding(
         self, kind: str, values: dict[str, Any], surprise: float, certainty: float
     ) -> Finding:
+        """A finding about this unit. It is less certain if the series is short."""
         first, last = self.net.index[[0, -1]]
         option = {"region": self.members[0]}
         return Finding(
@@ -62,6 +63,7 @@ class _Balance:
 
 
 def _balances(study: Selection) -> list[_Balance]:
+    """The series of the units with the largest balances, over the comparable periods."""
     periods, history = series.observed_periods(study), flow_history(study)
     nets, gross = history.net.loc[periods], (history.arrivals + history.departures).loc[periods]
     sampling = history.net_margins.loc[periods] / series.MARGIN_IN_ERRORS

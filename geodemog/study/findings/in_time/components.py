@@ -32,6 +32,7 @@ def _share(
     dates: dict[str, Any],
     **rest: Any,
 ) -> Finding:
+    """A finding that gives one unit's net migration as a share of its growth."""
     code = members[0]
     share = net[code] / growth[code]
     return Finding(

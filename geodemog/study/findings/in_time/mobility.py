@@ -60,6 +60,7 @@ def long_run(study: Selection) -> Iterator[Finding]:
 def _change(
     kind: str, values: pd.Series, error: float, what: dict[str, str], weight: float
 ) -> Iterator[Finding]:
+    """A rise or fall from the first period to the last, if it is large and sure enough."""
     logs, (first, last) = np.log(values), values.index[[0, -1]]
     change = logs.iloc[-1] - logs.iloc[0]
     if abs(change) < _LEAST_CHANGE or not (sure := series.sureness_of_change(logs, error)):

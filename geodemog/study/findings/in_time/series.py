@@ -46,7 +46,10 @@ def wobble(series: pd.Series) -> float:
     steps = series.diff().dropna()
     # The median ignores a true break but is unsteady in short series; the mean is the reverse.
     mean_based = 1.25 * (steps - steps.median()).abs().mean()
-    return float(max(robust_spread(steps), mean_based * (len(steps) < _LONG)) / np.sqrt(2))
+    spread = robust_spread(steps)
+    if len(steps) < _LONG:
+        spread = max(spread, mean_based)
+    return float(spread / np.sqrt(2))  # a step holds the wobbles of two dates
 
 
 def smoothed(series: pd.Series) -> pd.Series:

@@ -36,7 +36,7 @@ _LATER = {
 
 
 def stories(study: Selection) -> dict[str, list[Remark]]:
-    """By region's code. All are worked out at once, since the page holds them all."""
+    """Each region's story, by its code. All are made at once, since the page holds them all."""
 
     def gather() -> dict[str, list[Remark]]:
         passages: dict[str, list[list[Remark]]] = {code: [] for code in study.regions.index}
@@ -50,6 +50,7 @@ def stories(study: Selection) -> dict[str, list[Remark]]:
 
 
 def _best_first(passages: list[list[Remark]]) -> list[Remark]:
+    """One region's passages as a story, opened by the one with the highest score."""
     best = max(passages, key=lambda passage: passage[0].score, default=[])
     story = list(best)
     for passage in passages:

@@ -2,6 +2,7 @@
 
 from itertools import groupby
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,13 @@ _LONGEST_PAUSE = 3  # periods with no clear sign, between a gain and a loss
 _MOSTLY = 0.8
 
 
+class _Run(NamedTuple):
+    sign: int  # 1 for gains, -1 for losses, 0 for periods with no clear sign
+    length: int
+
+
 def runs(study: Selection) -> Passages:
+    """Each region's latest run of gains or losses, within its present boundaries."""
     # Lifetime migrants pile up, so their balance would last whatever happened since.
     if study.period not in study.periods[_LEAST_RUN - 1 :] or study.is_lifetime:
         return
@@ -52,18 +59,20 @@ def _same_bounds_since(study: Selection, is_present: NDArray[np.bool_]) -> NDArr
 
 
 def _latest_run(signs: list[int], periods: list[str]) -> Remark | None:
-    lengths = [(sign, len(list(run))) for sign, run in groupby(reversed(signs))]
-    sign, length = lengths.pop(0)
+    """What the last run of gains or of losses shows: a first one, a turn, or that it has lasted."""
+    earlier_runs = [_Run(sign, len(list(run))) for sign, run in groupby(signs)]
+    sign, length = earlier_runs.pop()
     if not sign:
         return None
     way = "gain" if sign > 0 else "loss"
     dates = {"since": periods[-length], "last": periods[-1]}
-    end = len(periods) - length
-    if lengths and not lengths[0][0] and lengths[0][1] <= _LONGEST_PAUSE:
-        end -= lengths.pop(0)[1]
-    if lengths and lengths[0][0] == -sign and lengths[0][1] >= _LEAST_RUN:
+    end = len(periods) - length  # of the run before, once any short pause is passed over
+    if earlier_runs and not earlier_runs[-1].sign and earlier_runs[-1].length <= _LONGEST_PAUSE:
+        end -= earlier_runs.pop().length
+    previous = earlier_runs[-1] if earlier_runs else _Run(0, 0)
+    if previous.sign == -sign and previous.length >= _LEAST_RUN:
         if length == 1:
-            dates |= {"first": periods[end - lengths[0][1]], "until": periods[end - 1]}
+            dates |= {"first": periods[end - previous.length], "until": periods[end - 1]}
             return Remark(f"first_{way}", dates, 0.5)
         before = [earlier == -sign for earlier in signs[:end]]
         # The longest stretch that was mostly the other way: an odd year does not end an era.

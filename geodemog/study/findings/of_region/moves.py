@@ -41,6 +41,7 @@ def _too_few(study: Selection, table: pd.DataFrame) -> pd.Series:
 
 
 def balances(study: Selection) -> Passages:
+    """Each region's gain or loss, or why it has no clear one; then its rates beside others'."""
     table = totals(study)
     rate, around, _ = compared(study, "net_rate")
     in_rate, _, country = compared(study, "in_rate")
@@ -97,6 +98,7 @@ def _leaders(study: Selection, net: pd.Series) -> list[str]:
 
 
 def exchanges(study: Selection) -> Passages:
+    """Each region's exchange with its neighbours and with the rest, and its chief partners."""
     table = totals(study)
     table = table.join([_with_neighbours(study, table), _chief_partners(study)])
     for row in table[~_too_few(study, table) & table["net"].notna()].itertuples():

@@ -24,6 +24,7 @@ _LEAST_SHARE = 0.05  # per cent; less would be written as zero
 
 
 def sizes(study: Selection) -> Passages:
+    """Each region's population and share of the country's, or a caution if it is tiny."""
     people = study.population
     total = people.sum()
     for code, count, tiny in zip(people.index, people, is_tiny(study), strict=True):
@@ -36,6 +37,7 @@ def sizes(study: Selection) -> Passages:
 
 
 def growth(study: Selection) -> Passages:
+    """Each region's growth beside the country's and its neighbours', and migration's part."""
     rate, around, country = compared(study, "growth_rate")
     if rate.isna().all():
         yield from _given_growth(study)
@@ -115,6 +117,7 @@ def estimates(study: Selection) -> Passages:
 
 
 def ages(study: Selection) -> Passages:
+    """The regions whose median age is well above or below the country's."""
     median, around, country = compared(study, "median_age")
     rows = pd.DataFrame({"age": median, "around": around, "gap": median - country})
     for row in rows[~is_tiny(study) & (rows["gap"].abs() >= _AGE_GAP)].itertuples():
