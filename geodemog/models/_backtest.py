@@ -1,8 +1,9 @@
 """How each forecast would have done in the past, and the intervals that follow from it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +17,15 @@ from geodemog.population._arrays import Floats
 
 FEWEST_PERIODS = 3
 _COVERAGE = 0.8
-_FEWEST_ERRORS, _FEWEST_ORIGINS = 10, 2
-_SIZE_POWER = (
-    0.75  # errors grow with size: as its root if they are noise, in step if they are shocks
-)
+_FEWEST_ERRORS, _FEWEST_LAUNCHES = 10, 2
+# Errors grow with size: as its root if they are noise, and in step with it if they are shocks.
+_SIZE_POWER = 0.75
 _PRIOR = 2  # how many periods' worth of weight the country's errors have in a region's
+
+# From the past, a date and the name of a method to that date's values.
+Forecaster = Callable[[History, float, str], Floats]
+# From one period's values to each region's in-migrants and out-migrants.
+InAndOut = Callable[[Floats], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +56,14 @@ class Backtest:
 
 
 class _Trial(NamedTuple):
-    origin: int
+    """One forecast of a past period. `launch` and `target` are places among the periods."""
+
+    launch: int
     target: int
-    missed: float
-    observed: float
-    net_error: Floats
-    summed_net_error: float
+    missed: float  # Σ|forecast - observed|
+    observed: float  # Σ observed
+    net_error: Floats  # by region
+    summed_net_error: float  # the regions' mean, of their errors added up since the launch
 
 
 def backtest(
@@ -113,92 +120,106 @@ def backtest_of(
     rates: str = "last",
     lag: float = 0,
 ) -> Backtest:
-    """The layers, such as the sexes, are forecast apart and added up."""
+    """Backtest the forecasts of flows between pairs of regions."""
+    forecaster = partial(forecast_of, rates=rates)
+    return backtest_with(forecaster, layers[0].in_and_out, layers, methods, horizon, lag)
+
+
+def backtest_with(
+    forecaster: Forecaster,
+    in_and_out: InAndOut,
+    layers: Sequence[History],
+    methods: Sequence[str],
+    horizon: int,
+    lag: float,
+) -> Backtest:
+    """Backtest any kind of forecast. The layers, such as the sexes, are forecast apart and added.
+
+    A forecast may use the populations of up to `lag` years after the middle of its last period.
+    """
     times = layers[0].times
     if len(times) <= FEWEST_PERIODS:
         raise InputError(said("method_backtest_periods", fewest=FEWEST_PERIODS, n=len(times)))
     observed = [
         sum(stack[1:], stack[0]) for stack in zip(*(x.observed for x in layers), strict=True)
     ]
-    known = (layers[0].matrix(np.nan_to_num(values)) for values in observed)
-    sizes = [np.maximum(x.sum(axis=1) + x.sum(axis=0), 1) ** _SIZE_POWER for x in known]
-    rows, reaches, failures = [], {}, {}
+    gross = (np.add(*in_and_out(np.nan_to_num(values))) for values in observed)
+    sizes = [np.maximum(migrants, 1) ** _SIZE_POWER for migrants in gross]
+
+    def trials_of(method: str) -> dict[int, list[_Trial]]:
+        """Every forecast that the method could have made, by how many periods ahead it was."""
+        trials: dict[int, list[_Trial]] = {}
+        for launch in range(FEWEST_PERIODS - 1, len(times) - 1):
+            pasts = [layer.until(launch + 1, lag) for layer in layers]
+            summed = np.zeros(len(layers[0].regions))
+            for target in range(launch + 1, len(times)):
+                ahead = max(1, round((times[target] - times[launch]) / layers[0].step))
+                if ahead > horizon:
+                    break
+                expected = sum(forecaster(past, times[target], method) for past in pasts)
+                gap = observed[target] - expected
+                known = ~np.isnan(gap)
+                gap[~known] = 0
+                net_error = np.subtract(*in_and_out(gap))
+                summed += net_error
+                missed, total = np.abs(gap).sum(), observed[target][known].sum()
+                trial = _Trial(launch, target, missed, total, net_error, np.abs(summed).mean())
+                trials.setdefault(ahead, []).append(trial)
+        return trials
+
+    rows, margins, failures = [], {}, {}
     for method in methods:
         try:
-            trials = _trials(layers, observed, method, horizon, rates, lag)
+            by_horizon = trials_of(method)
         except FitError as failure:
             failures[method] = str(failure)
             continue
-        for ahead, tried in sorted(trials.items()):
-            coverage, reach = _intervals(tried, sizes)
-            total = sum(trial.observed for trial in tried) or math.nan
-            error = 100 * sum(trial.missed for trial in tried) / total
-            net_error = np.mean([trial.summed_net_error for trial in tried])
-            rows.append((method, ahead, error, coverage, len(tried), net_error))
-            if reach is not None:
-                reaches[method, ahead] = reach
+        for ahead, trials in sorted(by_horizon.items()):
+            coverage, margin = _intervals(trials, sizes)
+            total = sum(trial.observed for trial in trials) or math.nan
+            error = 100 * sum(trial.missed for trial in trials) / total
+            net_error = np.mean([trial.summed_net_error for trial in trials])
+            rows.append((method, ahead, error, coverage, len(trials), net_error))
+            if margin is not None:
+                margins[method, ahead] = margin
     columns = ["method", "horizon", "error", "coverage", "forecasts", "net_error"]
     errors = pd.DataFrame(rows, columns=columns)
-    return Backtest(errors, pd.DataFrame(reaches, layers[0].regions), failures)
-
-
-def _trials(
-    layers: Sequence[History],
-    observed: list[Floats],
-    method: str,
-    horizon: int,
-    rates: str,
-    lag: float,
-) -> dict[int, list[_Trial]]:
-    times, trials = layers[0].times, dict[int, list[_Trial]]()
-    for origin in range(FEWEST_PERIODS - 1, len(times) - 1):
-        pasts = [layer.until(origin + 1, lag) for layer in layers]
-        summed = np.zeros(len(layers[0].regions))
-        for target in range(origin + 1, len(times)):
-            ahead = max(1, round((times[target] - times[origin]) / layers[0].step))
-            if ahead > horizon:
-                break
-            expected = sum(forecast_of(past, times[target], method, rates) for past in pasts)
-            gap = observed[target] - expected
-            known = ~np.isnan(gap)
-            gap[~known] = 0
-            net_error = layers[0].net(gap)
-            summed += net_error
-            missed, total = np.abs(gap).sum(), observed[target][known].sum()
-            trial = _Trial(origin, target, missed, total, net_error, np.abs(summed).mean())
-            trials.setdefault(ahead, []).append(trial)
-    return trials
+    return Backtest(errors, pd.DataFrame(margins, layers[0].regions), failures)
 
 
 def _intervals(trials: list[_Trial], sizes: list[Floats]) -> tuple[float, Floats | None]:
-    """The measured coverage, and the reach of the next interval.
+    """The per cent that past intervals covered, and each region's margin for the next forecast.
 
     Each error is divided by a scale that was known when it was made: the region's size, and its
     earlier errors against the country's. An interval is the 80th percentile of those, rescaled.
     """
 
-    def scale(origin: int) -> Floats:
+    def scale(launch: int) -> Floats:
         past = np.array(
-            [np.abs(t.net_error) / sizes[t.origin] for t in trials if t.target <= origin]
+            [np.abs(t.net_error) / sizes[t.launch] for t in trials if t.target <= launch]
         )
         if not past.any():
-            return sizes[origin]
+            return sizes[launch]
         return np.asarray(
-            sizes[origin] * (past.sum(axis=0) / past.mean() + _PRIOR) / (len(past) + _PRIOR)
+            sizes[launch] * (past.sum(axis=0) / past.mean() + _PRIOR) / (len(past) + _PRIOR)
         )
 
-    scores = [np.abs(trial.net_error) / scale(trial.origin) for trial in trials]
+    scores = [np.abs(trial.net_error) / scale(trial.launch) for trial in trials]
 
-    def quantile(origin: int) -> float | None:
-        past = [score for score, t in zip(scores, trials, strict=True) if t.target <= origin]
-        if len(past) < _FEWEST_ORIGINS or np.size(past) < _FEWEST_ERRORS:
+    def quantile(launch: int) -> float | None:
+        past = [score for score, t in zip(scores, trials, strict=True) if t.target <= launch]
+        if len(past) < _FEWEST_LAUNCHES or np.size(past) < _FEWEST_ERRORS:
             return None
+        # The next score is as likely to take any of n + 1 places among the n past ones.
         return float(np.sort(past, axis=None)[math.ceil(_COVERAGE * (np.size(past) + 1)) - 1])
 
-    limits = [quantile(trial.origin) for trial in trials]
+    limits = [quantile(trial.launch) for trial in trials]
     inside = [
         score <= limit for score, limit in zip(scores, limits, strict=True) if limit is not None
     ]
-    latest = quantile(len(sizes) - 1)
     coverage = 100 * float(np.mean(inside)) if inside else math.nan
-    return coverage, None if latest is None else latest * scale(len(sizes) - 1)
+    last_period = len(sizes) - 1
+    limit = quantile(last_period)
+    if limit is None:
+        return coverage, None
+    return coverage, limit * scale(last_period)

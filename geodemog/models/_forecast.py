@@ -125,10 +125,14 @@ def forecast_of(
     return np.where(np.isnan(last), np.nan, flows)
 
 
-def _moved_on(first: Floats, last: Floats, history: History, date: float) -> Floats:
-    """The mean change of a series is the change from its first value to its last."""
+def extrapolated(first: Floats, last: Floats, history: History, date: float) -> Floats:
+    """Carry a series on to `date` by its mean past change, stopping at zero.
+
+    The mean of its changes is the change from its first value to its last, over the time between.
+    """
     span = history.times[-1] - history.times[0]
-    return np.maximum(last + (last - first) * ((date - history.times[-1]) / span if span else 0), 0)
+    spans_ahead = (date - history.times[-1]) / span if span else 0
+    return np.maximum(last + (last - first) * spans_ahead, 0)
 
 
 def _multiregional(history: History, date: float, rates: str) -> Floats:
@@ -139,7 +143,7 @@ def _multiregional(history: History, date: float, rates: str) -> Floats:
 
     if rates == "mean":
         return np.asarray(sum(map(at_date, range(len(flows)))) / len(flows))
-    return _moved_on(at_date(0), at_date(-1), history, date) if rates == "trend" else at_date(-1)
+    return extrapolated(at_date(0), at_date(-1), history, date) if rates == "trend" else at_date(-1)
 
 
 def _component_trend(history: History, date: float) -> Floats:
@@ -151,7 +155,7 @@ def _component_trend(history: History, date: float) -> Floats:
 
     flows = history.filled()
     total, origin, destination, ties = (
-        _moved_on(first, last, history, date)
+        extrapolated(first, last, history, date)
         for first, last in zip(parts(flows[0]), parts(flows[-1]), strict=True)
     )
     shares = origin[:, None] * destination * ties

@@ -81,10 +81,15 @@ class History:
         """One period's values as a matrix, dense or sparse."""
         return values if self.cells is None else self.cells.matrix(values)
 
+    def in_and_out(self, values: Floats) -> tuple[Floats, Floats]:
+        """Each region's arrivals and departures."""
+        matrix = self.matrix(values)
+        return matrix.sum(axis=0), matrix.sum(axis=1)
+
     def net(self, values: Floats) -> Floats:
         """Each region's arrivals less its departures."""
-        matrix = self.matrix(values)
-        return np.asarray(matrix.sum(axis=0) - matrix.sum(axis=1))
+        came, left = self.in_and_out(values)
+        return came - left
 
     def ends(self, by_region: Floats) -> tuple[Floats, Floats]:
         """A value of each region, as that of each flow's origin and that of its destination."""
