@@ -1,16 +1,19 @@
-"""Groups of regions that exchange more migrants than their sizes explain."""
+"""Groups of regions that exchange more migrants than their sizes explain.
 
+M is the matrix of flows. The links are the cells of W = M + Mᵀ that are above zero.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from geodemog._feedback.errors import InputError
 from geodemog._feedback.said import said
 from geodemog.migration._sparse import SparseFlows, as_sparse, is_among_largest
-from geodemog.population._arrays import Floats, Ints, Mask
+from geodemog.population._arrays import Floats, Ints, Mask, blocks
 
 # networkx spends Python objects, and time, on every link.
 _MOST_LINKS = 15_000
@@ -34,19 +37,21 @@ class Communities:
 
 
 class _Links(NamedTuple):
-    """The cells above zero of a symmetric matrix of `size` rows, or its upper half, row by row."""
+    """Cells above zero of a symmetric matrix of `size` rows, listed row by row."""
 
     rows: Ints
     columns: Ints
     weights: Floats
     size: int
 
-    def where(self, is_kept: Mask) -> "_Links":
+    def where(self, is_kept: Mask | slice) -> "_Links":
         return _Links(self.rows[is_kept], self.columns[is_kept], self.weights[is_kept], self.size)
 
-    def between(self, groups: Ints) -> "_Links":
-        narrow = groups.astype(np.int32)  # links may be millions
-        return _summed(narrow[self.rows], narrow[self.columns], self.weights, int(groups.max()) + 1)
+    def bands(self) -> Iterator["_Links"]:
+        """A few whole rows at a time. There may be millions of links, too many to copy at once."""
+        starts = np.searchsorted(self.rows, np.arange(self.size + 1, dtype=self.rows.dtype))
+        for band in blocks(self.size, len(self.rows) // self.size):
+            yield self.where(slice(starts[band.start], starts[band.stop]))
 
 
 def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
@@ -92,52 +97,87 @@ def communities(flows: pd.DataFrame, *, seed: int = 0) -> Communities:
     >>> communities(flows).membership.to_dict()
     {'A': 2, 'B': 2, 'C': 1, 'D': 1, 'E': 1}
     """
-    moved = as_sparse(flows).positive
-    regions = moved.regions.rename("region")
-    size = len(regions)
-    names = [str(label) for label in regions]
-    order = np.array(sorted(range(size), key=names.__getitem__))
-    if not len(moved.flow):
+    pairs = as_sparse(flows)
+    if not len(pairs.positive.flow):
         raise InputError(said("method_no_communities"))
-    places = np.argsort(order)
-    links = _both_ways(moved, places.astype(np.int32))
+    regions = pairs.regions.rename("region")
+    # The search runs in order of label, so that the order of the regions cannot change it.
+    names = [str(label) for label in regions]
+    order = np.array(sorted(range(len(regions)), key=names.__getitem__))
+    links = _both_ways(pairs, order)
 
-    if len(links.weights) <= 2 * _MOST_LINKS:
+    if len(links.weights) <= 2 * _MOST_LINKS:  # each is listed both ways
         groups = _louvain(links, seed)
     else:
         groups = _louvain(_strongest(links), seed)
-        groups = _louvain(links.between(groups), seed)[groups]
+        groups = _louvain(_between_groups(links, groups), seed)[groups]
 
-    between = links.between(groups)
-    shares = between.weights / between.weights.sum()
-    inside = shares[between.rows == between.columns].sum()
-    modularity = float(inside - (np.bincount(between.rows, shares) ** 2).sum())
     _, first, sizes = np.unique(groups, return_index=True, return_counts=True)
     numbers = np.argsort(np.lexsort((first, -sizes))) + 1
-    membership = numbers[groups][places]
-    return Communities(pd.Series(membership, index=regions, name="community"), modularity)
+    membership = pd.Series(numbers[groups][np.argsort(order)], index=regions, name="community")
+    return Communities(membership, _modularity(_between_groups(links, groups)))
 
 
-def _both_ways(moved: SparseFlows, places: NDArray[np.int32]) -> _Links:
-    """M + Mᵀ, with each region at its new place."""
+def _both_ways(flows: SparseFlows, order: Ints) -> _Links:
+    """The links, with the regions in this order."""
     from scipy.sparse import csr_array
 
-    size = len(moved)
-    there = csr_array((moved.flow, (places[moved.origin], places[moved.destination])), (size, size))
-    cells = (there + there.T).tocoo(copy=False)
+    if flows.is_dense:
+        return _both_ways_of_square(flows.square, order)
+    moved, places, size = flows.positive, np.argsort(order).astype(np.int32), len(flows)
+    ends = places[moved.origin], places[moved.destination]
+    one_way = csr_array((moved.flow, ends), (size, size))
+    cells = (one_way + one_way.T).tocoo(copy=False)
     return _Links(cells.row, cells.col, cells.data, size)
 
 
-def _summed(
-    rows: NDArray[np.int32], columns: NDArray[np.int32], weights: Floats, size: int
-) -> _Links:
+def _both_ways_of_square(flows: Floats, order: Ints) -> _Links:
+    """`_both_ways` for dense flows, where a sum of sparse matrices takes over twice the memory."""
+    has_migrants = (flows > 0)[order][:, order]
+    is_link = has_migrants | has_migrants.T
+    places = np.arange(len(order), dtype=np.int32)
+    rows = np.repeat(places, is_link.sum(axis=1))
+    columns = np.broadcast_to(places, is_link.shape)[is_link]
+    weights = np.empty(len(rows))
+    for part in blocks(len(rows), 1):
+        one, other = order[rows[part]], order[columns[part]]
+        # fmax turns an unknown flow into zero.
+        weights[part] = np.fmax(flows[one, other], 0) + np.fmax(flows[other, one], 0)
+    return _Links(rows, columns, weights, len(order))
+
+
+def _joined(parts: Iterable[_Links]) -> _Links:
+    rows, columns, weights, sizes = zip(*parts, strict=True)
+    return _Links(np.concatenate(rows), np.concatenate(columns), np.concatenate(weights), sizes[0])
+
+
+def _between_groups(links: _Links, groups: Ints) -> _Links:
+    """The links summed by the groups of their two regions."""
+    count = int(groups.max()) + 1
+    by_band = (
+        _summed(_Links(groups[band.rows], groups[band.columns], band.weights, count))
+        for band in links.bands()
+    )
+    return _summed(_joined(by_band))
+
+
+def _summed(links: _Links) -> _Links:
+    """Add up the weights of any cell that is listed more than once."""
     from scipy.sparse import coo_array
 
+    rows, columns, weights, size = links
     cells = coo_array((weights, (rows, columns)), (size, size)).tocsr().tocoo()
     return _Links(cells.row, cells.col, cells.data, size)
 
 
+def _modularity(between_groups: _Links) -> float:
+    shares = between_groups.weights / between_groups.weights.sum()
+    inside = shares[between_groups.rows == between_groups.columns].sum()
+    return float(inside - (np.bincount(between_groups.rows, shares) ** 2).sum())
+
+
 def _louvain(links: _Links, seed: int) -> Ints:
+    """Each row's group, numbered from 0. Only the links on and above the diagonal are read."""
     import networkx as nx
 
     rows, columns, weights, size = links.where(links.rows <= links.columns)
@@ -154,9 +194,13 @@ def _louvain(links: _Links, seed: int) -> Ints:
 
 
 def _strongest(links: _Links) -> _Links:
-    """Each region's strongest links, and those of the others to it."""
-    most = max(3, _MOST_LINKS // links.size)
-    kept = links.where(is_among_largest(links.rows, links.columns, links.weights, most, links.size))
+    """The links that are among the strongest of either of their regions, above the diagonal."""
+    size = links.size
+    most = max(3, _MOST_LINKS // size)
+    kept = _joined(
+        band.where(is_among_largest(band.rows, band.columns, band.weights, most, size))
+        for band in links.bands()
+    )
     upper = np.minimum(kept.rows, kept.columns), np.maximum(kept.rows, kept.columns)
-    _, once = np.unique(np.ravel_multi_index(upper, (links.size, links.size)), return_index=True)
-    return _Links(upper[0][once], upper[1][once], kept.weights[once], links.size)
+    _, once = np.unique(np.ravel_multi_index(upper, (size, size)), return_index=True)
+    return _Links(upper[0][once], upper[1][once], kept.weights[once], size)

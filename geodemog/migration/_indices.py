@@ -124,8 +124,11 @@ def indices_of(
 
 
 def _typical_distances(flows: Floats, lengths: Floats) -> tuple[float, float]:
+    """The mean and the median length of a move."""
     # A histogram finds the bin of the median, so that only that bin needs sorting.
-    bins = (lengths * ((_DISTANCE_BINS - 1) / (float(lengths.max()) or 1))).astype(np.intp)
+    bins_per_length = (_DISTANCE_BINS - 1) / (float(lengths.max()) or 1)
+    bins = np.empty(len(lengths), np.intp)
+    np.multiply(lengths, bins_per_length, out=bins, casting="unsafe")  # spares a copy in floats
     within = np.bincount(bins, flows, _DISTANCE_BINS).cumsum()
     middle = int(np.searchsorted(within, within[-1] / 2))
     people, length = flows[bins == middle], lengths[bins == middle]
