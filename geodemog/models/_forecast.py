@@ -112,17 +112,27 @@ def forecast_of(
     else:
         flows = _multiregional(history, date, rates)
     if method in ("two_stage", "log_linear") and flows.any():
-        left, came = flows.sum(axis=1), margins(last)[1]
-        seed = np.nan_to_num(last)
-        if method == "two_stage":
-            seed = ~np.isnan(last) - np.eye(len(last))
-        elif auxiliary is not None:
-            seed = square_values(flow_matrix(auxiliary), history.regions, "auxiliary flows")
-        targets = (
-            pd.Series(m, history.regions) for m in (left, came * left.sum() / (came.sum() or 1))
-        )
-        flows = proportional_fit(square_frame(seed, history.regions), *targets).to_numpy()
+        flows = _pooled(history, flows, _seed(history, method, auxiliary))
     return np.where(np.isnan(last), np.nan, flows)
+
+
+def _seed(history: History, method: str, auxiliary: pd.DataFrame | None) -> Floats:
+    """The pattern by which the pool of migrants is shared among the pairs."""
+    last = history.observed[-1]
+    if method == "two_stage":
+        return 1 - np.eye(len(last))
+    if auxiliary is None:
+        return last
+    return square_values(flow_matrix(auxiliary), history.regions, "auxiliary flows")
+
+
+def _pooled(history: History, flows: Floats, seed: Floats) -> Floats:
+    """Fit `seed` to the out-migrants of `flows`, and the last period's shares of in-migrants."""
+    left, came = history.on_known_pairs(flows).sum(axis=1), margins(history.observed[-1])[1]
+    came = came * left.sum() / (came.sum() or 1)
+    pattern = square_frame(history.on_known_pairs(seed), history.regions)
+    targets = pd.Series(left, history.regions), pd.Series(came, history.regions)
+    return np.asarray(proportional_fit(pattern, *targets))
 
 
 def extrapolated(first: Floats, last: Floats, history: History, date: float) -> Floats:
@@ -156,7 +166,9 @@ def _component_trend(history: History, date: float) -> Floats:
     flows = history.filled()
     total, origin, destination, ties = (
         extrapolated(first, last, history, date)
-        for first, last in zip(parts(flows[0]), parts(flows[-1]), strict=True)
+        for first, last in zip(
+            parts(history.on_known_pairs(flows[0])), parts(flows[-1]), strict=True
+        )
     )
     shares = origin[:, None] * destination * ties
     return np.asarray(total * shares / (shares.sum() or 1))

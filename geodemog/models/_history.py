@@ -77,6 +77,14 @@ class History:
             )
         return filled[::-1]
 
+    def on_known_pairs(self, flows: Floats) -> Floats:
+        """`flows`, with zero where the last period's flow is unknown.
+
+        Those pairs get no forecast, so their earlier migrants must not count in any total.
+        """
+        unknown = np.isnan(self.observed[-1])
+        return np.where(unknown, 0, flows) if unknown.any() else flows
+
     def matrix(self, values: Floats) -> Any:
         """One period's values as a matrix, dense or sparse."""
         return values if self.cells is None else self.cells.matrix(values)
