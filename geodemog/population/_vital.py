@@ -5,10 +5,11 @@ import pandas as pd
 
 from geodemog._feedback.errors import InputError, listed
 from geodemog._feedback.said import said
-from geodemog.population._age_groups import AgeGroups, ByAge, by_age, on_common_ages
+from geodemog.population._age_groups import AgeGroups, ByAge, by_age, on_common_ages, regrouped
 from geodemog.population._arrays import aligned, ratio, values_for
 
 FEMALE_SHARE = 100 / 205  # with the usual 105 boys to 100 girls
+_FERTILE_FROM, _FERTILE_UNTIL = 15, 50
 
 
 def vital_rate(events: pd.Series, population: pd.Series, *, per: float = 1000) -> pd.Series:
@@ -61,7 +62,9 @@ def fertility(
         "20-24"), or a Series by age for one place.
     women : pandas.DataFrame or pandas.Series
         Women in the middle of the year, in the same form. The finest age groups that both tables
-        can give are used, and women of other ages are left out.
+        can give are used, and births and women of other ages are left out. Where the women's ages
+        allow, births "under 20" are set against the women of 15-19, "under 15" against 10-14, "40+"
+        against 40-49, and "50+" against 50-54.
     female_share : float or pandas.Series, default 100/205
         The share of births that are girls, from 0 to 1: one number, or a Series by region.
     survival : pandas.DataFrame or pandas.Series, optional
@@ -96,8 +99,10 @@ def fertility(
     [1.5]
     """
     born = by_age(births, "number of births")
-    born, mothers = on_common_ages(born, by_age(women, "number of women", born.index))
-    groups = AgeGroups.of(born.columns)
+    all_women = by_age(women, "number of women", born.index)
+    born = on_common_ages(born, all_women)[0]
+    mothers = regrouped(all_women, _edges_of_mothers(born.columns, all_women.columns))
+    groups = AgeGroups.of(mothers.columns)
     girls = female_share
     if isinstance(female_share, pd.Series):
         girls = values_for(female_share, born.index, "female share", unknown=True)
@@ -128,6 +133,22 @@ def fertility(
             "generation": ratio(terms @ ages, terms.sum(axis=1)),
         }
     return pd.DataFrame(columns, born.index)
+
+
+def _edges_of_mothers(ages_of_births: pd.Index, ages_of_women: pd.Index) -> list[float]:
+    """The edges of the births' age groups, with open ends narrowed to the ages that bear children.
+
+    Births to mothers "45+" are not to women of 80, who would otherwise thin out the rates.
+    """
+    edges = AgeGroups.of(ages_of_births).edges.tolist()
+    available = AgeGroups.of(ages_of_women).edges
+    youngest = min(_FERTILE_FROM, edges[1] - 5)
+    if edges[0] == 0 and edges[1] >= _FERTILE_FROM and youngest in available:
+        edges[0] = youngest
+    oldest = _FERTILE_UNTIL if edges[-2] < _FERTILE_UNTIL else edges[-2] + 5
+    if edges[-1] == np.inf and oldest in available:
+        edges[-1] = oldest
+    return list(edges)
 
 
 def infant_mortality(counts: pd.DataFrame) -> pd.DataFrame:

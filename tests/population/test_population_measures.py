@@ -96,3 +96,13 @@ def test_no_shift_has_no_bearing():
 def test_bad_input(function, second, message):
     with pytest.raises(InputError, match=message):
         function(series(a=1, b=2), second)
+
+
+def test_births_in_open_age_groups_are_set_against_women_who_could_bear_them():
+    women = pd.Series(100, [*(f"{age}-{age + 4}" for age in range(0, 80, 5)), "80+"])
+    births = pd.Series({"0-19": 5, "20-29": 20, "30-39": 12, "40+": 3})
+    row = pop.fertility(births, women, survival=pd.Series(0.9, births.index)).iloc[0]
+    assert row["general_fertility"] == pytest.approx(1000 * 40 / 700)
+    assert row["tfr"] == pytest.approx(2)
+    assert row["mean_age"] == pytest.approx((5 * 17.5 + 20 * 25 + 12 * 35 + 3 * 45) / 40)
+    assert row["nrr"] == pytest.approx(0.9 * row["grr"])
