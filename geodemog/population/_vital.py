@@ -204,16 +204,20 @@ def infant_mortality(counts: pd.DataFrame) -> pd.DataFrame:
         "women",
     ]
     table = counts.reindex(columns=["births", *names])
-    index, (births, infant, first, week, later, still, maternal, women) = aligned(**table)
-    infant = np.where(np.isnan(infant), first + later, infant)
-    first = np.where(np.isnan(first), infant - later, first)
-    if (wrong := (first > infant) | (week > first) | (first < 0)).any():
+    index, columns = aligned(**table)
+    births, infant, neonatal, first_week, post_neonatal, stillbirths, maternal, women = columns
+    infant = np.where(np.isnan(infant), neonatal + post_neonatal, infant)
+    neonatal = np.where(np.isnan(neonatal), infant - post_neonatal, neonatal)
+    post_neonatal = np.where(np.isnan(post_neonatal), infant - neonatal, post_neonatal)
+    if (wrong := (neonatal > infant) | (post_neonatal > infant) | (first_week > neonatal)).any():
         raise InputError(said("method_part_over_whole", regions=listed(index[wrong])))
-    deaths = {"infant": infant, "neonatal": first, "early_neonatal": week}
-    deaths |= {"post_neonatal": infant - first, "perinatal": still + first}
-    rates = {name: ratio(1000 * count, births) for name, count in deaths.items()}
-    rates["perinatal_who"] = ratio(1000 * (still + week), births + still)
-    rates |= {
+    rates = {
+        "infant": ratio(1000 * infant, births),
+        "neonatal": ratio(1000 * neonatal, births),
+        "early_neonatal": ratio(1000 * first_week, births),
+        "post_neonatal": ratio(1000 * post_neonatal, births),
+        "perinatal": ratio(1000 * (stillbirths + neonatal), births),
+        "perinatal_who": ratio(1000 * (stillbirths + first_week), births + stillbirths),
         "maternal_ratio": ratio(1e5 * maternal, births),
         "maternal_rate": ratio(1e6 * maternal, women),
     }

@@ -106,3 +106,9 @@ def test_births_in_open_age_groups_are_set_against_women_who_could_bear_them():
     assert row["tfr"] == pytest.approx(2)
     assert row["mean_age"] == pytest.approx((5 * 17.5 + 20 * 25 + 12 * 35 + 3 * 45) / 40)
     assert row["nrr"] == pytest.approx(0.9 * row["grr"])
+
+
+@pytest.mark.parametrize("others", [{}, {"infant": 10, "neonatal": 6}])
+def test_post_neonatal_deaths_that_are_given_are_used(others):
+    counts = pd.DataFrame({"births": [1000], "post_neonatal": 3, **others})
+    assert pop.infant_mortality(counts)["post_neonatal"].tolist() == [3]
