@@ -247,7 +247,8 @@ def standardised_rates(
         By region, or with the one row "total" for a Series:
 
         - `crude`: events per 1,000 people
-        - `direct`: the region's rates applied to the standard population, per 1,000
+        - `direct`: the region's rates applied to the standard population, per 1,000; an age group
+          with no people has a rate of zero
         - `ratio`: its events over those that the standard's rates would give, so 1 is as the
           standard (for deaths, the SMR)
         - `indirect`: that ratio times the standard's crude rate, per 1,000
@@ -271,14 +272,19 @@ def standardised_rates(
     tables += [by_age(part, "standard") for part in standard or ()]
     happened, people, *given = (table.to_numpy() for table in on_common_ages(*tables))
     whole = ~np.isnan(happened + people).any(axis=1)
-    usual, weights = (part.sum(axis=0) for part in given or (happened[whole], people[whole]))
+    standard_events, standard_people = (
+        part.sum(axis=0) for part in given or (happened[whole], people[whole])
+    )
+    # An age group with nobody in it has a rate of zero. One with an unknown count has none.
     rates = np.where(happened + people == 0, 0, ratio(happened, people))
-    relative = ratio(happened.sum(axis=1), people @ ratio(usual, weights, otherwise=0))
-    total = weights.sum() or np.nan
+    standard_rates = ratio(standard_events, standard_people, otherwise=0)
+    standard_rates[np.isnan(standard_people)] = np.nan
+    relative = ratio(happened.sum(axis=1), people @ standard_rates)
+    total = standard_people.sum() or np.nan
     columns = {
         "crude": ratio(1000 * happened.sum(axis=1), people.sum(axis=1)),
-        "direct": 1000 * rates @ weights / total,
+        "direct": 1000 * rates @ standard_people / total,
         "ratio": relative,
-        "indirect": 1000 * relative * usual.sum() / total,
+        "indirect": 1000 * relative * standard_events.sum() / total,
     }
     return pd.DataFrame(columns, counts.index)

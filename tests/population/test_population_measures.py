@@ -112,3 +112,9 @@ def test_births_in_open_age_groups_are_set_against_women_who_could_bear_them():
 def test_post_neonatal_deaths_that_are_given_are_used(others):
     counts = pd.DataFrame({"births": [1000], "post_neonatal": 3, **others})
     assert pop.infant_mortality(counts)["post_neonatal"].tolist() == [3]
+
+
+def test_a_standard_with_an_unknown_population_gives_no_ratio():
+    people = pd.Series({"0-49": 300, "50+": 100})
+    standard = pd.Series({"0-49": 4, "50+": 20}), pd.Series({"0-49": 400, "50+": np.nan})
+    assert pop.standardised_rates(people / 50, people, standard=standard)["ratio"].isna().all()
