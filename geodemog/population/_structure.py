@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog.population._age_groups import AgeGroups, ByAge, by_age, regrouped
-from geodemog.population._arrays import aligned, ratio
+from geodemog.population._arrays import Floats, aligned, ratio
 
 
 def sex_ratio(males: pd.Series, females: pd.Series) -> pd.Series:
@@ -104,12 +104,10 @@ def age_structure(population: ByAge) -> pd.DataFrame:
     """
     people = by_age(population, "population")
     groups = AgeGroups.of(people.columns)
-    young, working, old = regrouped(people, [0, 15, 65, groups.stops[-1]]).to_numpy().T
+    # Ages that stop at 65 lack the old, and asking for an open end makes `regrouped` say so.
+    last_edge = groups.stops[-1] if groups.stops[-1] > 65 else np.inf
+    young, working, old = regrouped(people, [0, 15, 65, last_edge]).to_numpy().T
     total = young + working + old
-    counts = people.to_numpy(float)[:, groups.order]
-    beyond = counts.cumsum(axis=1) - total[:, None] / 2
-    at = np.arange(len(counts)), (beyond >= 0).argmax(axis=1)
-    stops = np.where(np.isinf(groups.stops), np.nan, groups.stops)[at[1]]
     columns = {
         "young_percent": ratio(100 * young, total),
         "working_percent": ratio(100 * working, total),
@@ -117,6 +115,15 @@ def age_structure(population: ByAge) -> pd.DataFrame:
         "dependency": ratio(100 * (young + old), working),
         "young_dependency": ratio(100 * young, working),
         "old_dependency": ratio(100 * old, working),
-        "median_age": stops - groups.widths[at[1]] * ratio(beyond[at], counts[at]),
+        "median_age": _median_ages(people.to_numpy(float)[:, groups.order], total, groups),
     }
     return pd.DataFrame(columns, people.index)
+
+
+def _median_ages(counts: Floats, total: Floats, groups: AgeGroups) -> Floats:
+    """Go back from the end of the median's group, by the share of it that lies past the middle."""
+    past_middle = counts.cumsum(axis=1) - total[:, None] / 2
+    rows, group = np.arange(len(counts)), (past_middle >= 0).argmax(axis=1)
+    stops = np.where(np.isinf(groups.stops), np.nan, groups.stops)
+    share = ratio(past_middle[rows, group], counts[rows, group])
+    return np.asarray(stops[group] - groups.widths[group] * share)

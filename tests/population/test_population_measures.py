@@ -118,3 +118,8 @@ def test_a_standard_with_an_unknown_population_gives_no_ratio():
     people = pd.Series({"0-49": 300, "50+": 100})
     standard = pd.Series({"0-49": 4, "50+": 20}), pd.Series({"0-49": 400, "50+": np.nan})
     assert pop.standardised_rates(people / 50, people, standard=standard)["ratio"].isna().all()
+
+
+def test_ages_that_stop_at_65_are_refused():
+    with pytest.raises(InputError, match="do not divide"):
+        pop.age_structure(pd.Series({"0-14": 25, "15-64": 50}))
