@@ -225,14 +225,11 @@ def _columns(table: pd.DataFrame, groups: AgeGroups, what: str, is_partial: bool
     """[age, row], matched by where each age group starts."""
     own = AgeGroups.of(table.columns)
     places = pd.Index(groups.starts).get_indexer(pd.Index(own.starts))
+    is_a_run = (places >= 0).all() and (np.diff(places) == 1).all()
     is_whole = len(places) == len(groups.starts)
-    is_wider = places[-1] < len(groups.starts) - 1 and own.stops[-1] > groups.stops[places[-1]]
-    if (
-        (places < 0).any()
-        or (np.diff(places) != 1).any()
-        or is_wider
-        or not (is_whole or is_partial)
-    ):
+    # The oldest group is taken as open, so any end will do there.
+    ends_alike = places[-1] == len(groups.starts) - 1 or own.stops[-1] == groups.stops[places[-1]]
+    if not (is_a_run and ends_alike and (is_whole or is_partial)):
         raise InputError(
             said(
                 "multi_other_ages",

@@ -167,3 +167,9 @@ def test_bad_input_is_refused(change, words):
     given = dict(zip(("population", "fertility", "mortality"), small(), strict=True))
     with pytest.raises(InputError, match=words):
         multiregional_projection(**given | change)
+
+
+def test_fertility_for_part_of_an_age_group_is_refused():
+    women = pd.Series({"0-19": 100, "20-39": 80, "40+": 60})
+    with pytest.raises(InputError, match="fertility has the age groups"):
+        multiregional_projection(women, pd.Series({"20-24": 0.05}), women / 1000)
