@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from geodemog._feedback.errors import InputError
+from geodemog._feedback.errors import InputError, listed
 from geodemog._feedback.said import said
 from geodemog.migration._sparse import as_sparse
 from geodemog.population._age_groups import ByAge, by_age
@@ -127,6 +127,8 @@ def lifetime(flows: pd.DataFrame) -> pd.DataFrame:
     if "origin" in flows.columns:
         flows = flows.pivot(index="origin", columns="destination", values="flow")
     stayed = flows.reindex(index=table.index, columns=table.index).to_numpy(float).diagonal()
+    if (wrong := (stayed < 0) | np.isinf(stayed)).any():
+        raise InputError(said("method_negative_flows", pairs=listed(table.index[wrong])))
     if not (stayed > 0).any():
         raise InputError(said("method_no_stayers"))
     born, residents = stayed + table["out_migrants"], stayed + table["in_migrants"]

@@ -151,3 +151,8 @@ def test_communities_ignore_the_order_of_regions():
     shuffled = communities(flows.iloc[order, order]).membership
     assert list(shuffled.index) == list(order)
     assert shuffled.to_dict() == communities(flows).membership.to_dict()
+
+
+def test_negative_stayers_are_refused():
+    with pytest.raises(InputError, match="Negative"):
+        migration.lifetime(pd.DataFrame([[60, 20], [15, -8]]))
