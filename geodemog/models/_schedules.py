@@ -267,7 +267,8 @@ def fit_schedule(
 
     # Fitted at lower bounds, the curve lies half a group too young for single ages.
     shift = 0.0 if position == "midpoint" else float(np.median(groups.widths)) / 2
-    first, last = groups.starts[points.pop("group")][[0, -1]] + [0, groups.widths[-1]]
+    youngest, oldest = points.pop("group").iloc[[0, -1]]
+    first, last = groups.starts[youngest], groups.closed_edges[oldest + 1]
     ages = np.arange(int(first), int(last))
     graduated = schedule_curve(schedule, parameters, ages + 0.5 - shift)["total"]
     measures = schedule_measures(

@@ -76,3 +76,9 @@ def test_errors_against_scipy():
 def test_unfit_ages_are_explained(labels, message):
     with pytest.raises(InputError, match=message):
         models.fit_schedule(pd.Series(np.arange(len(labels)) + 1.0, labels))
+
+
+def test_a_last_group_without_a_rate_does_not_lengthen_the_schedule():
+    ages = [*(f"{age}-{age + 4}" for age in range(0, 50, 5)), "50-79"]
+    rates = pd.Series([20, 14, 10, 22, 41, 35, 24, 16, 12, 10, np.nan], ages)
+    assert models.fit_schedule(rates, "rogers_castro_7").graduated.index[-1] == 49
