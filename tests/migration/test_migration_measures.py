@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from geodemog import InputError
-from geodemog.migration import balance, communities, flow_matrix, system_indices
+from geodemog.migration import balance, communities, flow_matrix, lifetime, system_indices
 
 PUBLISHED = Path(__file__).parents[1] / "published"
 
@@ -155,4 +155,4 @@ def test_communities_ignore_the_order_of_regions():
 
 def test_negative_stayers_are_refused():
     with pytest.raises(InputError, match="Negative"):
-        migration.lifetime(pd.DataFrame([[60, 20], [15, -8]]))
+        lifetime(pd.DataFrame([[60, 20], [15, -8]]))
