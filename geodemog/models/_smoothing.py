@@ -25,10 +25,11 @@ def smoothed(history: History, date: float) -> Floats:
     if not history.course:
         ages = (history.times[-1] - history.times) / history.step
         candidate = _CANDIDATES[_chosen(history)]
+        past = [history.on_known_pairs(values) for values in history.filled()]
         if history.cells is None:
-            flows = _forecasts(history.filled(), ages, candidate[None])[0]
+            flows = _forecasts(past, ages, candidate[None])[0]
         else:
-            flows = _forecast_on(history.cells, history.filled(), ages, candidate)
+            flows = _forecast_on(history.cells, past, ages, candidate)
         flows[np.isnan(history.observed[-1])] = 0
         history.course.extend([flows, settled(history, flows) if len(ages) > 2 else flows])
     start, end = history.course
@@ -63,8 +64,9 @@ def _errors(history: History, target: int) -> Floats:
     last = history.matrix(flows[-1])
     kept = np.argsort(-(last.sum(axis=0) + last.sum(axis=1)), kind="stable")[:_MOST_TUNED_REGIONS]
     ages = (past.times[-1] - past.times) / past.step
-    # A pair that no period lists may be unknown, and is then filled with zero like the others.
-    blocks = [np.nan_to_num(history.among(values, kept)) for values in flows]
+    # As in the forecast itself, the pairs that are unknown in the last period take no part.
+    is_known = ~np.isnan(history.among(past.observed[-1], kept))
+    blocks = [np.where(is_known, history.among(values, kept), 0) for values in flows]
     forecasts = _forecasts(blocks, ages, _CANDIDATES)
     observed = history.among(history.observed[target], kept)
     return np.asarray(np.nansum(np.abs(forecasts - observed), axis=(1, 2)))
