@@ -1,6 +1,10 @@
 """Row and column effects of a matrix: multiplicative (balancing) and additive (least squares).
 
-Both only read the matrix, through products with vectors, and never form a scaled copy.
+Both only read the matrix, row_scale products with vectors, and never form a scaled copy.
+
+Notation: a and b are the factors of the rows and the columns, and w_ij = a_i seed_ij b_j is the
+scaled matrix. r and c are the row and column sums to be met. u and v are additive effects of the
+rows and the columns.
 """
 
 from collections.abc import Callable
@@ -52,36 +56,38 @@ def balance_factors(
     """
     wanted, sending = columns > 0, rows > 0
     b = wanted.astype(np.float64)
-    previous, newton = np.inf, False
+    previous_error, uses_newton = np.inf, False
     with np.errstate(all="ignore"):  # overflow shows as an error that is not finite
-        reach = seed @ b
+        seed_b = seed @ b
         for _ in range(_MOST_STEPS):
-            a = np.where(sending, rows / reach, 0.0)
+            a = np.where(sending, rows / seed_b, 0.0)
             reached = b * (a @ seed)
             misfit = np.where(wanted, np.log(columns / reached), 0.0)
             error = float(np.abs(misfit).max())
-            if not np.isfinite(error) or not np.isfinite(reach).all():
+            if not np.isfinite(error) or not np.isfinite(seed_b).all():
                 break
             if error <= tolerance:
                 return a, b
-            slow = error > _FAST_ENOUGH * previous
-            newton, previous = newton or slow, error
-            if newton:
+            is_slow = error > _FAST_ENOUGH * previous_error
+            uses_newton = uses_newton or is_slow
+            previous_error = error
+            if uses_newton:
                 gap = columns - reached
                 size = _norm(gap, reached)
+                # A step is solved only as closely as the error that it will leave.
                 # Small regions weigh little in the norm, hence the cap on the goal.
                 goal = size * min(0.1, max(error, 0.1 * tolerance / error))
-                step = _solve(seed, a, b, rows, reached, gap, goal)
-                moved = _descend(seed, a, b, rows, gap, reached, step)
+                step = _solve_for_columns(seed, a, b, rows, reached, gap, goal)
+                moved = _line_search(seed, a, b, rows, gap, reached, step)
                 if moved is not None:
-                    b, reach = moved
-                    if not slow:
+                    b, seed_b = moved
+                    if not is_slow:
                         continue
                     # Scaling mends what Newton steps miss: small regions, and large gaps.
-                    reached = b * (np.where(sending, rows / reach, 0.0) @ seed)
+                    reached = b * (np.where(sending, rows / seed_b, 0.0) @ seed)
                     misfit = np.where(wanted, np.log(columns / reached), 0.0)
             b = b * np.exp(misfit)
-            reach = seed @ b
+            seed_b = seed @ b
     raise FitError(said("method_cannot_scale"))
 
 
@@ -105,15 +111,16 @@ def additive_effects(
 
     v = np.zeros(len(b)) if start is None else start
     gap = sums[1] - weights[1] * v - b * ((a * row_effects(v)) @ seed)
-    v = v + _solve(seed, a, b, weights[0], weights[1], gap, goal)
+    v = v + _solve_for_columns(seed, a, b, weights[0], weights[1], gap, goal)
     return row_effects(v), v
 
 
 def _norm(gap: Floats, weights: Floats) -> float:
+    """√(Σ gap² / weights), over the positive weights."""
     return float(np.sqrt(gap @ ratio(gap, weights, otherwise=0)))
 
 
-def _descend(
+def _line_search(
     seed: Floats | Operator,
     a: Floats,
     b: Floats,
@@ -127,13 +134,14 @@ def _descend(
     for _ in range(12):
         # The change is taken directly: near the solution the objective itself cannot show it.
         growth = ratio(a * (seed @ (b * np.expm1(step))), rows, otherwise=0)
+        # Armijo's rule: the objective must fall by a small share of what its slope promised.
         if rows @ np.log1p(growth) - (reached + gap) @ step <= -1e-4 * (gap @ step):
             return b * np.exp(step), ratio(rows * (1 + growth), a, otherwise=0)
         step = step / 2
     return None
 
 
-def _solve(
+def _solve_for_columns(
     seed: Floats | Operator,
     a: Floats,
     b: Floats,
@@ -142,9 +150,13 @@ def _solve(
     gap: Floats,
     goal: float,
 ) -> Floats:
-    """Solve (diag(columns) - wᵀ diag(1/rows) w) v = gap by conjugate gradients."""
+    """Solve (diag(columns) - wᵀ diag(1/rows) w) v = gap by conjugate gradients.
+
+    These are the equations for v once u is eliminated. They are scaled by √columns on both sides,
+    which makes their first term the identity.
+    """
     root = np.sqrt(columns)
-    inward, through = ratio(b, root, otherwise=0), ratio(a, np.sqrt(rows), otherwise=0)
+    column_scale, row_scale = ratio(b, root, otherwise=0), ratio(a, np.sqrt(rows), otherwise=0)
     residual = ratio(gap, root, otherwise=0)
     solution = np.zeros(len(b))
     # Each residual is made orthogonal to the constant and to all earlier ones. Without that,
@@ -152,6 +164,7 @@ def _solve(
     basis = (root / np.linalg.norm(root))[None, :]
     residual -= (basis @ residual) @ basis
     direction, size = residual.copy(), float(residual @ residual)
+    # The last two bounds are where rounding error takes over.
     floor = max(goal**2, 1e-28 * size, 1e-31 * float(columns.sum()))
     for count in range(1, len(b) + 1):
         if size <= floor:
@@ -159,14 +172,16 @@ def _solve(
         if count == len(basis):
             basis = np.vstack([basis, np.empty_like(basis)])
         basis[count] = residual / np.sqrt(size)
-        echo = inward * ((through * (through * (seed @ (inward * direction)))) @ seed)
-        image = (1 + _RIDGE) * direction - echo
+        by_row = row_scale * (seed @ (column_scale * direction))
+        by_column = column_scale * ((row_scale * by_row) @ seed)
+        image = (1 + _RIDGE) * direction - by_column
         curvature = float(direction @ image)
         if not curvature > 0:
             break
         solution += size / curvature * direction
         residual -= size / curvature * image
         residual -= (basis[: count + 1] @ residual) @ basis[: count + 1]
-        size, before = float(residual @ residual), size
-        direction = residual + size / before * direction
+        size_before = size
+        size = float(residual @ residual)
+        direction = residual + size / size_before * direction
     return ratio(solution, root, otherwise=0)

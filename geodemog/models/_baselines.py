@@ -115,6 +115,7 @@ def radiation(
         others = np.delete(np.arange(len(people)), origin)
         others = others[np.argsort(lengths[origin, others])]
         ordered = lengths[origin, others]
+        # This is s. A region that is exactly as far as the destination does not count.
         nearer = np.append(0, people[others].cumsum())[np.searchsorted(ordered, ordered)]
         pull = ratio(people[others], (own + nearer) * (own + nearer + people[others]), otherwise=0)
         flows[origin, others] = leaving[origin] * pull / (pull.sum() or 1)
@@ -173,11 +174,12 @@ def goodness_of_fit(flows: pd.DataFrame, fitted: pd.DataFrame) -> pd.Series:
         seen, fit = values[rows][known[rows]], model[rows][known[rows]]
         parts = np.minimum(seen, fit), fit, kl_div(seen, fit), kl_div(seen, total / pairs)
         sums += [part.sum() for part in (*parts, (seen - fit) ** 2)]
-    common, modelled, loss, null, squares = sums
+    common, modelled, half_deviance, half_null_deviance, squares = sums
+    has_variation = half_null_deviance > 1e-12 * total
     measures = {
         "cpc": 2 * common / (total + modelled),
-        "deviance": 2 * loss,
-        "pseudo_r2": 1 - loss / null if null > 1e-12 * total else math.nan,
+        "deviance": 2 * half_deviance,
+        "pseudo_r2": 1 - half_deviance / half_null_deviance if has_variation else math.nan,
         "srmse": math.sqrt(squares / pairs) * pairs / total,
     }
     return pd.Series(measures, name="value")

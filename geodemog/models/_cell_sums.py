@@ -19,7 +19,10 @@ Term = Callable[[Floats], Floats]  # from kilometres to x
 
 
 class AllButTheUnknown:
-    """Where an absent pair is zero. Exact sums take a pass over all distances, and so are dear."""
+    """The sums for flows whose absent pairs are zero.
+
+    Exact sums take a pass over all distances, and so are dear.
+    """
 
     def __init__(self, flows: SparseFlows, points: Points, term: Term) -> None:
         from geodemog.models._sketch import Sketch
@@ -33,7 +36,10 @@ class AllButTheUnknown:
         return [self._sketch.matrix(partial(_moment, slope, power)) for power in range(3)]
 
     def products(self, slope: float, right: Floats, left: Floats) -> tuple[Floats, Floats]:
-        """As `products_with`, exactly. Distance is symmetric, so each tile serves twice."""
+        """The exact products of the moments with vectors, laid out as by `products_with`.
+
+        Distance is symmetric, so each tile serves twice.
+        """
         vectors = np.hstack([right, left])
         sums = np.zeros((3, *vectors.shape))
         for rows, columns, km in self._points.tiles(to_the_bit=False):
@@ -49,6 +55,7 @@ class AllButTheUnknown:
                 if rows != columns:
                     sums[power, columns] += cells.T @ vectors[rows]
         by_row, by_column = np.split(sums, [right.shape[1]], axis=2)
+        # The tiles covered every pair, so the unknown ones are taken out again.
         origins, destinations = self._unknown.origin, self._unknown.destination
         x = self._term(self._points.between(origins, destinations))
         for power in range(3):
@@ -59,19 +66,22 @@ class AllButTheUnknown:
 
 
 class OnlyTheListed:
-    """Where an absent pair is unknown. The exact sums are so cheap that they serve as rough too."""
+    """The sums for flows whose absent pairs are unknown.
+
+    The exact sums are so cheap that they serve as the rough ones too.
+    """
 
     def __init__(self, flows: SparseFlows, points: Points, term: Term) -> None:
         self._flows = flows
         self._x = term(points.between(flows.origin, flows.destination))
 
     def rough_moments(self, slope: float) -> list[Operator]:
-        """The three moments."""
+        """The three moments, which here are exact."""
         flows, cells = self._flows, np.exp(slope * self._x)
         return [listed_operator(flows, cells * self._x**power) for power in range(3)]
 
     def products(self, slope: float, right: Floats, left: Floats) -> tuple[Floats, Floats]:
-        """As `products_with`."""
+        """The products of the moments with vectors, laid out as by `products_with`."""
         return products_with(self.rough_moments(slope), right, left)
 
 

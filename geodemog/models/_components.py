@@ -1,4 +1,8 @@
-"""Multiplicative components of a flow matrix."""
+"""Multiplicative components of a flow matrix.
+
+The flow M_ij is a total T, times components of its origin O_i, its destination D_j and their
+interaction OD_ij. In the code, a and b are factors of rows and columns, and u and v their logs.
+"""
 
 from dataclasses import dataclass
 
@@ -137,6 +141,7 @@ def components(
 
 
 def _geometric(values: Floats, known: Mask) -> tuple[float, Floats, Floats]:
+    """T, O and D in geometric coding, by least squares on the logs of the known flows."""
     if linked_groups(known)[0] > 1:
         raise FitError(said("method_geometric_coding", option='coding="total"'))
     size = len(values)

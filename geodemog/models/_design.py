@@ -1,4 +1,7 @@
-"""The data of a Poisson model on a matrix, without dummy columns."""
+"""The data of a Poisson model on a matrix, without dummy columns.
+
+M is the observed flow and μ the fitted one. x_k is a term, and β_k its coefficient.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -7,7 +7,7 @@ from geodemog._feedback.errors import FitError, InputError
 from geodemog._feedback.said import said
 from geodemog.migration._matrix import square_frame
 from geodemog.models._estimated import check_total, seed_values
-from geodemog.population._arrays import Floats, ratio, regions_of, values_for
+from geodemog.population._arrays import Floats, regions_of, values_for
 
 _MOST_STEPS = 200
 _TOLERANCE = 1e-10  # of a region's moves in and out
@@ -67,9 +67,8 @@ def flows_from_net(
     nets = values_for(net, regions, "value", signed=True)
     if abs(nets.sum()) > 1e-9 * np.abs(nets).sum():
         raise InputError(said("estimate_nets_not_zero", excess=f"{nets.sum():,.10g}"))
-    nets = nets - nets.sum() * ratio(
-        np.abs(nets), np.full(len(nets), np.abs(nets).sum()), otherwise=0
-    )
+    if nets.any():  # share out what rounding left of their sum, or no flows could meet them
+        nets = nets - nets.sum() * (np.abs(nets) / np.abs(nets).sum())
     pattern = seed_values(regions, distances, neighbours, seed)
     if population is not None:
         people = values_for(population, regions, "population")
@@ -84,7 +83,10 @@ def flows_from_net(
 
 
 def _fit(pattern: Floats, nets: Floats, total: float | None) -> Floats:
-    """Newton's method on the convex Σ flows + Σ net log a - total log k."""
+    """The flows k pattern_ij a_i / a_j that meet the nets, and the total if there is one.
+
+    They are found by Newton's method on the convex Σ flows + Σ net log a - total log k.
+    """
     if not pattern.any():
         raise FitError(said("estimate_nets_unmet"))
     flows = pattern if total is None else pattern * (total / pattern.sum())

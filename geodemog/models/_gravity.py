@@ -223,9 +223,10 @@ def gravity(
     design, means = _design(values, left_out, terms, sides, decay, flipped)
     del terms  # distances that had to be aligned are a matrix of their own
     solution = fit_poisson(design)
-    axes = ("columns", "rows") if flipped else ("rows", "columns")
-    clusters = dict(zip(("origin", "destination"), axes, strict=True)).get(errors, errors)
-    coefficients = _coefficients(design, solution, means, clusters)
+    if errors in ("origin", "destination"):
+        side_in_rows = "destination" if flipped else "origin"
+        errors = "rows" if errors == side_in_rows else "columns"
+    coefficients = _coefficients(design, solution, means, errors)
     cpc = common_part(design, solution)
     fitted = solution.fitted.T if flipped else solution.fitted
     np.copyto(fitted, np.nan, where=~known)
@@ -262,6 +263,7 @@ def _design(
     decay: str,
     flipped: bool,
 ) -> tuple[Design, Floats]:
+    """The design with its terms centred, transposed if `flipped`; and the means taken off."""
     row_effects, column_effects = "origin" not in sides, "destination" not in sides
     if flipped:
         values, left_out = values.T, left_out.T
@@ -281,6 +283,7 @@ def _design(
 
 
 def _coefficients(design: Design, solution: Solution, means: Floats, errors: str) -> pd.DataFrame:
+    """The estimates and their errors, after an intercept if the model has no effects."""
     matrix = covariance(design, solution, errors)
     names, estimates = design.names, solution.estimates
     variances = matrix.diagonal()[: len(names)]

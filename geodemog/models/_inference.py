@@ -1,4 +1,8 @@
-"""Standard errors and the common part of a Poisson model on a matrix."""
+"""Standard errors and the common part of a Poisson model on a matrix.
+
+Notation is as in `_poisson`. Robust errors are the sandwich, bread @ meat @ bread: the bread is the
+inverse of the information, and the meat the sum of the squared scores of the cells or clusters.
+"""
 
 import math
 
@@ -18,8 +22,7 @@ def covariance(design: Design, solution: Solution, errors: str) -> Floats:
     and column for its constant, taken at the weighted means of the terms.
     """
     count = len(design.terms)
-    constant = not (design.row_effects or design.column_effects)
-    size = count + constant
+    size = count if design.row_effects or design.column_effects else count + 1
     bread = np.eye(size) / design.total
     bread[:count, :count] = np.linalg.inv(solution.information)
     if errors == "plain":
@@ -27,6 +30,7 @@ def covariance(design: Design, solution: Solution, errors: str) -> Floats:
     _check_clusters(design, errors, size)
 
     def scores(rows: slice, columns: slice) -> Floats:
+        """(M - μ) x̃, as terms by rows by columns. A constant's is M - μ."""
         residual = np.fmax(design.flows[rows, columns], 0)
         residual -= solution.fitted[rows, columns]
         result = np.empty((size, *residual.shape))

@@ -1,4 +1,8 @@
-"""A Poisson gravity model for each origin or each destination, all fitted at once."""
+"""A Poisson gravity model for each origin or each destination, all fitted at once.
+
+Each fit is a row, whose columns are the region's partners. x holds the terms, as rows by terms by
+partners.
+"""
 
 from collections.abc import Hashable, Mapping
 
@@ -15,6 +19,7 @@ LOCAL_MODELS = ("production", "attraction")
 _MOST_STEPS = 100
 _LONGEST_STEP = 2.0  # in standard deviations of a term
 _SINGULAR = 1e-12
+_COLUMNS = ["estimate", "std_error", "margin", "migrants", "partners", "cpc"]
 
 
 def local_gravity(
@@ -89,6 +94,7 @@ def local_gravity(
     chosen = np.arange(len(regions)) if region is None else regions.get_indexer([region])
 
     def by_row(matrix: np.ndarray) -> np.ndarray:
+        """A view in which the regions being fitted are the rows."""
         return matrix if model == "production" else matrix.T
 
     used = known_pairs(values)
@@ -111,7 +117,7 @@ def local_gravity(
     return pd.DataFrame(
         np.concatenate(fits).reshape(len(chosen) * len(names), -1),
         pd.MultiIndex.from_product([regions[chosen], names], names=["region", "term"]),
-        ["estimate", "std_error", "margin", "migrants", "partners", "cpc"],
+        _COLUMNS,
     ).astype({"partners": int})
 
 
@@ -131,11 +137,12 @@ def _partners_people(
 
 
 def _fit_rows(flows: Floats, x: Floats, known: Mask, errors: str) -> Floats:
-    """The result's columns, by row and term. `x` is rows by terms by partners."""
+    """Fit each row. The result is rows by terms by `_COLUMNS`."""
     migrants, partners, count = flows.sum(axis=1), (flows > 0).sum(axis=1), x.shape[1]
-    result = np.full((len(flows), count, 6), np.nan)
-    result[..., 3] = np.where(known.any(axis=1), migrants, np.nan)[:, None]
-    result[..., 4] = partners[:, None]
+    result = np.full((len(flows), count, len(_COLUMNS)), np.nan)
+    column = dict(zip(_COLUMNS, np.moveaxis(result, 2, 0), strict=True))  # views into the result
+    column["migrants"][:] = np.where(known.any(axis=1), migrants, np.nan)[:, None]
+    column["partners"][:] = partners[:, None]
 
     freedom = known.sum(axis=1) - count - 1
     rows = np.flatnonzero((partners > count) & (freedom > 0))
@@ -152,20 +159,28 @@ def _fit_rows(flows: Floats, x: Floats, known: Mask, errors: str) -> Floats:
     rows, x, scale = rows[settled], x[settled], scale[settled]
     observed, estimates, shares = observed[settled], estimates[settled], shares[settled]
 
+    plain, robust, corrected = _standard_errors(x, observed, shares, migrants[rows])
+    cautious = np.maximum(corrected, plain)
+    column["estimate"][rows] = estimates / scale
+    column["std_error"][rows] = (robust if errors == "robust" else plain) / scale
+    column["margin"][rows] = _student(freedom[rows])[:, None] * cautious / scale
+    column["cpc"][rows] = np.minimum(observed, shares).sum(axis=1, keepdims=True)
+    return result
+
+
+def _standard_errors(
+    x: Floats, observed: Floats, shares: Floats, migrants: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The plain, the robust and the leverage-corrected (HC3) errors, each by row and term."""
     x, information = _moments(x, shares)
     bread = np.linalg.inv(information)
-    pull = bread @ x
-    leverage = shares * (1 + (pull * x).sum(axis=1))
-    pull *= (observed - shares)[:, None]
-    robust = np.sqrt(np.vecdot(pull, pull))
-    pull /= np.maximum(1 - leverage, 1e-9)[:, None]
-    plain = np.sqrt(bread.diagonal(axis1=1, axis2=2) / migrants[rows, None])
-    cautious = np.maximum(np.sqrt(np.vecdot(pull, pull)), plain)
-    result[rows, :, 0] = estimates / scale
-    result[rows, :, 1] = (robust if errors == "robust" else plain) / scale
-    result[rows, :, 2] = _student(freedom[rows])[:, None] * cautious / scale
-    result[rows, :, 5] = np.minimum(observed, shares).sum(axis=1, keepdims=True)
-    return result
+    plain = np.sqrt(bread.diagonal(axis1=1, axis2=2) / migrants[:, None])
+    influence = bread @ x  # how far a partner's share moves each estimate
+    leverage = shares * (1 + (influence * x).sum(axis=1))
+    influence *= (observed - shares)[:, None]
+    robust = np.sqrt(np.vecdot(influence, influence))
+    influence /= np.maximum(1 - leverage, 1e-9)[:, None]
+    return plain, robust, np.sqrt(np.vecdot(influence, influence))
 
 
 def _maximise(observed: Floats, x: Floats, known: Mask) -> tuple[Floats, Floats, Mask]:
@@ -176,9 +191,10 @@ def _maximise(observed: Floats, x: Floats, known: Mask) -> tuple[Floats, Floats,
     target, closed = np.vecdot(x, observed[:, None]), np.where(known, 0, -np.inf)
 
     def evaluate(estimates: Floats) -> tuple[Floats, Floats]:
+        """The fitted shares, and each row's log likelihood per migrant."""
         shares = (estimates[:, None] @ x)[:, 0] + closed
         top = shares.max(axis=1, keepdims=True)
-        shares -= top
+        shares -= top  # keeps exp from overflowing
         total = np.exp(shares, out=shares).sum(axis=1, keepdims=True)
         shares /= total
         return shares, np.vecdot(estimates, target) - (top + np.log(total))[:, 0]

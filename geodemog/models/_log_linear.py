@@ -85,22 +85,25 @@ def log_linear(flows: pd.DataFrame, by: str) -> LogLinear:
     0.0
     """
     cube, regions, groups = _cube(flows, by)
-    o, d, g = np.nonzero(np.stack([known_pairs(cube[..., at]) for at in range(len(groups))], -1))
-    observed, size = cube[o, d, g], len(groups)
+    known = np.stack([known_pairs(cube[..., at]) for at in range(len(groups))], -1)
+    origin, destination, group = np.nonzero(known)
+    observed = cube[known]
     if not observed.sum():
         raise InputError(said("method_nothing_to_fit"))
+    # For each term, the number of the margin that each cell adds to.
     keys = {
-        "O": o,
-        "D": d,
-        "G": g,
-        "OD": o * len(regions) + d,
-        "OG": o * size + g,
-        "DG": d * size + g,
+        "O": origin,
+        "D": destination,
+        "G": group,
+        "OD": origin * len(regions) + destination,
+        "OG": origin * len(groups) + group,
+        "DG": destination * len(groups) + group,
     }
+    # A term has a parameter for each of its margins, less the constant and its main effects'.
     free = {term: len(np.unique(key)) - 1 for term, key in keys.items()}
     free |= {term: free[term] - free[term[0]] - free[term[1]] for term in ("OD", "OG", "DG")}
     index = pd.MultiIndex.from_arrays(
-        [regions[o], regions[d], groups[g]], names=["origin", "destination", by]
+        [regions[origin], regions[destination], groups[group]], names=["origin", "destination", by]
     )
     fitted, rows = pd.DataFrame({"flow": observed}, index), []
     for model in _MODELS:
@@ -122,6 +125,7 @@ def log_linear(flows: pd.DataFrame, by: str) -> LogLinear:
 
 
 def _cube(flows: pd.DataFrame, by: str) -> tuple[Floats, pd.Index, pd.Index]:
+    """The checked flows as origins by destinations by groups; the regions; and the groups."""
     if lacking := [name for name in ("origin", "destination", "flow", by) if name not in flows]:
         raise InputError(f"The flows have no column {listed(lacking)}. Give them as a long frame.")
     if flows[by].isna().any():
@@ -142,6 +146,7 @@ def _cube(flows: pd.DataFrame, by: str) -> tuple[Floats, pd.Index, pd.Index]:
 
 
 def _components(cube: Floats, regions: pd.Index, groups: pd.Index, by: str) -> pd.DataFrame:
+    """The total, the main effects and the two-way terms, a row each."""
     summed = np.where(np.isnan(cube).all(axis=2), np.nan, np.nansum(cube, axis=2))
     shares = np.nansum(cube, axis=(0, 1)) / np.nansum(cube)
     parts = [

@@ -1,6 +1,7 @@
 """The cells that a model with row and column effects fills, found without a matrix.
 
 Where an absent pair is zero they are all but a few, and where it is unknown they are on the list.
+a and b are the factors of the rows and the columns.
 """
 
 from collections.abc import Callable
@@ -30,12 +31,15 @@ def is_all_open(flows: SparseFlows) -> bool:
     moved, size = flows.positive, len(flows)
     if flows.absent != 0 or not len(moved.flow):
         return False
+    # The nodes are the rows, and after them the columns.
     links = coo_array((moved.flow, (moved.origin, size + moved.destination)), (2 * size, 2 * size))
     count, group = connected_components(links, directed=False)
     of_row, of_column = group[:size], group[size:]
     rows, columns = (np.bincount(of, minlength=count) for of in (of_row, of_column))
-    main, (origins, destinations) = np.argmax(rows * columns), closed_cells(flows)
+    main = np.argmax(rows * columns)
+    origins, destinations = closed_cells(flows)
     starts, ends = of_row[origins], of_column[destinations]
+    # Two groups have a known pair if there are more pairs between them than closed ones.
     leads_there = rows * columns[main] > np.bincount(starts[ends == main], minlength=count)
     leads_back = rows[main] * columns > np.bincount(ends[starts == main], minlength=count)
     return bool((leads_there & leads_back)[rows * columns > 0].all())
@@ -79,6 +83,7 @@ def independent_flows(flows: SparseFlows) -> Callable[[Ints, Ints], Floats] | No
     if not is_all_open(flows):
         return None
     origins, destinations = closed_cells(flows)
+    # A matrix of ones, less the closed cells.
     ones = Operator(
         lambda b: b.sum() - np.bincount(origins, b[destinations]),
         lambda a: a.sum() - np.bincount(destinations, a[origins]),

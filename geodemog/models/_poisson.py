@@ -3,10 +3,14 @@
 At each β the effects follow from balancing. Newton steps on β then use the terms net of their
 weighted row and column means, x̃ = x - u_i - v_j: the information is Σ μ x̃ x̃ᵀ and the score
 Σ (M - μ) x̃, whose error is only of second order in that of the balancing.
+
+Notation: M is the observed flow and μ the fitted one, x a term and β its coefficient. a and b are
+the factors of the rows and the columns. u and v have a row for each term, which k and m count.
 """
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -21,7 +25,7 @@ from geodemog.population._words import named
 _MOST_STEPS = 80
 _TIGHT, _NEARLY_TIGHT, _LOOSE = 1e-10, 1e-8, 1e-2  # relative error of the margins
 _CONVERGED = 1e-7  # the last step, in standard deviations of its term
-_NEARLY = 3e-4  # a last step so short that it errs by its square, 1e-7, and needs no check
+_UNCHECKED = 3e-4  # a last step so short that it errs by its square, 1e-7, and needs no check
 _SINGULAR = 1e-11  # the share of a term's variance below which nothing is left to estimate it
 _LARGE = 400  # rows from which a rough fit to a few of them pays for itself
 
@@ -58,14 +62,18 @@ def fit_poisson(design: Design) -> Solution:
         if len(work) >= _LARGE:
             # The shortcut never has the last word on failure: the plain path below does.
             with suppress(FitError):
-                return _newton(design, work, _rough_estimates(design), quick=True, enough=_NEARLY)
+                return _newton(
+                    design, work, _rough_estimates(design), quick=True, enough=_UNCHECKED
+                )
         return _newton(design, work, np.zeros(len(design.terms)), quick=False)
 
 
 def _rough_estimates(design: Design) -> Floats:
+    """Starting values for β, from a loose fit to a sample of the rows."""
     sample = design.thinned(max(8, len(design.flows) // 100))
     if not sample.total:
         raise FitError(said("method_empty_sample"))
+    # A destination may get nobody from the sample, and its cells would never balance.
     if design.row_effects and design.column_effects and not sample.margins[1].all():
         sample = replace(sample, left_out=~fillable(~sample.left_out, sample.flows > 0)[0])
     start = np.zeros(len(design.terms))
@@ -75,6 +83,10 @@ def _rough_estimates(design: Design) -> Floats:
 def _newton(
     design: Design, work: Floats, beta: Floats, *, quick: bool, enough: float = _CONVERGED
 ) -> Solution:
+    """Take Newton steps from `beta` until one is shorter than `enough`.
+
+    With `quick`, the margins are balanced loosely at first, and more tightly as the steps shorten.
+    """
     tolerance = _LOOSE if quick else _TIGHT
     rows, columns = design.margins
     log_rows = np.log(rows / design.total) if design.row_effects else np.zeros(len(rows))
@@ -82,15 +94,16 @@ def _newton(
     point = _balance(design, work, beta, log_rows, log_columns, tolerance)
     v = np.zeros((len(beta), len(columns)))
     for count in range(_MOST_STEPS):
-        score, information, raw, u, v = _derivatives(design, work, point, v, tolerance)
-        _check_identified(design, information, raw, at_start=count == 0)
+        score, information, squares, u, v = _derivatives(design, work, point, v, tolerance)
+        _check_identified(design, information, squares, at_start=count == 0)
         step: Floats = np.linalg.solve(information, score).astype(np.float64)
         length = float(np.abs(step * design.spread).max())
         if length < enough and tolerance <= max(enough**2, _TIGHT):
-            if enough > _NEARLY:  # a rough fit, of which only the estimates are used
+            if enough > _UNCHECKED:  # a rough fit, of which only the estimates are used
                 return Solution(point.beta + step, information, work, u, v, point.kernel)
             return _finish(design, work, point, step, u, v)
 
+        # How far rounding and loose margins alone may lower the likelihood.
         slack = design.total * (1e-11 + tolerance**2)
         if quick:
             # The error left after a Newton step is about the square of its length.
@@ -98,7 +111,7 @@ def _newton(
         # From afar the quadratic model overshoots, into decays that are slow to balance.
         reach = max(1.0, float(np.abs(point.beta * design.spread).max()))
         step *= reach / max(length, reach)
-        for _ in range(20):
+        for _ in range(20):  # halve the step until the likelihood does not fall
             with suppress(FitError):
                 # -u and -v are the derivatives of the effects, and so predict the new ones.
                 guess = point.log_rows - step @ u, point.log_columns - step @ v
@@ -140,6 +153,7 @@ def _balance(
     log_columns: Floats,
     tolerance: float,
 ) -> _Point:
+    """Fill `work` with exp(Σ β x + the guessed effects), and find the factors for the margins."""
     # The guessed effects go into the exponent, where they keep remote regions from underflow.
     # Single precision is several times faster, and enough while the margins are loose.
     for band in blocks(*work.shape):
@@ -176,30 +190,18 @@ def _balance(
 def _derivatives(
     design: Design, work: Floats, point: _Point, start: Floats, tolerance: float
 ) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """The score, the information, Σ μ x² for each term, and the means u and v."""
-    a, b, count = point.a, point.b, len(design.terms)
-    rows, columns = np.zeros(len(a)), np.zeros(len(b))
-    row_sums, column_sums = np.zeros((count, len(a))), np.zeros((count, len(b)))
-    products = np.zeros((count, count))
-    for band in blocks(*work.shape):
-        cells = work[band]
-        rows[band] = cells @ b
-        columns += a[band] @ cells
-        for k, term in enumerate(design.terms):
-            weighted = cells * term[band]
-            row_sums[k, band] = weighted @ b
-            column_sums[k] += a[band] @ weighted
-            for m in range(k + 1):
-                products[k, m] += a[band] @ ((weighted * design.terms[m][band]) @ b)
-    products += np.tril(products, -1).T
-    rows, columns, row_sums, column_sums = rows * a, columns * b, row_sums * a, column_sums * b
+    """The score, the information, Σ μ x² for each term, and the means u and v.
+
+    `start` is a guess at v.
+    """
+    a, b = point.a, point.b
+    rows, columns, row_sums, column_sums, products = _fitted_sums(design, work, a, b)
 
     u, v = np.zeros_like(row_sums), np.zeros_like(column_sums)
     if design.row_effects and design.column_effects:
-        for k in range(count):
-            goal = max(tolerance, 1e-8 if tolerance == _TIGHT else 1e-5) * float(
-                np.sqrt(products[k, k])
-            )
+        precision = max(tolerance, 1e-8 if tolerance == _TIGHT else 1e-5)
+        for k in range(len(design.terms)):
+            goal = precision * float(np.sqrt(products[k, k]))
             sums = row_sums[k], column_sums[k]
             u[k], v[k] = additive_effects(work, (a, b), (rows, columns), sums, goal, start[k])
     elif design.row_effects:
@@ -221,15 +223,44 @@ def _derivatives(
     return score, information, products.diagonal(), u, v
 
 
-def _check_identified(design: Design, information: Floats, raw: Floats, *, at_start: bool) -> None:
+def _fitted_sums(
+    design: Design, work: Floats, a: Floats, b: Floats
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """In one pass: Σ μ by row and by column; Σ μ x by row and by column; and Σ μ x xᵀ."""
+    count = len(design.terms)
+    rows, columns = np.zeros(len(a)), np.zeros(len(b))
+    row_sums, column_sums = np.zeros((count, len(a))), np.zeros((count, len(b)))
+    products = np.zeros((count, count))
+    for band in blocks(*work.shape):
+        cells = work[band]
+        rows[band] = cells @ b
+        columns += a[band] @ cells
+        for k, term in enumerate(design.terms):
+            weighted = cells * term[band]
+            row_sums[k, band] = weighted @ b
+            column_sums[k] += a[band] @ weighted
+            for m in range(k + 1):
+                products[k, m] += a[band] @ ((weighted * design.terms[m][band]) @ b)
+    products += np.tril(products, -1).T
+    return rows * a, columns * b, row_sums * a, column_sums * b, products
+
+
+def _check_identified(
+    design: Design, information: Floats, squares: Floats, *, at_start: bool
+) -> None:
+    """Refuse terms that the data cannot estimate, and name them.
+
+    If that is so from the start, they are collinear. If it comes about during the fit, they
+    separate the zero flows from the rest, and their coefficients are running off.
+    """
     if not np.isfinite(information).all():
         raise FitError(said("method_overflow"))
-    scale = np.sqrt(np.maximum(raw, design.total * design.spread**2))
+    scale = np.sqrt(np.maximum(squares, design.total * design.spread**2))
     sizes, directions = np.linalg.eigh(information / np.outer(scale, scale))
     if sizes[0] > _SINGULAR:
         return
     involved = np.abs(directions[:, sizes <= _SINGULAR]).max(axis=1) > 1e-3
-    names = listed(named(name) for name, fault in zip(design.names, involved, strict=True) if fault)
+    names = listed(map(named, compress(design.names, involved)))
     if at_start:
         raise FitError(said("method_collinear", terms=names))
     raise FitError(said("method_separated", terms=names))

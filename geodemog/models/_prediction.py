@@ -1,4 +1,7 @@
-"""Flows that a fitted gravity model gives for every pair, and for other populations."""
+"""Flows that a fitted gravity model gives for every pair, and for other populations.
+
+a and b are the effects of the origins and the destinations, as factors.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -49,7 +52,7 @@ class Specification:
 def predict(
     fitted: pd.DataFrame, estimates: pd.Series, old: Specification, new: Specification
 ) -> pd.DataFrame:
-    """See `GravityFit.predict`."""
+    """The flows of every pair under `new`, from a fit under `old`. See `GravityFit.predict`."""
     regions = fitted.index
     if old.model == "unconstrained":
         assert new.population is not None
@@ -60,7 +63,9 @@ def predict(
         if new is not old:
             growth = _growth(regions, old.population, new.population)
             left, came = (margin * growth for margin in margins(flows))
-            flows = _meeting(new.kernel(regions, estimates), left, came, old.model, regions)
+            flows = _scaled_to_margins(
+                new.kernel(regions, estimates), left, came, old.model, regions
+            )
     np.fill_diagonal(flows, np.nan)
     return square_frame(flows, regions)
 
@@ -72,6 +77,7 @@ def _on_all_pairs(fitted: Floats, kernel: Floats, model: str) -> Floats:
     seed = kernel * (fitted > 0)
     a = b = np.ones(len(left))
     if model == "doubly":
+        # Unlinked groups have no common scale for their effects, which an unknown pair may need.
         if linked_groups(fitted > 0)[0] > 1 and np.count_nonzero(~known) > len(known):
             raise FitError(said("method_separate_groups", option='model="unconstrained"'))
         a, b = balance_factors(seed, left, came)
@@ -91,7 +97,10 @@ def _growth(regions: pd.Index, before: pd.Series | None, after: pd.Series | None
     return ratio(new, old, otherwise=1)
 
 
-def _meeting(kernel: Floats, left: Floats, came: Floats, model: str, regions: pd.Index) -> Floats:
+def _scaled_to_margins(
+    kernel: Floats, left: Floats, came: Floats, model: str, regions: pd.Index
+) -> Floats:
+    """Scale the kernel to those of the two margins that the model meets."""
     if model == "production":
         return kernel * ratio(left, kernel.sum(axis=1), otherwise=0)[:, None]
     if model == "attraction":

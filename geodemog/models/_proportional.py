@@ -1,4 +1,7 @@
-"""Iterative proportional fitting, in two dimensions and more."""
+"""Iterative proportional fitting, in two dimensions and more.
+
+In two, a and b are the factors of the rows and the columns.
+"""
 
 from collections.abc import Sequence
 
@@ -103,12 +106,14 @@ def _check_totals(targets: Sequence[Floats]) -> None:
 def _fit_matrix(
     seed: pd.DataFrame, rows: pd.Series, columns: pd.Series, *, tolerance: float
 ) -> pd.DataFrame:
+    """Scale a table to its row and column sums."""
     for labels in seed.axes:
         check_unique(labels, "seed")
     values = _seed_values(seed)
     left = _targets(rows, seed.index, "row total")
     came = _targets(columns, seed.columns, "column total")
     _check_totals([left, came])
+    # The two sums may differ by rounding, and scaling would then never settle.
     came = came * (left.sum() / (came.sum() or 1))
     try:
         a, b = balance_factors(values, left, came, tolerance=tolerance)
@@ -116,6 +121,7 @@ def _fit_matrix(
         if np.isinf(values).any():
             wrong = listed(seed.index[np.isinf(values).any(axis=1)])
             raise InputError(said("method_infinite_seed", rows=wrong)) from None
+        # Margins can force a cell of the seed to zero, which scaling only approaches.
         values = values * _usable_cells(values > 0, left, came, seed.axes)
         a, b = balance_factors(values, left, came, tolerance=max(tolerance, 1e-8))
     # One pass and one new matrix: at thousands of regions this is most of the time taken.
@@ -131,6 +137,7 @@ def _usable_cells(cells: Mask, rows: Floats, columns: Floats, labels: list[pd.In
     height, width = cells.shape
     scale = 2**30 / rows.sum()  # capacities must be whole numbers
     supply, demand = np.floor(rows * scale), np.ceil(columns * scale)
+    # People flow from a source to the rows, through the cells to the columns, and to a sink.
     source, sink = height + width, height + width + 1
     across, down = np.nonzero(cells)
     starts = np.concatenate([np.full(height, source), across, height + np.arange(width)])
@@ -140,7 +147,10 @@ def _usable_cells(cells: Mask, rows: Floats, columns: Floats, labels: list[pd.In
     network = sparse.csr_array((capacity, places), shape=(sink + 1, sink + 1))
     result = maximum_flow(network, source, sink)
     if result.flow_value == supply.sum():
+        # A flow of no more than one for each row and column may be only the rounding above.
         return fillable(cells, result.flow[:height, height:source].toarray() > source)[0]
+    # The rows that the source still reaches need more than their columns can take. The shortage can
+    # be told from either side, so the one with fewer names is.
     reached = np.zeros(sink + 1, bool)
     reached[breadth_first_order((network - result.flow) > 0, source)[0]] = True
     senders, takers = reached[:height], reached[height:source]
@@ -161,6 +171,7 @@ def _usable_cells(cells: Mask, rows: Floats, columns: Floats, labels: list[pd.In
 
 
 def _fit_cells(seed: pd.Series, margins: Sequence[pd.Series], tolerance: float) -> pd.Series:
+    """Scale a Series of cells to margins over any of its levels."""
     check_unique(seed.index, "seed")
     groups, targets, labels = [], [], []
     for margin in margins:
@@ -171,9 +182,8 @@ def _fit_cells(seed: pd.Series, margins: Sequence[pd.Series], tolerance: float) 
                 f"{listed(seed.index.names)}. Name each margin's levels as in the seed."
             )
         keys = seed.index.to_frame(index=False)[names]
-        codes, found = (
-            pd.MultiIndex.from_frame(keys) if names[1:] else pd.Index(keys[names[0]])
-        ).factorize()
+        index = pd.MultiIndex.from_frame(keys) if len(names) > 1 else pd.Index(keys[names[0]])
+        codes, found = index.factorize()
         groups.append(codes)
         labels.append(found)
         targets.append(_targets(margin, found, f"margin by {' and '.join(map(str, names))}"))

@@ -32,25 +32,28 @@ def quick_decays(flows: Floats, km: Floats) -> Floats:
     is_pair = ~np.eye(size, dtype=bool)
     moved, km = np.where(is_pair, flows, 0), np.where(is_pair, km, 1)
     is_active = (moved.sum(axis=1) > 0) & (moved.sum(axis=2) > 0) & (km > 0).all(axis=2)
-    going_on = np.flatnonzero(is_active.all(axis=1))
-    moved, term = moved[going_on], np.log(km[going_on])
+    running = np.flatnonzero(is_active.all(axis=1))
+    moved, term = moved[running], np.log(km[running])
     term -= term[:, is_pair].mean(axis=1)[:, None, None]
-    fitted, reached = is_pair * moved.sum(axis=1, keepdims=True), np.zeros(count)
+    fitted = is_pair * moved.sum(axis=1, keepdims=True)
+    so_far = np.zeros(count)
     with np.errstate(all="ignore"):  # a fit that runs away ends as NaN
         for _ in range(_MOST_STEPS):
             fitted *= (moved.sum(axis=2) / fitted.sum(axis=2))[..., None]
             steps, net = _newton_steps(moved, fitted, term)
             lengths = np.abs(steps).max(axis=1)
             steps /= np.maximum(lengths, 1)[:, None]
-            reached[going_on] += steps[:, 0]
-            done = going_on[lengths < _CONVERGED]
-            decays[done] = reached[done]
-            slopes, steps[:, 0] = steps[:, 0, None, None].copy(), 0
+            so_far[running] += steps[:, 0]
+            done = running[lengths < _CONVERGED]
+            decays[done] = so_far[done]
+            # A step's first place holds the decay, and the others the columns' effects.
+            slopes = steps[:, 0, None, None].copy()
+            steps[:, 0] = 0
             fitted *= np.exp(slopes * net + steps[:, None])
-            is_left = lengths >= _CONVERGED
-            if not is_left.any():
+            is_running = lengths >= _CONVERGED  # a step of NaN also ends a fit
+            if not is_running.any():
                 break
-            going_on, moved, fitted, term = (x[is_left] for x in (going_on, moved, fitted, term))
+            running, moved, fitted, term = (x[is_running] for x in (running, moved, fitted, term))
     return decays
 
 

@@ -114,21 +114,24 @@ def scale_sensitivity(
         cut_off = regions[part != np.bincount(part).argmax()]
         raise InputError(said("method_cut_off", regions=listed(cut_off)))
     people = np.ones(size) if population is None else values_for(population, regions, "population")
-    total = math.nan if population is None else float(people.sum()) or math.nan
+    total = float(people.sum()) if population is not None and people.any() else math.nan
     km = None
     if distances is not None:
         km = np.array(distance_values(distances, regions, ~np.eye(size, dtype=bool)))
         np.fill_diagonal(km, 0)
     rows = [(size, 1, *_indices([(values, km)], total)[0])]
-    values, random = np.nan_to_num(values), np.random.default_rng(seed)
+    values = np.nan_to_num(values)
+    random = np.random.default_rng(seed)
 
     def merged_at_random(count: int) -> _Map:
+        """Join each region to the nearest of some random cores, over links of random length."""
         links.data = random.uniform(0.5, 1.5, len(links.data))
         cores = random.choice(size, count, replace=False)
         nearest_core = dijkstra(links, False, cores, True, min_only=True)[2]
         return _merged(values, km, people, np.searchsorted(np.sort(cores), nearest_core))
 
-    for level in np.unique(np.geomspace(_FEWEST, size, _LEVELS).round().astype(int))[-2::-1]:
+    levels = np.unique(np.geomspace(_FEWEST, size, _LEVELS).round().astype(int))
+    for level in reversed(levels[:-1]):  # the last level is the real regions
         # Small maps are fitted together, and large ones singly, to spare memory.
         at_once = _MAPS_AT_ONCE if level <= MOST_REGIONS else 1
         for first in range(1, repeats + 1, at_once):
@@ -138,8 +141,8 @@ def scale_sensitivity(
     columns = ["regions", "repeat", "intensity", "effectiveness", "distance_decay"]
     trials = pd.DataFrame(rows, columns=columns)
     means = trials.groupby("regions")["intensity"].mean()
-    x = np.log(means.index.to_numpy(float) ** 2)
-    return ScaleSensitivity(trials, float(x @ means.to_numpy() / (x @ x)))
+    logs = np.log(means.index.to_numpy(float) ** 2)
+    return ScaleSensitivity(trials, float(logs @ means.to_numpy() / (logs @ logs)))
 
 
 def _merged(flows: Floats, km: Floats | None, people: Floats, unit: Ints) -> _Map:
@@ -163,7 +166,8 @@ def _merged(flows: Floats, km: Floats | None, people: Floats, unit: Ints) -> _Ma
 def _indices(maps: list[_Map], people: float) -> list[tuple[float, float, float]]:
     """The intensity, effectiveness and distance decay of each of some maps of one size."""
     decays = np.full(len(maps), np.nan)
-    if maps[0][1] is not None and len(maps[0][0]) <= MOST_REGIONS:
+    first_flows, first_km = maps[0]
+    if first_km is not None and len(first_flows) <= MOST_REGIONS:
         decays = quick_decays(*map(np.array, zip(*maps, strict=True)))
     found = []
     for (flows, km), decay in zip(maps, decays.tolist(), strict=True):

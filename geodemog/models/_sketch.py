@@ -14,7 +14,10 @@ _NEAR = 2.0  # clusters are near within this many times the sum of their radii
 
 
 class Sketch:
-    """Holds `term` of the kilometres. The `closed` pairs, if they are near, are left out."""
+    """Holds `term` of the kilometres: by pair of points if near, and by pair of clusters if far.
+
+    The `closed` pairs, if they are near, are left out.
+    """
 
     def __init__(
         self, points: Points, closed: tuple[Ints, Ints], term: Callable[[Floats], Floats]
@@ -34,7 +37,8 @@ class Sketch:
 
         members = csr_array((np.ones(size, bool), (np.arange(size), self._cluster)))
         near = members @ csr_array(~self._is_far) @ members.T
-        self._near = (near > csr_array((np.ones(len(closed[0]), bool), closed), near.shape)).tocsr()
+        is_closed = csr_array((np.ones(len(closed[0]), bool), closed), near.shape)
+        self._near = (near > is_closed).tocsr()  # near and not closed
         origins = np.repeat(np.arange(size), np.diff(self._near.indptr))
         self._near.data = term(points.between(origins, self._near.indices))
 
@@ -42,17 +46,21 @@ class Sketch:
         """The matrix of cell(term_ij)."""
         terms, cluster = self._near, self._cluster
         near = csr_array((cell(terms.data), terms.indices, terms.indptr), terms.shape)
-        far, across = np.zeros(self._is_far.shape), near.T
+        transposed = near.T
+        far = np.zeros(self._is_far.shape)
         far[self._is_far] = cell(self._far)
 
         def times(nearby: csr_array, vector: Floats) -> Floats:
             return np.asarray(nearby @ vector + (far @ np.bincount(cluster, vector))[cluster])
 
-        return Operator(lambda v: times(near, v), lambda v: times(across, v))
+        return Operator(lambda v: times(near, v), lambda v: times(transposed, v))
 
 
 def _even_clusters(vectors: Floats) -> list[Ints]:
-    """A wide cluster would stand badly for its points, so those of empty parts are cut further."""
+    """Clusters of few points and of like width, as lists of their members.
+
+    A wide cluster would stand badly for its points, so those in empty country are cut further.
+    """
     clusters = _clusters(vectors, np.arange(vectors.shape[1]), np.inf)
     widest = 1.5 * np.quantile([np.ptp(vectors[:, x], axis=1).max() for x in clusters], 0.75)
     return [part for members in clusters for part in _clusters(vectors, members, float(widest))]

@@ -77,7 +77,10 @@ _Products = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 def sparse_gravity(flows: SparseFlows, points: Points, decay: str) -> SparseFit | None:
-    """The fit with robust errors; or None if it needs `gravity`, which also says what is amiss."""
+    """Fit the model, with robust errors.
+
+    The result is None for a case that is left to `gravity`, which also says what is amiss.
+    """
     used, is_open = flows, None
     if flows.absent != 0:
         is_open, effects = open_among_listed(flows)
@@ -86,18 +89,22 @@ def sparse_gravity(flows: SparseFlows, points: Points, decay: str) -> SparseFit 
             return None
     elif not is_all_open(flows):
         return None
-    if decay == "power" and len((touching := _at_no_distance(used, points))[0]):
-        pairs = name_listed_pairs(*touching, flows.regions)
-        raise InputError(
-            said("method_power_zero_distance", pairs=pairs, option='decay="exponential"')
-        )
+    if decay == "power":
+        origins, destinations = _at_no_distance(used, points)
+        if len(origins):
+            pairs = name_listed_pairs(origins, destinations, flows.regions)
+            raise InputError(
+                said("method_power_zero_distance", pairs=pairs, option='decay="exponential"')
+            )
     # Overflow shows as a step that is not finite.
     with np.errstate(all="ignore"):
         try:
             found = _Problem(used, points, decay).fit()
         except FitError:
             return None
-    return found and replace(found, pairs=int(flows.known_counts()[0].sum()), is_open=is_open)
+    if found is None:
+        return None
+    return replace(found, pairs=int(flows.known_counts()[0].sum()), is_open=is_open)
 
 
 def _at_no_distance(used: SparseFlows, points: Points) -> tuple[Ints, Ints]:
@@ -113,15 +120,19 @@ def _at_no_distance(used: SparseFlows, points: Points) -> tuple[Ints, Ints]:
 
 
 class _Problem:
+    """What stays fixed during one fit, and the steps that find it."""
+
     def __init__(self, flows: SparseFlows, points: Points, decay: str) -> None:
-        self.decay, self.moved = decay, flows.positive
-        self.margins, self.total = flows.margins(), flows.total
+        self.decay = decay
+        self.moved = flows.positive
+        self.margins = flows.margins()
+        self.total = flows.total
         self.pairs = int(flows.known_counts()[0].sum())
         # Centred on the migrants' mean, the term's squares do not cancel, and Σ M x is zero.
-        listed = _term(decay, points.between(self.moved.origin, self.moved.destination))
-        self.centre = float(listed @ self.moved.flow / self.total)
-        self.listed = listed - self.centre
-        self.spread = float(np.sqrt(self.listed**2 @ self.moved.flow / self.total))
+        term = _term(decay, points.between(self.moved.origin, self.moved.destination))
+        self.centre = float(term @ self.moved.flow / self.total)
+        self.moved_term = term - self.centre
+        self.spread = float(np.sqrt(self.moved_term**2 @ self.moved.flow / self.total))
         cells = AllButTheUnknown if flows.absent == 0 else OnlyTheListed
         self.cells = cells(flows, points, self.term)
 
@@ -129,6 +140,7 @@ class _Problem:
         return _term(self.decay, km) - self.centre
 
     def fit(self) -> SparseFit | None:
+        """Refine the rough fit by exact steps. None if they do not converge."""
         state, guide = self._rough_fit()
         tried: list[tuple[Floats, Floats]] = []
         for _ in range(_MOST_STEPS):
@@ -136,10 +148,11 @@ class _Problem:
             start, end = self._packed(state), self._packed(after)
             if not np.isfinite(end).all():
                 break
+            # Only the slope and the effects must settle, not the means that follow them.
             if np.abs(end - start)[: 1 + 2 * len(state.a)].max() < _CONVERGED:
                 return self._result(after, information)
             tried = [*tried[-_MEMORY:], (end, end - start)]
-            state = self._unpacked(_mixed(tried))
+            state = self._unpacked(_anderson_mix(tried))
         return None
 
     def _rough_fit(self) -> tuple[_State, Operator]:
@@ -151,7 +164,8 @@ class _Problem:
             moments = self.cells.rough_moments(state.slope)
             seed = moments[0].scaled(state.a, state.b)
             a, b = balance_factors(seed, *self.margins, tolerance=1e-4 if length < _ROUGH else 0.03)
-            state, guide = replace(state, a=state.a * a, b=state.b * b), seed.scaled(a, b)
+            state = replace(state, a=state.a * a, b=state.b * b)
+            guide = seed.scaled(a, b)
             if length < _ROUGH:
                 return state, guide
             after = self._step(state, partial(products_with, moments), guide)[0]
@@ -166,6 +180,8 @@ class _Problem:
         """One Newton step on the slope, the effects and the means; and the information Σ μ x̃²."""
         a, b, u, v = state.a, state.b, state.u, state.v
         by_row, by_column = products(np.column_stack([b, b * v]), np.column_stack([a, a * u]))
+        # Sums by row: `rows` of μ, `row_v` of μ v, `row_x` of μ x and `row_squares` of μ x². Those
+        # by column are named alike.
         (rows, row_v), (row_x, _), (row_squares, _) = by_row.transpose(0, 2, 1) * a
         (columns, column_u), (column_x, _), _ = by_column.transpose(0, 2, 1) * b
         # Σ μ x̃ for each row and each column, which the right u and v make zero.
@@ -178,6 +194,7 @@ class _Problem:
             raise FitError(said("method_cannot_scale"))
         u, v = u + du, v + dv
         gaps = self.margins[0] - rows, self.margins[1] - columns
+        # The score Σ (M - μ) x̃ over the information. Centring has made Σ M x zero.
         step = float(-row_x.sum() - u @ gaps[0] - v @ gaps[1]) / information
         da, db = (np.clip(x, -_LONGEST_STEP, _LONGEST_STEP) for x in self._effects(guide, gaps))
         a, b = a * np.exp(da - step * u), b * np.exp(db - step * v)
@@ -204,13 +221,15 @@ class _Problem:
     def _result(self, state: _State, information: float) -> SparseFit:
         """The sandwich Σ (M - μ)² x̃² is Σ μ² x̃² over all pairs, mended where M is not zero."""
         slope, a, b, u, v = state.slope, state.a, state.b, state.u, state.v
+        # μ² is the model with its effects squared and its slope doubled. The columns of `right`
+        # bring in the powers of v that (x - u - v)² expands to.
         right = b[:, None] ** 2 * v[:, None] ** np.arange(3)
         sums = self.cells.products(2 * slope, right, right[:, :0])[0]
         plain, by_x, by_square = sums.transpose(0, 2, 1)
         by_row = by_square[0] - 2 * (u * by_x[0] + by_x[1]) + u * (u * plain[0] + 2 * plain[1])
         origins, destinations, flow = self.moved.origin, self.moved.destination, self.moved.flow
-        fitted = a[origins] * b[destinations] * np.exp(slope * self.listed)
-        net = self.listed - u[origins] - v[destinations]
+        fitted = a[origins] * b[destinations] * np.exp(slope * self.moved_term)
+        net = self.moved_term - u[origins] - v[destinations]
         meat = a**2 @ (by_row + plain[2]) + (flow * (flow - 2 * fitted)) @ net**2
         if not meat > 0:
             raise FitError(said("method_overflow"))
@@ -224,7 +243,7 @@ class _Problem:
         )
 
 
-def _mixed(tried: list[tuple[Floats, Floats]]) -> Floats:
+def _anderson_mix(tried: list[tuple[Floats, Floats]]) -> Floats:
     """Anderson's mixing of the last results, in the shares that would have made the least step."""
     ends, steps = (np.array(part) for part in zip(*tried, strict=True))
     shares = np.linalg.lstsq((steps[:-1] - steps[-1]).T, -steps[-1])[0]

@@ -11,7 +11,7 @@ def linked_groups(cells: Mask) -> tuple[int, Ints, Ints]:
     column_group = np.full(cells.shape[1], -1, dtype=np.intp)
     waiting = np.flatnonzero(cells.any(axis=1))
     count = 0
-    while len(waiting):
+    while len(waiting):  # a breadth-first search from each row that has no group yet
         rows, waiting = waiting[:1], waiting[1:]
         while len(rows):
             row_group[rows] = count

@@ -89,13 +89,14 @@ def centred(values: Floats, left_out: Mask, *, log: bool) -> tuple[Floats, float
 
     Centring keeps the sums of squares from cancelling. Cells that are left out become zero.
     """
-    if values.shape != left_out.shape:
+    if values.shape != left_out.shape:  # an attribute of origins or of destinations
         live = values.ravel()[~left_out.all(axis=1 if values.shape[1] == 1 else 0)]
         mean = float(live.mean())
         return np.broadcast_to(values - mean, left_out.shape), mean, _spread(live.var(), mean)
 
     term = np.empty(values.shape)
     cells = left_out.size - int(np.count_nonzero(left_out))
+    # Any value near the mean will do, so about fifty rows are enough to find one.
     stride = 1 + len(values) // 50
     sample = values[::stride][~left_out[::stride]]
     middle = float((np.log(sample) if log else sample).mean()) if sample.size else 0.0
