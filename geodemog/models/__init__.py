@@ -18,13 +18,8 @@ from geodemog.models._local_gravity import local_gravity
 from geodemog.models._log_linear import LogLinear, log_linear
 from geodemog.models._proportional import proportional_fit
 from geodemog.models._scale import ScaleSensitivity, scale_sensitivity
-from geodemog.models._schedules import (
-    ScheduleFit,
-    fit_schedule,
-    fit_schedules,
-    schedule_curve,
-    schedule_measures,
-)
+from geodemog.models._schedule_curves import schedule_curve, schedule_measures
+from geodemog.models._schedules import ScheduleFit, fit_schedule, fit_schedules
 
 __all__ = [
     "AttributeComponents",

@@ -35,6 +35,7 @@ def with_open_end(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _checked(counts: pd.DataFrame) -> pd.DataFrame:
+    """A count by (region, sex), with the people of unknown age shared among the ages."""
     if not isinstance(counts, pd.DataFrame) or counts.empty or counts.index.nlevels > 2:
         raise InputError(said("cohort_shape"))
     counts = by_age(counts, "population")
@@ -54,10 +55,11 @@ def _sexes_in(index: pd.Index) -> list[str]:
     found = set(index.unique(1))
     if not (found <= {"male", "female"} or found == {ALL}):
         raise InputError(said("cohort_sexes", given=listed(index.unique(1)), names="male, female"))
+    # In this order, since `_cohort_steps` takes the last sex for the mothers.
     return [sex for sex in (ALL, "male", "female") if sex in found]
 
 
-def _held(people: Floats, labels: dict[str, list[object]], national: pd.Series) -> Floats:
+def _held_to_nation(people: Floats, labels: dict[str, list[object]], national: pd.Series) -> Floats:
     """Scale the years after the launch, so that the regions add up to the nation's figures."""
     if not isinstance(national, pd.Series):
         raise InputError(said("cohort_national_shape", names="year, sex, age"))
@@ -70,6 +72,7 @@ def _held(people: Floats, labels: dict[str, list[object]], national: pd.Series) 
     given = national.rename_axis(names).rename("people").reset_index()
     given["people"] = as_floats(national, "population")
     found = cells.to_frame(index=False).merge(given, how="left")["people"].to_numpy(float)
+    # `people` is [year, region, sex, age]. It is summed over all that `national` does not give.
     axes = [1, *(axis for axis, name in ((2, "sex"), (3, "age")) if name not in names)]
     sums = people[1:].sum(axis=tuple(axes), keepdims=True)
     wrong = ~np.isfinite(found) | (found < 0) | ((found > 0) & (sums.ravel() == 0))
@@ -165,7 +168,9 @@ def cohort_change(
     people = experience.carried_forward(last, list(horizons), shrink)
     if national is not None:
         labels: dict[str, list[object]] = {"year": [*years], "sex": [*sexes]}
-        people = _held(people, labels | {"age": [*groups.labels]}, _on_ages(national, groups))
+        people = _held_to_nation(
+            people, labels | {"age": [*groups.labels]}, _on_ages(national, groups)
+        )
     lower, upper = Spread().bounds(cells_of(people, groups.edges, horizons))
     columns = {"population": people, "lower": lower, "upper": upper}
     index = pd.MultiIndex.from_product(

@@ -1,4 +1,7 @@
-"""Cohort change on arrays of [region, sex, age]. Women, or everyone, are the last sex."""
+"""Cohort change on arrays of [region, sex, age]. Women, or everyone, are the last sex.
+
+`edges` are the exact ages at which the age groups divide, from 0 to infinity.
+"""
 
 import math
 from collections.abc import Sequence
@@ -21,6 +24,7 @@ _YOUNGEST = 5  # the children under this age show the latest fertility
 def aged_between(people: Floats, edges: Floats, lows: Floats, highs: Floats) -> Floats:
     """People between pairs of exact ages. A monotone curve divides a group that an age cuts."""
     below = np.concatenate([np.zeros_like(people[..., :1]), people.cumsum(axis=-1)], axis=-1)
+    # The curve needs an end, so the open group is taken to stop at 100, or ten years on.
     knots = np.append(edges[:-1], max(100, edges[-2] + 10))
     ages = np.clip(np.concatenate([lows, highs]), 0, knots[-1])
     if np.isin(ages, knots).all():
@@ -45,7 +49,7 @@ class Step:
         return max(1, int(((self.edges[:-1] + self.edges[1:]) / 2 < self.years).sum()))
 
     def sources(self, people: Floats) -> Floats:
-        """Those who will be in each of the other groups."""
+        """The people who, one step later, will fill each group that is not of children."""
         lows, highs = self.edges[:-1] - self.years, self.edges[1:] - self.years
         lows, highs = lows[self.children :], highs[self.children :]
         found = aged_between(people, self.edges, lows, highs)
@@ -85,15 +89,17 @@ class Experience:
             return np.ones(len(starts))
 
         def children_per_woman(people: Floats, low: float, high: float) -> float:
-            """For each year of age, to the women who were of an age to bear them."""
+            """The children of each year from `low` to `high`, per woman who could be a mother."""
             nation, shift = people.sum(axis=0), (low + high - _YOUNGEST) / 2
             children = aged_between(nation, edges, np.array([low]), np.array([high])).sum()
             women = aged_between(nation[-1], edges, *(np.array([x + shift]) for x in _MOTHERS))[0]
             return float(children / women / (high - low)) if children and women else math.nan
 
         then, now = (children_per_woman(x, 0, _YOUNGEST) for x in (self.earlier, self.later))
+        # How the ratio of the earlier count's youngest changed as they aged by one step.
         grown = children_per_woman(self.later, years, years + _YOUNGEST) / then
-        factor = now * grown ** (top / 2 / years) / children_per_woman(self.later, _YOUNGEST, top)
+        expected = now * grown ** (top / 2 / years)
+        factor = expected / children_per_woman(self.later, _YOUNGEST, top)
         return np.where((starts >= _YOUNGEST) & (abs(factor - 1) > _UNEVEN_SURVIVAL), factor, 1)
 
     def carried_forward(
@@ -103,9 +109,14 @@ class Experience:
         shrink: float = SHRINK,
         fertility: Floats | None = None,
     ) -> Floats:
-        """[horizon, region, sex, age]. `fertility` multiplies each region's children."""
-        step, places = self.step, [round(ahead / self.step.years, 9) for ahead in horizons]
-        young, before = step.children, step.sources(self.earlier)
+        """Project `launch` to each horizon, in years, as [horizon, region, sex, age].
+
+        `fertility` multiplies each region's children.
+        """
+        step, young = self.step, self.step.children
+        # In steps. Rounding keeps a whole number of them whole.
+        places = [round(ahead / step.years, 9) for ahead in horizons]
+        before = step.sources(self.earlier)
         change = _shrunk(self.later[..., young:], before, shrink)
         children = _shrunk(launch[..., :young], step.mothers(launch), shrink)
         if shrink:
@@ -126,25 +137,34 @@ class Experience:
 
         usual = steps_with(children)
         changed = usual if fertility is None else steps_with(children * fertility[:, None, None])
+        return np.stack([_at_place(usual, changed, step, place) for place in places])
 
-        def at_place(place: float) -> Floats:
-            whole, years = int(place), round(place % 1 * step.years, 6)
-            if not place % 1:
-                return changed[whole]
-            people = _part_way(usual[whole], usual[whole + 1], step, years)
-            if changed is usual:
-                return people
-            # Each cohort differs as it does at the step's end, and none born before the launch.
-            ages = step.edges[:-1] + step.years - years, step.edges[1:] + step.years - years
-            ends = (aged_between(path[whole + 1], step.edges, *ages) for path in (changed, usual))
-            is_born_since = step.edges[:-1] < round(place * step.years, 6)
-            return people * np.where(is_born_since, ratio(next(ends), next(ends), otherwise=1), 1)
 
-        return np.stack([at_place(place) for place in places])
+def _at_place(usual: list[Floats], changed: list[Floats], step: Step, place: float) -> Floats:
+    """The people after a number of steps that need not be whole.
+
+    The lists hold the people after each whole step, with the usual and with a changed fertility.
+    """
+    whole = int(place)
+    if place == whole:
+        return changed[whole]
+    years = round(place % 1 * step.years, 6)
+    people = _part_way(usual[whole], usual[whole + 1], step, years)
+    if changed is usual:
+        return people
+    # Each cohort differs as it does at the step's end, and none born before the launch.
+    ages = step.edges[:-1] + step.years - years, step.edges[1:] + step.years - years
+    with_change = aged_between(changed[whole + 1], step.edges, *ages)
+    without = aged_between(usual[whole + 1], step.edges, *ages)
+    is_born_since = step.edges[:-1] < round(place * step.years, 6)
+    return people * np.where(is_born_since, ratio(with_change, without, otherwise=1), 1)
 
 
 def _along_cohorts(start: Floats, end: Floats, step: Step, years: float) -> Floats:
-    """A cohort changes at a steady rate. One that cannot be seen at both ends goes by its age."""
+    """The people `years` into a step, if each cohort changes at a steady rate.
+
+    Where a cohort cannot be seen at both ends, its age group changes in a straight line.
+    """
     edges, part, left = step.edges, years / step.years, step.years - years
     lows, highs = edges[:-1], edges[1:]
     was = aged_between(start, edges, lows - years, highs - years)
@@ -154,10 +174,10 @@ def _along_cohorts(start: Floats, end: Floats, step: Step, years: float) -> Floa
 
 
 def _part_way(start: Floats, end: Floats, step: Step, years: float) -> Floats:
-    """Between two steps, with each region's total on a straight line.
+    """The people `years` into a step, with each region's total on a straight line.
 
-    A region's own cohorts keep its waves of births, and its shares of the nation's keep the ages
-    at which people come and go, so the two are averaged.
+    A region's own cohorts keep its waves of births, and its shares of the nation's keep the ages at
+    which people come and go, so the two are averaged.
     """
     by_age = start + (end - start) * years / step.years
     nation = _along_cohorts(start.sum(axis=0), end.sum(axis=0), step, years)

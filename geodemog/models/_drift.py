@@ -31,11 +31,12 @@ def settled(history: History, flows: Floats) -> Floats:
 
 
 def _weights(history: History, nets: Floats) -> Floats:
-    """Of staying, fading and returning, from their errors on each period after the second."""
+    """The weights of staying, fading and returning, by their errors from the third period on."""
     losses = np.zeros(3)
     exact = 1e-9 * np.abs(nets).sum(axis=1).max() or 1  # keeps a perfect forecast's log finite
     for target in range(2, len(nets)):
-        last, kept = nets[target - 1], persisting(history, *history.times[target - 1 : target + 1])
+        last = nets[target - 1]
+        kept = persisting(history, history.times[target - 1], history.times[target])
         ends = np.array([last, np.zeros(len(last)), nets[:target].mean(axis=0)])
         losses += np.log(np.abs(kept * last + (1 - kept) * ends - nets[target]).sum(axis=1) + exact)
     weights = np.exp(SHARPNESS * (losses.min() - losses))
@@ -43,7 +44,10 @@ def _weights(history: History, nets: Floats) -> Floats:
 
 
 def _with_nets(history: History, flows: Floats, nets: Floats) -> Floats:
-    """Flows M_ij a_i / a_j with these nets, or near them where the empty pairs forbid it."""
+    """Flows with these nets, or near them where the empty pairs forbid it.
+
+    Each flow from i to j is multiplied by a_i / a_j, with one factor a for each region.
+    """
     a, matrix = np.ones(len(nets)), history.matrix(flows)
     for _ in range(_MOST_SWEEPS):
         left, came = a * (matrix @ (1 / a)), (a @ matrix) / a
@@ -51,6 +55,7 @@ def _with_nets(history: History, flows: Floats, nets: Floats) -> Floats:
             break
         # The step that would meet a region's net alone solves came / step - left * step = net.
         root = np.sqrt(nets**2 + 4 * left * came)
+        # Both forms are that root. Each avoids cancellation for one sign of the net.
         step = np.where(
             nets > 0,
             ratio(2 * came, root + nets, otherwise=1),

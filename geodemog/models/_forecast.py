@@ -100,6 +100,7 @@ def forecast_of(
     rates: str = "last",
     auxiliary: pd.DataFrame | None = None,
 ) -> Floats:
+    """`forecast` on a checked history. The result has the form of one of its periods."""
     check_choice("method", method, METHODS)
     check_choice("kind of rates", rates, RATES)
     last = history.observed[-1]
@@ -146,6 +147,7 @@ def extrapolated(first: Floats, last: Floats, history: History, date: float) -> 
 
 
 def _multiregional(history: History, date: float, rates: str) -> Floats:
+    """Each flow, grown with the population of its origin."""
     flows = history.filled()
 
     def at_date(period: int) -> Floats:
@@ -153,10 +155,14 @@ def _multiregional(history: History, date: float, rates: str) -> Floats:
 
     if rates == "mean":
         return np.asarray(sum(map(at_date, range(len(flows)))) / len(flows))
-    return extrapolated(at_date(0), at_date(-1), history, date) if rates == "trend" else at_date(-1)
+    if rates == "trend":
+        return extrapolated(at_date(0), at_date(-1), history, date)
+    return at_date(-1)
 
 
 def _component_trend(history: History, date: float) -> Floats:
+    """Extrapolate the four components apart, and rescale their product to the total's."""
+
     def parts(flows: Floats) -> list[Floats]:
         left, came = margins(flows)
         total = np.array([left.sum()])

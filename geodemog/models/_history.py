@@ -17,9 +17,11 @@ from geodemog.population._growth import population_at
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """`observed` has NaN where a flow is unknown. `population` has a column for each date.
+    """The flows of each past period, and the populations that go with them.
 
-    A period's flows are a matrix or, if `cells` is given, a vector over those pairs.
+    `times` are the periods' middles. `observed` has NaN where a flow is unknown. A period's flows
+    are a matrix or, if `cells` is given, a vector over those pairs. `population` has a column for
+    each date.
     """
 
     regions: pd.Index
@@ -34,6 +36,7 @@ class History:
 
     @classmethod
     def of(cls, flows: Mapping[float, pd.DataFrame], population: pd.DataFrame | None) -> "History":
+        """Check a user's tables, and put them in order of date and on the last one's regions."""
         if not isinstance(flows, Mapping) or not flows or not np.isreal(list(flows)).all():
             raise InputError("Give the flows by date, as in {2011: earlier, 2016: later}.")
         matrices = {time: flow_matrix(flows[time]) for time in sorted(flows)}
@@ -52,11 +55,9 @@ class History:
     @property
     def step(self) -> float:
         """The usual time from one period to the next."""
-        return (
-            float(np.quantile(np.diff(self.times), 0.5, method="lower"))
-            if self.times[1:].size
-            else 1
-        )
+        if len(self.times) < 2:
+            return 1
+        return float(np.quantile(np.diff(self.times), 0.5, method="lower"))
 
     def until(self, count: int, lag: float = 0) -> "History":
         """What was known after the first periods: no population from over `lag` years later."""
@@ -72,9 +73,9 @@ class History:
         filled: list[Floats] = []
         for values in reversed(self.observed):
             unknown = np.isnan(values)
-            filled.append(
-                np.where(unknown, filled[-1] if filled else 0, values) if unknown.any() else values
-            )
+            if unknown.any():
+                values = np.where(unknown, filled[-1] if filled else 0, values)
+            filled.append(values)
         return filled[::-1]
 
     def on_known_pairs(self, flows: Floats) -> Floats:

@@ -22,7 +22,10 @@ class Sums:
     horizon: Floats
 
 
-def _parts(people: Floats, edges: Floats, horizons: Floats) -> tuple[Floats, Floats, Floats]:
+def _sources_of_error(
+    people: Floats, edges: Floats, horizons: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The `region` and `growth` of `Sums` by year and region, and `unborn` by year and age."""
     region = people.sum(axis=(2, 3))
     growth = np.abs(np.log((region + 1) / (region[0] + 1)))
     widths = np.minimum(np.diff(edges), 100)
@@ -31,7 +34,7 @@ def _parts(people: Floats, edges: Floats, horizons: Floats) -> tuple[Floats, Flo
 
 def cells_of(people: Floats, edges: Floats, horizons: Floats) -> Sums:
     """Each cell of [year, region, sex, age], whose first year is the launch."""
-    region, growth, unborn = _parts(people, edges, horizons)
+    region, growth, unborn = _sources_of_error(people, edges, horizons)
     return Sums(
         people,
         region[..., None, None],
@@ -43,7 +46,7 @@ def cells_of(people: Floats, edges: Floats, horizons: Floats) -> Sums:
 
 def sums_of(people: Floats, edges: Floats, horizons: Floats, chosen: Mask) -> Sums:
     """The sum of the cells chosen among [sex, age], by year and region."""
-    region, growth, unborn = _parts(people, edges, horizons)
+    region, growth, unborn = _sources_of_error(people, edges, horizons)
     by_age = (people * chosen).sum(axis=2)
     total, born_later = by_age.sum(axis=2), (by_age * unborn[:, None]).sum(axis=2)
     return Sums(total, region, growth, ratio(born_later, total, otherwise=0), horizons[:, None])
@@ -72,6 +75,7 @@ class Trial:
 
     @property
     def everyone(self) -> Mask:
+        """The choice of every sex and age."""
         return np.ones(self.actual.shape[1:], bool)
 
 
@@ -102,7 +106,9 @@ class Spread:
 
     def width(self, sums: Sums) -> Floats:
         """Half of the interval, in logs."""
-        decades, rest = sums.horizon / 10, 1 - ratio(sums.people, sums.region, otherwise=0)
+        decades = sums.horizon / 10
+        # The share of the region that is outside the sum: 0 for a total, and near 1 for a cell.
+        rest = 1 - ratio(sums.people, sums.region, otherwise=0)
         lasting = (
             self.common**2
             + self.small_region**2 * np.sqrt(1e5 / (sums.region + 1))
@@ -118,7 +124,7 @@ class Spread:
         )
 
     def bounds(self, sums: Sums) -> tuple[Floats, Floats]:
-        """One person is added, so that an empty cell has an interval too."""
+        """The lower and upper bounds. One person is added, so that an empty cell has some too."""
         width = np.minimum(self.width(sums), 3)
         lower = np.maximum(sums.people + (sums.people + 1) * np.expm1(-width), 0)
         return lower, sums.people + (sums.people + 1) * np.expm1(width)

@@ -3,6 +3,8 @@
 The levels enter linearly and are solved out, none below zero. The shapes are searched within
 their bounds by Levenberg-Marquardt steps, from many starts at once. Then each term of the best
 is drawn afresh while the others stay, which frees one that had settled on the wrong bump.
+
+x is age and y the rate. Arrays have a row for each trial, so that many are worked at once.
 """
 
 from collections.abc import Sequence
@@ -16,7 +18,11 @@ _DRAWS, _STARTS, _FINALISTS, _ROUNDS = 400, 40, 6, 3
 
 
 class Search:
-    """Shapes are held as places from 0 to 1 between their bounds; slopes and widths in logs."""
+    """The search for one schedule's parameters.
+
+    Shapes are held as places from 0 to 1 between their bounds, with slopes and widths in logs.
+    `owner` is the number of the term that each shape belongs to.
+    """
 
     def __init__(self, terms: Sequence[Term], x: Floats, y: Floats) -> None:
         self.terms, self.x, self.y = terms, x, y
@@ -30,21 +36,25 @@ class Search:
         """The levels (the constant first), the shapes, and where these lie between their bounds."""
         random = np.random.default_rng(seed)
         size = len(self.owner)
-        best, least = self._from(random.random((_DRAWS, size)))
+        best, least = self._best_from(random.random((_DRAWS, size)))
         for _ in range(_ROUNDS * (len(self.terms) - 1)):
             redrawn = self.owner == random.integers(len(self.terms), size=(_DRAWS // 2, 1))
-            found, loss = self._from(np.where(redrawn, random.random(redrawn.shape), best))
-            gain, (best, least) = least - loss, (found, loss) if loss < least else (best, least)
+            found, loss = self._best_from(np.where(redrawn, random.random(redrawn.shape), best))
+            gain = least - loss
+            if gain > 0:
+                best, least = found, loss
             if gain < 1e-4 * least and len(self.terms) < 4:
                 break
         best = self._descend(best[None], 400)[0][0]
         return self._evaluate(best[None])[0][0], self.shapes(best), best
 
     def shapes(self, places: Floats) -> Floats:
+        """The parameters that lie at these places between their bounds."""
         values = self.low + places * self.span
         return np.where(self.is_log, np.exp(np.where(self.is_log, values, 0)), values)
 
-    def _from(self, draws: Floats) -> tuple[Floats, float]:
+    def _best_from(self, draws: Floats) -> tuple[Floats, float]:
+        """Take a few steps from many draws and more from the best. Gives its places and loss."""
         order = np.argsort((self._evaluate(draws)[1] ** 2).sum(axis=1))
         # The best draws crowd into one basin, so half of the starts are any draws.
         starts = np.concatenate([draws[order[: _STARTS // 2]], draws[: _STARTS // 2]])
@@ -72,19 +82,21 @@ class Search:
         residuals = self.y - (levels[:, None] @ basis)[:, 0]
         levels = levels / norms
         slopes = np.stack([slope for _, parts in curves for slope in parts], axis=1)
-        slopes *= (levels[:, self.owner + 1] * self.span * np.where(self.is_log, shapes, 1))[
-            ..., None
-        ]
+        # The chain rule, from a term's shapes at a level of 1 to their places.
+        per_place = levels[:, self.owner + 1] * self.span * np.where(self.is_log, shapes, 1)
+        slopes *= per_place[..., None]
         basis *= used[..., None]
         slopes -= np.linalg.solve(system, basis @ slopes.mT).mT @ basis
         return levels, residuals, slopes
 
     def _descend(self, places: Floats, steps: int) -> tuple[Floats, Floats]:
+        """Take at most so many Levenberg-Marquardt steps. Gives each trial's places and loss."""
         _, residuals, slopes = self._evaluate(places)
         losses, unit = np.vecdot(residuals, residuals), np.eye(places.shape[1])
         damping, places = np.full(len(places), 1e-2), places.copy()
         for _ in range(steps):
             downhill = (slopes @ residuals[..., None])[..., 0]
+            # A shape that presses against its bound is held there for this step.
             free = ~(((places <= 0) & (downhill < 0)) | ((places >= 1) & (downhill > 0)))
             curvature = (slopes @ slopes.mT) * (free[:, None] & free[..., None])
             ridge = damping * (curvature.max(axis=(1, 2)) + 1e-30)
@@ -96,7 +108,8 @@ class Search:
             gain = losses - np.vecdot(new_residuals, new_residuals)
             better = gain > 0
             places[better], residuals[better] = trial[better], new_residuals[better]
-            slopes[better], losses = new_slopes[better], np.vecdot(residuals, residuals)
+            slopes[better] = new_slopes[better]
+            losses = np.vecdot(residuals, residuals)
             damping = np.clip(np.where(better, damping / 5, damping * 4), 1e-14, 1e4)
             if ((better & (gain < 1e-9 * losses)) | (damping >= 1e4)).all():
                 break

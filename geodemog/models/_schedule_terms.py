@@ -1,4 +1,12 @@
-"""The terms that model migration schedules are made of, with their bounds and derivatives."""
+"""The terms that model migration schedules are made of, with their bounds and derivatives.
+
+x is age, and y a term's value at a level of 1:
+
+- decline: exp(-alpha x)
+- rise: exp(alpha x)
+- peak: exp(-alpha (x - mu) - exp(-lambda (x - mu)))
+- normal: exp(-z²), with z = (x - mu) / sigma
+"""
 
 from dataclasses import dataclass
 
@@ -9,7 +17,10 @@ from geodemog.population._arrays import Floats
 
 @dataclass(frozen=True)
 class Term:
-    """`number` ends its parameters' names; `bounds` are those of all but its level a."""
+    """One term of a schedule.
+
+    `number` ends its parameters' names. `bounds` are those of all its parameters but the level a.
+    """
 
     name: str
     shape: str
@@ -31,7 +42,7 @@ class Term:
         if self.shape == "peak":
             alpha, slope, mu = columns
             gap = x - mu
-            rise = np.exp(np.minimum(-slope * gap, 50))
+            rise = np.exp(np.minimum(-slope * gap, 50))  # capped against overflow; y is 0 by then
             y = np.exp(-alpha * gap - rise)
             return y, [-gap * y, gap * rise * y, (alpha - slope * rise) * y]
         signed = -x if self.shape == "decline" else x
@@ -66,5 +77,6 @@ SCHEDULES = {
 
 
 def parameter_names(schedule: str) -> list[str]:
+    """The constant a0, and then each term's level followed by its other parameters."""
     terms = SCHEDULES[schedule]
     return ["a0", *(name for term in terms for name in (f"a{term.number}", *term.parameters))]

@@ -1,156 +1,26 @@
-"""Model schedules of migration by age (Rogers and Castro 1981; Wilson 2010; Hassan 2013)."""
+"""Fitting model schedules of migration by age (Rogers and Castro 1981; Wilson 2010; Hassan 2013).
+
+x is age and y the observed rate. n, t, f and p are the statistics of those names.
+"""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from geodemog._feedback.errors import InputError, listed
+from geodemog._feedback.errors import InputError
 from geodemog._feedback.said import said
+from geodemog.models._schedule_curves import TIMINGS, peak_timing, schedule_curve, schedule_measures
 from geodemog.models._schedule_search import Search
 from geodemog.models._schedule_terms import SCHEDULES, parameter_names
 from geodemog.population._age_groups import AgeGroups
-from geodemog.population._arrays import Floats, check_choice, values_for
+from geodemog.population._arrays import Floats, Mask, check_choice, values_for
+
+__all__ = ["TIMINGS", "ScheduleFit", "fit_schedule", "fit_schedules", "peak_timing"]
 
 POSITIONS = ("midpoint", "lower")
-TIMINGS = ("mu", "age_group")
 _SPARE_AGES = 2  # beyond the parameters, so that errors and the corrected AIC exist
-
-
-def schedule_curve(schedule: str, parameters: Mapping[str, float], ages: ArrayLike) -> pd.DataFrame:
-    """A model schedule's rate of migration at each age, and the terms that add up to it.
-
-    Parameters
-    ----------
-    schedule : str
-        The schedule's name. Each has the constant a0, and these terms (see Notes):
-
-        - "rogers_castro_7": childhood (a1, alpha1) and a labour peak (a2, alpha2, lambda2, mu2)
-        - "rogers_castro_9": those of 7, and old age (a4, alpha4)
-        - "rogers_castro_11": those of 7, and a retirement peak (a3, alpha3, lambda3, mu3)
-        - "rogers_castro_13": those of 11, and old age
-        - "wilson_17": those of 13, and a student peak (a5, alpha5, lambda5, mu5)
-        - "egyptian_8": a normal curve for childhood (a1, sigma1, mu1), and the labour peak
-        - "two_peaks_9": a peak for childhood (a1, alpha1, lambda1, mu1), and the labour peak
-        - "two_normals_7": normal curves for childhood and for labour (a2, sigma2, mu2)
-    parameters : mapping of str to float
-        Just that schedule's parameters, by name. A fit's ``coefficients["estimate"]`` will do.
-    ages : float or array-like
-        The exact ages x, in years.
-
-    Returns
-    -------
-    pandas.DataFrame
-        Indexed by `age`: the `constant`, those of `childhood`, `labour`, `retirement`, `old_age`
-        and `student` that the schedule has, and their `total`.
-
-    Raises
-    ------
-    InputError
-        If the schedule is unknown, or the parameters are not just its own.
-
-    Notes
-    -----
-    The terms are childhood a1 exp(-alpha1 x), old age a4 exp(alpha4 x), peaks a exp(-alpha (x - mu)
-    - exp(-lambda (x - mu))), and normal curves a exp(-((x - mu) / sigma)²). The schedules are from
-    Rogers and Castro (1981), Wilson (2010) and Hassan (2013).
-
-    Examples
-    --------
-    >>> from geodemog.models import schedule_curve
-    >>> values = dict(a0=1, a1=2, sigma1=5, mu1=0, a2=3, sigma2=5, mu2=40)
-    >>> schedule_curve("two_normals_7", values, [0, 40])["total"].tolist()
-    [3.0, 4.0]
-    """
-    check_choice("schedule", schedule, SCHEDULES)
-    if set(parameters.keys()) != set(names := parameter_names(schedule)):
-        raise InputError(
-            f"The schedule {schedule} has the parameters {listed(names, 20)}. Give these."
-        )
-    x = np.atleast_1d(np.asarray(ages, float))
-    table = pd.DataFrame({"constant": float(parameters["a0"])}, pd.Index(x, name="age"))
-    for term in SCHEDULES[schedule]:
-        shapes = np.array([[parameters[name] for name in term.parameters]], float)
-        table[term.name] = parameters[f"a{term.number}"] * term.curve(x, shapes)[0][0]
-    return table.assign(total=table.sum(axis=1))
-
-
-def schedule_measures(
-    schedule: str, parameters: Mapping[str, float], *, first_age: float = 0, last_age: float = 100
-) -> pd.Series:
-    """A model schedule's peak, the area under it, and Rogers and Castro's ratios.
-
-    Parameters
-    ----------
-    schedule : str
-        The schedule's name, such as "rogers_castro_7". `schedule_curve` lists them.
-    parameters : mapping of str to float
-        Just that schedule's parameters, by name.
-    first_age : float, default 0
-        The age in years at which the area starts.
-    last_age : float, default 100
-        The age in years at which it ends.
-
-    Returns
-    -------
-    pandas.Series
-        By name, with NaN for a measure that does not exist:
-
-        - `peak_age`, `peak_height`: the age and rate of the highest peak between 12 and 50
-        - `gmr`: the gross migraproduction rate, which is the area under the curve between the two
-          ages. For yearly rates per person, it is moves in a lifetime
-        - `child_dependency`: a1 / a2
-        - `labour_asymmetry`: lambda2 / alpha2
-
-    Raises
-    ------
-    InputError
-        If the schedule is unknown, or the parameters are not just its own.
-
-    Examples
-    --------
-    >>> from geodemog.models import schedule_measures
-    >>> values = dict(a0=0, a1=0.02, sigma1=5, mu1=0, a2=0.04, sigma2=5, mu2=25)
-    >>> schedule_measures("two_normals_7", values)[["peak_age", "child_dependency"]].tolist()
-    [25.0, 0.5]
-    """
-    young = schedule_curve(schedule, parameters, np.arange(120, 501) / 10)["total"]
-    inner = young[(young > young.shift(1)) & (young >= young.shift(-1))]
-    whole = schedule_curve(schedule, parameters, np.linspace(first_age, last_age, 2001))["total"]
-    measures = {
-        "peak_age": inner.idxmax() if len(inner) else math.nan,
-        "peak_height": inner.max(),
-        "gmr": np.trapezoid(whole, whole.index),
-        "child_dependency": parameters["a1"] / parameters["a2"] if parameters["a2"] else math.nan,
-        "labour_asymmetry": parameters.get("lambda2", math.nan) / parameters.get("alpha2", 1),
-    }
-    return pd.Series(measures, dtype=float, name="value")
-
-
-def peak_timing(
-    schedule: str, parameters: Mapping[str, float], timing: str, shift: float = 0
-) -> str | None:
-    """Whether the peak is "early", "standard" or "late"; None if the schedule has no such peak.
-
-    `shift` is the years by which the curve lies too young, as when fitted at lower bounds.
-    """
-    check_choice("timing", timing, TIMINGS)
-    if timing == "mu":
-        if "lambda2" not in parameters or not parameters["a2"] > 0:
-            return None
-        mu = parameters["mu2"] + shift
-        return "early" if mu < 19 else "late" if mu > 22 else "standard"
-    peak_age = schedule_measures(schedule, parameters)["peak_age"] + shift
-    if math.isnan(peak_age):
-        return None
-    # A skewed curve can be highest in the group next to the one that holds its very top.
-    starts = 5 * math.floor((peak_age - 2.5) / 5) + np.array([0, 5])
-    heights = schedule_curve(schedule, parameters, starts + 2.5 - shift)["total"]
-    start = starts[heights.argmax()]
-    return "early" if start < 25 else "late" if start > 25 else "standard"
 
 
 @dataclass(frozen=True, eq=False)
@@ -248,22 +118,10 @@ def fit_schedule(
     if reason := _unsupported(schedule, points["x"].to_numpy()):
         raise InputError(reason)
     x, y = points["x"].to_numpy(), points["observed"].to_numpy()
-    search = Search(SCHEDULES[schedule], x, y / y.max())
-    levels, shapes, places = search.best(seed)
-    levels = np.where(levels > 0, levels * y.max(), 0)
-    estimates, slopes, free = [levels[0]], [np.ones(len(x))], [levels[0] > 0]
-    for at, (term, level) in enumerate(zip(search.terms, levels[1:], strict=True)):
-        own = search.owner == at
-        curve, parts = term.curve(x, shapes[None, own])
-        estimates += [level, *shapes[own]]
-        slopes += [curve[0], *(level * part[0] for part in parts)]
-        free += [level > 0, *((level > 0) & (places[own] > 0) & (places[own] < 1))]
-    parameters = pd.Series(estimates, pd.Index(parameter_names(schedule), name="parameter"))
+    parameters, slopes, free = _least_squares(schedule, x, y, seed)
     points["fitted"] = schedule_curve(schedule, parameters, x)["total"].to_numpy()
     statistics = _statistics(y, points["fitted"].to_numpy(), len(parameters))
-    coefficients = _coefficients(
-        parameters, np.transpose(slopes), np.array(free), statistics["see"]
-    )
+    coefficients = _coefficients(parameters, slopes, free, statistics["see"])
 
     # Fitted at lower bounds, the curve lies half a group too young for single ages.
     shift = 0.0 if position == "midpoint" else float(np.median(groups.widths)) / 2
@@ -324,14 +182,34 @@ def fit_schedules(
     """
     x = _points(rates, position)[1]["x"].to_numpy()
     names = [name for name in SCHEDULES if not _unsupported(name, x)]
+    if not names:
+        raise InputError(_unsupported("rogers_castro_7", x))  # the simplest says what is lacking
     fits = [
-        fit_schedule(rates, name, position=position, seed=seed, timing=timing)
-        for name in names or list(SCHEDULES)[:1]
+        fit_schedule(rates, name, position=position, seed=seed, timing=timing) for name in names
     ]
     return sorted(fits, key=lambda fit: fit.statistics["aicc"])
 
 
+def _least_squares(
+    schedule: str, x: Floats, y: Floats, seed: int
+) -> tuple[pd.Series, Floats, Mask]:
+    """The parameters; the curve's derivatives, as ages by parameters; and which are off bounds."""
+    search = Search(SCHEDULES[schedule], x, y / y.max())
+    levels, shapes, places = search.best(seed)
+    levels = np.where(levels > 0, levels * y.max(), 0)
+    estimates, slopes, free = [levels[0]], [np.ones(len(x))], [levels[0] > 0]
+    for at, (term, level) in enumerate(zip(search.terms, levels[1:], strict=True)):
+        own = search.owner == at
+        curve, parts = term.curve(x, shapes[None, own])
+        estimates += [level, *shapes[own]]
+        slopes += [curve[0], *(level * part[0] for part in parts)]
+        free += [level > 0, *((level > 0) & (places[own] > 0) & (places[own] < 1))]
+    parameters = pd.Series(estimates, pd.Index(parameter_names(schedule), name="parameter"))
+    return parameters, np.transpose(slopes), np.array(free)
+
+
 def _points(rates: pd.Series, position: str) -> tuple[AgeGroups, pd.DataFrame]:
+    """The age groups, and for each that has a rate its `x`, `observed` and `group` number."""
     check_choice("position", position, POSITIONS)
     groups = AgeGroups.of(rates.index)
     observed = values_for(rates, rates.index[groups.order], "rate", unknown=True)
@@ -346,17 +224,21 @@ def _unsupported(schedule: str, x: Floats) -> str:
     """Why the ages cannot support a schedule, if they cannot."""
     needed = len(parameter_names(schedule)) + _SPARE_AGES
     terms = {term.name for term in SCHEDULES[schedule]}
-    lacks = {
-        said("method_more_age_groups", needed=needed, given=len(x)): len(x) < needed,
-        said("method_wider_ages"): x[0] >= 15 or x[-1] <= 35,
-        said("method_older_ages"): terms & {"retirement", "old_age"} and (x >= 55).sum() < 3,
-        said("method_single_ages"): "student" in terms and ((x >= 15) & (x < 25)).sum() < 8,
-    }
-    need = next((need for need, is_lacking in lacks.items() if is_lacking), "")
-    return need and said("method_schedule_needs", schedule=schedule, need=need)
+    if len(x) < needed:
+        need = said("method_more_age_groups", needed=needed, given=len(x))
+    elif x[0] >= 15 or x[-1] <= 35:
+        need = said("method_wider_ages")
+    elif terms & {"retirement", "old_age"} and (x >= 55).sum() < 3:
+        need = said("method_older_ages")
+    elif "student" in terms and ((x >= 15) & (x < 25)).sum() < 8:
+        need = said("method_single_ages")
+    else:
+        return ""
+    return said("method_schedule_needs", schedule=schedule, need=need)
 
 
 def _statistics(observed: Floats, fitted: Floats, parameters: int) -> dict[str, float]:
+    """The measures of fit that `ScheduleFit.statistics` describes."""
     from scipy.special import fdtrc
 
     n, total = len(observed), float(((observed - observed.mean()) ** 2).sum())
@@ -375,9 +257,11 @@ def _statistics(observed: Floats, fitted: Floats, parameters: int) -> dict[str, 
     }
 
 
-def _coefficients(
-    estimates: pd.Series, slopes: Floats, free: np.ndarray, see: float
-) -> pd.DataFrame:
+def _coefficients(estimates: pd.Series, slopes: Floats, free: Mask, see: float) -> pd.DataFrame:
+    """The estimates with their errors, t and p, from the derivatives of the curve.
+
+    A parameter that is not `free`, or that others can make up for exactly, gets NaN.
+    """
     from scipy.special import stdtr
 
     norms = np.linalg.norm(slopes, axis=0)

@@ -4,6 +4,8 @@ A candidate has three settings: how slowly the structure forgets past periods, h
 margins do, and how much each flow borrows from its counterflow, which tames sampling noise.
 One candidate is "no change". Each is scored on the periods before the one to be predicted.
 From there, net migration drifts as the horizon grows.
+
+`ages` are how many periods each lies before the last. a and b are factors of rows and columns.
 """
 
 from itertools import product
@@ -21,7 +23,10 @@ _MOST_TUNED_REGIONS, _SWEEPS = 100, 20
 
 
 def smoothed(history: History, date: float) -> Floats:
-    """A blend of two matrices, so no flow is negative and the nets add up to zero."""
+    """The smoothed flows at a date, part of the way to where their drift ends.
+
+    They are a blend of two matrices, so no flow is negative and the nets add up to zero.
+    """
     if not history.course:
         ages = (history.times[-1] - history.times) / history.step
         candidate = _CANDIDATES[_chosen(history)]
@@ -31,7 +36,9 @@ def smoothed(history: History, date: float) -> Floats:
         else:
             flows = _forecast_on(history.cells, past, ages, candidate)
         flows[np.isnan(history.observed[-1])] = 0
-        history.course.extend([flows, settled(history, flows) if len(ages) > 2 else flows])
+        # It takes three periods to weigh the courses that net migration may take.
+        drifted = settled(history, flows) if len(ages) > 2 else flows
+        history.course.extend([flows, drifted])
     start, end = history.course
     return end + persisting(history, history.times[-1], date) * (start - end)
 
@@ -44,11 +51,12 @@ def _chosen(history: History) -> int:
     """
     targets = range(1, len(history.times))
     if len(targets) < 2:
-        return 0
+        return 0  # "no change"
     for target in targets:
         if target not in history.trials:
             history.trials[target] = _errors(history, target)
     errors = np.array([history.trials[target] for target in targets])
+    # Relative to the mean of the candidates, so that every period counts alike.
     errors = ratio(errors, errors.mean(axis=1, keepdims=True), otherwise=1)
     # Settings that the past cannot tell apart tie; rounding lets the plainest of them win.
     means = errors.mean(axis=0).round(9)
@@ -91,7 +99,7 @@ def _forecast_on(cells: Cells, flows: list[Floats], ages: Floats, candidate: Flo
 
 
 def _forecasts(flows: list[Floats], ages: Floats, candidates: Floats) -> Floats:
-    """One matrix for each candidate."""
+    """One matrix for each candidate. Candidates with the same memory share its weighted mean."""
     memories, which = np.unique(candidates[:, :2], return_inverse=True)
     weights = memories[:, None] ** ages
     weights /= weights.sum(axis=1, keepdims=True)
@@ -99,6 +107,7 @@ def _forecasts(flows: list[Floats], ages: Floats, candidates: Floats) -> Floats:
     for weight, values in zip(weights.T, flows, strict=True):
         means += weight[:, None, None] * values
     left, came = means.sum(axis=2), means.sum(axis=1)
+    # The counterflows are scaled to the margins of the flows, so they lend only their pattern.
     mirrored = _scaled(means.transpose(0, 2, 1), left, came)
     structure, margins = which.reshape(-1, 2).T
     borrowed = candidates[:, 2, None, None]

@@ -20,17 +20,18 @@ TOTALS_METHODS = ("no_change", "two_stage")
 def forecast_totals(history: History, date: float, method: str, rates: str = "last") -> Floats:
     """Departures keep their rates, and arrivals their shares of the pool."""
     check_choice("kind of rates", rates, RATES)
-    came, left = last = history.observed[-1]
     if method == "no_change":
-        return last
-    carried = [
-        totals[1] * history.growth(time, date)
-        for time, totals in zip(history.times, history.observed, strict=True)
-        if rates != "last" or totals is last
-    ]
-    leaving = np.mean(carried, axis=0)
-    if rates == "trend":
-        leaving = extrapolated(carried[0], carried[-1], history, date)
+        return history.observed[-1]
+
+    def departures_at_rates_of(period: int) -> Floats:
+        return np.asarray(history.observed[period][1] * history.growth(history.times[period], date))
+
+    leaving = departures_at_rates_of(-1)
+    if rates == "mean":
+        leaving = np.mean([departures_at_rates_of(at) for at in range(len(history.times))], axis=0)
+    elif rates == "trend":
+        leaving = extrapolated(departures_at_rates_of(0), leaving, history, date)
+    came, left = history.observed[-1]
     return np.array([came * leaving.sum() / (left.sum() or 1), leaving])
 
 
