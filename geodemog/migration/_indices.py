@@ -1,4 +1,4 @@
-"""Indices of a whole migration system."""
+"""Indices of a whole migration system. M is a flow, and N the number of known pairs."""
 
 import math
 
@@ -73,11 +73,9 @@ def system_indices(
     >>> indices[["migrants", "intensity", "effectiveness"]].tolist()
     [40.0, 1.0, 50.0]
     """
-    listed = as_sparse(flows)
-    moved, lengths = listed.positive, None
-    if distances is not None:
-        lengths = listed_distances(distances, moved)
-    return indices_of(listed, population, lengths)
+    pairs = as_sparse(flows)
+    lengths = None if distances is None else listed_distances(distances, pairs.positive)
+    return indices_of(pairs, population, lengths)
 
 
 def listed_distances(distances: pd.DataFrame, pairs: SparseFlows) -> Floats:
@@ -96,6 +94,7 @@ def indices_of(
         raise InputError(said("method_no_known_flow"))
     left, came = flows.margins()
     total = float(left.sum())
+    # Each net move is one region's gain and another's loss, so half their sum, in per cent.
     shifted = 50 * float(np.abs(came - left).sum())
     people = None
     if population is not None:
@@ -148,6 +147,7 @@ def _spread(streams: Floats, pairs: int) -> dict[str, float]:
         gap = streams[part] - mean
         absolute += float(np.abs(gap).sum())
         squared += float((gap * gap).sum())
+        # With values in rising order, Σ Σ|M_a - M_b| / 2 is Σ (2 rank + 1 - N) M, ranks from 0.
         ranks = zeros + np.arange(part.start, part.stop)
         ranked += float(((2 * ranks + 1 - pairs) * streams[part]).sum())
     return {

@@ -183,7 +183,8 @@ def probability_rates(
         number_of_in_migrants=in_migrants,
         number_of_out_migrants=out_migrants,
     )
-    k, natural, net = ratio(old, old + new), born - died, came - left
+    k = ratio(old, old + new)
+    natural, net = born - died, came - left
     columns = {
         "in_rate": ratio(1000 * came, new - (1 - k) * (natural - left)),
         "out_rate": ratio(1000 * left, old + k * (natural + came)),

@@ -66,6 +66,7 @@ def flow_matrix(flows: pd.DataFrame) -> pd.DataFrame:
             shared = False
     if len(regions) < 2:
         raise InputError(said("method_two_regions"))
+    # fmin and fmax pass over NaN, and make no array as large as the matrix.
     if np.fmin.reduce(values, axis=None) < 0 or np.fmax.reduce(values, axis=None) == np.inf:
         wrong = (values < 0) | np.isinf(values)
         raise InputError(said("method_negative_flows", pairs=name_pairs(wrong, regions)))
@@ -113,6 +114,7 @@ def distance_values(distances: pd.DataFrame, regions: pd.Index, needed: Mask) ->
         keep = (origins >= 0) & (destinations >= 0) & ~np.isnan(given)
         origins, destinations, given = origins[keep], destinations[keep], given[keep]
         values = np.full(needed.shape, np.nan)
+        # The reverse is written first, so that a direction that is given overwrites it.
         values[destinations, origins] = given
         values[origins, destinations] = given
     else:
@@ -167,6 +169,7 @@ def name_listed_pairs(
 
 
 def _is_long(frame: pd.DataFrame, what: str, column: str) -> bool:
+    """Whether a frame has a row for each pair. Refuses one that can be neither long nor square."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
             f"Give the {what} as a pandas DataFrame: square, or with the columns origin, "
@@ -182,6 +185,7 @@ def _is_long(frame: pd.DataFrame, what: str, column: str) -> bool:
 
 
 def _pairs(frame: pd.DataFrame, what: str) -> tuple[pd.Index, Ints, Ints]:
+    """A long frame's regions, and the positions among them of each row's two ends."""
     origins, senders = pd.factorize(frame["origin"])
     destinations, receivers = pd.factorize(frame["destination"])
     blank = (origins < 0) | (destinations < 0)

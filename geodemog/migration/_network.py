@@ -49,17 +49,20 @@ def network(flows: pd.DataFrame) -> pd.DataFrame:
     from scipy import sparse
 
     moved = as_sparse(flows).positive
-    regions, (left, came) = moved.regions.rename("region"), moved.margins()
-    origins, destinations, weights, size = moved.origin, moved.destination, moved.flow, len(moved)
+    regions, size = moved.regions.rename("region"), len(moved)
+    origins, destinations, weights = moved.origin, moved.destination, moved.flow
+    left, came = moved.margins()
     steps = sparse.csr_array((weights / left[origins], (destinations, origins)), shape=(size, size))
     rank = np.full(size, 1 / size)
     for _ in range(200):  # 0.85 to this power is below rounding error
         rank = _DAMPING * (steps @ rank)
+        # What is damped away, or sits in a region that nobody left, is shared by all.
         rank += (1 - rank.sum()) / size
     largest = np.zeros(size)
     np.maximum.at(largest, origins, weights)
     is_largest = weights == largest[origins]
     ties = zip(origins[is_largest], regions[destinations[is_largest]].tolist(), strict=True)
+    # A dict keeps the last entry for each origin, hence the reverse order.
     first_by_label = dict(sorted(ties, key=lambda tie: str(tie[1]), reverse=True))
     dominant = [first_by_label.get(origin) for origin in np.arange(size)]
     return pd.DataFrame(

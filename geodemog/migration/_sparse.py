@@ -63,6 +63,7 @@ class SparseFlows:
 
     @cached_property
     def _cells(self) -> Ints:
+        """Each listed pair's place in the flattened matrix. They rise, so can be searched."""
         return self.origin * len(self) + self.destination
 
     def at(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
@@ -143,7 +144,9 @@ class SparseFlows:
         out, into = (
             np.bincount(end, minlength=len(self)) for end in (listed.origin, listed.destination)
         )
-        return (len(self) - 1 - out, len(self) - 1 - into) if self.absent == 0 else (out, into)
+        if self.absent == 0:  # the unknown pairs were counted
+            return len(self) - 1 - out, len(self) - 1 - into
+        return out, into
 
     @property
     def has_unknown(self) -> bool:
@@ -162,7 +165,7 @@ class SparseFlows:
         return np.outer(sizes, sizes) - np.diag(sizes) - self._by_groups(group, count, None)
 
     def _by_groups(self, group: Ints, count: int, weights: Floats | None) -> Floats:
-        side, group = count + 1, group + 1
+        side, group = count + 1, group + 1  # group -1 becomes a first row and column, then cut
         sums = np.bincount(group[self.origin] * side + group[self.destination], weights, side**2)
         return sums.reshape(side, side)[1:, 1:].astype(float)
 

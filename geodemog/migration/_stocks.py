@@ -85,13 +85,14 @@ def flows_from_stocks(
         raise InputError(said("estimate_stocks_differ", regions=listed(odd)))
     start, end = _stocks(before, regions), _stocks(after, regions)
     if deaths is not None:
-        start *= 1 - ratio(
-            _events(deaths, start, regions, "deaths"), start.sum(axis=0), otherwise=0
-        )
+        died = _events(deaths, start, regions, "deaths")
+        start *= 1 - ratio(died, start.sum(axis=0), otherwise=0)
     if births is not None:
         end = _without_births(end, _events(births, end, regions, "births"))
     if method == "differencing":
-        flows = np.maximum(end - start, 0) + reverse * np.maximum(start - end, 0).T
+        flows = np.maximum(end - start, 0)
+        if reverse:
+            flows += np.maximum(start - end, 0).T
     else:
         if not (start.trace() > 0 and end.trace() > 0):
             raise InputError(said("estimate_no_natives"))
@@ -110,7 +111,7 @@ def flows_from_stocks(
 
 
 def _stocks(table: pd.DataFrame, regions: pd.Index) -> Floats:
-    """As a matrix of flows, but with the diagonal."""
+    """The checked counts, as birthplaces by residences, with the natives on the diagonal."""
     if "origin" in table.columns and "destination" in table.columns:
         values = np.zeros((len(regions), len(regions)))
         places = (regions.get_indexer(table[axis]) for axis in ("origin", "destination"))
@@ -130,6 +131,7 @@ def _events(counts: pd.Series, stocks: Floats, regions: pd.Index, what: str) -> 
 
 
 def _without_births(stocks: Floats, births: Floats) -> Floats:
+    """Take each region's births from its natives or, if too few, from all its residents."""
     fits = births <= stocks.diagonal()
     share = ratio(births * ~fits, stocks.sum(axis=0), otherwise=0)
     survivors: Floats = stocks * (1 - share) - np.diag(births * fits)
@@ -137,6 +139,10 @@ def _without_births(stocks: Floats, births: Floats) -> Floats:
 
 
 def _scaled(stocks: Floats, born: Floats, keep_residents: bool) -> Floats:
+    """Scale each birthplace to its total in `born`.
+
+    With `keep_residents`, each region of residence also keeps its share of all the people.
+    """
     residents = stocks.sum(axis=0) * (born.sum() / stocks.sum())
     columns = np.ones(len(stocks))
     for _ in range(_MOST_SWEEPS):

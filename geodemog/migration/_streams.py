@@ -101,15 +101,20 @@ def field_ginis(flows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _ginis(region: Ints, flows: Floats, known: Ints) -> Floats:
-    """From the flows above zero. A region's other `known` flows are zeros, and rank below them."""
+    """Each region's Gini over its `known` flows, given only those above zero.
+
+    The others are zeros, and rank below them. With k flows M ranked from 1, the Gini is (2 Σ rank M
+    - (k + 1) Σ M) / ((k - 1) Σ M).
+    """
     size = len(known)
     counts = np.bincount(region, minlength=size)
-    rising = flows[np.argsort(region.astype(np.min_scalar_type(size)), kind="stable")]  # by radix
+    # numpy sorts small integers by radix, which is much quicker.
+    by_region = flows[np.argsort(region.astype(np.min_scalar_type(size)), kind="stable")]
     total = np.bincount(region, flows, size).astype(float)
     ranked, ranks = np.zeros(size), np.arange(1.0, size + 1)
     ends = counts.cumsum()
     for at, (start, end, last) in enumerate(np.column_stack([ends - counts, ends, known]).tolist()):
-        field = rising[start:end]
+        field = by_region[start:end]
         field.sort()
         ranked[at] = field @ ranks[last - len(field) : last]
     return ratio(np.maximum(2 * ranked - (known + 1) * total, 0), (known - 1) * total)
@@ -155,6 +160,7 @@ def types_of(table: pd.DataFrame, population: pd.Series | None = None) -> pd.Ser
     size = pd.Series(1.0, table.index) if population is None else population.reindex(table.index)
     counts = table.loc[size > 0, ["in_migrants", "out_migrants"]].dropna()
     size = size[counts.index]
+    # The margin keeps rounding from making a region that is just at the mean high.
     is_high = counts.div(size, axis=0) > counts.sum() / size.sum() * (1 + 1e-12)
     words = np.where(is_high, "high", "low")
     types = pd.Series([f"{came}_in_{left}_out" for came, left in words], counts.index, object)

@@ -88,16 +88,17 @@ def survival_estimates(
     new, regions = by_age(after, "later population", old.index), old.index
     lived = None if person_years is None else by_age(person_years, "life table", regions)
     edges = _cohort_edges(old, new, lived, years)
-    whole = (
-        [by_age(part, "nation") for part in nation]
-        if nation
-        else [t.sum(skipna=False).to_frame().T for t in (old, new)]
-    )
+    if nation:
+        whole = [by_age(part, "nation") for part in nation]
+    else:
+        whole = [table.sum(skipna=False).to_frame().T for table in (old, new)]
+    # A place that is its own nation would show no migration at all.
     if lived is None and len(regions) < 2 and not nation:
         raise InputError(said("method_one_region_survival"))
     start, end = whole if lived is None else (lived, lived)
     survival = ratio(regrouped(end, edges).to_numpy(), regrouped(start, edges - years).to_numpy())
     table = _estimates(regrouped(old, edges - years).to_numpy(), regrouped(new, edges), survival)
+    # The age groups of those who were born between the censuses.
     young = [edge for edge in AgeGroups.of(new.columns).edges if edge <= years]
     if len(young) < 2:
         return table
@@ -148,6 +149,7 @@ def _long(like: pd.DataFrame, **columns: Floats) -> pd.DataFrame:
 
 
 def _estimates(old: Floats, new: pd.DataFrame, survival: Floats) -> pd.DataFrame:
+    """The three estimates for each cohort. An empty one needs no survival ratio."""
     forward = new.to_numpy() - np.where(old == 0, 0, survival * old)
     reverse = np.where(forward == 0, 0, ratio(forward, survival))
     estimates = dict(zip(ESTIMATES, (forward, reverse, (forward + reverse) / 2), strict=True))
@@ -155,6 +157,7 @@ def _estimates(old: Floats, new: pd.DataFrame, survival: Floats) -> pd.DataFrame
 
 
 def _with_their_mothers(children: pd.DataFrame, women: pd.DataFrame, years: float) -> pd.DataFrame:
+    """Estimates for children, from the net migration of the women who could be their mothers."""
     cohorts, groups = AgeGroups.of(children.columns), AgeGroups.of(women.index.unique("age"))
     ages = groups.midpoints[:, None] - cohorts.starts
     are_mothers = (ages >= _MOTHERS[0]) & (ages < _MOTHERS[1])
@@ -164,6 +167,7 @@ def _with_their_mothers(children: pd.DataFrame, women: pd.DataFrame, years: floa
         return np.asarray(np.where(are_mothers, wide[..., None], 0).sum(axis=1))
 
     per_woman = ratio(children.to_numpy().sum(axis=0), of_mothers("after").sum(axis=0))
+    # A child can have moved with its mother only in the part of the interval that it has lived.
     moved = per_woman * cohorts.midpoints / years
     unknown = np.array(np.nan)
     estimates = {name: moved * of_mothers(name) for name in ESTIMATES}

@@ -17,7 +17,10 @@ from geodemog.population._words import named
 
 @dataclass(frozen=True, eq=False)
 class AgeGroups:
-    """Youngest first. `order` is where each stood among the labels that were given."""
+    """Age groups without gap or overlap, youngest first.
+
+    `starts` and `stops` are exact ages. `order` is where each stood among the labels given.
+    """
 
     starts: Floats
     stops: Floats
@@ -113,10 +116,8 @@ def by_age(counts: ByAge, what: str, regions: pd.Index | None = None) -> pd.Data
 def regrouped(counts: pd.DataFrame, edges: Iterable[float]) -> pd.DataFrame:
     """Columns of ages summed into the groups between these edges. A missing part gives NaN."""
     groups = AgeGroups.of(counts.columns)
-    values, places = (
-        counts.to_numpy(float)[:, groups.order],
-        {e: at for at, e in enumerate(groups.edges)},
-    )
+    values = counts.to_numpy(float)[:, groups.order]
+    places = {edge: at for at, edge in enumerate(groups.edges)}
     edges = list(edges)
     if inside := [f"{edge:g}" for edge in edges if edge not in places]:
         raise InputError(

@@ -153,8 +153,10 @@ def balancing_equation(components: pd.DataFrame) -> pd.DataFrame:
     explained = table.filter(parts).sum(axis=1, skipna=False)
     if absent == ["growth"]:
         table["growth"] = explained
-    elif len(absent) < 2:
-        table[absent[0] if absent else "discrepancy"] = table["growth"] - explained
+    elif not absent:
+        table["discrepancy"] = table["growth"] - explained
+    elif len(absent) == 1:
+        table[absent[0]] = table["growth"] - explained
     net = table["growth"] - table["natural_increase"] - table.get("discrepancy", 0)
     table = table.assign(net_migration=net).filter(
         ["births", "deaths", *parts, "net_migration", "growth", "discrepancy"]

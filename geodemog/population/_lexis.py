@@ -1,5 +1,7 @@
 """Rates and probabilities on the Lexis diagram."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,8 @@ from geodemog._feedback.errors import InputError, listed
 from geodemog._feedback.said import said
 
 _KEYS = ["year", "age", "cohort"]
+# The kind, the three keys, the deaths, the rate and the probability.
+_Row = tuple[str, int | None, int | None, int | None, float, float, float]
 
 
 def lexis_rates(
@@ -60,9 +64,8 @@ def lexis_rates(
     [['period', 0.02]]
     """
     lacking = [name for name in (*_KEYS, "deaths") if name not in deaths]
-    if lacking := lacking + [
-        name for name in ("year", "age", "population") if name not in population
-    ]:
+    lacking += [name for name in ("year", "age", "population") if name not in population]
+    if lacking:
         raise InputError(f"The Lexis tables lack the columns {listed(lacking)}. Add them.")
     if len(odd := deaths[~(deaths["year"] - deaths["age"] - deaths["cohort"]).isin([0, 1])]):
         year, age, cohort = odd[_KEYS].iloc[0]
@@ -72,67 +75,79 @@ def lexis_rates(
     died = deaths.groupby(_KEYS)["deaths"].sum(skipna=False).to_dict()
     people = population.groupby(["year", "age"])["population"].sum(skipna=False).to_dict()
 
-    def alive(year: int, age: int) -> float:
-        return float(people.get((year, age), np.nan))
-
-    def lower(year: int, age: int) -> float:
-        return float(died.get((year, age, year - age), np.nan))
-
-    def upper(year: int, age: int) -> float:
-        return float(died.get((year, age, year - age - 1), np.nan))
-
-    def reaching(year: int, age: int) -> float:
-        start = alive(year, age - 1) - upper(year, age - 1) if age else np.nan
-        start = start if age or births is None else births.get(year, np.nan)
-        return alive(year + 1, age) + lower(year, age) if np.isnan(start) else float(start)
-
-    def over(count: float, base: float) -> float:
-        return count / base if base > 0 else np.nan
-
-    rows: list[tuple[object, ...]] = []
-    for y, x in sorted({(int(year), int(age)) for year, age, _ in died}):
-        total = lower(y, x) + upper(y, x)
-        spared = (1 - over(lower(y, x), reaching(y, x))) * (1 - over(upper(y, x), alive(y, x)))
-        rows.append(
-            (
-                "period",
-                y,
-                x,
-                None,
-                total,
-                over(total, (alive(y, x) + alive(y + 1, x)) / 2),
-                1 - spared,
-            )
-        )
-        total = lower(y, x) + upper(y + 1, x)
-        rows.append(
-            (
-                "cohort",
-                None,
-                x,
-                y - x,
-                total,
-                over(total, alive(y + 1, x)),
-                over(total, reaching(y, x)),
-            )
-        )
-        total, mean = upper(y, x) + lower(y, x + 1), (alive(y, x) + alive(y + 1, x + 1)) / 2
-        rows.append(
-            ("period_cohort", y, x, y - x - 1, total, over(total, mean), over(total, alive(y, x)))
-        )
-        if x == 0:
-            total = lower(y, 0)
-            rows.append(
-                (
-                    "period_cohort",
-                    y,
-                    None,
-                    y,
-                    total,
-                    over(total, alive(y + 1, 0) / 2),
-                    over(total, reaching(y, 0)),
-                )
-            )
+    diagram = _Diagram(died, people, births)
+    rows = []
+    for year, age in sorted({(int(year), int(age)) for year, age, _ in died}):
+        rows.append(diagram.period(year, age))
+        rows.append(diagram.cohort(year, age))
+        rows.append(diagram.period_cohort(year, age))
+        if age == 0:
+            rows.append(diagram.newborn(year))
     table = pd.DataFrame(rows, columns=["kind", *_KEYS, "deaths", "rate", "probability"])
     table = table.dropna(subset="deaths").astype(dict.fromkeys(_KEYS, "Int64"))
     return table.sort_values("kind", kind="stable", ignore_index=True)
+
+
+@dataclass(frozen=True)
+class _Diagram:
+    """The counts on a Lexis diagram, and the figures made of them. What is not given is NaN."""
+
+    died: dict[tuple[int, int, int], float]  # by year, age and cohort
+    people: dict[tuple[int, int], float]  # by year and age
+    births: pd.Series | None
+
+    def alive(self, year: int, age: int) -> float:
+        """People of this age on 1 January."""
+        return float(self.people.get((year, age), np.nan))
+
+    def lower(self, year: int, age: int) -> float:
+        """Deaths in the lower triangle: of those who reached this age during the year."""
+        return float(self.died.get((year, age, year - age), np.nan))
+
+    def upper(self, year: int, age: int) -> float:
+        """Deaths in the upper triangle: of those who began the year at this age."""
+        return float(self.died.get((year, age, year - age - 1), np.nan))
+
+    def reaching(self, year: int, age: int) -> float:
+        """Those who reach this age during the year: from its start if known, else from its end."""
+        count = np.nan
+        if age:
+            count = self.alive(year, age - 1) - self.upper(year, age - 1)
+        elif self.births is not None:
+            count = float(self.births.get(year, np.nan))
+        if np.isnan(count):
+            return self.alive(year + 1, age) + self.lower(year, age)
+        return count
+
+    def period(self, year: int, age: int) -> _Row:
+        """The square of one year and one age."""
+        lower, upper = self.lower(year, age), self.upper(year, age)
+        rate = _over(lower + upper, (self.alive(year, age) + self.alive(year + 1, age)) / 2)
+        survive_lower = 1 - _over(lower, self.reaching(year, age))
+        survive_upper = 1 - _over(upper, self.alive(year, age))
+        return "period", year, age, None, lower + upper, rate, 1 - survive_lower * survive_upper
+
+    def cohort(self, year: int, age: int) -> _Row:
+        """Those who reach the age in this year, until their next birthday."""
+        deaths = self.lower(year, age) + self.upper(year + 1, age)
+        rate = _over(deaths, self.alive(year + 1, age))
+        probability = _over(deaths, self.reaching(year, age))
+        return "cohort", None, age, year - age, deaths, rate, probability
+
+    def period_cohort(self, year: int, age: int) -> _Row:
+        """Those who begin the year at this age, until its end."""
+        deaths = self.upper(year, age) + self.lower(year, age + 1)
+        rate = _over(deaths, (self.alive(year, age) + self.alive(year + 1, age + 1)) / 2)
+        probability = _over(deaths, self.alive(year, age))
+        return "period_cohort", year, age, year - age - 1, deaths, rate, probability
+
+    def newborn(self, year: int) -> _Row:
+        """Those who are born in the year, until its end."""
+        deaths = self.lower(year, 0)
+        rate = _over(deaths, self.alive(year + 1, 0) / 2)
+        probability = _over(deaths, self.reaching(year, 0))
+        return "period_cohort", year, None, year, deaths, rate, probability
+
+
+def _over(count: float, base: float) -> float:
+    return count / base if base > 0 else np.nan

@@ -1,4 +1,8 @@
-"""Period life tables, for any number of regions at once."""
+"""Period life tables, for any number of regions at once.
+
+For an age group, w is its width, m its death rate, q the probability of dying in it, and a the
+years lived in it by those who do. Arrays are regions by age groups.
+"""
 
 import numpy as np
 import pandas as pd
@@ -106,7 +110,11 @@ def life_table(
 
 
 def _rates(deaths: Floats, exposure: Floats, regions: pd.Index, groups: AgeGroups) -> Floats:
-    """The oldest groups share one rate if they have nobody in them, or no death in the last."""
+    """The checked death rates.
+
+    An open group without deaths would live for ever, so it shares one rate with the groups below
+    it, down to the last that has a death.
+    """
     for wrong, fault in (
         (np.isnan(deaths + exposure), said("method_missing_figure_at")),
         ((deaths > 0) & (exposure == 0), said("method_deaths_without_people_at")),
@@ -130,9 +138,11 @@ def _rates(deaths: Floats, exposure: Floats, regions: pd.Index, groups: AgeGroup
 
 
 def _columns(m: Floats, groups: AgeGroups, a0: float, infant: Floats | None) -> dict[str, Floats]:
+    """The table's columns. `infant` is q at age 0, where births give it."""
     w = groups.widths
     a = np.where((groups.starts == 0) & (w == 1), a0, w / 2)
     q = w * m / (1 + (w - a) * m)
+    # These groups, and the open one, are taken to have a constant force of mortality.
     is_steep = q >= 1
     is_steep[:, -1] = True
     q[is_steep] = -np.expm1(-(w * m)[is_steep])

@@ -1,4 +1,7 @@
-"""Whether neighbouring regions are alike."""
+"""Whether neighbouring regions are alike.
+
+z are the standardised values, and a region's `lag` is the mean z of its neighbours.
+"""
 
 from dataclasses import dataclass, field
 
@@ -7,7 +10,7 @@ import pandas as pd
 
 from geodemog._feedback.errors import InputError, listed
 from geodemog._feedback.said import said
-from geodemog.population._arrays import Floats, blocks, regions_of, values_for
+from geodemog.population._arrays import Floats, Ints, blocks, regions_of, values_for
 
 _LEVEL = 0.05
 
@@ -103,26 +106,40 @@ def moran_of_links(
         raise InputError(said("method_no_neighbour", regions=listed(regions[counts == 0])))
     weights = sparse.csr_array(touching, dtype=float) / counts[:, None]
     z = (data - data.mean()) / data.std()
-    lag, random = weights @ z, np.random.default_rng(seed)
+    lag = weights @ z
     statistic = float(z @ lag / size)
+    random = np.random.default_rng(seed)
     # A few permutations at a time stay in the processor's cache, and are the same as all at once.
     by_chance = np.empty(permutations)
     for some in blocks(permutations, size):
         shuffled = random.permuted(np.tile(z, (len(by_chance[some]), 1)), axis=1).T.copy()
         by_chance[some] = np.einsum("ij,ij->j", shuffled, weights @ shuffled) / size
-    draws = np.array([random.choice(size - 1, counts.max(), False) for _ in range(permutations)]).T
-    draws, drawn, following = draws.copy(), z[draws].copy(), z[draws + 1].copy()
-    chances = np.empty(size)
-    for at, count in enumerate(counts.tolist()):
-        # Any region but this one: a draw of it or of a later one stands for the next.
-        others = np.where(draws[:count] < at, drawn[:count], following[:count])
-        chances[at] = _p_value(others.sum(axis=0) / count, lag[at])
+    chances = _local_p_values(z, lag, counts, permutations, random)
     quadrant = np.char.add(np.where(z > 0, "high_", "low_"), np.where(lag > 0, "high", "low"))
     cluster = np.where(chances <= _LEVEL, quadrant, "none")
     local = pd.DataFrame({"local_i": z * lag, "p_value": chances, "cluster": cluster}, regions)
     return Moran(
         statistic, -1 / (size - 1), _p_value(by_chance, statistic), local.reindex(values.index)
     )
+
+
+def _local_p_values(
+    z: Floats, lag: Floats, counts: Ints, permutations: int, random: "np.random.Generator"
+) -> Floats:
+    """Test each region's lag against the means of as many other regions, drawn at random.
+
+    One set of draws serves every region, which takes as many of each as it has neighbours.
+    """
+    size = len(z)
+    draws = np.array([random.choice(size - 1, counts.max(), False) for _ in range(permutations)])
+    draws = draws.T.copy()  # so that the first few rows lie together in memory
+    drawn, following = z[draws], z[draws + 1]
+    chances = np.empty(size)
+    for at, count in enumerate(counts.tolist()):
+        # Any region but this one: a draw of it or of a later one stands for the next.
+        others = np.where(draws[:count] < at, drawn[:count], following[:count])
+        chances[at] = _p_value(others.sum(axis=0) / count, lag[at])
+    return chances
 
 
 def _p_value(by_chance: Floats, observed: float) -> float:

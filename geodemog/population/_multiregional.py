@@ -168,7 +168,9 @@ def multiregional_projection(
         sexes.append("male")
     women = by_age(_of_sex(population, "female"), "population")
     regions, groups = women.index, _even_groups(women.columns)
-    people = np.array([_grid(_of_sex(population, s), groups, regions, "population") for s in sexes])
+    people = np.array(
+        [_by_age_and_region(_of_sex(population, s), groups, regions, "population") for s in sexes]
+    )
     regimes = [
         _regime(
             groups,
@@ -180,12 +182,15 @@ def multiregional_projection(
         )
         for sex in sexes
     ]
-    births = _grid(fertility, groups, regions, "fertility", is_partial=True)
+    births = _by_age_and_region(fertility, groups, regions, "fertility", is_partial=True)
     newborn = np.array([100, sex_ratio][: len(sexes)]) / (100 + sex_ratio)
     abroad = None
     if net_abroad is not None:
         abroad = np.array(
-            [_grid(_of_sex(net_abroad, s), groups, regions, "net_abroad") for s in sexes]
+            [
+                _by_age_and_region(_of_sex(net_abroad, s), groups, regions, "net_abroad")
+                for s in sexes
+            ]
         )
     years = [start + step * int(groups.widths[0]) for step in range(steps + 1)]
     path = [people]
@@ -194,10 +199,10 @@ def multiregional_projection(
         if isinstance(national, Mapping):
             parts = zip(people[:, None], sexes, strict=True)
             people = np.concatenate(
-                [_held(p, _of_sex(national, s), year, groups) for p, s in parts]
+                [_held_to_nation(p, _of_sex(national, s), year, groups) for p, s in parts]
             )
         elif national is not None:
-            people = _held(people, national, year, groups)
+            people = _held_to_nation(people, national, year, groups)
         path.append(people)
     return pd.DataFrame(
         np.array(path).swapaxes(2, 3).reshape(-1, len(groups.labels)),
@@ -215,14 +220,17 @@ def _of_sex(given: BySex[T], sex: str) -> T:
 
 
 def _even_groups(labels: pd.Index) -> AgeGroups:
+    """Age groups of one width from birth, with the last made open."""
     groups = AgeGroups.of(labels)
     if len(labels) < 3 or groups.starts[0] != 0 or len(set(np.diff(groups.starts))) > 1:
         raise InputError(said("multi_uneven_ages", ages=listed(groups.labels, 4)))
     return replace(groups, stops=np.append(groups.stops[:-1], np.inf))
 
 
-def _columns(table: pd.DataFrame, groups: AgeGroups, what: str, is_partial: bool = False) -> Floats:
-    """[age, row], matched by where each age group starts."""
+def _by_age_and_row(
+    table: pd.DataFrame, groups: AgeGroups, what: str, is_partial: bool = False
+) -> Floats:
+    """A table's checked values as [age, row]. If `is_partial`, ages that it lacks are zero."""
     own = AgeGroups.of(table.columns)
     places = pd.Index(groups.starts).get_indexer(pd.Index(own.starts))
     is_a_run = (places >= 0).all() and (np.diff(places) == 1).all()
@@ -249,9 +257,10 @@ def _columns(table: pd.DataFrame, groups: AgeGroups, what: str, is_partial: bool
     return values
 
 
-def _grid(
+def _by_age_and_region(
     table: ByAge, groups: AgeGroups, regions: pd.Index, what: str, *, is_partial: bool = False
 ) -> Floats:
+    """A table's checked values as [age, region]. A Series of rates holds for every region."""
     if isinstance(table, pd.Series):
         # Rates can stand for every region, but people cannot.
         if what in ("population", "net_abroad") and len(regions) > 1:
@@ -260,7 +269,7 @@ def _grid(
     if not table.index.is_unique or len(regions.difference(table.index)):
         odd = [*table.index[table.index.duplicated()], *regions.difference(table.index)]
         raise InputError(said("multi_one_row", what=what, regions=listed(odd)))
-    return _columns(table.loc[regions], groups, what, is_partial)
+    return _by_age_and_row(table.loc[regions], groups, what, is_partial)
 
 
 def _regime(
@@ -271,22 +280,26 @@ def _regime(
     migration: pd.DataFrame | None,
     kind: str,
 ) -> Regime:
+    """One sex's checked mortality and migration, from whichever tables give them."""
     check_choice("kind", kind, ("moves", "transitions"))
     width = float(groups.widths[0])
     rates, survival = np.zeros((len(groups.starts), len(regions))), None
     if mortality is not None:
-        rates = _grid(mortality, groups, regions, "mortality")
+        rates = _by_age_and_region(mortality, groups, regions, "mortality")
         if not rates[-1].all():
             immortal = listed(regions[rates[-1] == 0])
             raise InputError(said("multi_no_last_deaths", regions=immortal, age=groups.labels[-1]))
     elif person_years is not None:
-        lived = _grid(person_years, groups, regions, "person_years")
+        lived = _by_age_and_region(person_years, groups, regions, "person_years")
+        # Survival is L(x) over the L before it: over the births for the first group, and over the
+        # last two together for the open one.
         before = np.vstack([np.full(len(regions), width * RADIX), lived[:-1]])
         before[-1] += lived[-1]
         survival = ratio(lived, before, otherwise=0)
+        # So few surviving from birth points to a table that is not for 100,000 births.
         if (survival > 1).any() or (survival[0] < 0.2).any():
             raise InputError(said("multi_bad_person_years", what="person_years", radix="100000"))
-    matrices = None if migration is None else _matrices(migration, groups, regions)
+    matrices = None if migration is None else _migration_matrices(migration, groups, regions)
     if matrices is None or kind == "moves":
         return Regime(width, rates, moves=matrices, survival=survival)
     if (too_many := (matrices.sum(axis=1) > 1 + 1e-9).any(axis=0)).any():
@@ -294,7 +307,8 @@ def _regime(
     return Regime(width, rates, shares=matrices, survival=survival)
 
 
-def _matrices(migration: pd.DataFrame, groups: AgeGroups, regions: pd.Index) -> Floats:
+def _migration_matrices(migration: pd.DataFrame, groups: AgeGroups, regions: pd.Index) -> Floats:
+    """The checked rates or shares as [age, destination, origin], with an empty diagonal."""
     pairs = migration.index
     if not isinstance(migration, pd.DataFrame) or pairs.nlevels != 2 or not pairs.is_unique:
         raise InputError(said("multi_not_pairs", what="migration"))
@@ -306,20 +320,20 @@ def _matrices(migration: pd.DataFrame, groups: AgeGroups, regions: pd.Index) -> 
     origins, destinations = map(regions.get_indexer, ends)
     moved = origins != destinations
     matrices = np.zeros((len(groups.starts), len(regions), len(regions)))
-    matrices[:, destinations[moved], origins[moved]] = _columns(
+    matrices[:, destinations[moved], origins[moved]] = _by_age_and_row(
         migration[moved], groups, "migration"
     )
     return matrices
 
 
-def _held(
+def _held_to_nation(
     people: Floats, national: pd.Series | pd.DataFrame, year: int, groups: AgeGroups
 ) -> Floats:
     """[sex, age, region] scaled to a year's total, or to its total at each age."""
     if list(national.index).count(year) != 1:
         raise InputError(said("multi_no_national_year", year=str(year)))
     if isinstance(national, pd.DataFrame):
-        wanted = _columns(national.loc[[year]], groups, "national")
+        wanted = _by_age_and_row(national.loc[[year]], groups, "national")
         found = people.sum(axis=(0, 2))[:, None]
     else:
         wanted, found = as_floats(national.loc[[year]], "national"), np.array([people.sum()])

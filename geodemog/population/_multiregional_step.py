@@ -2,6 +2,10 @@
 
 People are [age, region]. Matrices are [age, destination, origin], with nothing on the diagonal.
 A step is as long as an age group is wide, and the last group is open.
+
+Notation: w is that width and x an age. l(x) are the survivors to x, L(x) the years that they live
+in its group, and T(x) those from x on. M has the rates of dying and leaving on its diagonal, and
+minus the rates of moving off it. I is the identity.
 """
 
 from collections.abc import Sequence
@@ -31,6 +35,7 @@ class Regime:
 
     @cached_property
     def _exits(self) -> Floats:
+        """The yearly rate of leaving each region, by death or by a move."""
         return self.mortality if self.moves is None else self.mortality + self.moves.sum(axis=1)
 
     @cached_property
@@ -40,6 +45,7 @@ class Regime:
 
     @cached_property
     def _late(self) -> Floats:
+        """Years at risk for each who ends the step: the rest of it."""
         return self.width - self._early
 
     def _lost(self, age: int, exposure: Floats) -> Floats:
@@ -71,8 +77,12 @@ class Regime:
         if self.survival is not None:
             died = cohort * (1 - self.survival[age][:, None])
             cohort = cohort - died
-        early = self._early[age - 1][:, None] * cohort if age else np.zeros_like(cohort)
-        halfway = cohort - self._lost(age - 1, early) if age else cohort
+        # A cohort spends the early part of the step at the rates of the age before, and the late
+        # part at those of this age. Births have no early part.
+        early, halfway = np.zeros_like(cohort), cohort
+        if age:
+            early = self._early[age - 1][:, None] * cohort
+            halfway = cohort - self._lost(age - 1, early)
         inverse = self._inverses[age]
         alive = np.maximum(inverse * halfway if self.moves is None else inverse @ halfway, 0)
         late = self._late[age][:, None] * alive
@@ -92,6 +102,7 @@ class Regime:
         for age in range(1, ages - 1):
             lived.append(self.carried(age, lived[-1])[0])
         staying_on = self.carried(ages - 1, one)[0]
+        # The open group is the sum of the geometric series of those who stay on in it.
         return np.array([*lived, np.linalg.solve(one - staying_on, staying_on @ lived[-1])])
 
     def reaching(self, lived: Floats) -> Floats:
@@ -138,6 +149,7 @@ def advance(
                 after = regime.carried(age, cohorts[sex, age][:, None])
                 alive[sex, age], died[sex, age] = (part[:, 0] for part in after)
 
+    # Births depend on the women at the end of the step, so the older ages go first.
     carry(range(1, people.shape[1]))
     mothers = (start[0] + np.maximum(alive[0] + half[0], 0)) / 2
     cohorts[:, 0] = newborn[:, None] * width * (fertility * mothers).sum(axis=0)
@@ -153,7 +165,7 @@ def advance(
 
 
 def life_expectancy(mortality: Floats, width: float) -> Floats:
-    """At birth, of those who would live at one region's rates all their lives."""
+    """Life expectancy at birth, of those who would live at one region's rates all their lives."""
     return person_years(mortality, width).sum(axis=0)  # type: ignore[no-any-return]
 
 
@@ -169,6 +181,7 @@ def person_years(mortality: Floats, width: float) -> Floats:
 def with_longer_lives(mortality: Floats, width: float, gain: Floats) -> Floats:
     """Each region's death rates times the one factor that adds so many years at birth."""
     wanted = life_expectancy(mortality, width) + gain
+    # Bisection, on the log of the factor.
     low, high = np.full(len(gain), -12.0), np.full(len(gain), 12.0)
     for _ in range(50):
         middle = (low + high) / 2

@@ -16,7 +16,7 @@ _FEW_PAIRS = 500_000  # these are all measured sooner than a search tree is impo
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """`vectors` has a column for each point, on the unit sphere.
+    """Points on the globe. `vectors` has a column for each, on the unit sphere.
 
     Every distance is the same, to the last bit, as in `distance_matrix`.
     """
@@ -79,7 +79,9 @@ class Points:
         own, other = np.repeat(some, sizes), among[np.fromiter(chain(*found), np.intp)]
         km = self.between(own, other)
         order = np.lexsort((other, km, np.repeat(np.arange(len(some)), sizes)))
-        is_near = km[order] <= np.repeat(km[order][sizes.cumsum() - sizes + count - 1], sizes)
+        # Each point's candidates now run from near to far, and the `count`th sets its limit.
+        limits = km[order][sizes.cumsum() - sizes + count - 1]
+        is_near = km[order] <= np.repeat(limits, sizes)
         return own[order][is_near], other[order][is_near]
 
     def _candidates(self, some: Ints, count: int, among: Ints) -> list[Ints]:
