@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from geodemog._feedback.errors import InputError
 from geodemog._feedback.said import said
@@ -39,8 +40,8 @@ class Communities:
 class _Links(NamedTuple):
     """Cells above zero of a symmetric matrix of `size` rows, listed row by row."""
 
-    rows: Ints
-    columns: Ints
+    rows: NDArray[np.integer]  # of 32 bits where links are many
+    columns: NDArray[np.integer]
     weights: Floats
     size: int
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from geodemog.migration._matrix import flow_values, square_frame
 from geodemog.population._arrays import Floats, Ints, Mask
@@ -193,7 +193,9 @@ def _distinct(cells: Ints) -> Ints:
     return cells[np.diff(cells, prepend=-1) > 0]
 
 
-def is_among_largest(lines: Ints, places: Ints, weights: Floats, most: int, size: int) -> Mask:
+def is_among_largest(
+    lines: NDArray[np.integer], places: NDArray[np.integer], weights: Floats, most: int, size: int
+) -> Mask:
     """Whether each cell of a square matrix is among the `most` largest of its line.
 
     Weights are above zero. Of equal ones at the cut, only as many are kept as there is room for.

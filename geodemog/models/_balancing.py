@@ -1,6 +1,6 @@
 """Row and column effects of a matrix: multiplicative (balancing) and additive (least squares).
 
-Both only read the matrix, row_scale products with vectors, and never form a scaled copy.
+Both only read the matrix, through products with vectors, and never form a scaled copy.
 
 Notation: a and b are the factors of the rows and the columns, and w_ij = a_i seed_ij b_j is the
 scaled matrix. r and c are the row and column sums to be met. u and v are additive effects of the
