@@ -45,15 +45,30 @@ def test_small_multiples_have_a_map_a_date_and_one_legend(study):
         study.figure("small_multiples", by="sex")
 
 
-def test_a_rate_on_a_far_population_is_not_compared():
+def study_with_flows_in(*periods):
     flows = pd.DataFrame(
-        [(o, d, year, 9) for year in (1970, 2019, 2020) for o, d in ("AB", "BC", "CD", "DA")],
-        columns=["origin", "destination", "year", "flow"],
+        [(o, d, period, 9) for period in periods for o, d in ("AB", "BC", "CD", "DA")],
+        columns=["origin", "destination", "period", "flow"],
     )
     people = pd.DataFrame({"region": [*"ABCD"], "year": 2020, "population": 1000})
-    study = geodemog.load(flows=flows, population=people, boundaries=PLACES)
-    assert "1970" not in words(study.figure("small_multiples", indicator="out_rate"))
-    assert "1970" in words(study.figure("small_multiples", indicator="effectiveness"))
+    return geodemog.load(flows=flows, population=people, boundaries=PLACES)
+
+
+def test_a_rate_on_a_far_population_is_not_compared_and_the_note_says_so():
+    study = study_with_flows_in(1970, 1971, 2018, 2019, 2020, 2030)
+    said = words(study.figure("small_multiples", indicator="out_rate", top=2))
+    assert "1970" not in said
+    assert "Dates shown: 2 of 6." in " ".join(said)
+    assert "more than five years away: 1970–1971 and 2030." in " ".join(said)
+    said = words(study.figure("small_multiples", indicator="effectiveness"))
+    assert "1970" in said
+    assert "Left out" not in " ".join(said)
+
+
+def test_flows_over_another_number_of_years_are_named_as_left_out():
+    study = study_with_flows_in("2000-2010", "2010-2015", "2015-2020")
+    said = " ".join(words(study.figure("small_multiples", indicator="effectiveness")))
+    assert "Left out, as the flows cover a different number of years: 2000–2010." in said
 
 
 def test_two_variables_turn_at_zero_and_give_each_corner_its_colour():

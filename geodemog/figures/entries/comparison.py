@@ -1,6 +1,7 @@
 """Maps that compare: dates or sexes side by side, change, and two indicators at once."""
 
 from collections.abc import Callable, Sequence
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,14 @@ from geodemog.figures.views import MapView, map_view
 from geodemog.language import Language
 from geodemog.study.catalogue import at_least_one, choose
 from geodemog.study.comparison import change_in, dates_of, evenly_spaced, regions_with, sexes_of
-from geodemog.study.indicators import Indicator, available, find_indicator, unclear_in, values_of
+from geodemog.study.indicators import (
+    Indicator,
+    available,
+    find_indicator,
+    over_time,
+    unclear_in,
+    values_of,
+)
 from geodemog.study.selection import Selection
 from geodemog.study.tables.distribution import last_two_years
 
@@ -70,6 +78,31 @@ def _first_with(study: Selection, name: str | None, test: Callable[[Indicator], 
 def _source(study: Selection, say: Language, shown: MapView, *indicators: Indicator) -> str:
     roles = [role for indicator in indicators for role in captions.indicator_roles(indicator)]
     return captions.source(study, say, *roles, *shown.roles)
+
+
+def _notes_on_dates(
+    study: Selection, say: Language, indicator: Indicator, comparable: list[str], shown: int
+) -> list[str]:
+    """Say how many dates have a map, and name those that `dates_of` left out, with its reason."""
+    dates = comparable
+    if indicator.basis == "flows":  # only flows are ever left out
+        so_far = study.periods[: study.periods.index(study.period) + 1]
+        dates = [date for date in so_far if date in over_time(indicator, study)]
+    years = study.inputs.counting.years
+
+    def reason(date: str) -> str | None:
+        if date in comparable:
+            return None
+        return "far_population" if years(date) == years(study.period) else "other_length"
+
+    left_out: dict[str, list[str]] = {}
+    for why, run in groupby(dates, reason):
+        if why:  # a run of dates is named as one span, as there may be dozens
+            left_out.setdefault(why, []).append(say.span(list(run)))
+    notes = [say(f"comparison.{why}", dates=spans) for why, spans in left_out.items()]
+    if shown < len(comparable):
+        notes.insert(0, say("comparison.some_dates", shown=shown, dates=len(dates)))
+    return notes
 
 
 @FIGURES.add("small_multiples", "places")
@@ -131,8 +164,7 @@ def small_multiples(
 
     units = captions.indicator_units(chosen, say)
     notes = [
-        say("comparison.some_dates", shown=len(series), dates=len(every))
-        * (len(series) < len(every)),
+        *(_notes_on_dates(study, say, chosen, list(every), len(series)) if way == "period" else []),
         say("comparison.regions_differ") * (len(set(map(regions_with, series.values()))) > 1),
         captions.margin_note(study, say) * (UNCLEAR in used),
     ]
