@@ -16,6 +16,7 @@ import matplotlib
 import numpy as np
 from matplotlib import font_manager, patheffects
 from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
@@ -60,6 +61,18 @@ def to_pdf(pages: Sequence[Scene], title: str) -> bytes:
         for page in pages:
             document.savefig(_figure(page, widths), dpi=300)
     return buffer.getvalue()
+
+
+class _UnhintedFigure(Figure):
+    """A figure that keeps its text as wide as we measured it, whenever the user saves it.
+
+    matplotlib reads the setting only as it draws. Hinting rounds each letter to whole pixels,
+    which at a low resolution pushes a long line over the edge.
+    """
+
+    def draw(self, renderer: RendererBase) -> None:
+        with matplotlib.rc_context({"text.hinting": "none"}):
+            super().draw(renderer)
 
 
 def to_matplotlib(scene: Scene) -> Figure:
@@ -133,7 +146,7 @@ def _path(data: str) -> Path:
 
 def _figure(scene: Scene, widths: _Widths | None = None) -> Figure:
     """With `widths`, which the pages of one PDF share, the figure is only for saving there."""
-    figure = Figure(figsize=(scene.width / 96, scene.height / 96), facecolor=WHITE)
+    figure = _UnhintedFigure(figsize=(scene.width / 96, scene.height / 96), facecolor=WHITE)
     flip = Affine2D().scale(1 / scene.width, -1 / scene.height).translate(0, 1)
     _Painter(figure, flip, scene.rtl, widths).items(scene.items, Affine2D(), None)
     return figure

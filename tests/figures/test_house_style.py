@@ -213,6 +213,15 @@ def test_svg_holds_a_logo():
     assert base64.b64decode(image["href"].removeprefix("data:image/png;base64,")) == logo.getvalue()
 
 
+@pytest.mark.parametrize("dpi", [72, 100])
+def test_a_long_line_keeps_its_measured_width_in_matplotlib_at_a_low_resolution(dpi):
+    source = "Source: outlines from Natural Earth, and points from GeoNames. " * 2 + "End"
+    png = io.BytesIO()
+    to_matplotlib(Scene([Text(0, 10, source, 10)], 768, 24, False)).savefig(png, dpi=dpi)
+    inked = np.flatnonzero((np.asarray(Image.open(png).convert("L")) < 200).any(axis=0))
+    assert inked[-1] * 96 / dpi == pytest.approx(fonts.text_width(source, 10), abs=4)
+
+
 def test_a_matplotlib_figure_can_be_drawn_on_in_the_scenes_pixels():
     figure, png = to_matplotlib(Scene([Text(50, 40, "a")], 192, 96, False)), io.BytesIO()
     figure.axes[0].fill([10, 30, 30, 10], [5, 5, 15, 15], "red")
