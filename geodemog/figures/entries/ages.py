@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from geodemog import models
-from geodemog._feedback.errors import UnavailableError
 from geodemog._labels.ages import ALL
 from geodemog.figures import captions
 from geodemog.figures.draw import legends
@@ -17,7 +16,6 @@ from geodemog.figures.entries.catalogue import FIGURES
 from geodemog.figures.scene import BLUE, INK, MUTED, ORANGE, Panel
 from geodemog.language import Language
 from geodemog.population._age_groups import AgeGroups
-from geodemog.study.lacking import SCHEDULES
 from geodemog.study.selection import Selection
 from geodemog.study.tables.ages import AgeProfile, age_profile, age_sexes, schedule_fits
 
@@ -128,12 +126,10 @@ def age_schedule(
     )
 
 
-@FIGURES.add("given_schedules")
+@FIGURES.add("given_schedules", "schedules")
 def given_schedules(study: Selection, say: Language) -> Drawing:
     """The age schedules that study.toml gives by their parameters."""
     given = {entry.get("sex", ALL): entry for entry in study.inputs.settings.schedules}
-    if not given:
-        raise UnavailableError(SCHEDULES)
     shown = [given[sex] for sex in shown_sexes(study, [sex for sex in SEX_COLOURS if sex in given])]
     curves = [
         1000 * models.schedule_curve(e["schedule"], e["parameters"], np.arange(151) / 2)

@@ -181,7 +181,7 @@ def small_multiples(
     )
 
 
-@FIGURES.add("change", "places")
+@FIGURES.add("change", "places", "two censuses")
 def change(
     study: Selection,
     say: Language,

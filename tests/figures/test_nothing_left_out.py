@@ -1,0 +1,30 @@
+"""Figures that must not lose a row, a mark or a need on the way from their tables."""
+
+import re
+
+import pandas as pd
+
+import geodemog
+
+PLACES = pd.DataFrame({"id": [*"ABCD"], "lon": [10, 11, 10, 11], "lat": [50, 50, 51, 51]})
+
+
+def flows_in(*years):
+    pairs = [(origin, to) for origin in "ABCD" for to in "ABCD" if origin != to]
+    rows = [(*pair, year, 50 + at) for year in years for at, pair in enumerate(pairs)]
+    return pd.DataFrame(rows, columns=["origin", "destination", "year", "flow"])
+
+
+def words(figure):
+    return re.findall(r">([^<>]+)</text>", figure._repr_svg_())
+
+
+def test_the_list_of_figures_names_what_change_and_given_schedules_need():
+    def needs(*years):
+        study = geodemog.load(flows=flows_in(*years), boundaries=PLACES)
+        return study.figures().set_index("name")["needs"]
+
+    one_date, two_dates = needs(2020), needs(2019, 2020)
+    assert "[[schedules]]" in one_date["given_schedules"]
+    assert "two or more dates" in one_date["change"]
+    assert two_dates["change"] == ""
