@@ -28,3 +28,9 @@ def test_the_list_of_figures_names_what_change_and_given_schedules_need():
     assert "[[schedules]]" in one_date["given_schedules"]
     assert "two or more dates" in one_date["change"]
     assert two_dates["change"] == ""
+
+
+def test_streams_keep_a_flow_whose_margin_of_error_is_blank():
+    flows = flows_in(2020).assign(moe=5.0)
+    flows.loc[0, ["flow", "moe"]] = [5000, None]
+    assert "A → B" in words(geodemog.load(flows=flows).figure("streams", top=1))

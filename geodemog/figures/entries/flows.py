@@ -205,7 +205,8 @@ def streams(
 ) -> Drawing:
     """The largest flows beside their counterflows, for the country or for one region."""
     migrants(study)
-    pairs = table(study, "streams", region=region).dropna()
+    # Effectiveness is unknown if either way is, or if nobody moved. A margin of error may be blank.
+    pairs = table(study, "streams", region=region).dropna(subset="effectiveness")
     if not region:
         is_first = (pairs["net_flow"] == 0) & (pairs["origin"] < pairs["destination"])
         pairs = pairs[(pairs["net_flow"] > 0) | is_first]
