@@ -80,3 +80,9 @@ def test_two_variables_turn_at_zero_and_give_each_corner_its_colour():
         [0, 2, 1, 0, 2, 1],
     )
     assert len(set(paints(up, across))) == 6
+
+
+def test_a_value_at_a_decimal_bound_is_in_the_class_above_it():
+    axis = Axis.of(pd.Series([0.1, 0.2, 0.3, 0.3, 0.4, 0.5, 0.7, 0.7, 0.8, 0.9]), False, "", "")
+    assert axis.bounds == (0.3, 0.7)
+    assert axis.classes.tolist() == [0, 0, 1, 1, 1, 1, 2, 2, 2, 2]

@@ -55,8 +55,9 @@ class Axis:
         low, high = known.quantile([1 / 3, 2 / 3])
         # Two digits of the range, which for a sex ratio are the third and the fourth.
         step = 10.0 ** np.floor(np.log10((high - low) or abs(high) or 1))
-        bounds = (float(round(low / step) * step), float(round(high / step) * step))
-        return cls(values, bounds, is_signed, title, units)
+        # By way of text, as 3 * 0.1 is just over 0.3, which would put 0.3 in the class below.
+        low, high = (float(f"{round(bound / step) * step:.12g}") for bound in (low, high))
+        return cls(values, (low, high), is_signed, title, units)
 
     @property
     def classes(self) -> np.ndarray:
