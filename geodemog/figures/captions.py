@@ -16,15 +16,23 @@ def when(study: Selection, say: Language, basis: str = "flows", *, marked: bool 
     parts = []
     if basis in ("flows", "periods"):
         parts.append(say.span(study.periods if basis == "periods" else [study.period]))
-        if marked and study.inputs.is_projected:
-            parts.append(say("figure.projected"))
-        if marked and study.inputs.counting.kind == LIFETIME:
-            parts.append(say("figure.lifetime"))
+        if marked:
+            parts += flow_marks(study, say)
     elif basis == "population":
         parts.append(say.period(study.year))
     elif basis == "change":
         parts.append(say.period("-".join(last_two_years(study))))
     return say.joined([*parts, sex(study, say) if basis else ""])
+
+
+def flow_marks(study: Selection, say: Language) -> list[str]:
+    """Words for flows that are no count of recent moves: projected, or by birthplace."""
+    marks = []
+    if study.inputs.is_projected:
+        marks.append(say("figure.projected"))
+    if study.inputs.counting.kind == LIFETIME:
+        marks.append(say("figure.lifetime"))
+    return marks
 
 
 def sex(study: Selection, say: Language) -> str:

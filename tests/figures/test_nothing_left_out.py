@@ -34,3 +34,11 @@ def test_streams_keep_a_flow_whose_margin_of_error_is_blank():
     flows = flows_in(2020).assign(moe=5.0)
     flows.loc[0, ["flow", "moe"]] = [5000, None]
     assert "A → B" in words(geodemog.load(flows=flows).figure("streams", top=1))
+
+
+def test_maps_of_several_dates_say_that_the_flows_are_projected(tmp_path):
+    flows_in(2030, 2031).to_csv(tmp_path / "flows.csv", index=False)
+    (tmp_path / "study.toml").write_text('[flows]\nfile = "flows.csv"\nprojected = true\n')
+    study = geodemog.load(tmp_path / "study.toml", boundaries=PLACES)
+    for name in ("small_multiples", "change"):
+        assert ", projected" in " ".join(words(study.figure(name))), name

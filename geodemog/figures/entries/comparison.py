@@ -80,6 +80,12 @@ def _source(study: Selection, say: Language, shown: MapView, *indicators: Indica
     return captions.source(study, say, *roles, *shown.roles)
 
 
+def _subtitle_over_time(study: Selection, say: Language, indicator: Indicator, *parts: str) -> str:
+    """The parts, then the kind of flow and the sex, for a figure that names its own dates."""
+    marks = captions.flow_marks(study, say) if indicator.basis == "flows" else []
+    return say.joined([*parts, *marks, captions.sex(study, say)])
+
+
 def _notes_on_dates(
     study: Selection, say: Language, indicator: Indicator, comparable: list[str], shown: int
 ) -> list[str]:
@@ -174,7 +180,7 @@ def small_multiples(
             units, study.at(None, ALL if ALL in study.sexes else None), say, chosen.basis
         )
         if way == "sex"
-        else say.joined([units, captions.sex(study, say)]),
+        else _subtitle_over_time(study, say, chosen, units),
         body,
         _source(study, say, shown, chosen),
         captions.map_note(study, say, shown.note(say), *notes),
@@ -212,7 +218,7 @@ def change(
     dates = say("comparison.against_then", first=found.first, last=found.last)
     return Drawing(
         say("comparison.change", title=captions.indicator_title(chosen, say)),
-        say.joined([units, dates, captions.sex(study, say)]),
+        _subtitle_over_time(study, say, chosen, units, dates),
         body,
         _source(study, say, shown, chosen),
         captions.map_note(
