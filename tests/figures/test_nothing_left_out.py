@@ -42,3 +42,19 @@ def test_maps_of_several_dates_say_that_the_flows_are_projected(tmp_path):
     study = geodemog.load(tmp_path / "study.toml", boundaries=PLACES)
     for name in ("small_multiples", "change"):
         assert ", projected" in " ".join(words(study.figure(name))), name
+
+
+def test_two_schedules_given_for_one_sex_are_both_drawn(tmp_path):
+    parameters = (
+        "{ a0 = 0.005, a1 = 0.005, sigma1 = 7, mu1 = 3, a2 = 0.05, alpha2 = 0.1, lambda2 = 0.2, "
+        "mu2 = 21 }"
+    )
+    entry = f'[[schedules]]\nschedule = "egyptian_8"\nparameters = {parameters}\n'
+    (tmp_path / "study.toml").write_text(f'{entry}source = "Old"\n{entry}source = "New"\n')
+    study = geodemog.load(tmp_path / "study.toml", flows=flows_in(2020))
+    shown = words(study.figure("given_schedules"))
+    assert "Source: Old; New." in shown
+    assert [text.split(",")[0] for text in shown if text.startswith(("Old", "New"))] == [
+        "Old",
+        "New",
+    ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -129,23 +130,28 @@ def age_schedule(
 @FIGURES.add("given_schedules", "schedules")
 def given_schedules(study: Selection, say: Language) -> Drawing:
     """The age schedules that study.toml gives by their parameters."""
-    given = {entry.get("sex", ALL): entry for entry in study.inputs.settings.schedules}
-    shown = [given[sex] for sex in shown_sexes(study, [sex for sex in SEX_COLOURS if sex in given])]
+    given: dict[str, list[dict[str, Any]]] = {}
+    for entry in study.inputs.settings.schedules:
+        given.setdefault(entry.get("sex", ALL), []).append(entry)
+    sexes = shown_sexes(study, [sex for sex in SEX_COLOURS if sex in given])
+    shown = [entry for sex in sexes for entry in given[sex]]
+    sources = [say.own_text(entry.get("source", "study.toml")) for entry in shown]
     curves = [
         1000 * models.schedule_curve(e["schedule"], e["parameters"], np.arange(151) / 2)
         for e in shown
     ]
     units, panels = say("figure.age.given_units"), []
-    for entry, terms in zip(shown, curves, strict=True):
+    for entry, terms, source in zip(shown, curves, sources, strict=True):
         # An undrawn point at the highest peak gives every panel the same scale.
         highest = pd.Series({np.nan: max(curve["total"].max() for curve in curves)})
-        title = say.joined([say(f"sex.{entry.get('sex', ALL)}"), units])
+        sex = entry.get("sex", ALL)
+        # Schedules of one sex are told apart by their sources.
+        title = say.joined([source if len(given[sex]) > 1 else "", say(f"sex.{sex}"), units])
         panels.append(partial(_schedule_panel, terms, highest, title, say))
-    sources = dict.fromkeys(say.own_text(entry.get("source", "study.toml")) for entry in shown)
     return Drawing(
         say("figure.age.given"),
         say.joined(dict.fromkeys(say(f"schedule.{entry['schedule']}") for entry in shown)),
         lambda width: legends.side_by_side(panels, width, say),
-        say("figure.source", sources=say("format.semicolon").join(sources)),
+        say("figure.source", sources=say("format.semicolon").join(dict.fromkeys(sources))),
         say(f"figure.age.{shown[0].get('position', 'midpoint')}"),
     )
