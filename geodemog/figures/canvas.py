@@ -52,18 +52,19 @@ class Canvas:
         return ~np.isin(np.arange(len(self.codes)), list(self.moves))
 
     def locate_in(self, at: int, degrees: Floats) -> Floats:
-        """Points of one region, wherever that is drawn."""
+        """Project points of the region at position `at`, following it if it was moved."""
         centre, scale, shift = self.moves.get(at, (self.centre, 1.0, np.zeros(2)))
         return (_project(degrees, centre) * scale + shift - self.offset) / self.km_per_unit
 
     def locate(self, longitude: Floats, latitude: Floats) -> Floats:
-        """Points on the main part of the map."""
+        """Project points onto the main part of the map."""
         return (
             _project(np.column_stack([longitude, latitude]), self.centre) - self.offset
         ) / self.km_per_unit
 
     def north_at(self, point: Floats) -> Floats:
         """The direction of north at a point of the map, as a step of length one."""
+        # Undo the projection, then project a short step along the meridian.
         x, y = point * self.km_per_unit + self.offset
         from_centre = 2 * np.arcsin(min(np.hypot(x, y) / (2 * EARTH_KM), 1))
         bearing, latitude = np.arctan2(x, -y), np.radians(self.centre[1])
@@ -112,6 +113,7 @@ class Canvas:
         # A long, low country would lose more by sharing the width than the inset would give.
         if not 8 <= len(points) <= 150 or self.width > 2 * self.height:
             return None
+        # Try every square whose left edge is at one point and whose top edge is at another.
         offsets = points[None] - points[:, None]
         across, down = ((offsets[..., axis] >= 0) & (offsets[..., axis] <= side) for axis in (0, 1))
         counts = across.astype(int) @ down.T.astype(int)
@@ -150,11 +152,15 @@ def _projected(shapes: NDArray[np.object_], centre: tuple[float, float]) -> NDAr
 
 
 def _land_masses(
-    parts: NDArray[np.object_], owner: NDArray[np.intp], size: int
+    parts: NDArray[np.object_], owner: NDArray[np.intp], region_count: int
 ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Which mass each polygon and each region is in. Mass 0 is drawn in place."""
+    """Number the land mass that each polygon, and each region, is in. Mass 0 is drawn in place.
+
+    `owner` gives the position of each polygon's region.
+    """
     areas = shapely.area(parts)
     reach = max(0.075 * np.sqrt(areas.sum()), 1e-6)
+    # Polygons are one mass if their boxes, grown outwards to a coarse grid, touch.
     cells = shapely.bounds(parts) / reach
     cells = np.column_stack([np.floor(cells[:, :2] - 0.5), np.ceil(cells[:, 2:] + 0.5)])
     boxes, box_of = np.unique(cells, axis=0, return_inverse=True)
@@ -164,9 +170,11 @@ def _land_masses(
     )
     mass = found[np.argsort(inside)][box_of.ravel()]
     by_area = np.argsort(areas, kind="stable")
-    home = np.zeros(size, np.intp)
+    home = np.zeros(region_count, np.intp)
     home[owner[by_area]] = mass[by_area]  # the mass of each region's largest polygon
     regions = np.bincount(home, minlength=len(masses))
+    # Start from the mass with the most regions. Another stays in place if it has a fifth of the
+    # regions, or hardly enlarges the frame.
     order = np.lexsort((-np.bincount(mass, areas, len(masses)), -regions))
     number = np.arange(1, len(masses) + 1)
     frame = shapely.total_bounds(parts[mass == order[0]])
@@ -176,36 +184,63 @@ def _land_masses(
             [np.minimum(frame[:2], bounds[:2]), np.maximum(frame[2:], bounds[2:])]
         )
         growth = np.prod(joint[2:] - joint[:2]) / np.prod(frame[2:] - frame[:2])
-        if regions[candidate] >= 0.2 * size or growth <= (1.5 if regions[candidate] else 1.12):
+        most_growth = 1.5 if regions[candidate] else 1.12
+        if regions[candidate] >= 0.2 * region_count or growth <= most_growth:
             frame, number[candidate] = joint, 0
     return number[mass], number[home]
 
 
 def make_canvas(regions: pd.DataFrame) -> Canvas:
+    """Project the regions' points and, if the table has the column `outline`, their outlines."""
     degrees = regions[["longitude", "latitude"]].to_numpy(float)
-    if "outline" not in regions:
-        centre = _middle(degrees, np.ones(len(degrees)))
-        points = _project(degrees, centre)
-        margin = max(0.07 * np.ptp(points, axis=0).max(), 1.0)
-        return _fitted(
-            regions.index,
-            points,
-            None,
-            centre,
-            points.min(axis=0) - margin,
-            points.max(axis=0) + margin,
-        )
+    if "outline" in regions:
+        return _canvas_of_outlines(regions, degrees)
+    centre = _middle(degrees, np.ones(len(degrees)))
+    points = _project(degrees, centre)
+    margin = max(0.07 * np.ptp(points, axis=0).max(), 1.0)
+    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
+    return _fitted(regions.index, points, None, centre, low, high)
+
+
+class _InsetRows:
+    """The frames of far territories, in rows under the main land, which spans `low` to `high`."""
+
+    def __init__(self, low: Floats, high: Floats) -> None:
+        self.frames: list[Box] = []
+        self._left, self._right = low[0], high[0]
+        self._span = float((high - low).max())
+        self._x, self._top, self._row_height = low[0], high[1] + 0.015 * self._span, 0.0
+
+    def add(self, shapes: NDArray[np.object_]) -> tuple[float, Floats]:
+        """Make a frame for some shapes, and give the scale and the shift that put them in it."""
+        corner, opposite = shapely.total_bounds(shapes).reshape(2, 2)
+        extent, span = opposite - corner, self._span
+        # True to scale, unless that is too small to see or would rival the main land.
+        scale = float(np.clip(1, 0.05 * span / extent.max(), 0.25 * span / extent.max()))
+        scale = min(scale, 0.16 * span / extent[1])
+        pad = 0.012 * span
+        width, height = extent * scale + 2 * pad
+        if self._x + width > self._right and self._x > self._left:  # the row is full
+            self._top = self._top + self._row_height + pad
+            self._x, self._row_height = self._left, 0.0
+        shift = np.array([self._x + pad, self._top + pad]) - corner * scale
+        self.frames.append((self._x, self._top, width, height))
+        self._x = self._x + width + pad
+        self._row_height = max(self._row_height, height)
+        return scale, shift
+
+
+def _canvas_of_outlines(regions: pd.DataFrame, degrees: Floats) -> Canvas:
+    """Draw the main land in place, and each far land mass that is home to a region in a frame."""
     outlines = list(map(rejoined, regions["outline"]))  # else 180 degrees looks like a border
     parts, owner = shapely.get_parts(outlines, return_index=True)
     middles = shapely.get_coordinates(shapely.centroid(parts))
-    weights = shapely.area(parts) * np.cos(np.radians(middles[:, 1]))
+    weights = shapely.area(parts) * np.cos(np.radians(middles[:, 1]))  # in proportion to true area
     mass, home = _land_masses(_projected(parts, _middle(middles, weights)), owner, len(regions))
     centre = _middle(middles[mass == 0], weights[mass == 0])
     placed, points = _projected(parts, centre), _project(degrees, centre)
-    low, high = shapely.total_bounds(placed[mass == 0]).reshape(2, 2)
-    span, boxes = float((high - low).max()), []
+    insets = _InsetRows(*shapely.total_bounds(placed[mass == 0]).reshape(2, 2))
     moves: dict[int, Move] = {}
-    x, top, row_height = low[0], high[1] + 0.015 * span, 0.0
     for far in sorted(set(home) - {0}, key=lambda far: -weights[mass == far].sum()):
         # Specks such as Midway would shrink the rest of their frame to nothing.
         largest = pd.Series(weights).groupby(owner).transform("max").to_numpy()
@@ -213,32 +248,23 @@ def make_canvas(regions: pd.DataFrame) -> Canvas:
         here = mass == far
         own_centre = _middle(middles[here], weights[here])
         shapes = _projected(parts[here], own_centre)
-        corner, opposite = shapely.total_bounds(shapes).reshape(2, 2)
-        extent = opposite - corner
-        scale = float(np.clip(1, 0.05 * span / extent.max(), 0.25 * span / extent.max()))
-        scale, pad = min(scale, 0.16 * span / extent[1]), 0.012 * span
-        width, height = extent * scale + 2 * pad
-        if x + width > high[0] and x > low[0]:
-            x, top, row_height = low[0], top + row_height + pad, 0.0
-        shift = np.array([x + pad, top + pad]) - corner * scale
+        scale, shift = insets.add(shapes)
         placed[here] = shapely.transform(shapes, lambda xy, s=scale, by=shift: xy * s + by)
         points[home == far] = _project(degrees[home == far], own_centre) * scale + shift
         moves |= {int(at): (own_centre, scale, shift) for at in np.flatnonzero(home == far)}
-        boxes.append((x, top, width, height))
-        x, row_height = x + width + pad, max(row_height, height)
     drawn = np.isin(mass, [0, *home])
     shapes = shapely.multipolygons(
         placed[drawn], indices=owner[drawn], out=np.full(len(regions), shapely.MultiPolygon())
     )
-    low, high = shapely.total_bounds(
-        [*shapes, *(shapely.box(x, y, x + w, y + h) for x, y, w, h in boxes)]
-    ).reshape(2, 2)
+    frames = [shapely.box(x, y, x + w, y + h) for x, y, w, h in insets.frames]
+    low, high = shapely.total_bounds([*shapes, *frames]).reshape(2, 2)
     canvas = _fitted(regions.index, points, shapes, centre, low, high)
+    km = canvas.km_per_unit
     canvas.moved = [
-        (*((np.array(b[:2]) - low) / canvas.km_per_unit), *(np.array(b[2:]) / canvas.km_per_unit))
-        for b in boxes
+        ((x - low[0]) / km, (y - low[1]) / km, w / km, h / km) for x, y, w, h in insets.frames
     ]
-    canvas.islands_left_out, canvas.moves = not drawn.all(), moves
+    canvas.moves = moves
+    canvas.islands_left_out = not drawn.all()
     return canvas
 
 
@@ -250,6 +276,7 @@ def _fitted(
     low: Floats,
     high: Floats,
 ) -> Canvas:
+    """Turn km into map units, so that the box from `low` to `high` fills the canvas."""
     km = float((high - low).max()) / SIZE
     if shapes is not None:
         shapes = shapely.transform(shapes, lambda xy: (xy - low) / km)

@@ -91,7 +91,7 @@ def country_name(code: str, language: str) -> str:
 
 
 def context_of(study: Selection) -> Context | None:
-    """None for imaginary places, and for maps too small or too large for the bundled world."""
+    """What lies round the regions; None if they are imaginary, or the map too small or large."""
     return canvas_of(study).context
 
 
@@ -102,7 +102,7 @@ def canvas_of(study: Selection) -> Canvas:
 
 
 def canvas_before_use(study: Selection) -> Canvas:
-    """The same, without the notes that are due only once it is drawn."""
+    """The study's canvas, without the notes on its outlines that are due once a map is drawn."""
 
     def make() -> Canvas:
         canvas, geography = make_canvas(study.regions), study.inputs.geography
@@ -114,36 +114,29 @@ def canvas_before_use(study: Selection) -> Canvas:
 
 
 def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
-    """`is_real` is for the atlas's regions, which are on land and leave no land out."""
+    """Cut the bundled world to a canvas. None if the map's size or place does not suit it.
+
+    `is_real` is for the atlas's regions, which are on land and leave no land out.
+    """
     span_km = SIZE * canvas.km_per_unit
     if not _LEAST_KM <= span_km <= _MOST_KM:
         return None
     width, height = 2.3 * SIZE, canvas.height + 0.7 * SIZE
     reach = ((canvas.width - width) / 2, (canvas.height - height) / 2, width, height)
     world = _projected_world(canvas, reach)
-
-    def layer(name: str) -> Shapes:
-        return world.only(name).geometry
-
     error = _ERROR_KM / canvas.km_per_unit
     # Round some atolls there is none, and an empty collection has no boundary to work with.
-    land = shapely.union_all(polygons_in(layer("land"))) or shapely.Polygon()
+    land = shapely.union_all(polygons_in(world.only("land").geometry)) or shapely.Polygon()
     shapely.prepare(land)
     points = shapely.points(canvas.points[canvas.in_place])
     if not is_real and shapely.dwithin(land, points, 4 * error).mean() < 0.8:
-        return None
-    pieces = world.only("country")
-    countries = {
-        code: shapely.union_all(polygons_in(pieces.geometry[pieces.code == code]))
-        for code in sorted(set(pieces.code))
-    }
-    shapely.prepare(list(countries.values()))
+        return None  # so many points at sea mean an imaginary place
+    countries = _countries(world)
     held = {code: shapely.intersects(shape, points).sum() for code, shape in countries.items()}
     own = max(held, key=held.__getitem__) if any(held.values()) else ""
     if canvas.shapes is None:
-        home = shapely.union_all(
-            polygons_in([land & countries[own].buffer(error / 2)] if own else [])
-        )
+        own_land = [land & countries[own].buffer(error / 2)] if own else []
+        home = shapely.union_all(polygons_in(own_land))
     else:
         home = _as_one(canvas.shapes[canvas.in_place])
     rough = simplified([home], SIZE / 1000)[0]
@@ -152,15 +145,10 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
     # A covered country's border is the regions' own; the world's would be a second line beside it.
     borders = world.only("border")
     is_foreign = [covered.isdisjoint(pair.split()) for pair in borders.code]
-    lakes = polygons_in(layer("lake"))
+    lakes, rivers = polygons_in(world.only("lake").geometry), lines_in(world.only("river").geometry)
     if own in covered:
-        rivers = lines_in(layer("river") if is_real else [])
-        land -= _water_left_out(rough, countries[own], lakes, rivers, error)
-    capitals = world.where((world.layer == "capital") & (world.code == own))
-    capital = None
-    if len(capitals.names):
-        point = capitals.geometry[0]
-        capital = Place(point.x, point.y, json.loads(capitals.names[0]))
+        gap_rivers = rivers if is_real else rivers[:0]
+        land -= _water_left_out(rough, countries[own], lakes, gap_rivers, error)
     margin = 0.1 * SIZE
     return Context(
         reach,
@@ -168,14 +156,34 @@ def make_context(canvas: Canvas, *, is_real: bool = False) -> Context | None:
         polygons_in([home]),
         lines_in(borders.geometry[np.array(is_foreign, bool)]),
         lakes,
-        lines_in(layer("river") if span_km >= _LEAST_KM_FOR_RIVERS else layer("river")[:0]),
+        rivers if span_km >= _LEAST_KM_FOR_RIVERS else rivers[:0],
         {code: rest for code, rest in outside.items() if code not in covered},
-        capital,
+        _capital_of(world, own),
         (-margin, -margin, canvas.width + 2 * margin, canvas.height + 2 * margin),
     )
 
 
+def _countries(world: World) -> dict[str, shapely.Geometry]:
+    """Each country as one shape, by its alpha-2 code."""
+    pieces = world.only("country")
+    countries = {
+        code: shapely.union_all(polygons_in(pieces.geometry[pieces.code == code]))
+        for code in sorted(set(pieces.code))
+    }
+    shapely.prepare(list(countries.values()))
+    return countries
+
+
+def _capital_of(world: World, country: str) -> Place | None:
+    capitals = world.where((world.layer == "capital") & (world.code == country))
+    if not len(capitals.names):
+        return None
+    point = capitals.geometry[0]
+    return Place(point.x, point.y, json.loads(capitals.names[0]))
+
+
 def _projected_world(canvas: Canvas, reach: Box) -> World:
+    """The part of the bundled world that lies within `reach`, in map units."""
     x, y, width, height = reach
     corners = np.array([[x, y], [x + width, y + height]]) * canvas.km_per_unit + canvas.offset
     farthest = np.hypot(*np.abs(corners).max(axis=0))
@@ -203,7 +211,10 @@ def _as_one(shapes: Shapes) -> shapely.Geometry:
 def _water_left_out(
     home: shapely.Geometry, country: shapely.Geometry, lakes: Shapes, rivers: Shapes, error: float
 ) -> shapely.Geometry:
-    """Outlines may stop at a lake or a reservoir, which the world has smaller or as a river."""
+    """The strips along lakes and rivers that the outlines leave out, which are no foreign land.
+
+    Outlines may stop at a lake or a reservoir, which the world has smaller or as a river.
+    """
 
     def along(waters: Shapes) -> shapely.Geometry:
         near = waters[shapely.dwithin(home, waters, error)]

@@ -10,9 +10,8 @@ import numpy as np
 from geodemog.figures.canvas import Box, Canvas
 from geodemog.figures.draw import map_frame
 from geodemog.figures.draw.labels import Labeller
-from geodemog.figures.draw.surroundings import north_arrow
 from geodemog.figures.room import map_height
-from geodemog.figures.scene import RULE, Group, Item, Panel, Shape, box
+from geodemog.figures.scene import Group, Item, Panel
 from geodemog.language import Language
 
 
@@ -44,20 +43,8 @@ def framed(
     frame = (0, 0, window[2] * scale, window[3] * scale)
     labels = Labeller(frame[2], frame[3], 10.5 if width > 480 else 9.5)
     view = map_frame.View(canvas, window, scale, False, np.ones(len(canvas.codes), bool), labels)
-    moved: list[Item] = [
-        Shape(
-            box((x - window[0]) * scale, (y - window[1]) * scale, w * scale, h * scale),
-            None,
-            RULE,
-            0.8,
-        )
-        for x, y, w, h in canvas.moved
-    ]
-    north: list[Item] = []
-    if map_height():
-        x, y = frame[2] - 22, 30
-        labels.block(x, y - 4, 14, 22)
-        north = north_arrow(canvas, np.array([x, y]) / scale + window[:2], x, y, say)
+    moved = map_frame.inset_frames(view, None)
+    north = map_frame.north_arrow_on_sheets(view, say)
 
     def clipped(view: map_frame.View) -> list[Item]:
         return [Group([*moved, *draw(view)], clip=frame)]

@@ -35,6 +35,7 @@ def paragraph(
     colour: str = INK,
     leading: float = 1.4,
 ) -> Panel:
+    """Wrap text to a width. `leading` is the height of a line over the size of its type."""
     step = size * (leading + (0.12 if say.rtl else 0))
     x, align = (width, "right") if say.rtl else (0.0, "left")
     lines = wrap(text, width, size, bold)
@@ -51,6 +52,15 @@ def swatch(paint: Paint, label: str) -> Key:
     return [Areas([box(0, -6, 16, 12)], [paint], RULE, 0.5)], 16, label
 
 
+def swatch_if_used(paint: Paint, label: str, used: Sequence[Paint]) -> list[Key]:
+    """A list with the paint's key if the picture uses that paint, else an empty one."""
+    return [swatch(paint, label)] if paint in used else []
+
+
+def no_data_key(used: Sequence[Paint], say: Language) -> list[Key]:
+    return swatch_if_used(MISSING, say("figure.no_data"), used)
+
+
 def stroke(
     colour: str, label: str, *, width: float = 2, dashed: bool = False, opacity: float = 1
 ) -> Key:
@@ -63,6 +73,7 @@ def dot(colour: str, label: str, radius: float = 4, *, hollow: bool = False) -> 
 
 
 def keys(entries: Sequence[Key], width: float, say: Language, *, row: float = 19) -> Panel:
+    """Set keys one after another, in as many rows of height `row` as they need."""
     items: list[Item] = []
     x, y = 0.0, row / 2
     for marks, size, label in entries:
@@ -98,15 +109,8 @@ def class_legend(
     ]
     for at, text in enumerate(labels, 1):
         items.append(Shape(line((left + at * cell, 0), (left + at * cell, 14)), None, MUTED, 0.7))
-        items.append(
-            Text(
-                left + at * cell,
-                23,
-                text,
-                min(11, 11 * (cell - 3) / text_width(text, 11)),
-                "centre",
-            )
-        )
+        size = min(11, 11 * (cell - 3) / text_width(text, 11))
+        items.append(Text(left + at * cell, 23, text, size, "centre"))
     if classes.constant is not None:
         text = say.number(classes.constant)
         half = max(cell, text_width(text, 11)) / 2

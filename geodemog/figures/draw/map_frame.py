@@ -63,7 +63,7 @@ class View:
         return surroundings(self.canvas, self.window, self.scale)
 
     def placed(self, *items: Item) -> Group:
-        """Items in map units."""
+        """Move and scale items that are in map units into this view's pixels."""
         x, y = self.pixels(np.zeros(2))
         return Group(items, x, y, self.scale)
 
@@ -92,6 +92,7 @@ class View:
         return [self.placed(areas), *self.around.coast, *self.around.waters]
 
     def plain_land(self, has_data: Sequence[bool]) -> list[Item]:
+        """The regions in one quiet colour, as a ground for symbols; hatched if they lack data."""
         plain = Paint(HOME_LAND)
         paints = [plain if known else MISSING for known in has_data]
         return self.land(paints, PLAIN_BORDER)
@@ -126,7 +127,33 @@ def layout_for(canvas: Canvas, width: float, has_inset: bool) -> tuple[float, fl
         return beside if width > 480 else (width, tallest, min(width, 300), False)
     side = min(0.42 * tallest, width)
     below = (width, max(tallest - side - BAR_HEIGHT - 8, 30), side, False)
+    # On a sheet, take whichever gives the main map the larger scale.
     return max(beside, below, key=lambda layout: window_for(canvas, *layout[:2])[1])
+
+
+def inset_frames(view: View, crowded: Box | None) -> list[Item]:
+    """Frames round the territories that were moved, and round the part that the inset enlarges."""
+    frames = [_frame(view, moved, RULE) for moved in view.canvas.moved]
+    if crowded:
+        frames.append(_frame(view, crowded, INK))
+        left, top = view.pixels(np.array(crowded[:2]))
+        half_side = crowded[2] * view.scale / 2
+        view.labels.block(left + half_side, top + half_side, half_side)
+    return frames
+
+
+def _frame(view: View, window: Box, colour: str) -> Item:
+    left, top = view.pixels(np.array(window[:2]))
+    return Shape(box(left, top, window[2] * view.scale, window[3] * view.scale), None, colour, 0.8)
+
+
+def north_arrow_on_sheets(view: View, say: Language) -> list[Item]:
+    """A north arrow at the top right, kept clear of labels. A map in a report has none."""
+    if not map_height():
+        return []
+    x, y = view.labels.width - 22, 30
+    view.labels.block(x, y - 4, 14, 22)
+    return north_arrow(view.canvas, np.array([x, y]) / view.scale + view.window[:2], x, y, say)
 
 
 def map_panel(
@@ -144,27 +171,16 @@ def map_panel(
     """
     crowded = canvas.crowded if inset else None
     main_width, tallest, side, is_beside = layout_for(canvas, width, crowded is not None)
-    window, scale = window_for(canvas, main_width, tallest, side * is_beside)
+    window, scale = window_for(canvas, main_width, tallest, side if is_beside else 0)
     shown_width, height = window[2] * scale, window[3] * scale
     in_crowd = (
         inside_window(canvas.points, crowded) if crowded else np.zeros(len(canvas.codes), bool)
     )
     size = 10.5 if width > 480 else 9.5
     main = View(canvas, window, scale, False, ~in_crowd, Labeller(shown_width, height, size))
-    frames: list[Item] = []
-    for x, y, w, h in [*canvas.moved, *([crowded] if crowded else [])]:
-        left, top = main.pixels(np.array([x, y]))
-        is_crowd = (x, y, w, h) == crowded
-        frames.append(
-            Shape(box(left, top, w * scale, h * scale), None, INK if is_crowd else RULE, 0.8)
-        )
-        if is_crowd:
-            main.labels.block(left + w * scale / 2, top + h * scale / 2, w * scale / 2)
-    if map_height():
-        main.labels.block(shown_width - 22, 26, 14, 22)
-        at = np.array([shown_width - 22, 30]) / scale + window[:2]
-        frames += north_arrow(canvas, at, shown_width - 22, 30, say)
+    frames = [*inset_frames(main, crowded), *north_arrow_on_sheets(main, say)]
     capital = canvas.context.capital if canvas.context and to_scale else None
+    # The capital's point, as an array of one row or of none.
     seat = np.array([[capital.x, capital.y]] if capital else np.zeros((0, 2)))
     seat = seat[inside_window(seat, window)]
     in_inset = inside_window(seat, crowded) if crowded else np.zeros(len(seat), bool)
@@ -175,7 +191,7 @@ def map_panel(
         items += _capital_key(capital.names.get(say.code), shown_width - 125, height, say)
     whole = Group(items, (main_width - shown_width) / 2)
     if crowded is None:
-        return Panel([whole], height + BAR_HEIGHT * to_scale)
+        return Panel([whole], height + (BAR_HEIGHT if to_scale else 0))
     window = crowded
     if is_beside and canvas.context:  # two frames of one height
         extra = crowded[2] * (min(height / side, 1.35) - 1)

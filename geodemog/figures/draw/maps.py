@@ -37,7 +37,9 @@ def _is_dark(colour: str) -> bool:
 
 
 def _worth_labelling(view: View, order: Sequence[int]) -> list[int]:
-    return [at for at in order if view.mine[at]][: None if len(view.mine) <= _MOST_LABELLED else 8]
+    """The regions that this view labels, in order; among many regions, only the first few."""
+    own = [at for at in order if view.mine[at]]
+    return own if len(view.mine) <= _MOST_LABELLED else own[:8]
 
 
 def _name_areas(
@@ -53,9 +55,12 @@ def _name_areas(
     for at in ranked:
         x, y, room = view.canvas.anchor(at)
         x, y = view.pixels(np.array([x, y]))
-        is_shown = not dotted[at] and 25 < x < labels.width - 25 and 8 < y < labels.height - 8
-        is_shown = is_shown or (not dotted[at] and not view.is_inset)
-        spots[at] = (x, y, room * view.scale) if is_shown else (*view.points[at], 0.0)
+        # An inset may cut a region off, and with it the best place for its name.
+        is_within = 25 < x < labels.width - 25 and 8 < y < labels.height - 8
+        if not dotted[at] and (is_within or not view.is_inset):
+            spots[at] = (x, y, room * view.scale)
+        else:
+            spots[at] = (*view.points[at], 0.0)
     overhang = {at: labels.overhang(names[at], spots[at][2]) for at in ranked}
     notable = ranked if len(names) <= 35 else ranked[:12]
     inside = [at for at in ranked if overhang[at] < (2.3 if at in notable else 1.9)]
@@ -92,8 +97,9 @@ def choropleth(
     shown: MapView | None = None,
     inset: bool = True,
 ) -> Panel:
-    """`order` lists the regions to label, the most deserving first.
+    """Draw a map with a paint for each region.
 
+    `order` lists the regions to label, the most deserving first.
     `shown` is the part of each region to colour; by default, all its land.
     """
     ranked = order if focus is None else [focus, *(at for at in order if at != focus)]
@@ -110,13 +116,14 @@ def choropleth(
             items = view.land(plain, PLAIN_BORDER, hints, patches=[coloured])
             sizes, points = np.sqrt(patches.areas), view.pixels(patches.points)
         else:
+            # White borders would not show between regions with no data, which are white too.
             has_missing = MISSING in paints and len(paints) <= 400
             items = view.land(paints, "#c4cbd1" if has_missing else WHITE, hints)
             sizes, points = canvas.sizes, view.points
-        dotted = (sizes * view.scale < (4.5 if patches else 6.5)) & (
-            view.mine & is_few | (canvas.shapes is None)
-        )
-        radius = 3.0 if patches else 4.0 if canvas.shapes is not None else 9.0 if is_few else 2.5
+        # A region that is too small to see, or has no outline, is a dot.
+        is_tiny = sizes * view.scale < (4.5 if patches else 6.5)
+        dotted = is_tiny & ((view.mine & is_few) | (canvas.shapes is None))
+        radius = _dot_radius(canvas, is_few=is_few, of_patches=patches is not None)
         radii = np.where(_is_starred(view, points), max(radius, 7.0), radius)
         dots = [""] * len(points)
         for at in np.flatnonzero(dotted):
@@ -140,9 +147,17 @@ def choropleth(
     return legends.keys([key], width, say).below(picture, 4)
 
 
+def _dot_radius(canvas: Canvas, *, is_few: bool, of_patches: bool) -> float:
+    if of_patches:
+        return 3.0
+    if canvas.shapes is not None:
+        return 4.0
+    return 9.0 if is_few else 2.5  # with no outlines, the dots are the whole map
+
+
 def _is_starred(view: View, points: Floats) -> np.ndarray:
     """Which dots the capital's star would hide."""
-    capital = view.canvas.context and view.canvas.context.capital
+    capital = view.canvas.context.capital if view.canvas.context else None
     if not capital or len(points) > 400:
         return np.zeros(len(points), bool)
     return np.asarray(np.hypot(*(points - view.pixels(np.array([capital.x, capital.y]))).T) < 3)
@@ -260,6 +275,29 @@ def _filling(centres: Floats, radii: Floats) -> Floats:
     return np.asarray(centres[:, None] + radii[:, None, None] * spots).reshape(-1, 2)
 
 
+def _circles(
+    view: View, order: list[int], radii: Floats, colours: Sequence[str], hint: Callable[[int], str]
+) -> list[Item]:
+    """The circles of a view. `order` has the largest first, so that the small lie on top."""
+    items: list[Item] = []
+    points = view.points
+    specks = {at for at in order if radii[at] < 3 and len(radii) > 400}
+    for colour in dict.fromkeys(colours):  # thousands of them, as one shape a colour
+        dots = (
+            circle(points[at, 0], points[at, 1], radii[at])
+            for at in order
+            if at in specks and colours[at] == colour and radii[at] > 0.7
+        )
+        items.append(Shape("".join(dots), colour, opacity=0.72))
+    for at in order:
+        if at in specks or radii[at] <= 0.5:
+            continue
+        if view.mine[at] or (view.is_inset and (points[at] > 0).all()):
+            path = circle(points[at, 0], points[at, 1], radii[at])
+            items.append(Shape(path, colours[at], WHITE, 0.6, 0.72, hint=hint(at)))
+    return items
+
+
 def circle_map(
     canvas: Canvas,
     values: Floats,
@@ -276,31 +314,13 @@ def circle_map(
     radii = full * np.sqrt(sizes / largest)
     order = [int(at) for at in np.argsort(-sizes, kind="stable") if sizes[at] > 0]
 
+    def hint(at: int) -> str:
+        return f"{names[at]}: {say.number(values[at], 0)}" if len(values) <= 400 else ""
+
     def draw(view: View) -> list[Item]:
         items = view.plain_land(list(~np.isnan(values)))
+        items += _circles(view, order, radii, colours, hint)
         points = view.points
-        specks = {at for at in order if radii[at] < 3 and len(values) > 400}
-        for colour in dict.fromkeys(colours):  # thousands of them, as one shape a colour
-            dots = (
-                circle(points[at, 0], points[at, 1], radii[at])
-                for at in order
-                if at in specks and colours[at] == colour and radii[at] > 0.7
-            )
-            items.append(Shape("".join(dots), colour, opacity=0.72))
-        for at in [at for at in order if at not in specks]:
-            if (view.mine[at] or (view.is_inset and (points[at] > 0).all())) and radii[at] > 0.5:
-                items.append(
-                    Shape(
-                        circle(points[at, 0], points[at, 1], radii[at]),
-                        colours[at],
-                        WHITE,
-                        0.6,
-                        0.72,
-                        hint=f"{names[at]}: {say.number(values[at], 0)}"
-                        if len(values) <= 400
-                        else "",
-                    )
-                )
         for at in order[:_MOST_LABELLED]:
             if view.mine[at]:
                 view.labels.block(points[at, 0], points[at, 1], radii[at] * 0.6)

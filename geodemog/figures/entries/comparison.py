@@ -66,7 +66,11 @@ def _with_doubt(paints: list[Paint], unclear: pd.Series) -> list[Paint]:
 
 
 def _doubt_key(paints: Sequence[Paint], label: str, width: float, say: Language) -> Panel:
-    return legends.keys([legends.swatch(UNCLEAR, label)] * (UNCLEAR in paints), width, say)
+    return legends.keys(legends.swatch_if_used(UNCLEAR, label, paints), width, say)
+
+
+def _doubt_note(study: Selection, say: Language, paints: Sequence[Paint]) -> str:
+    return captions.margin_note(study, say) if UNCLEAR in paints else ""
 
 
 def _first_with(study: Selection, name: str | None, test: Callable[[Indicator], bool]) -> Indicator:
@@ -111,6 +115,37 @@ def _notes_on_dates(
     return notes
 
 
+def _panels(
+    study: Selection, name: str | None, by: str | None
+) -> tuple[Indicator, str, dict[str, pd.Series]]:
+    """The indicator to map, whether by "period" or by "sex", and its values for each of those."""
+    ways = choose("by", by, ("period", "sex"))
+
+    def split(indicator: Indicator) -> tuple[str, dict[str, pd.Series]]:
+        for way in ways:
+            series = sexes_of(indicator, study) if way == "sex" else dates_of(indicator, study)
+            if len(series) > 1:
+                return way, series
+        return "", {}
+
+    chosen = _first_with(study, name, lambda each: bool(split(each)[1]))
+    way, series = split(chosen)
+    if not series:
+        raise UnavailableError(
+            said("need_two_sexes_of") if ways == ("sex",) else said("need_two_dates_of")
+        )
+    return chosen, way, series
+
+
+def _heading(panel: Selection, say: Language, indicator: Indicator, way: str, key: str) -> str:
+    """The words over one small map, which shows the sex or the date `key`."""
+    if way == "sex":
+        return say(f"sex.{key}").capitalize()
+    if indicator.basis == "change":  # growth is dated by the two counts that it lies between
+        return say.span(last_two_years(panel))
+    return say.period(key)
+
+
 @FIGURES.add("small_multiples", "places")
 def small_multiples(
     study: Selection,
@@ -124,18 +159,7 @@ def small_multiples(
     view: str | None = None,
 ) -> Drawing:
     """A small map for each of several periods, or for each sex, all with the same classes."""
-    ways = choose("by", by, ("period", "sex"))
-
-    def series_of(chosen: Indicator) -> tuple[str, dict[str, pd.Series]]:
-        found = ((way, (sexes_of if way == "sex" else dates_of)(chosen, study)) for way in ways)
-        return next(((way, series) for way, series in found if len(series) > 1), ("", {}))
-
-    chosen = _first_with(study, indicator, lambda each: bool(series_of(each)[1]))
-    way, every = series_of(chosen)
-    if not every:
-        raise UnavailableError(
-            said("need_two_sexes_of") if ways == ("sex",) else said("need_two_dates_of")
-        )
+    chosen, way, every = _panels(study, indicator, by)
     series = {key: every[key] for key in evenly_spaced(list(every), max(at_least_one(top), 2))}
     scheme = classify(
         np.concatenate(list(series.values())),
@@ -144,43 +168,33 @@ def small_multiples(
         palette=palette,
     )
     shown = map_view(study, view)
-    selections = {key: study.at(None, key) if way == "sex" else study.at(key) for key in series}
-    paints = {
-        key: _with_doubt(list(map(scheme.paint, values)), unclear_in(chosen, selections[key]))
-        for key, values in series.items()
-    }
+    paints = {}
+    for key, values in series.items():
+        panel = study.at(None, key) if way == "sex" else study.at(key)
+        heading = _heading(panel, say, chosen, way, key)
+        paints[heading] = _with_doubt(list(map(scheme.paint, values)), unclear_in(chosen, panel))
     used = [paint for some in paints.values() for paint in some]
 
-    def heading(key: str) -> str:
-        if way == "sex":
-            return say(f"sex.{key}").capitalize()
-        if chosen.basis == "change":  # growth is dated by the two counts that it lies between
-            return say.span(last_two_years(selections[key]))
-        return say.period(key)
-
     def body(width: float) -> Panel:
-        panels = small_maps.in_rows(
-            shown, {heading(key): paints[key] for key in series}, width, say
-        )
         return (
             legends.class_legend(scheme, width, say, missing=MISSING in used)
             .below(_doubt_key(used, say("sampling.unclear"), width, say))
-            .below(panels, 6)
+            .below(small_maps.in_rows(shown, paints, width, say), 6)
         )
 
     units = captions.indicator_units(chosen, say)
-    notes = [
-        *(_notes_on_dates(study, say, chosen, list(every), len(series)) if way == "period" else []),
-        say("comparison.regions_differ") * (len(set(map(regions_with, series.values()))) > 1),
-        captions.margin_note(study, say) * (UNCLEAR in used),
-    ]
+    if way == "sex":
+        everyone = study.at(None, ALL if ALL in study.sexes else None)
+        subtitle, notes = captions.subtitle(units, everyone, say, chosen.basis), []
+    else:
+        subtitle = _subtitle_over_time(study, say, chosen, units)
+        notes = _notes_on_dates(study, say, chosen, list(every), len(series))
+    if len(set(map(regions_with, series.values()))) > 1:
+        notes.append(say("comparison.regions_differ"))
+    notes.append(_doubt_note(study, say, used))
     return Drawing(
         captions.indicator_title(chosen, say),
-        captions.subtitle(
-            units, study.at(None, ALL if ALL in study.sexes else None), say, chosen.basis
-        )
-        if way == "sex"
-        else _subtitle_over_time(study, say, chosen, units),
+        subtitle,
         body,
         _source(study, say, shown, chosen),
         captions.map_note(study, say, shown.note(say), *notes),
@@ -225,16 +239,38 @@ def change(
             study,
             say,
             shown.note(say),
-            say("comparison.regions_differ") * found.regions_differ,
-            captions.margin_note(study, say) * (UNCLEAR in paints),
+            say("comparison.regions_differ") if found.regions_differ else "",
+            _doubt_note(study, say, paints),
         ),
     )
 
 
 def _at_the_flows_date(study: Selection) -> Selection:
-    """So that growth is of the flows' years, and not of the latest two counts."""
+    """Move to the flows' period, so that growth is of those years and not of the latest counts."""
     then = study.at(study.period) if study.period in study.periods else study
     return then if study.years and then.year != study.years[0] else study
+
+
+def _two_indicators(
+    study: Selection, name: str | None, against: str | None
+) -> tuple[Indicator, Indicator]:
+    """The indicators that go up and across the key, by name or by default."""
+    upward = _first_with(study, name, lambda each: each.name == "growth_rate")
+    if against is not None:
+        across = find_indicator(study, against)
+        if across.name == upward.name:
+            raise InputError(said("same_indicator_twice", indicator=upward.name))
+        return upward, across
+    # One with a `wording` is growth against the country's, which would only repeat growth.
+    others = [
+        each
+        for each in available(study)
+        if each.name != upward.name and not each.wording and not each.is_count
+    ]
+    if not others:
+        raise UnavailableError(said("need_two_indicators"))
+    of_another_basis = (each for each in others if each.basis != upward.basis)
+    return upward, next(of_another_basis, others[0])
 
 
 @FIGURES.add("bivariate", "places")
@@ -248,15 +284,7 @@ def bivariate(
 ) -> Drawing:
     """A map of two indicators at once. By default, growth against net migration."""
     study = _at_the_flows_date(study)
-    upward = _first_with(study, indicator, lambda each: each.name == "growth_rate")
-    # Growth against the country's would only repeat growth.
-    others = [each for each in available(study) if each.name != upward.name and not each.wording]
-    if against is None and not (others := [each for each in others if not each.is_count]):
-        raise UnavailableError(said("need_two_indicators"))
-    others.sort(key=lambda each: each.basis == upward.basis)
-    across = others[0] if against is None else find_indicator(study, against)
-    if across.name == upward.name:
-        raise InputError(said("same_indicator_twice", indicator=upward.name))
+    upward, across = _two_indicators(study, indicator, against)
 
     def axis(chosen: Indicator) -> two_variables.Axis:
         return two_variables.Axis.of(
@@ -273,18 +301,13 @@ def bivariate(
     # The corners of the key are the point of the map, so those regions are named first.
     order = notable_first(rows.extremity + columns.extremity, True)
 
+    def hint(at: int) -> str:
+        return say("format.semicolon").join(in_words(at) for in_words in hints)
+
     def body(width: float) -> Panel:
-        keys = [legends.swatch(MISSING, say("figure.no_data"))] * (MISSING in paints)
-        keys += [legends.swatch(UNCLEAR, say("sampling.unclear"))] * (UNCLEAR in paints)
-        picture = _map(
-            study,
-            say,
-            shown,
-            paints,
-            lambda at: say("format.semicolon").join(h(at) for h in hints),
-            width,
-            order,
-        )
+        keys = legends.no_data_key(paints, say)
+        keys += legends.swatch_if_used(UNCLEAR, say("sampling.unclear"), paints)
+        picture = _map(study, say, shown, paints, hint, width, order)
         key = two_variables.key(rows, columns, paints, width, say)
         return key.below(legends.keys(keys, width, say)).below(picture, 8)
 
@@ -297,7 +320,5 @@ def bivariate(
         say("comparison.key_counts"),
         body,
         _source(study, say, shown, upward, across),
-        captions.map_note(
-            study, say, shown.note(say), captions.margin_note(study, say) * (UNCLEAR in paints)
-        ),
+        captions.map_note(study, say, shown.note(say), _doubt_note(study, say, paints)),
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog.figures import captions
-from geodemog.figures.classes import MISSING, UNCLEAR, classify
+from geodemog.figures.classes import UNCLEAR, classify
 from geodemog.figures.draw import legends, maps
 from geodemog.figures.draw.charts import Chart, linear_axis, log_axis
 from geodemog.figures.draw.rows import bars
@@ -57,6 +57,7 @@ def gravity_fit(
     moved = study.pairs.positive.where(fitted > 0)
     origins, destinations = moved.origin, moved.destination
     observed, expected = moved.flow, fitted[fitted > 0]
+    # The five worst fits, by Pearson's residual, are marked and named.
     excess = np.argsort(-np.abs(observed - expected) / np.sqrt(expected), kind="stable")[:5]
     sample = np.random.default_rng(0).permutation(len(observed))[:_MOST_DOTS]
     both = np.concatenate([values[[*sample, *excess]] for values in (observed, expected)])
@@ -82,10 +83,10 @@ def gravity_fit(
         return chart.panel()
 
     notes = [say("figure.gravity_fit.note")]
-    notes += [say("figure.gravity_fit.zeros", count=result.pairs - len(observed))] * (
-        result.pairs > len(observed)
-    )
-    notes += [say("figure.gravity_fit.sample", count=len(sample))] * (len(sample) < len(observed))
+    if result.pairs > len(observed):
+        notes.append(say("figure.gravity_fit.zeros", count=result.pairs - len(observed)))
+    if len(sample) < len(observed):
+        notes.append(say("figure.gravity_fit.sample", count=len(sample)))
     return Drawing(
         say("figure.gravity_fit.title"),
         _subtitle(study, say, model, decay, covariates),
@@ -109,6 +110,7 @@ def distance_decay(
         decay = decay or "power"
     focus = {name: value for name, value in (("region", region), ("model", model)) if value}
     every = table(study, "distance_decay", decay=decay, **focus)
+    # Logarithmic axes have no place for a zero.
     bands = every[(every["distance_km"] > 0) & (every["observed_ratio"] > 0)]
     km, forms = bands["distance_km"], [form for form in DECAYS if f"{form}_ratio" in bands]
 
@@ -170,6 +172,28 @@ def _in_tens(falls: pd.Series) -> list[float]:
     return sorted(set(bounds + 0.0))  # the sum turns -0 into 0
 
 
+def _local_decay_notes(
+    study: Selection, say: Language, model: str, found: pd.DataFrame, region: str | None
+) -> list[str]:
+    """One region's figure in words, as a guide to reading the map; then what the doubts mean."""
+    clear = found[found["reliability"] == "clear"]
+    falling = clear.loc[clear["fewer_low"] > 0, "fewer_percent"].dropna()
+    notes = []
+    if not falling.empty:
+        example = study.inputs.find_region(region) if region else None
+        if example not in falling.index:
+            example = found["migrants"][falling.index].idxmax()
+        notes.append(say(f"local_decay.{model}.example", region=example, share=falling[example]))
+    if (clear["fewer_percent"] < 0).any():
+        notes.append(say("local_decay.negative"))
+    notes.append(say("local_decay.position"))
+    if (found["reliability"] == "too_few").any():
+        notes.append(say("local_decay.few_means", least=FEWEST_MIGRANTS, partners=FEWEST_PARTNERS))
+    if (found["reliability"] == "too_wide").any():
+        notes.append(say("local_decay.wide_means", points=WIDEST_RANGE))
+    return notes
+
+
 @FIGURES.add("local_decay", "flows", "places")
 def local_decay(
     study: Selection,
@@ -201,9 +225,8 @@ def local_decay(
         if pd.notna(clear.iloc[at]):
             return f"{names[at]}: {say.percent(clear.iloc[at], 0)}"
         doubt = rows[at]["reliability"]
-        return (
-            f"{names[at]}: {say(f'local_decay.{doubt}' if doubt in _DOUBTS else 'figure.no_data')}"
-        )
+        message = f"local_decay.{doubt}" if doubt in _DOUBTS else "figure.no_data"
+        return f"{names[at]}: {say(message)}"
 
     def body(width: float) -> Panel:
         canvas = captions.canvas_of(study)
@@ -215,24 +238,13 @@ def local_decay(
             for doubt, paint in _DOUBTS.items()
             if paint in paints
         ]
-        keys += [legends.swatch(MISSING, say("figure.no_data"))] * (MISSING in paints)
+        keys += legends.no_data_key(paints, say)
         legend = legends.keys(keys, width, say)
         if clear.notna().any():
             legend = legends.class_legend(scheme, width, say, missing=False).below(legend)
         return legend.below(picture, 6)
 
-    notes = []
-    if (falling := clear[found["fewer_low"] > 0].dropna()).size:
-        example = region and study.inputs.find_region(region)
-        if example not in falling.index:
-            example = found["migrants"][falling.index].idxmax()
-        notes.append(say(f"local_decay.{kind}.example", region=example, share=falling[example]))
-    notes += [say("local_decay.negative")] * bool((clear < 0).any())
-    notes.append(say("local_decay.position"))
-    if _DOUBTS["too_few"] in paints:
-        notes.append(say("local_decay.few_means", least=FEWEST_MIGRANTS, partners=FEWEST_PARTNERS))
-    if _DOUBTS["too_wide"] in paints:
-        notes.append(say("local_decay.wide_means", points=WIDEST_RANGE))
+    notes = _local_decay_notes(study, say, kind, found, region)
     return Drawing(
         say(f"local_decay.{kind}.title"),
         captions.subtitle(say("local_decay.units"), study, say),

@@ -1,12 +1,14 @@
 """Figures of how people are spread over the land."""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from geodemog._feedback.errors import UnavailableError
 from geodemog.figures import captions
+from geodemog.figures.canvas import Floats
 from geodemog.figures.draw import legends, map_frame
 from geodemog.figures.draw.charts import Chart, linear_axis
 from geodemog.figures.draw.legends import side_by_side
@@ -63,6 +65,23 @@ def lorenz(study: Selection, say: Language) -> Drawing:
     )
 
 
+def _path_chart(offsets: Floats, years: list[str], say: Language, width: float) -> Panel:
+    """The centre's path enlarged, in km east and north of where it began."""
+    middle = (offsets.max(axis=0) + offsets.min(axis=0)) / 2
+    half = np.ptp(offsets, axis=0).max() * 0.62
+    x, y = (
+        linear_axis([at - half, at + half], say, say(f"figure.centres.{axis}"), zero=False, count=4)
+        for at, axis in zip(middle, "xy", strict=True)
+    )
+    chart = Chart(x, y, width, say, height=min(width - 40, 230))
+    chart.line(offsets[:, 0], offsets[:, 1], ORANGE)
+    chart.dots(offsets[:, 0], offsets[:, 1], ORANGE, radius=3.5)
+    # The last and the first year are named first, as a name that finds no room is left out.
+    for at in dict.fromkeys([len(years) - 1, 0, *range(0, len(years), 1 + len(years) // 6)]):
+        chart.name(offsets[at, 0], offsets[at, 1], years[at])
+    return chart.panel()
+
+
 @FIGURES.add("centres", "population", "places")
 def centres(study: Selection, say: Language) -> Drawing:
     """The population's centre of gravity, and its path."""
@@ -73,7 +92,7 @@ def centres(study: Selection, say: Language) -> Drawing:
             found = constant if "longitude" in constant else found
     places = canvas.locate(found["longitude"].to_numpy(), found["latitude"].to_numpy())
     years = [say.period(year) if pd.notna(year) else "" for year in found["year"]]
-    offsets = (places - places[0]) * canvas.km_per_unit * [1, -1]
+    offsets = (places - places[0]) * canvas.km_per_unit * [1, -1]  # km east and north
 
     def draw(view: map_frame.View) -> list[Item]:
         points = view.pixels(places)
@@ -85,30 +104,13 @@ def centres(study: Selection, say: Language) -> Drawing:
         ]
         return [*view.plain_land([True] * len(canvas.codes)), *marks]
 
-    def path(width: float) -> Panel:
-        middle, half = (
-            (offsets.max(axis=0) + offsets.min(axis=0)) / 2,
-            np.ptp(offsets, axis=0).max() * 0.62,
-        )
-        x, y = (
-            linear_axis(
-                [at - half, at + half], say, say(f"figure.centres.{axis}"), zero=False, count=4
-            )
-            for at, axis in zip(middle, "xy", strict=True)
-        )
-        chart = Chart(x, y, width, say, height=min(width - 40, 230))
-        chart.line(offsets[:, 0], offsets[:, 1], ORANGE)
-        chart.dots(offsets[:, 0], offsets[:, 1], ORANGE, radius=3.5)
-        for at in dict.fromkeys([len(years) - 1, 0, *range(0, len(years), 1 + len(years) // 6)]):
-            chart.name(offsets[at, 0], offsets[at, 1], years[at])
-        return chart.panel()
+    def on_the_map(width: float) -> Panel:
+        return map_frame.map_panel(canvas, width, say, draw, inset=False)
 
     def body(width: float) -> Panel:
-        if len(places) == 1 or not np.ptp(offsets, axis=0).any():
-            return map_frame.map_panel(canvas, min(width, 420), say, draw, inset=False)
-        return side_by_side(
-            [lambda w: map_frame.map_panel(canvas, w, say, draw, inset=False), path], width, say
-        )
+        if not np.ptp(offsets, axis=0).any():  # one date, or no movement
+            return on_the_map(min(width, 420))
+        return side_by_side([on_the_map, partial(_path_chart, offsets, years, say)], width, say)
 
     return Drawing(
         say("figure.centres.title"),

@@ -39,15 +39,16 @@ def national_life_tables(
         sex: life_tables(study, sex, region or WHOLE).droplevel(0)
         for sex in shown_sexes(study, counts.sexes)
     }
-    return tables, Events.of(study, role).period if role == "deaths" else nearest_period(
-        counts, study.period
-    )
+    if role == "deaths":
+        return tables, Events.of(study, role).period
+    return tables, nearest_period(counts, study.period)
 
 
 @FIGURES.add("survival", "mortality")
 def survival(study: Selection, say: Language, *, region: str | None = None) -> Drawing:
     """The share who live to each age, by the life table."""
     tables, period = national_life_tables(study, region)
+    # Survivors are out of 100,000, so this gives per cent.
     curves = {
         sex: t["lx"].set_axis(AgeGroups.of(t.index).starts) / 1000 for sex, t in tables.items()
     }
@@ -71,6 +72,33 @@ def fertility(study: Selection, say: Language, *, region: str | None = None) -> 
     )
 
 
+def _add_triangles(
+    chart: Chart, deaths: pd.DataFrame, followed: int, text_size: float, say: Language
+) -> None:
+    """Draw each triangle with its deaths, and shade those of the cohort that is `followed`."""
+    labels = []
+    for year, age, cohort, count in deaths.to_numpy():
+        is_lower = year - age == cohort  # they died after that year's birthday
+        if cohort == followed:
+            level_side = age if is_lower else age + 1
+            chart.band([year, year + 1], [age, age + 1], [level_side] * 2, PALE_BLUE)
+        chart.line([year, year + 1], [age, age + 1], BLUE, width=0.8)
+        chart.line([year, year, year + 1, year + 1], [age + 1, age, age, age + 1], RULE, width=0.8)
+        across, up = (0.7, 0.2) if is_lower else (0.3, 0.8)
+        x, y = chart.at([year + across], [age + up])[0]
+        labels.append(Text(x, y, say.number(count, 0), text_size, "centre", INK, True))
+    chart.marks += labels  # last, so that no triangle hides one
+
+
+def _add_populations(chart: Chart, people: pd.DataFrame, say: Language) -> None:
+    """Write the people of each age along the upright line at the start of their year."""
+    for year, age, count in people.to_numpy():
+        if chart.x.low <= year <= chart.x.high and chart.y.low <= age < chart.y.high:
+            x, y = chart.at([year], [age + 0.5])[0]
+            number = say.number(count, 0)
+            chart.marks.append(Text(x, y, number, 9.5, "centre", MUTED, halo=True, angle=-90))
+
+
 @FIGURES.add("lexis", "triangles", "population")
 def lexis(study: Selection, say: Language, *, region: str | None = None) -> Drawing:
     """Deaths in the triangles of the Lexis diagram, for the latest years and the youngest ages."""
@@ -79,6 +107,7 @@ def lexis(study: Selection, say: Language, *, region: str | None = None) -> Draw
     years, ages = years[years > years[-1] - _MOST_SQUARES], ages[ages < ages[0] + _MOST_SQUARES]
     deaths = deaths[deaths["year"].isin(years) & deaths["age"].isin(ages)]
     (left, right), (low, high) = ((int(v[0]), int(v[-1]) + 1) for v in (years, ages))
+    # Shade the cohort that has the most triangles; of several, the youngest.
     followed = int(deaths["cohort"].value_counts().sort_index(ascending=False).idxmax())
 
     def body(width: float) -> Panel:
@@ -94,32 +123,13 @@ def lexis(study: Selection, say: Language, *, region: str | None = None) -> Draw
         side = min(110, (width - 50) / (right - left), 400 / (high - low))
         wide = side * (right - left) + 50
         chart = Chart(x, y, wide, say, height=side * (high - low))
-        labels = []
-        for year, age, cohort, count in deaths.to_numpy():
-            is_lower = year - age == cohort
-            if cohort == followed:
-                chart.band([year, year + 1], [age, age + 1], [age + 1 - is_lower] * 2, PALE_BLUE)
-            chart.line([year, year + 1], [age, age + 1], BLUE, width=0.8)
-            chart.line(
-                [year, year, year + 1, year + 1], [age + 1, age, age, age + 1], RULE, width=0.8
-            )
-            px, py = chart.at(
-                [year + (0.7 if is_lower else 0.3)], [age + (0.2 if is_lower else 0.8)]
-            )[0]
-            labels.append(
-                Text(px, py, say.number(count, 0), min(12, side / 5), "centre", INK, True)
-            )
-        for year, age, count in people.to_numpy() if side > 80 else ():
-            if left <= year <= right and low <= age < high:
-                px, py = chart.at([year], [age + 0.5])[0]
-                labels.append(
-                    Text(px, py, say.number(count, 0), 9.5, "centre", MUTED, halo=True, angle=-90)
-                )
-        chart.marks += labels
+        _add_triangles(chart, deaths, followed, min(12, side / 5), say)
+        if side > 80:  # else there is no room for them
+            _add_populations(chart, people, say)
         keys = [legends.stroke(BLUE, say("figure.lexis.line"), width=0.8)]
         keys.append(legends.swatch(Paint(PALE_BLUE), say("figure.lexis.cohort", year=followed)))
         drawn = chart.panel()
-        under_title = Panel([Group(drawn.items, x=(width - wide) * say.rtl)], drawn.height)
+        under_title = Panel([Group(drawn.items, x=width - wide if say.rtl else 0)], drawn.height)
         return legends.keys(keys, width, say).below(under_title, 4)
 
     return Drawing(
