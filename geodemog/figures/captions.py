@@ -40,7 +40,7 @@ def sex(study: Selection, say: Language) -> str:
 
 
 def overall_when(study: Selection, say: Language) -> str:
-    """For a whole report or export: the flows' period, else the populations' year."""
+    """The date of a whole report or export: the flows' period, else the populations' year."""
     people = study.inputs.population
     basis = "population" if people and study.sex in people.sexes else ""
     return when(study, say, "flows" if study.period in study.periods else basis)
@@ -48,7 +48,7 @@ def overall_when(study: Selection, say: Language) -> str:
 
 def titled(study: Selection, say: Language, title: str, region: str | None) -> str:
     """A title, with the region in focus if there is one."""
-    code = region and study.inputs.find_region(region, or_whole=True)
+    code = study.inputs.find_region(region, or_whole=True) if region else None
     return say("figure.of_region", region=code, title=title) if code else say(title)
 
 
@@ -57,10 +57,12 @@ def subtitle(units: str, study: Selection, say: Language, basis: str = "flows") 
 
 
 def source_of(study: Selection, say: Language, role: str) -> str:
+    """One input's credit: the source that the user gave, else the atlas's, else the file's name."""
     settings = study.inputs.settings
-    if given := settings.option(role, "source") or (
-        role != "boundaries" and settings.report.get("source")
-    ):
+    given = settings.option(role, "source")
+    if not given and role != "boundaries":
+        given = settings.report.get("source")
+    if given:
         return say.own_text(given).rstrip(".")
     division = study.inputs.geography.division if study.inputs.geography else None
     if role == "boundaries" and division:
@@ -70,6 +72,7 @@ def source_of(study: Selection, say: Language, role: str) -> str:
 
 
 def source(study: Selection, say: Language, *roles: str) -> str:
+    """The source line, which credits each input once. Roles that the study lacks are skipped."""
     if totals := study.inputs.totals:  # they may stand in the attributes or the populations
         roles = tuple(totals.role if role == "flows" else role for role in roles)
     elif "flows" in roles and study.has_pairs and "flows" not in study.inputs.settings.inputs:
@@ -83,10 +86,30 @@ def source(study: Selection, say: Language, *roles: str) -> str:
 
 
 def map_note(study: Selection, say: Language, *notes: str) -> str:
-    canvas = canvas_of(study)
-    extra = ["figure.moved"] * bool(canvas.moved) + ["figure.islands"] * canvas.islands_left_out
-    extra += ["figure.no_position"] * (canvas.shapes is not None or canvas.context is not None)
-    return " ".join([*filter(None, notes), *map(say, extra)])
+    """A map's own notes, then those on moved or missing territory and on boundaries."""
+    canvas, every = canvas_of(study), list(notes)
+    if canvas.moved:
+        every.append(say("figure.moved"))
+    if canvas.islands_left_out:
+        every.append(say("figure.islands"))
+    if canvas.shapes is not None or canvas.context is not None:
+        every.append(say("figure.no_position"))
+    return sentences(*every)
+
+
+def extremes_note(say: Language, count: int, is_cut: bool) -> str:
+    """Say that only the highest and lowest of `count` regions are shown, if the list was cut."""
+    return say("figure.extremes", count=count) if is_cut else ""
+
+
+def busiest_note(say: Language, shown: int, count: int) -> str:
+    """Say that only the busiest regions are shown, unless all `count` of them are."""
+    return say("figure.heat_map.busiest", count=shown) if shown < count else ""
+
+
+def sentences(*notes: str) -> str:
+    """Join the notes that are not empty."""
+    return " ".join(filter(None, notes))
 
 
 def margin_note(study: Selection, say: Language) -> str:
@@ -98,16 +121,15 @@ def margin_note(study: Selection, say: Language) -> str:
 
 
 def estimate_note(mark: Mark, say: Language) -> str:
-    """That the flows are estimates, how they were made, and the accuracy to expect."""
+    """Say that the flows are estimates, how they were made, and the accuracy to expect."""
     method, part = f"estimate.method.{mark.method}", mark.expected_common_part
-    sentences = [
+    return sentences(
         say("note.estimate_made", method=method) if say.has(method) else say("marked.no_method"),
         say("note.estimate_accuracy", least=100 * part[0], most=100 * part[1])
         if part
         else say("note.marked_unmeasured"),
-        say("marked.total_assumed") * mark.is_total_assumed,
-    ]
-    return " ".join(filter(None, sentences))
+        say("marked.total_assumed") if mark.is_total_assumed else "",
+    )
 
 
 def indicator_title(indicator: Indicator, say: Language) -> str:
@@ -121,9 +143,11 @@ def indicator_units(indicator: Indicator, say: Language) -> str:
 
 
 def indicator_roles(indicator: Indicator) -> tuple[str, ...]:
+    """The inputs that an indicator is worked out from, to credit in the source line."""
     if indicator.is_own or indicator.name == "inhabited_density":
         return ("attributes", "population")
     if not indicator.basis:
         return ("births" if indicator.name == "tfr" else "deaths", "population")
-    is_rate = indicator.name.endswith("rate")
-    return ("flows", *["population"] * is_rate) if indicator.basis == "flows" else ("population",)
+    if indicator.basis != "flows":
+        return ("population",)
+    return ("flows", "population") if indicator.name.endswith("rate") else ("flows",)

@@ -39,6 +39,7 @@ class Classes:
 
 
 def round_number(value: float, steps: Sequence[float] = (1, 1.5, 2, 2.5, *range(3, 11))) -> float:
+    """The nearest number, by ratio, that is one of `steps` times a power of ten."""
     if value == 0:
         return 0.0
     power = 10.0 ** math.floor(math.log10(abs(value)))
@@ -79,26 +80,25 @@ def _natural(values: NDArray[np.float64], count: int) -> NDArray[np.float64]:
     return np.array(cuts)
 
 
+def _shortest_alike(cut: float, values: NDArray[np.float64]) -> float:
+    """The cut, rounded to the fewest digits that leave every value on the same side of it."""
+    roundings = (float(f"{cut:.{digits}g}") for digits in range(1, 18))
+    return next(bound for bound in roundings if ((values < bound) == (values < cut)).all())
+
+
 def _cuts(values: NDArray[np.float64], method: str, count: int) -> list[float]:
+    """Round bounds that part the values into at most `count` classes, by one of `METHODS`."""
     if not len(values):
         return []
     if method == "natural":
-        cuts = _natural(values, count)
-        finer = [
-            next(
-                r
-                for digits in range(1, 18)
-                if ((values < (r := float(f"{cut:.{digits}g}"))) == (values < cut)).all()
-            )
-            for cut in cuts
-        ]
-        return sorted({cut for cut in finer if cut > values.min()})
+        cuts = [_shortest_alike(cut, values) for cut in _natural(values, count)]
+        return sorted({cut for cut in cuts if cut > values.min()})
     shares = np.arange(1, count) / count
     if method == "equal":
         return _rounded(values.min() + shares * np.ptp(values), values)
-    cuts = np.quantile(values, shares)
-    if (np.diff([values.min(), *cuts]) > 0).all():
-        return _rounded(cuts, values)
+    quantiles = np.quantile(values, shares)
+    if (np.diff([values.min(), *quantiles]) > 0).all():
+        return _rounded(quantiles, values)
     return _around_ties(values, count)
 
 
@@ -164,7 +164,8 @@ def classify(
     below, above = sum(b <= 0 for b in bounds), sum(b >= 0 for b in bounds)
     losses, gains = signed_shades(palette, max(below, above, 2))
     paints = [Paint(colour, "dots") for colour in losses[:below][::-1]]
-    paints += [] if 0 in bounds else [Paint(_NEUTRAL)]
+    if 0 not in bounds:  # one class then holds both small losses and small gains
+        paints.append(Paint(_NEUTRAL))
     return Classes(tuple(bounds), (*paints, *map(Paint, gains[:above])))
 
 

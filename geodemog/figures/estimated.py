@@ -39,7 +39,7 @@ def marked_figure(
 
 
 def wordings_of(study: Estimated) -> list[str]:
-    """Counted totals and nets keep their usual words."""
+    """The wordings for a figure of estimates. Counted totals and nets keep their usual words."""
     counted = pd.DataFrame() if study.counted is None else study.counted
     columns = ("gross_migration", "net_migration")
     lacking = [column for column in columns if column not in counted or not counted[column].count()]
@@ -49,12 +49,12 @@ def wordings_of(study: Estimated) -> list[str]:
 def marked(
     drawing: Drawing, mark: Mark, say: Language, *, of_pairs: bool = False, says_so: bool = False
 ) -> Drawing:
-    """`says_so` is for a title that calls the flows estimates already."""
+    """Add the mark to a figure's words. `says_so` is for a title that has it already."""
     label = say("marked.estimates" if of_pairs else "marked.on_estimates")
     title = drawing.title
     return replace(
         drawing,
         title=title if says_so or not title else say("marked.title", title=title, mark=label),
-        subtitle=drawing.subtitle and say.joined([drawing.subtitle, label]),
+        subtitle=say.joined([drawing.subtitle, label]) if drawing.subtitle else "",
         note=f"{estimate_note(mark, say)} {drawing.note}".strip(),
     )

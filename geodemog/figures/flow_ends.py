@@ -44,13 +44,13 @@ def regions_as_ends(study: Selection) -> Ends:
 
 
 def provinces_as_ends(study: Selection, provinces: Provinces) -> Ends:
-    """Moves inside a province count in neither its arrows nor its gross migration."""
+    """Sum the flows by province. Moves inside one count in neither its arrows nor its gross."""
     everyone = study.all_pairs
     # The last group holds the regions with no province, and the unlisted rest of the country.
     group, codes = pd.factorize(provinces.of.reindex(everyone.regions))
-    belongs = np.eye(len(codes) + 1)[group]
-
-    count, group = len(codes) + 1, group % (len(codes) + 1)
+    count = len(codes) + 1
+    group = group % count  # factorize numbers those -1
+    belongs = np.eye(count)[group]
 
     def across(sums: np.ndarray) -> np.ndarray:
         np.fill_diagonal(sums, 0)
@@ -102,7 +102,8 @@ def net_flows(ends: Ends, region: str | None = None) -> NetFlows:
     if ends.is_partial is not None:
         is_partial = ends.is_partial.to_numpy()
         net[is_partial[there, back] | is_partial[back, there]] = np.nan
-    unknown, unclear, is_drawn = int(np.isnan(net).sum()) // 2, 0, net > 0
+    unknown = int(np.isnan(net).sum()) // 2  # each pair is here in both directions
+    is_drawn, unclear = net > 0, 0
     if ends.margins is not None:
         margins = np.nan_to_num(ends.margins.to_numpy())
         is_unclear = is_drawn & (net <= np.hypot(margins[there, back], margins[back, there]))
@@ -111,10 +112,10 @@ def net_flows(ends: Ends, region: str | None = None) -> NetFlows:
 
 
 def margin_of(ends: Ends, origin: str, destination: str, *, net: bool) -> float:
-    """That of a flow or a net flow; NaN if a flow with migrants has none."""
+    """The margin of error of a flow or a net flow; NaN if a flow with migrants has none."""
     if ends.margins is None:
         return np.nan
-    ways = [(origin, destination), (destination, origin)][: 1 + net]
+    ways = [(origin, destination), (destination, origin)] if net else [(origin, destination)]
     margins = np.array([ends.margins.at[way] for way in ways], float)
     is_empty = np.array([ends.flows.between(*way) == 0 for way in ways])
     return float(np.linalg.norm(np.where(is_empty, np.nan_to_num(margins), margins))) or np.nan

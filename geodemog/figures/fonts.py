@@ -75,6 +75,7 @@ def families_for(text: Iterable[str], *, symbols: bool) -> dict[Family, frozense
 
 
 def _run_width(run: str, family: Family | None, bold: bool) -> float:
+    """The width in ems of letters that share a font. Only joining ones and marks need shaping."""
     if family is None:  # as letters of ours of about their width
         run = "".join("W" if unicodedata.east_asian_width(c) == "W" else "n" for c in run)
         family = OURS
@@ -183,6 +184,7 @@ def _may_embed(face: Face) -> bool:
 
 @lru_cache(maxsize=8)
 def _subset(characters: frozenset[int], face: Face) -> str:
+    """A font with only these characters, as WOFF in base64."""
     import uharfbuzz  # it subsets Arabic some forty times faster than fontTools
     from fontTools.ttLib import TTFont
 

@@ -46,7 +46,7 @@ class Grouping:
         colours = [CATEGORIES[at % len(CATEGORIES)] for at in range(len(self.members))]
         if self.has_rest:
             colours[-1] = RULE
-        elif len(colours) > 2 and colours[-1] == colours[0]:
+        elif len(colours) > 2 and colours[-1] == colours[0]:  # they are neighbours on the ring
             colours[-1] = CATEGORIES[3]
         return colours
 
@@ -67,6 +67,7 @@ def group_regions(
 
 
 def _group(study: Selection, most: int, least_share: float, keep: str | None) -> Grouping:
+    """At most about `most` groups, each with `least_share` of the moves; `keep` stands alone."""
     shares = study.busiest / (study.busiest.sum() or 1)
     is_many = len(shares) > _MOST_ALONE and study.flows.hub is None
     provinces = provinces_of(study) if is_many else None
@@ -74,17 +75,18 @@ def _group(study: Selection, most: int, least_share: float, keep: str | None) ->
         return grouping
     alone = [code for code in shares.index[:most] if shares[code] >= least_share]
     groups: list[list[str]] = []
+    # If the rest would hold over a quarter of the moves, it is split by migration community.
     if shares.drop(alone).sum() > 0.25 and study.flows.hub is None:
         membership = community_of(study).membership.reindex(shares.index)
         largest = shares.groupby(membership).sum().nlargest(most)
         largest = largest[largest >= least_share].index
         alone = alone[: most - len(largest)] if len(shares) <= _MOST_ALONE else []
-        alone += [keep] if keep in shares.index and keep not in alone else []
         groups = [
-            [c for c in membership.index[membership == number] if c not in alone]
+            [c for c in membership.index[membership == number] if c not in alone and c != keep]
             for number in largest
         ]
-    alone += [keep] if keep in shares.index and keep not in alone else []
+    if keep in shares.index and keep not in alone:
+        alone.append(keep)
     groups = [[code] for code in alone] + [codes for codes in groups if codes]
     grouped = {code for codes in groups for code in codes}
     rest = [code for code in shares.index if code not in grouped]
@@ -119,7 +121,7 @@ def _by_province(
 
 
 def neighbours_together(study: Selection, groups: list[list[str]]) -> list[list[str]]:
-    """A short round trip through the groups, clockwise from the north."""
+    """Order the groups as a short round trip through them, clockwise from the north."""
     if "longitude" not in study.regions or len(groups) < 4:
         order = {code: at for at, code in enumerate(study.regions.index)}
         return sorted(groups, key=lambda codes: order[codes[0]])
@@ -130,6 +132,7 @@ def neighbours_together(study: Selection, groups: list[list[str]]) -> list[list[
     np.fill_diagonal(km, 0)
     tour = networkx.approximation.christofides(networkx.from_numpy_array(km))[:-1]
     x, y = points.to_numpy()[tour].T
-    tour = tour[::-1] if (x * np.roll(y, -1) - y * np.roll(x, -1)).sum() > 0 else tour
+    if (x * np.roll(y, -1) - y * np.roll(x, -1)).sum() > 0:  # a positive area is anticlockwise
+        tour = tour[::-1]
     north = tour.index(int(points["latitude"].idxmax()))
     return [groups[at] for at in tour[north:] + tour[:north]]

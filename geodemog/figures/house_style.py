@@ -34,6 +34,7 @@ def house_style(study: Selection) -> Iterator[None]:
 
 
 def _coloured(report: Mapping[str, Any]) -> Style:
+    """The style for the office's palette and colours, with a stand-in for each of ours."""
     style = Style(palette=stops_of(report["palette"]) if "palette" in report else None)
     if "colours" not in report:
         return style
@@ -47,7 +48,10 @@ def _coloured(report: Mapping[str, Any]) -> Style:
         "#cfe0ee": tint(main, 0.2),  # the page's subtitle
     }
     style = replace(style, main=shades_of(main))
-    if second := others[0] if others else BLUE * is_warm(main):  # orange would look like a warm one
+    if not others and is_warm(main):  # our orange would look too like it
+        others = [BLUE]
+    if others:
+        second = others[0]
         exchanged |= {
             ORANGE: darkened(second, 3),
             "#b4520f": darkened(second, 4.5),  # the page's small headings

@@ -10,7 +10,7 @@ from geodemog.joining.colours import PALETTES, SAMPLES, Palette, Stops, stops_of
 
 
 def _stops(palette: Palette | None) -> tuple[Stops, bool]:
-    """Its colours, and whether it is of our own kind, whose ends are too light and dark to use."""
+    """A palette's colours, and whether it is of our kind, with ends too light and dark to use."""
     style = current_style()
     stops = style.palette if palette is None or palette == "" else stops_of(palette)
     if stops is None or len(stops) == 1:
@@ -31,7 +31,12 @@ def ramp(palette: Palette | None, positions: ArrayLike) -> list[str]:
 def unsigned_shades(palette: Palette | None, count: int) -> list[str]:
     """From low to high. A list with a colour for each class is used as it is."""
     stops, is_ours = _stops(palette)
-    low, high = (0.12, 0.88) if is_ours else (0.08, 0.92) if len(stops) == SAMPLES else (0, 1)
+    if is_ours:
+        low, high = 0.12, 0.88
+    elif len(stops) == SAMPLES:  # sampled from a named colour map
+        low, high = 0.08, 0.92
+    else:
+        low, high = 0, 1
     return _shades(stops, np.linspace(low, high, count))
 
 
@@ -71,7 +76,7 @@ def loss_ramp(palette: Palette | None, positions: ArrayLike) -> list[str]:
 
 
 def signed_shades(palette: Palette | None, count: int) -> tuple[list[str], list[str]]:
-    """Those of losses and those of gains, each from zero outwards.
+    """The shades of losses and the shades of gains, each from zero outwards.
 
     A palette with two sides is split at its middle. Any other shades the gains, light to dark.
     """
@@ -94,4 +99,6 @@ def sign_colours(palette: Palette | None) -> tuple[str, str]:
     if not palette and not current_style().palette:
         return ORANGE, BLUE
     losses, gains = signed_shades(palette, 2)
-    return tint(losses[-1], 0.45) if losses == gains else losses[-1], gains[-1]
+    if losses == gains:  # both are grey
+        return tint(losses[-1], 0.45), gains[-1]
+    return losses[-1], gains[-1]

@@ -51,6 +51,7 @@ def simplified(shapes: ArrayLike, error: float) -> Shapes:
 
 
 def _traced(lines: Shapes, *, closed: bool) -> list[str]:
+    """A path for each line or ring; an empty one if rounding leaves too few steps to show."""
     points, line = shapely.get_coordinates(lines, return_index=True)
     points = points.round().astype(int)
     steps, is_inside = np.diff(points, axis=0), np.diff(line) == 0
@@ -60,9 +61,10 @@ def _traced(lines: Shapes, *, closed: bool) -> list[str]:
     numbers = list(map(str, steps[is_kept].ravel().tolist()))
     ends = 2 * np.bincount(line[1:][is_kept], minlength=len(lines)).cumsum()
     starts = points[np.searchsorted(line, np.arange(len(lines)))].tolist()
+    ending, least_numbers = ("Z", 2) if closed else ("", 0)
     return [
-        f"M{x} {y}l{' '.join(numbers[first:end]).replace(' -', '-')}{'Z' * closed}"
-        if end - first > 2 * closed
+        f"M{x} {y}l{' '.join(numbers[first:end]).replace(' -', '-')}{ending}"
+        if end - first > least_numbers
         else ""
         for (x, y), (first, end) in zip(starts, pairwise([0, *ends.tolist()]), strict=True)
     ]

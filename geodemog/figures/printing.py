@@ -35,7 +35,7 @@ from geodemog.figures.typefaces import Family, opened
 from geodemog.language.direction import ALM, LRM, RLM, without_overrides
 
 _Widths = dict[tuple[str, FontProperties], float]
-_POINTS = 72 / 96
+_POINTS = 72 / 96  # in a pixel
 _ALIGN: dict[str, Any] = {"left": "left", "centre": "center", "right": "right"}
 _CODES = {
     "M": Path.MOVETO,
@@ -120,6 +120,7 @@ def _settings() -> Iterator[None]:
 
 @lru_cache(maxsize=32768)
 def _path(data: str) -> Path:
+    """Read the SVG path data of a `Shape`. Points are complex numbers, so that steps add up."""
     vertices: list[complex] = []
     codes = []
     for command, text in re.findall(r"([MLHVQCZlcs])([^MLHVQCZlcs]*)", data):
@@ -229,6 +230,7 @@ class _Painter:
         self.figure.add_artist(image)
 
     def _label(self, text: Text, scale: float) -> Artist:
+        """An artist for some text. With a path effect, matplotlib draws the letters as outlines."""
         words = _with_direction(without_overrides(text.text), self.rtl)
         families, turn = families_for(words, symbols=True), np.radians(text.angle)
         effects: list[patheffects.AbstractPathEffect] = []
@@ -285,7 +287,9 @@ def _with_direction(text: str, rtl: bool) -> str:
     has_rtl_letters = any(unicodedata.bidirectional(char) in ("R", "AL") for char in text)
     if text.startswith(LRM) and not has_rtl_letters:
         return text[1:]  # a signed number
-    return RLM + text if rtl else LRM + text if has_rtl_letters else text
+    if rtl:
+        return RLM + text
+    return LRM + text if has_rtl_letters else text
 
 
 def _patch(path: Path, shape: Shape) -> PathPatch:
@@ -293,8 +297,8 @@ def _patch(path: Path, shape: Shape) -> PathPatch:
     return PathPatch(
         path,
         fill=shape.fill is not None,
-        facecolor=shape.fill and recoloured(shape.fill),
-        edgecolor=shape.stroke and recoloured(shape.stroke),
+        facecolor=recoloured(shape.fill) if shape.fill else None,
+        edgecolor=recoloured(shape.stroke) if shape.stroke else None,
         linewidth=width,
         linestyle=(0, (4 / shape.width, 3 / shape.width)) if shape.dashed else "solid",
         alpha=shape.opacity,

@@ -13,7 +13,7 @@ from geodemog.study.selection import Selection
 
 _FEWEST, _LEAST_REGIONS_EACH = 4, 3
 _AGREEMENT = 0.9  # the atlas's outlines are coarse, so some points fall over a border
-_COHERENCE = 0.75
+_COHERENCE = 0.75  # the share of regions that must be in their nearest neighbour's group
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,11 @@ class Provinces:
 
 
 def provinces_of(study: Selection) -> Provinces | None:
-    """From the atlas, a column of the boundary file, the codes' first characters, or the place."""
+    """Find the regions' provinces, or None.
+
+    They come from the atlas, a column of the boundary file, the codes' first characters, or the
+    regions' places.
+    """
     return study.once("provinces", lambda: _find(study), for_study=True)
 
 
@@ -51,6 +55,7 @@ def _find(study: Selection) -> Provinces | None:
 
 
 def _is_partition(groups: pd.Series) -> bool:
+    """Whether every region has a group, and the groups are about as many as provinces would be."""
     is_whole = bool(groups.notna().all() and (groups != "").all())
     return is_whole and _FEWEST <= groups.nunique() <= len(groups) / _LEAST_REGIONS_EACH
 
@@ -69,6 +74,7 @@ def _names(rows: pd.DataFrame) -> dict[str, dict[str, str]]:
 
 
 def _by_place(country: str, points: np.ndarray, codes: pd.Index) -> Provinces | None:
+    """The atlas's province that each point is in, or within a degree of. None if many have none."""
     rows = atlas.regions_of(find_division(country, 1), outlines=True).set_index("code")
     outlines = shapely.from_wkb(rows["geometry"].to_numpy())
     found = np.full(len(points), -1)

@@ -19,7 +19,7 @@ _ROOM: ContextVar[Room | None] = ContextVar("room", default=None)
 
 
 def map_height() -> float | None:
-    """In pixels, or None if the figure is not being drawn on a sheet."""
+    """The sheet's room for a map in pixels, or None off a sheet. Asking marks it as taken."""
     room = _ROOM.get()
     if room is None:
         return None

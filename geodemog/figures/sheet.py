@@ -79,7 +79,7 @@ def title_block(
 ) -> Panel:
     """The title where lines start and the publisher where they end, over a rule."""
     mark, mark_width = _mark(publisher, 0.34 * width, say)
-    words_width = width - mark_width - 2 * _GAP * bool(mark_width)
+    words_width = width - mark_width - 2 * _GAP if mark_width else width
     size = 25 if width > 480 else 17
     words = paragraph(title, words_width, say, size=size, bold=True, colour=DARK_BLUE, leading=1.25)
     words.below(paragraph(subtitle, words_width, say, size=0.3 * size + 7, colour=MUTED), 3)

@@ -24,6 +24,7 @@ from geodemog.language.direction import without_overrides
 from geodemog.vocabulary.text import xml_safe
 
 HATCH, DOTS, TEXTURE_STEP = "#9aa4ad", "#4a2508", 5.0
+MOST_REFERENCED = 400  # regions that a page's map may draw with a <use> element each
 
 
 def _escaped(text: str) -> str:
@@ -33,8 +34,9 @@ def _escaped(text: str) -> str:
 def to_svg(
     scene: Scene, *, page_id: str | None = None, hints: bool = False, holds_patches: bool = False
 ) -> str:
-    """With `page_id`, for a page that holds the font and the map's outlines already.
+    """The scene as an SVG file or, with `page_id`, as an element of a page.
 
+    Such a page holds the font and the map's outlines already.
     `hints` lays an unseen shape with a tooltip over each area. `holds_patches` says that the page
     has the regions' inhabited patches too.
     """
@@ -134,6 +136,7 @@ class _Writer:
         return f"<text {place} {style}>{_escaped(text.text)}</text>"
 
     def _areas(self, areas: Areas, scale: float) -> Iterator[str]:
+        """One element for each paint, which refers to the page's outlines where it holds them."""
         yield f'<g stroke="{recoloured(areas.stroke)}" stroke-width="{areas.width / scale:.3g}">'
         for paint, members in areas.by_paint().items():
             fill = recoloured(paint.colour)
@@ -164,9 +167,6 @@ class _Writer:
             if hint and areas.paths[at]:
                 yield f'<{tag} {shape} class="area"><title>{_escaped(hint)}</title></{tag}>'
         yield "</g>"
-
-
-MOST_REFERENCED = 400
 
 
 def _image(bitmap: Bitmap) -> str:

@@ -35,7 +35,7 @@ def tint(colour: str, strength: float) -> str:
 
 
 def darkened(colour: str, contrast: float) -> str:
-    """No more than it takes to have this ratio of contrast with white."""
+    """The colour, darkened just enough to have this ratio of contrast with white."""
     darker = along([colour, _BLACK], np.linspace(0, 1, 51))
     return darker[int(np.argmax(1.05 / (luminance(darker) + 0.05) >= contrast))]
 

@@ -70,7 +70,7 @@ def opened(face: Face) -> Any:
 
 
 def installed_files() -> list[str]:
-    """Asked of the system, as matplotlib's own list misses fonts installed since it was made."""
+    """Ask the system for its font files, as matplotlib's own list misses those installed later."""
     from matplotlib.font_manager import findSystemFonts
 
     return findSystemFonts()
@@ -86,7 +86,7 @@ def _files() -> list[str]:
 
 
 def _fonts_in(path: str) -> Iterator[tuple[Face, Any]]:
-    """Those that can be drawn at any size. A file that is no font is no fault of the study."""
+    """A file's fonts that can be drawn at any size. A file that is no font yields none."""
     from matplotlib.ft2font import FaceFlags, FT2Font
 
     try:

@@ -110,7 +110,7 @@ class MapView:
 
 
 def _people(study: Selection) -> pd.Series | None:
-    """Named by their date. A matrix with stayers has populations of its own."""
+    """Each region's people, named by their date: from the populations, else from the stayers."""
     with suppress(UnavailableError):
         if study.inputs.population and study.population.sum() > 0:
             return study.population.reindex(study.regions.index).rename(study.year)
@@ -178,7 +178,7 @@ def map_view(study: Selection, name: str | None = None) -> MapView:
             raise InputError(said("no_inhabited_view", names=names))
         raise InputError(said("no_cartogram_view", names=names))
     if name == "inhabited":
-        return _inhabited_in_hand(study)()
+        return _inhabited_under_way(study)()
     people: pd.Series = _people(study)
     key = ("cartogram", people.name, study.sex)
     return study.once(key, lambda: _cartogram(canvas, people), for_study=True)
@@ -187,10 +187,12 @@ def map_view(study: Selection, name: str | None = None) -> MapView:
 def begin_views(study: Selection) -> None:
     """Start on the slow shapes early, for a page that will offer every view."""
     if _allows(study, "inhabited"):
-        _inhabited_in_hand(study)
+        _inhabited_under_way(study)
 
 
-def _inhabited_in_hand(study: Selection) -> Callable[[], MapView]:
+def _inhabited_under_way(study: Selection) -> Callable[[], MapView]:
+    """Start making the inhabited view, once. What is returned waits for it."""
+
     def begin() -> Callable[[], MapView]:
         return meanwhile(partial(_inhabited, canvas_before_use(study), _towns(study)))
 
@@ -238,6 +240,7 @@ def _inhabited(canvas: Canvas, towns: list[Floats]) -> MapView:
 
 
 def _cartogram(canvas: Canvas, people: pd.Series) -> MapView:
+    """A circle for each region that has people, with its area in proportion to them."""
     shown = (people > 0).to_numpy()
     frame = canvas.width * canvas.height
     land = frame / 2 if canvas.shapes is None else shapely.area(canvas.shapes).sum()

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geodemog.figures.canvas import Floats
-from geodemog.figures.draw.labels import Labeller, spread
+from geodemog.figures.draw.labels import Labeller
 from geodemog.figures.draw.legends import paragraph
 from geodemog.figures.draw.maps import label_width
 from geodemog.figures.fonts import shorten, text_width
@@ -47,6 +47,7 @@ def linear_axis(
     count: int = 5,
     label: Callable[[float], str] | None = None,
 ) -> Axis:
+    """An axis with round ends and about `count` steps. It takes in zero unless told not to."""
     data = np.append(_finite(values), [0] if zero else [])
     low, high = data.min(), data.max()
     if high - low <= 1e-12 * abs(high):
@@ -59,17 +60,25 @@ def linear_axis(
 
 
 def log_axis(values: ArrayLike, say: Language, title: str = "") -> Axis:
+    """A logarithmic axis round the positive values, with more ticks the less that it spans."""
     data = _finite(values)
     data = data[data > 0] if (data > 0).any() else np.ones(1)
     low, high = data.min() / 1.25, data.max() * 1.25
     decades = math.log10(high / low)
-    steps = (1,) if decades > 2.6 else (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 5, 7)
+    steps: tuple[float, ...]
+    if decades > 2.6:
+        steps = (1,)
+    elif decades > 0.9:
+        steps = (1, 2, 5)
+    else:
+        steps = (1, 1.5, 2, 3, 5, 7)
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     ticks = [step * 10.0**power for power in powers for step in steps]
     return Axis(low, high, {t: say.short(t) for t in ticks if low <= t <= high}, title, True)
 
 
 def time_axis(dates: Sequence[float], labels: Sequence[str]) -> Axis:
+    """A tick at each date; among many dates, at every fifth year and the last."""
     margin = (max(dates) - min(dates)) * 0.03 or 1
     ticks = dict(zip(dates, labels, strict=True))
     if len(ticks) > 12:
@@ -90,7 +99,7 @@ def age_axis(ages: ArrayLike, say: Language) -> Axis:
 
 
 class Chart:
-    """Add marks in data units, then take `panel()`. Lines are named at their ends."""
+    """Add marks in data units, then take `panel()`."""
 
     def __init__(
         self,
@@ -100,7 +109,6 @@ class Chart:
         say: Language,
         *,
         height: float | None = None,
-        end_labels: Sequence[str] = (),
     ) -> None:
         self.x, self.y, self.width, self.say = x, y, width, say
         self._head = paragraph(y.title, width, say, size=11, colour=MUTED)
@@ -111,16 +119,14 @@ class Chart:
                 if isinstance(t, Text)
             ]
         self.left = label_width(list(y.ticks.values()), 10.5) + 7
-        self._end_room = min(label_width(end_labels) + 8, width * 0.3) if end_labels else 0
         last = text_width(list(x.ticks.values())[-1], 10.5) / 2 if x.ticks else 0
-        self.right = width - max(self._end_room, last, 4)
+        self.right = width - max(last, 4)
         self.top = self._head.height + 9
         self.bottom = self.top + (height or min(280, 0.62 * width))
         self.marks: list[Item] = []
         self.labels = Labeller(width, self.bottom)
         self.labels.block(0, 0, self.left, self.bottom)
         self.labels.block(0, 0, width, self.top - 8)
-        self._ends: list[tuple[float, str, str]] = []
 
     def at(self, x: ArrayLike, y: ArrayLike) -> Floats:
         across = self.left + self.x.share(x) * (self.right - self.left)
@@ -134,7 +140,6 @@ class Chart:
         *,
         width: float = 2,
         dashed: bool = False,
-        label: str = "",
     ) -> None:
         """A gap in the values is a gap in the line."""
         points = self.at(x, y)
@@ -143,12 +148,11 @@ class Chart:
             run[np.isfinite(run).all(axis=1)] for run in np.split(points, np.flatnonzero(~known))
         ]
         path = "".join(line(*map(tuple, run)) for run in runs if len(run) > 1)
-        self.marks += [Shape(path, None, colour, width, dashed=dashed)] if path else []
+        if path:
+            self.marks.append(Shape(path, None, colour, width, dashed=dashed))
         self.marks += [
             Shape(circle(run[0, 0], run[0, 1], 2.4), colour) for run in runs if len(run) == 1
         ]
-        if label and known.any():
-            self._ends.append((points[known][-1, 1], label, colour))
 
     def band(
         self, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, opacity: float = 1
@@ -169,8 +173,9 @@ class Chart:
         points = points[np.isfinite(points).all(axis=1)]
         self.labels.prefer_clear_of(points)
         # In a few layers, so that overlapping dots darken without a shape for each.
-        for layer in range(min(len(points), 1 if opacity == 1 else 8)):
-            chosen = points[layer :: 1 if opacity == 1 else 8]
+        layers = 1 if opacity == 1 else 8
+        for layer in range(min(len(points), layers)):
+            chosen = points[layer::layers]
             self.marks.append(
                 Shape("".join(circle(px, py, radius) for px, py in chosen), colour, opacity=opacity)
             )
@@ -181,6 +186,7 @@ class Chart:
         self.labels.place(px, py, text, gap=5)
 
     def panel(self) -> Panel:
+        """The grid and the axes, with the marks over them. A crowded tick loses its label."""
         items = list(self._head.items)
         for value, text in self.y.ticks.items():
             y = self.at([self.x.low], [value])[0, 1]
@@ -195,25 +201,12 @@ class Chart:
         for x, text in zip(places, self.x.ticks.values(), strict=True):
             items.append(Shape(line((x, self.bottom), (x, self.bottom + 4)), None, RULE))
             if x - latest >= room:
-                items.append(
-                    Text(
-                        max(x, text_width(text, 10.5) / 2),
-                        self.bottom + 14,
-                        text,
-                        10.5,
-                        "centre",
-                        MUTED,
-                    )
-                )
+                middle = max(x, text_width(text, 10.5) / 2)
+                items.append(Text(middle, self.bottom + 14, text, 10.5, "centre", MUTED))
                 latest = x
         height = self.bottom + 22
         if self.x.title:
             title = shorten(self.x.title, self.width - self.left, 11)
             items.append(Text((self.left + self.right) / 2, height + 9, title, 11, "centre", MUTED))
             height += 18
-        heights = spread([end[0] for end in self._ends], 13, self.top, self.bottom)
-        ends = [
-            Text(self.right + 6, y, shorten(text, self._end_room - 6, 11), 11, "left", colour)
-            for y, (_, text, colour) in zip(heights, self._ends, strict=True)
-        ]
-        return Panel([*items, *self.marks, *self.labels.items, *ends], height)
+        return Panel([*items, *self.marks, *self.labels.items], height)

@@ -48,6 +48,7 @@ def chord(
     say: Language,
     focus: int | None = None,
 ) -> Panel:
+    """Draw a square matrix, origins as rows. With a `focus`, the other regions' ribbons fade."""
     size = 11.0 if width > 480 else 9.5
     room = width * (0.22 if width > 480 else 0.25)
     labels = [_lines(name, room, size, at == focus) for at, name in enumerate(names)]
@@ -56,7 +57,7 @@ def chord(
     )
     radius = min(215.0, width / 2 - widest - _LABEL_GAP - 1)
     count = len(names)
-    turn = (2 * math.pi - count * _GAP) / (2 * flows.sum())
+    turn = (2 * math.pi - count * _GAP) / (2 * flows.sum())  # radians a migrant, at each end
     outflow, inflow = flows.sum(axis=1) * turn, flows.sum(axis=0) * turn
     starts = np.concatenate([[0], np.cumsum(outflow + inflow + _GAP)[:-1]]) + _GAP / 2
     leaves, arrives = np.zeros((count, count)), np.zeros((count, count))
@@ -79,14 +80,13 @@ def chord(
             f"Q0 0 {coordinates(*_at(a, inner))}Z"
         )
         is_slight = sweep * radius < 1
-        hint = (
-            ""
-            if is_slight
-            else say(
-                "figure.flow_hint", origin=names[i], destination=names[j], flow=round(flows[i, j])
-            )
-        )
-        opacity = 0.1 if focus not in (None, i, j) else 0.4 if is_slight else 0.72
+        hint = ""
+        if not is_slight:
+            ends = {"origin": names[i], "destination": names[j]}
+            hint = say("figure.flow_hint", **ends, flow=round(flows[i, j]))
+        opacity = 0.4 if is_slight else 0.72
+        if focus not in (None, i, j):
+            opacity = 0.1
         items.append(Shape(path, colours[i], opacity=opacity, hint=hint))
     middles = starts + (outflow + inflow) / 2
     for at, (start, end) in enumerate(zip(starts, starts + outflow + inflow, strict=True)):

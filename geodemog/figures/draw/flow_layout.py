@@ -77,7 +77,9 @@ class Curves:
     @cached_property
     def necks(self) -> Floats:
         """How far along its curve each arrowhead begins."""
-        return self.tips - _share(self.network, np.arange(len(self.bends)), self.bends, "head")
+        return self.tips - _share_of_curve(
+            self.network, np.arange(len(self.bends)), self.bends, "head"
+        )
 
     def outline(self, flow: int) -> tuple[Floats, Floats, Floats]:
         """Three points on the shaft's left side, the head's corners, and three on its right."""
@@ -110,7 +112,7 @@ def _on_curve(
     return np.asarray(network.starts[flow] + forward + aside[..., None] * _to_the_right(chord))
 
 
-def _share(
+def _share_of_curve(
     network: Network, flow: int | NDArray[np.intp], bend: Floats | float, part: str
 ) -> Floats:
     """The share of a curve that its "head" takes, or the "gap" between its tip and its end."""
@@ -122,7 +124,9 @@ def _share(
 
 
 def _head_middles(network: Network, flow: int | NDArray[np.intp], bend: Floats) -> Floats:
-    back = _share(network, flow, bend, "gap") + 0.7 * _share(network, flow, bend, "head")
+    back = _share_of_curve(network, flow, bend, "gap") + 0.7 * _share_of_curve(
+        network, flow, bend, "head"
+    )
     return _on_curve(network, flow, bend, 1 - back)
 
 
@@ -148,7 +152,7 @@ def _depth(offsets: Floats, reach: Floats) -> Floats:
 
 
 def _overlap(offsets: Floats, along: Floats, reach: Floats) -> Floats:
-    """`_depth`, for the marks that are abreast of a curve."""
+    """How far marks touch a curve, as `_depth` has it; 0 for those beyond the curve's ends."""
     return np.asarray(_depth(offsets, reach) * ((along > 0) & (along < 1)))
 
 
@@ -232,6 +236,7 @@ class _Choices:
 
 
 def _best_bends(network: Network) -> Floats:
+    """Let each flow in turn take its cheapest bend, given the others', until none changes."""
     choices, flows = _Choices(network), range(len(network.widths))
     chosen = np.zeros(len(flows), int)
     beside = [choices.beside(flow, 0) for flow in flows]
@@ -250,7 +255,7 @@ def _best_bends(network: Network) -> Floats:
 
 
 def _curves(network: Network, bends: Floats) -> Curves:
-    return Curves(network, bends, 1 - _share(network, np.arange(len(bends)), bends, "gap"))
+    return Curves(network, bends, 1 - _share_of_curve(network, np.arange(len(bends)), bends, "gap"))
 
 
 def plain_curves(network: Network) -> Curves:
@@ -280,7 +285,7 @@ def _with_clear_heads(curves: Curves, count: int) -> Curves:
     for flow in range(1, count):
         length, wider = network.lengths[flow], flows[:flow]
         pulls = np.linspace(0, min(24 / length, 0.22), 9)
-        along = tips[flow] - 0.7 * _share(network, flow, bends[flow], "head") - pulls
+        along = tips[flow] - 0.7 * _share_of_curve(network, flow, bends[flow], "head") - pulls
         spots = curves.at(flow, along)[:, None]
         gaps = np.linalg.norm(spots - heads[wider], axis=2)
         on_heads = np.clip(0.5 + sizes[wider] + sizes[flow] - gaps, 0, 2).sum(axis=1)

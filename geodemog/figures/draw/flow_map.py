@@ -140,6 +140,7 @@ class FlowMap:
         return [*view.land(paints, HOME_LAND), Shape(borders, None, _BORDER, 0.7)]
 
     def _draw(self, view: View, width: float) -> list[Item]:
+        """The land, lines from moved nodes to their true places, the arrows, then the nodes."""
         items = self._land(view)
         if not self.arrows:
             return items
@@ -165,6 +166,7 @@ class FlowMap:
         return items
 
     def _label(self, view: View, curves: Curves) -> None:
+        """Name the nodes, the busiest first, and write any numbers on the arrows."""
         network, labels = curves.network, view.labels
         for (x, y), radius in zip(network.points, network.radii, strict=True):
             labels.block(x, y, 0.75 * radius + 0.5)
@@ -212,6 +214,7 @@ def _samples(largest: float, shares: Sequence[float]) -> list[float]:
 
 
 def _path(curves: Curves, flow: int) -> str:
+    """An arrow's outline. Each side is the quadratic curve through its three points."""
     left, head, right = curves.outline(flow)
     controls = [2 * side[1] - (side[0] + side[2]) / 2 for side in (left, right)]
     return (

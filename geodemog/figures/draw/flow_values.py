@@ -15,7 +15,10 @@ _SPOTS = np.array([0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82])
 def write_values(
     labels: Labeller, curves: Curves, values: Sequence[tuple[str, str]], flows: range
 ) -> None:
-    """Each number and its colour. One that has no room, or could be another's, is left out."""
+    """Write the numbers of some `flows`; `values` has every flow's text and colour.
+
+    A number that has no room, or could be taken for another arrow's, is left out.
+    """
     if not any(text for text, _ in values):
         return
     network, size = curves.network, labels.size - 1.5
@@ -38,7 +41,7 @@ def write_values(
         costs += 1.5 * is_touched.sum(axis=1)
         is_plain = ~is_touched.any(axis=1) | (np.arange(len(spots)) < len(_SPOTS))
         for x, y in spots[is_plain][np.argsort(costs[is_plain], kind="stable")]:
-            if labels._is_free(x - half[0], y - half[1], x + half[0], y + half[1]):
+            if labels.is_free(x - half[0], y - half[1], x + half[0], y + half[1]):
                 labels.block(x, y, *half)
                 labels.items += [
                     Shape(box(x - half[0], y - half[1], *2 * half), WHITE, opacity=0.94),

@@ -15,27 +15,30 @@ _ALONG = np.linspace(0.2, 1, 7).tolist()
 
 
 class Labeller:
+    """Places labels one by one in a frame, in pixels. The text and leaders gather in `items`."""
+
     def __init__(self, width: float, height: float, size: float = 10.5) -> None:
         self.width, self.height, self.size = width, height, size
         self.items: list[Item] = []
-        self._taken: list[Rectangle] = []
-        self._ink = np.zeros((0, 2))
-        self._rivals: list[list[float]] = []
-        self._written: list[Rectangle] = []
+        self._taken: list[Rectangle] = []  # no label may cover these
+        self._ink = np.zeros((0, 2))  # see `prefer_clear_of`
+        self._rivals: list[list[float]] = []  # see `prefer_far_from`
+        self._written: list[Rectangle] = []  # labels, which leaders should not cross
 
     def block(
         self, x: float, y: float, half_width: float, half_height: float | None = None
     ) -> None:
+        """Keep labels off a box about (x, y), which is square unless given a height."""
         x, y, half_width = float(x), float(y), float(half_width)  # numpy's are slow to compare
         half_height = half_width if half_height is None else float(half_height)
         self._taken.append((x - half_width, y - half_height, x + half_width, y + half_height))
 
     def prefer_clear_of(self, points: NDArray[np.float64]) -> None:
-        """Marks that a label may cover, though it would rather not."""
+        """Note marks that a label may cover, though it would rather not."""
         self._ink = np.concatenate([self._ink, points])
 
     def prefer_far_from(self, points: NDArray[np.float64]) -> None:
-        """Points that a label beside them would seem to name."""
+        """Note points that a label beside them would seem to name."""
         self._rivals += points.tolist()
 
     def _cost(self, x: float, y: float, cx: float, cy: float, half: tuple[float, float]) -> float:
@@ -56,7 +59,8 @@ class Labeller:
         )
         return float(covered + 8 * misleading + 12 * is_crossing)
 
-    def _is_free(self, left: float, top: float, right: float, bottom: float) -> bool:
+    def is_free(self, left: float, top: float, right: float, bottom: float) -> bool:
+        """Whether a box is in the frame, and covers no label and nothing that is blocked."""
         return (
             left >= 0 and top >= 0 and right <= self.width and bottom <= self.height
         ) and not any(
@@ -65,7 +69,7 @@ class Labeller:
 
     def is_clear(self, left: float, top: float, right: float, bottom: float) -> bool:
         """Whether a box is in the frame, and covers no label and no mark."""
-        if not self._is_free(left, top, right, bottom):
+        if not self.is_free(left, top, right, bottom):
             return False
         x, y = self._ink.T
         return not ((x > left) & (x < right) & (y > top) & (y < bottom)).any()
@@ -82,7 +86,7 @@ class Labeller:
     def place_within(
         self, x: float, y: float, radius: float, text: str, colour: str, halo: bool, bold: bool
     ) -> bool:
-        """Inside a circle, in smaller letters or on two lines if need be."""
+        """Write inside a circle, smaller or on two lines if need be. False if it will not fit."""
         words = text.split()
         folds = [[" ".join(words[:at]), " ".join(words[at:])] for at in range(1, len(words))]
         for size in (self.size, self.size - 1, 8.5):
@@ -92,7 +96,7 @@ class Labeller:
                 edges = (x - half_width, y - half_height, x + half_width, y + half_height)
                 reach = math.hypot(half_width, half_height - 0.3 * size)
                 overhang = 3 if radius >= 15 else -1  # letters would hide a small circle
-                if reach <= radius + overhang and self._is_free(*edges):
+                if reach <= radius + overhang and self.is_free(*edges):
                     self._taken.append(edges)
                     self._written.append(edges)
                     for at, part in enumerate(lines):
@@ -117,9 +121,13 @@ class Labeller:
         halo: bool = True,
         leader: bool = False,
     ) -> bool:
-        """On the point if there is `room` round it; else beside it, with a leader if far."""
+        """Write on the point if there is `room` round it; else beside it, with a leader if far.
+
+        Returns False if no place is free.
+        """
         x, y, gap = float(x), float(y), float(gap)
         lines, half_width, half_height = self._measure(text, room, bold)
+        # Each spot is a centre, how much further out it is than `gap`, and a cost to start from.
         spots = [(x, y, 0.0, -99.0)] if room > 0 else []
         for distance in (gap + 6, gap + 15, gap + 28) if leader else (gap, gap + 9, gap + 20):
             for dx, dy in _DIRECTIONS:
@@ -130,7 +138,7 @@ class Labeller:
         for cx, cy, far, cost in spots:
             if cost >= least:  # the spots come cheapest first, and weighing one is slow
                 break
-            if self._is_free(cx - half_width, cy - half_height, cx + half_width, cy + half_height):
+            if self.is_free(cx - half_width, cy - half_height, cx + half_width, cy + half_height):
                 cost += self._cost(x, y, cx, cy, (half_width, half_height))
                 if cost < least:
                     best, least = (cx, cy, far), cost
@@ -148,22 +156,13 @@ class Labeller:
                 Shape(line((x, y), end), None, WHITE, 1.8, 0.6),
                 Shape(line((x, y), end), None, INK, 0.6),
             ]
-            self.items += [Shape(circle(x, y, 1.5), INK, WHITE, 0.5)] if leader else []
+            if leader:
+                self.items.append(Shape(circle(x, y, 1.5), INK, WHITE, 0.5))
+        fits = is_on_point and math.hypot(half_width, half_height) < 1.15 * room
+        ink, needs_halo = colour if is_on_point else INK, halo or not fits
         for at, part in enumerate(lines):
             middle = cy + (at - (len(lines) - 1) / 2) * self.size * 1.12
-            fits = is_on_point and not halo and math.hypot(half_width, half_height) < 1.15 * room
-            self.items.append(
-                Text(
-                    cx,
-                    middle,
-                    part,
-                    self.size,
-                    "centre",
-                    colour if is_on_point else INK,
-                    bold,
-                    not fits,
-                )
-            )
+            self.items.append(Text(cx, middle, part, self.size, "centre", ink, bold, needs_halo))
         return True
 
 

@@ -60,7 +60,7 @@ def _name_areas(
         if not dotted[at] and (is_within or not view.is_inset):
             spots[at] = (x, y, room * view.scale)
         else:
-            spots[at] = (*view.points[at], 0.0)
+            spots[at] = (view.points[at, 0], view.points[at, 1], 0.0)
     overhang = {at: labels.overhang(names[at], spots[at][2]) for at in ranked}
     notable = ranked if len(names) <= 35 else ranked[:12]
     inside = [at for at in ranked if overhang[at] < (2.3 if at in notable else 1.9)]

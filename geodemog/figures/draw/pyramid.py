@@ -70,7 +70,7 @@ def pyramid(
         for at, (own, table) in enumerate(zip(groups, lengths, strict=True)):
             edges = list(pairwise(own.closed_edges))
             steps = list(zip(map(x, table[sex]), edges, strict=True))
-            if at:
+            if at > 0:  # the second table is the outline
                 items.append(
                     Shape(
                         line(*((end, y(age)) for end, ages in steps for age in ages)),

@@ -110,7 +110,7 @@ def bars(
     """Bars from zero, each with its value at its end and any margin as a line. A NaN is a blank."""
     reach = np.nan_to_num(np.asarray(margins, float))
     lows, highs = np.subtract(values, reach), np.add(values, reach)
-    if not np.nanmin(values) < 0:
+    if not np.nanmin(values) < 0:  # then a margin stops at zero too
         lows = np.maximum(lows, 0)
     low, high = min(np.nanmin(lows), 0), max(np.nanmax(highs), 0)
     texts = ["" if np.isnan(value) else label(value) for value in values]
@@ -167,7 +167,8 @@ def paired_bars(
     key = [
         legends.swatch(Paint(colour), label) for colour, label in zip(_PAIR, series, strict=True)
     ]
-    key += [legends.dot(INK, marks[0], 2.6, hollow=True)] if marks else []
+    if marks:
+        key.append(legends.dot(INK, marks[0], 2.6, hollow=True))
     return legends.keys(key, width, say).below(rows.panel(), 4)
 
 
@@ -248,7 +249,8 @@ def heat_map(
         paints.append(Paint(LAND) if row == column else classes.paint(values[row, column]))
     hints = [
         say("figure.flow_hint", origin=origin, destination=destination, flow=say.number(value, 2))
-        * (origin != destination)
+        if origin != destination
+        else ""
         for (origin, destination), value in zip(
             product(full_names, repeat=2), values.ravel(), strict=True
         )

@@ -48,6 +48,7 @@ def surroundings(canvas: Canvas, window: Box, scale: float) -> Surroundings:
 def _surroundings(
     context: Context, moved: tuple[Box, ...], window: Box, scale: float
 ) -> Surroundings:
+    """Cut the context to a window, leaving blank the frames of territories that were `moved`."""
     left, top, width, height = window
     frame = shapely.box(left, top, left + width, top + height)
     boxes = [shapely.box(x, y, x + w, y + h) & frame for x, y, w, h in moved]
@@ -136,7 +137,7 @@ def _middles_of(land: shapely.Geometry) -> tuple[Floats, shapely.Geometry]:
 
 
 def _folded(name: str, size: float) -> list[str]:
-    """On lines as short as its longest word allows."""
+    """Break a name into lines as short as its longest word allows."""
     return wrap(name, max(text_width(word, size) for word in name.split()) + 1, size)
 
 
@@ -148,7 +149,7 @@ def star(x: float, y: float, radius: float = 4.4) -> Shape:
 
 
 def north_arrow(canvas: Canvas, at: np.ndarray, x: float, y: float, say: Language) -> list[Item]:
-    """At pixel (x, y), which is `at` in map units: north leans away from a map's middle."""
+    """An arrow at pixel (x, y), which is `at` in map units. North leans away from the middle."""
     way = canvas.north_at(at)
     side, here = np.array([-way[1], way[0]]), np.array([x, y])
     corners = [

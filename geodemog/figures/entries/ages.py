@@ -29,15 +29,14 @@ _TERM_COLOURS = {
 
 def age_lines(curves: Mapping[str, pd.Series], units: str, say: Language, width: float) -> Panel:
     """A line for each sex, through values indexed by age in years."""
-    ages, values = (
-        np.concatenate([part(c) for c in curves.values()]) for part in (pd.Series.keys, np.asarray)
-    )
+    ages = np.concatenate([curve.index for curve in curves.values()])
+    values = np.concatenate(list(curves.values()))
     chart = Chart(age_axis(ages, say), linear_axis(values, say, units), width, say, height=210)
     keys = []
     for sex, curve in curves.items():
         chart.line(curve.index, curve, SEX_COLOURS[sex], dashed=sex == "female")
         keys.append(legends.stroke(SEX_COLOURS[sex], say(f"sex.{sex}"), dashed=sex == "female"))
-    return legends.keys(keys * (len(keys) > 1), width, say).below(chart.panel(), 4)
+    return legends.keys(keys if len(keys) > 1 else [], width, say).below(chart.panel(), 4)
 
 
 def by_midpoint(values: pd.Series) -> pd.Series:
@@ -87,9 +86,10 @@ def profile(study: Selection, say: Language, *, region: str | None = None) -> Dr
 def _schedule_panel(
     terms: pd.DataFrame, points: pd.Series, units: str, say: Language, width: float
 ) -> Panel:
+    """A model schedule, each of its terms as a dashed line, and the observed `points`."""
     y = linear_axis([*terms["total"], *points], say, units)
     chart = Chart(age_axis(terms.index, say), y, width, say, height=230)
-    keys = [legends.dot(INK, say("figure.in_data"), 2.6)] * bool(points.index.notna().any())
+    keys = [legends.dot(INK, say("figure.in_data"), 2.6)] if points.index.notna().any() else []
     keys.append(legends.stroke(BLUE, say("figure.age.curve")))
     for name, values in terms.drop(columns="total").items():
         if values.max() > 0:

@@ -35,11 +35,11 @@ def category_map(
     width: float,
     view: str | None,
 ) -> Panel:
-    """`first` are the regions that most deserve a label."""
+    """A map with a paint and a key for each category. The regions in `first` are named first."""
     codes = study.regions.index
     paints = [styles[c][0] if c in styles else MISSING for c in categories.reindex(codes).tolist()]
     keys = [legends.swatch(paint, label) for paint, label in styles.values() if paint in paints]
-    keys += [legends.swatch(MISSING, say("figure.no_data"))] * (MISSING in paints)
+    keys += legends.no_data_key(paints, say)
     order = list(dict.fromkeys([*codes.get_indexer(first).tolist(), *range(len(codes))]))
     names = [say.region(code) for code in codes.tolist()]
     labels = dict(styles.values())
@@ -132,7 +132,7 @@ def typology(
         ),
         lambda width: category_map(study, say, types, styles, first, width, view),
         captions.source(
-            study, say, "flows", *["population"] * is_of_rates, *map_view(study, view).roles
+            study, say, "flows", "population" if is_of_rates else "", *map_view(study, view).roles
         ),
         captions.map_note(study, say, map_view(study, view).note(say)),
     )

@@ -46,8 +46,8 @@ def groups(
         say("exchange.map"),
         captions.subtitle(say("indicator.net_migration.units"), study, say),
         lambda width: category_map(study, say, grouping.members, styles, first, width, view),
-        captions.source(study, say, "flows", *["attributes"] * grouping.is_own, *shown.roles),
-        captions.map_note(study, say, say("exchange.found") * is_found, shown.note(say)),
+        captions.source(study, say, "flows", "attributes" if grouping.is_own else "", *shown.roles),
+        captions.map_note(study, say, say("exchange.found") if is_found else "", shown.note(say)),
     )
 
 
@@ -68,7 +68,7 @@ def exchange(
     margins = rows.reindex(columns=["net_flow" + SUFFIX]).iloc[:, 0]
     colours = list(np.where(rows["net_flow"] <= margins, RULE, BLUE))
     ours = "" if grouping.is_own else grouping.name
-    notes = [say("exchange.note"), say("exchange.found") * (ours == COMMUNITIES)]
+    notes = [say("exchange.note"), say("exchange.found") if ours == COMMUNITIES else ""]
     if margins.notna().any():
         notes += [say("sampling.lines"), captions.margin_note(study, say)]
 
@@ -80,8 +80,8 @@ def exchange(
         say("exchange.of_regions" if ours == REGIONS else "exchange.of_groups"),
         captions.subtitle(say("indicator.net_migration.units"), study, say),
         body,
-        captions.source(study, say, "flows", *["attributes"] * grouping.is_own),
-        " ".join(filter(None, notes)),
+        captions.source(study, say, "flows", "attributes" if grouping.is_own else ""),
+        captions.sentences(*notes),
     )
 
 
@@ -99,7 +99,7 @@ def ladder(study: Selection, say: Language, *, indicator: str | None = None) -> 
     units = captions.indicator_units(chosen, say) if is_worded else ""
     return Drawing(
         say("ladder.title", name=title),
-        captions.subtitle(units and say("ladder.units", scale=units), study, say),
+        captions.subtitle(say("ladder.units", scale=units) if units else "", study, say),
         lambda width: bars(
             names, values, colours, lambda v: say.number(v, 0, signed=True), width, say
         ),

@@ -34,6 +34,7 @@ _MOST_ENDS = 150  # with more regions, a map of the country joins their province
 
 
 def migrants(study: Selection) -> float:
+    """The number of migrants. Figures call this first, to refuse a study in which nobody moved."""
     if not study.pairs.total > 0:
         raise UnavailableError(said("need_one_migrant"))
     return study.migrants
@@ -47,6 +48,7 @@ def flows_of(flows: SparseFlows, code: str, most: int) -> pd.DataFrame:
 
 
 def _ends(study: Selection, *, may_group: bool) -> Ends:
+    """What the arrows join: provinces if that is allowed and they are known, else the regions."""
     if may_group and study.flows.hub is None and (provinces := provinces_of(study)):
         ends = study.once("provinces as ends", lambda: provinces_as_ends(study, provinces))
         if ends.flows.total > 0:
@@ -73,7 +75,7 @@ def _net_notes(say: Language, nets: NetFlows) -> list[str]:
 def _near_ones(
     study: Selection, say: Language, pairs: pd.DataFrame
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Without a few far flows that would shrink the others to a blot. The largest always stays."""
+    """Leave out, with a note, far flows that would shrink the rest to a blot; never the largest."""
     if pairs.empty:
         return pairs, []
     points = study.points.loc[np.unique(pairs[["origin", "destination"]])]
@@ -81,6 +83,7 @@ def _near_ones(
     km = np.array([distances.at[origin, to] for origin, to, _ in pairs.to_numpy()])
     order = np.argsort(km)
     shares = pairs["flow"].to_numpy()[order].cumsum() / pairs["flow"].sum()
+    # Twice the distance within which four fifths of these migrants moved.
     reach = round_number(2 * max(km[order][np.argmax(shares >= 0.8)], km[0], 1))
     if km.max() < 2 * reach:
         return pairs, []
@@ -207,7 +210,7 @@ def streams(
     migrants(study)
     # Effectiveness is unknown if either way is, or if nobody moved. A margin of error may be blank.
     pairs = table(study, "streams", region=region).dropna(subset="effectiveness")
-    if not region:
+    if not region:  # each pair once, in the direction of its larger flow
         is_first = (pairs["net_flow"] == 0) & (pairs["origin"] < pairs["destination"])
         pairs = pairs[(pairs["net_flow"] > 0) | is_first]
     pairs = pairs.nlargest(at_least_one(top), "gross_flow")

@@ -62,7 +62,7 @@ def forecast_shares(
         _subtitle(study, say, method),
         _bars(study, say, shares, codes.to_series().map(say.region)),
         captions.source(study, say, "flows", "population"),
-        say("figure.heat_map.busiest", count=len(codes)) * (len(codes) < len(arrivals)),
+        captions.busiest_note(say, len(codes), len(arrivals)),
     )
 
 

@@ -48,7 +48,11 @@ def forecast(
         legends.dot(BLUE, say.period(period)),
         legends.dot(INK, say.period(study.period), hollow=True),
     ]
-    keys += [legends.swatch(Paint(PALE_BLUE), say("figure.forecast.interval"))] * has_intervals
+    notes = [captions.extremes_note(say, len(found), is_cut)]
+    if has_intervals:
+        keys.append(legends.swatch(Paint(PALE_BLUE), say("figure.forecast.interval")))
+    else:
+        notes.append(say("note.no_intervals"))
 
     def body(width: float) -> Panel:
         rows = Rows(
@@ -62,15 +66,12 @@ def forecast(
                 rows.items.append(Shape(circle(rows.x(last), rows.y(at), 4), None, INK, 0.8))
         return legends.keys(keys, width, say).below(rows.panel(), 4)
 
-    notes = [say("figure.extremes", count=len(found))] * is_cut + [say("note.no_intervals")] * (
-        not has_intervals
-    )
     return Drawing(
         say("figure.forecast.title", period=period),
         _subtitle(study, say, say("indicator.population.units"), say(f"forecast.{method}")),
         body,
         captions.source(study, say, "flows", "population"),
-        " ".join(notes),
+        captions.sentences(*notes),
     )
 
 

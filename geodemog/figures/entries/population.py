@@ -55,7 +55,7 @@ def pyramid(
             pyramid_shares(study, study.year, WHOLE),
             [say.region(code), say("figure.country")],
         )
-    elif base is not None or study.years.index(study.year):
+    elif base is not None or study.year != study.years[0]:
         first = last_two_years(study, base)[0]
         if base is not None or len(study.inputs.counts["population"].by_age(first, "male")):
             outline, labels = pyramid_shares(study, first, code), [*labels, say.period(first)]
@@ -66,7 +66,7 @@ def pyramid(
     return Drawing(
         captions.titled(study, say, "figure.pyramid.title", None if code == WHOLE else code),
         say.joined([say("figure.pyramid.units"), say.period(study.year)]),
-        lambda width: legends.keys(keys * (outline is not None), width, say).below(
+        lambda width: legends.keys([] if outline is None else keys, width, say).below(
             draw_pyramid(shares, outline, width, say), 4
         ),
         captions.source(study, say, "population"),
@@ -75,6 +75,7 @@ def pyramid(
 
 
 def _between(study: Selection, say: Language, base: Base, method: str, *parts: str) -> str:
+    """A subtitle: the parts, the two dates that an indirect method compares, and the sex."""
     dates = (
         [study.earlier(base).period, study.period]
         if method == "birthplace"
@@ -125,7 +126,7 @@ def indirect_methods(
     if not others:
         raise UnavailableError(said("need_second_method"))
     shown, is_cut = extremes(rates[main], at_least_one(top))
-    cut = [say("figure.extremes", count=rates[main].count())] * is_cut
+    cut_note = captions.extremes_note(say, rates[main].count(), is_cut)
     rates = rates.reindex(shown.index)
     marks = list(
         zip(
@@ -160,7 +161,7 @@ def indirect_methods(
         _between(study, say, base, main, say("indicator.indirect_rate.units")),
         body,
         captions.source(study, say, *_INPUTS),
-        " ".join([say("figure.indirect.range"), *cut]),
+        captions.sentences(say("figure.indirect.range"), cut_note),
     )
 
 
@@ -178,9 +179,11 @@ def indirect_by_age(
     found = table(
         study, "indirect_by_age", method=method, base=base, rate_base="second", region=region
     )
+    # Prefer the average of the forward and the reverse estimate to either alone.
     name = min(found["method"], key=lambda name: (not name.endswith("average"), name))
     found = found[found["method"] == name].set_index(["code", "age"])
     net, people = (found[column].pipe(widened, "age") for column in ("net_migration", "after"))
+    # Five-year groups, with one open group from 70.
     edges = [
         edge
         for edge in AgeGroups.of(net.columns).edges
@@ -190,7 +193,7 @@ def indirect_by_age(
     ages = list(map(say.period, net.columns))
     overall = net.sum(axis=1) / people.sum(axis=1)
     order, is_cut = extremes(overall, at_least_one(top))
-    cut = [say("figure.extremes", count=overall.count())] * is_cut
+    cut_note = captions.extremes_note(say, overall.count(), is_cut)
     rates = (1000 * net / people.where(people > 0)).reindex(order.index).to_numpy()
     scheme = classify(rates, diverging=True)
 
@@ -218,7 +221,7 @@ def indirect_by_age(
         _between(study, say, base, name, units),
         body,
         captions.source(study, say, *_INPUTS),
-        " ".join([say("figure.indirect.by_age_note", method=f"indirect.{name}"), *cut]),
+        captions.sentences(say("figure.indirect.by_age_note", method=f"indirect.{name}"), cut_note),
     )
 
 
@@ -245,7 +248,7 @@ def growth_components(study: Selection, say: Language, *, top: int = 30) -> Draw
         captions.source(
             study, say, "attributes" if len(given_components(study).columns) else "population"
         ),
-        say("figure.extremes", count=found["growth"].count()) * is_cut,
+        captions.extremes_note(say, found["growth"].count(), is_cut),
     )
 
 
@@ -253,6 +256,7 @@ def growth_components(study: Selection, say: Language, *, top: int = 30) -> Draw
 def durations(study: Selection, say: Language, *, top: int = 36) -> Drawing:
     """Migrants by how long they have lived in their region."""
     every = table(study, "durations").set_index("code")
+    # The row of the whole country does not count towards `top`.
     found = every.nlargest(at_least_one(top) + (WHOLE in every.index), "migrants")
     series = {say.period(label): shares for label, shares in found.iloc[:, 2:].items()}
     period = nearest_period(study.inputs.counts["durations"], study.period)
@@ -265,5 +269,5 @@ def durations(study: Selection, say: Language, *, top: int = 36) -> Drawing:
             list(map(say.region, found.index)), series, width, say, ordered=True
         ),
         captions.source(study, say, "durations"),
-        say("figure.heat_map.busiest", count=top) * (len(found) < len(every)),
+        say("figure.heat_map.busiest", count=top) if len(found) < len(every) else "",
     )

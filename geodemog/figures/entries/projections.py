@@ -43,7 +43,7 @@ _COMPONENT_COLOURS = (BLUE, RULE, "#f0a860", "#44aa99", "#882255", "#ddaa33")
 def _subtitle(
     study: Selection, say: Language, projection: Projection, scenario: str | None, *parts: str
 ) -> str:
-    title = scenario and every_scenario(study)[find_any_scenario(study, scenario)]
+    title = every_scenario(study)[find_any_scenario(study, scenario)] if scenario else None
     return say.joined(
         [
             *parts,
@@ -63,7 +63,7 @@ def _source(study: Selection, say: Language, projection: Projection, *more: str)
 def _note(study: Selection, say: Language, projection: Projection, code: str, *more: str) -> str:
     left_out = left_out_of(study, projection) if code == WHOLE else []
     without = say("future.without", regions=left_out) if left_out else ""
-    return " ".join(filter(None, [say("future.no_prediction"), without, *more]))
+    return captions.sentences(say("future.no_prediction"), without, *more)
 
 
 def _ages_in_words(totals: Totals, say: Language) -> str:
@@ -92,8 +92,9 @@ def projection_fan(
     projection = projection_of(study, year=year, method=method, scenario=scenario)
     totals, code = totals_of(study, projection, band), place_in(study, projection, region)
     ahead = pd.DataFrame({x: getattr(totals, x)[code] for x in ("people", "lower", "upper")})
-    past, unshown = past_counts(study, totals, code), []
+    past = past_counts(study, totals, code)
     others: dict[str, pd.Series] = {}
+    unshown = []
     # One scenario is set against the baseline, and the baseline against every scenario.
     titles = {name: say.own_text(title) for name, title in every_scenario(study).items()}
     for name in [None] if scenario else list(titles):
@@ -113,7 +114,8 @@ def projection_fan(
     notes = [
         say("future.band_from_here" if has_own_errors(projection) else "future.band_from_elsewhere")
     ]
-    notes += [say("future.unshown", names=unshown)] * bool(unshown)
+    if unshown:
+        notes.append(say("future.unshown", names=unshown))
     return Drawing(
         captions.titled(study, say, f"future.fan.{totals.band}", None if code == WHOLE else code),
         _subtitle(study, say, projection, scenario, _ages(study, say, totals)),
@@ -121,6 +123,14 @@ def projection_fan(
         _source(study, say, projection),
         _note(study, say, projection, code, *notes),
     )
+
+
+def _unit_for(people: float) -> tuple[str, float]:
+    if people >= 1e6:
+        return "millions", 1e6
+    if people >= 1e3:
+        return "thousands", 1e3
+    return "people", 1
 
 
 @FIGURES.add("projection_pyramids", "ages")
@@ -149,8 +159,7 @@ def projection_pyramids(
         for cells in people
     )
     largest = max(then.max(axis=None), later.max(axis=None))
-    unit = "millions" if largest >= 1e6 else "thousands" if largest >= 1e3 else "people"
-    scale = {"millions": 1e6, "thousands": 1e3, "people": 1}[unit]
+    unit, scale = _unit_for(largest)
     keys = [
         legends.swatch(Paint(FILLS["male"]), say("future.projected_in", year=projection.years[-1])),
         legends.stroke(INK, say("future.counted_in", year=projection.years[0]), width=1.1),
@@ -218,7 +227,7 @@ def projection_components(
     parts = pd.DataFrame({name: x.sum(axis=0) for name, x in projection.components.items()}, codes)
     if "deaths" in parts:
         parts["deaths"] = -parts["deaths"]
-    parts = parts.loc[:, parts.abs().max() >= 0.5]
+    parts = parts.loc[:, parts.abs().max() >= 0.5]  # no key for a part that rounds to nobody
     # When only the extremes fit, hamlets would be all of them.
     least = least_sizeable(first) if len(codes) > at_least_one(top) else 0
     base = first[(first >= least) & (first > 0)]
@@ -244,8 +253,9 @@ def projection_components(
             rows.items.append(Shape(dot, INK, WHITE, 0.8))
         return legends.keys(keys, width, say).below(rows.panel(), 4)
 
-    notes = [say("figure.extremes", count=len(base))] * is_cut
-    notes += [say("future.not_tiny", least=least)] * bool((first < least).any())
+    notes = [captions.extremes_note(say, len(base), is_cut)]
+    if (first < least).any():
+        notes.append(say("future.not_tiny", least=least))
     units = say("future.components_units", year=projection.years[0])
     return Drawing(
         say("future.components"),

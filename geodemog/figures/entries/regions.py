@@ -54,15 +54,16 @@ def classes_of(
 
 
 def decimals_for(values: pd.Series) -> int:
+    """The decimals to write a set of values with: none for whole numbers, and four at most."""
     typical = float(values.abs().quantile(0.75)) if values.notna().any() else 0
-    return (
-        0
-        if (values.dropna() % 1 == 0).all() or not np.isfinite(typical)
-        else min(4, fitting_decimals(typical * (3 if typical < 10 else 0.9)))
-    )
+    if (values.dropna() % 1 == 0).all() or not np.isfinite(typical):
+        return 0
+    return min(4, fitting_decimals(typical * (3 if typical < 10 else 0.9)))
 
 
 def notable_first(values: pd.Series, diverging: bool) -> list[int]:
+    """Positions, the most extreme first: furthest from zero if `diverging`, else by rank."""
+    # The 0.1 puts the highest before the lowest.
     size = values.abs() if diverging else (values.rank() - values.rank().mean() + 0.1).abs()
     order: list[int] = np.argsort(-size.fillna(-1).to_numpy(), kind="stable").tolist()
     return order if len(values) <= 60 else order[: values.count()]  # few get a label, so no blanks
@@ -88,6 +89,7 @@ def _shaded(
     doubt: Paint = UNCLEAR,
     view: str | None = None,
 ) -> Panel:
+    """A choropleth under its legend. Regions whose sign is uncertain take the paint `doubt`."""
     paints = list(map(scheme.paint, values.tolist()))
     names = list(map(say.region, values.index.tolist()))
     if indicator:
@@ -118,7 +120,7 @@ def _shaded(
         shown=map_view(study, view),
     )
     legend = legends.class_legend(scheme, width, say, missing=MISSING in paints)
-    keys = [legends.swatch(doubt, say("sampling.unclear"))] * (doubt in paints)
+    keys = legends.swatch_if_used(doubt, say("sampling.unclear"), paints)
     return legend.below(legends.keys(keys, width, say)).below(picture, 6)
 
 
@@ -135,8 +137,9 @@ def choropleth(
 ) -> Drawing:
     """A map of an indicator or a column of your own. Counts are circles, unless given classes."""
     texts = study.inputs.attributes.select_dtypes(exclude="number")
-    for column in [column for column in texts if indicator and fold(column) == fold(indicator)]:
-        return own_categories(study, say, texts[column], view)
+    for column in texts:
+        if indicator and fold(column) == fold(indicator):
+            return own_categories(study, say, texts[column], view)
     chosen = find_indicator(study, indicator)
     values, canvas = values_of(chosen, study), captions.canvas_of(study)
     names = [say.region(code) for code in values.index.tolist()]
@@ -156,10 +159,10 @@ def choropleth(
         loss, gain = sign_colours(palette)
         colours = list(np.select([unclear, values < 0], [RULE, loss], gain))
         signs = [legends.dot(gain, say("figure.gain")), legends.dot(loss, say("figure.loss"))]
-        signs += [legends.dot(RULE, say("sampling.unclear"))] * bool(unclear.any())
-        return maps.circle_map(
-            canvas, values.to_numpy(), colours, names, width, say, signs * chosen.diverging
-        )
+        if unclear.any():
+            signs.append(legends.dot(RULE, say("sampling.unclear")))
+        keys = signs if chosen.diverging else []
+        return maps.circle_map(canvas, values.to_numpy(), colours, names, width, say, keys)
 
     is_partial = chosen.name == "density" and (values.isna() & study.population.notna()).any()
     return Drawing(
@@ -183,7 +186,7 @@ def choropleth(
 
 
 def extremes(values: pd.Series, top: int) -> tuple[pd.Series, bool]:
-    """Highest first; of a long list only both ends, with a blank between."""
+    """The values, highest first, and whether they were cut to both ends with a blank between."""
     ranked = values.dropna().sort_values(ascending=False, kind="stable")
     if len(ranked) <= top:
         return ranked, False
@@ -207,7 +210,7 @@ def shaded_or_ranked(
         lambda width: bars(
             list(map(say.region, shown.index)), list(shown), colours, label, width, say
         ),
-        say("figure.extremes", count=int(values.count())) * is_cut,
+        captions.extremes_note(say, values.count(), is_cut),
     )
 
 
@@ -223,16 +226,16 @@ def ranking(
     """The regions in order of an indicator, as bars."""
     chosen = find_indicator(study, indicator)
     values = values_of(chosen, study)
-    shown, is_cut = extremes(
-        values, at_least_one(top) if top is not None else 36 if values.count() <= 36 else 24
-    )
+    if top is None:
+        top = 36 if values.count() <= 36 else 24
+    shown, is_cut = extremes(values, at_least_one(top))
     focus = study.inputs.find_region(region) if region else None
     margins = margins_for(chosen, study).reindex(shown.index)
     unclear = unclear_in(chosen, study).reindex(shown.index, fill_value=False)
     colours = list(np.select([shown.index == focus, unclear, shown < 0], [INK, RULE, ORANGE], BLUE))
-    notes = [say("figure.extremes", count=int(values.count()))] * is_cut
+    notes = [captions.extremes_note(say, values.count(), is_cut)]
     if margins.notna().any():
-        notes += [say("sampling.lines"), say("sampling.grey") * bool(unclear.any())]
+        notes += [say("sampling.lines"), say("sampling.grey") if unclear.any() else ""]
         notes.append(captions.margin_note(study, say))
     decimals = 0 if chosen.is_count else decimals_for(values)
 
@@ -246,5 +249,5 @@ def ranking(
             [say.region(c) for c in shown.index], list(shown), colours, label, width, say, margins
         ),
         captions.source(study, say, *captions.indicator_roles(chosen)),
-        " ".join(filter(None, notes)),
+        captions.sentences(*notes),
     )

@@ -40,7 +40,7 @@ def interaction(
     # Most ties are weak, so these are pale and leave the eye to the strong ones.
     weak = [Paint(colour, "dots") for colour in loss_ramp(palette, [0.3, 0.14, 0.0])]
     scheme = Classes(_RATIOS, (*weak, *map(Paint, ramp(palette, [0.18, 0.5, 0.85]))))
-    has_missing = bool(np.isnan(values).sum() > len(codes))
+    has_missing = bool(np.isnan(values).sum() > len(codes))  # more than the diagonal
 
     def body(width: float) -> Panel:
         legend = legends.class_legend(scheme, width, say, missing=has_missing, label=say.exact)
@@ -99,9 +99,10 @@ def _components_drawing(
 
 
 def _busiest(study: Selection, say: Language, top: int) -> tuple[pd.Index, str]:
+    """The regions with the most moves in and out, and a note if others are left out."""
     gross = study.busiest
     codes = gross.nlargest(max(2, at_least_one(top))).index
-    return codes, say("figure.heat_map.busiest", count=len(codes)) * (len(codes) < len(gross))
+    return codes, captions.busiest_note(say, len(codes), len(gross))
 
 
 @FIGURES.add("attribute_components", "flows", "attributes")

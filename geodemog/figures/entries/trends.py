@@ -48,6 +48,7 @@ def trends(study: Selection, say: Language, *, region: str | None = None) -> Dra
     system = table(study, "trends")
     dates, x = period_axis(study.periods, say)
     lengths = pd.factorize(system.get("years", system["region_set"]))[0]
+    # One number for each combination, so that a line breaks where either of the two changes.
     runs = unbroken_runs(dates, system["region_set"] * (len(system) + 1) + lengths)
     count = "moves_per_year" if "moves_per_year" in system and lengths.any() else "migrants"
 
@@ -60,7 +61,7 @@ def trends(study: Selection, say: Language, *, region: str | None = None) -> Dra
             say,
             height=130,
         )
-        is_comparable = index == "moves_per_year"
+        is_comparable = index == "moves_per_year"  # whatever the periods' lengths
         for run in unbroken_runs(dates, system["region_set"]) if is_comparable else runs:
             chart.line(dates[run], values[run])
         return chart.panel()
@@ -80,7 +81,7 @@ def trends(study: Selection, say: Language, *, region: str | None = None) -> Dra
     panels = [partial(panel, index) for index in (count, *_SHOWN) if index in system]
     if not panels and not region:
         raise UnavailableError(said("totals_need_both"))
-    panels = panels[: len(panels) // 2 * 2 or 1]
+    panels = panels[: len(panels) // 2 * 2 or 1]  # whole rows of two
     title, body = say("table.trends"), lambda width: legends.side_by_side(panels, width, say)
     if region:
         own = table(study, "region_trends", region=region)
@@ -89,8 +90,8 @@ def trends(study: Selection, say: Language, *, region: str | None = None) -> Dra
         title,
         captions.when(study, say, "periods"),
         body,
-        captions.source(study, say, "flows", *["population"] * (not region)),
-        say("figure.trends.breaks") * (len(runs) > 1),
+        captions.source(study, say, "flows", "" if region else "population"),
+        say("figure.trends.breaks") if len(runs) > 1 else "",
     )
 
 
@@ -129,7 +130,7 @@ def _drawn_periods(study: Selection) -> list[str]:
 
 
 def _over(periods: Sequence[str], study: Selection, say: Language) -> str:
-    """The dates drawn, in place of all the study's."""
+    """The usual subtitle, but with the span of `periods` in place of that of the whole study."""
     return captions.when(study, say, "periods").replace(say.span(study.periods), say.span(periods))
 
 
@@ -139,13 +140,13 @@ def long_run(study: Selection, say: Language) -> Drawing:
     rows = table(study, "long_run").set_index("period").loc[_drawn_periods(study)]
     if rows["migrants"].count() < 2:
         raise UnavailableError(said("totals_need_both"))
-    shown = ["migrants", *["intensity"] * bool(rows["intensity"].count() > 1)]
+    shown = ["migrants", "intensity"] if rows["intensity"].count() > 1 else ["migrants"]
     panels = [partial(_lines, {"": rows[name]}, say(f"index.{name}"), say) for name in shown]
     return Drawing(
         say("figure.long_run.title"),
         _over(list(rows.index), study, say),
         lambda width: legends.side_by_side(panels, width, say),
-        captions.source(study, say, "flows", *["population"] * (len(shown) > 1)),
+        captions.source(study, say, "flows", "population" if "intensity" in shown else ""),
         _units_note(flow_history(study).units, say),
     )
 
@@ -157,7 +158,8 @@ def net_over_time(study: Selection, say: Language, *, region: str | None = None)
     rows = table(study, "long_run_regions", region=region or history.net.abs().sum().idxmax())
     members = history.units.members(rows["code"].iloc[0])
     rows = rows.set_index("period").loc[periods]
-    net, margin = rows["net_migration"].to_numpy(), np.asarray(rows.get("net_migration_moe", 0))
+    net = rows["net_migration"].to_numpy()
+    margin = np.nan_to_num(np.asarray(rows.get("net_migration_moe", 0)))  # none draws no line
     dates, x = period_axis(periods, say)
     half = 0.4 * np.diff(dates).min()
     x = replace(x, low=min(x.low, dates[0] - 1.3 * half), high=max(x.high, dates[-1] + 1.3 * half))
@@ -179,7 +181,7 @@ def net_over_time(study: Selection, say: Language, *, region: str | None = None)
         _over(periods, study, say),
         body,
         captions.source(study, say, "flows"),
-        say("sampling.lines") * bool(margin.any()),
+        say("sampling.lines") if margin.any() else "",
     )
 
 
@@ -224,7 +226,7 @@ def long_run_change(study: Selection, say: Language) -> Drawing:
             names, list(shown), colours, partial(say.rounded, signed=True), width, say
         ),
         captions.source(study, say, "population"),
-        say("figure.extremes", count=people.shape[1]) * is_cut,
+        captions.extremes_note(say, people.shape[1], is_cut),
     )
 
 
