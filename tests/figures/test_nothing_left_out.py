@@ -58,3 +58,13 @@ def test_two_schedules_given_for_one_sex_are_both_drawn(tmp_path):
         "Old",
         "New",
     ]
+
+
+def test_streams_say_that_a_pair_with_a_suppressed_counterflow_is_left_out():
+    flows = flows_in(2020).astype({"flow": object})
+    flows.loc[[0, 3], "flow"] = [5000, "x"]  # from A to B, and back
+    study = geodemog.load(flows=flows)
+    note = "Pairs whose flow is not fully known both ways (1) are left out."
+    for region in (None, "A", "B"):
+        assert note in words(study.figure("streams", region=region))
+    assert note not in words(study.figure("streams", region="C"))

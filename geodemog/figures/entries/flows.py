@@ -208,9 +208,11 @@ def streams(
 ) -> Drawing:
     """The largest flows beside their counterflows, for the country or for one region."""
     migrants(study)
-    # Effectiveness is unknown if either way is, or if nobody moved. A margin of error may be blank.
-    pairs = table(study, "streams", region=region).dropna(subset="effectiveness")
+    every = table(study, "streams", region=region)
+    pairs = every.dropna(subset=["flow", "counterflow"])  # a margin of error may be blank
+    unknown = len(every) - len(pairs)
     if not region:  # each pair once, in the direction of its larger flow
+        unknown //= 2
         is_first = (pairs["net_flow"] == 0) & (pairs["origin"] < pairs["destination"])
         pairs = pairs[(pairs["net_flow"] > 0) | is_first]
     pairs = pairs.nlargest(at_least_one(top), "gross_flow")
@@ -231,4 +233,5 @@ def streams(
         captions.subtitle(say("figure.migrants"), study, say),
         lambda width: paired_bars(names, series, width, say),
         captions.source(study, say, "flows"),
+        say("flow_map.net_unknown", count=unknown) if unknown else "",
     )
