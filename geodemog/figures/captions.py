@@ -1,10 +1,13 @@
 """The words that every figure shares: period, source and names."""
 
+import unicodedata
+
 from geodemog._labels.ages import ALL
 from geodemog.figures.context import canvas_of as canvas_of
 from geodemog.joining.counting import LIFETIME
 from geodemog.joining.estimated import Mark
 from geodemog.language import Language
+from geodemog.language.direction import RLM
 from geodemog.study.indicators import Indicator
 from geodemog.study.sampling import margins_of
 from geodemog.study.selection import Selection
@@ -50,6 +53,15 @@ def titled(study: Selection, say: Language, title: str, region: str | None) -> s
     """A title, with the region in focus if there is one."""
     code = study.inputs.find_region(region, or_whole=True) if region else None
     return say("figure.of_region", region=code, title=title) if code else say(title)
+
+
+def pair(say: Language, origin: str, destination: str) -> str:
+    """Two regions' names, with an arrow from the origin to the destination."""
+    text = say("figure.pair", origin=origin, destination=destination)
+    if say.rtl and any(unicodedata.bidirectional(char) == "L" for char in say.region(origin)):
+        # Else two Latin names are set from left to right, and the arrow points at the origin.
+        return text.replace("←", f"{RLM}←")
+    return text
 
 
 def subtitle(units: str, study: Selection, say: Language, basis: str = "flows") -> str:

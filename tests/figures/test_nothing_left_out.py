@@ -3,6 +3,7 @@
 import re
 
 import pandas as pd
+import pytest
 
 import geodemog
 
@@ -68,3 +69,11 @@ def test_streams_say_that_a_pair_with_a_suppressed_counterflow_is_left_out():
     for region in (None, "A", "B"):
         assert note in words(study.figure("streams", region=region))
     assert note not in words(study.figure("streams", region="C"))
+
+
+@pytest.mark.parametrize("lang", ["ar", "fa"])
+def test_an_arrow_between_latin_names_points_to_the_destination_right_to_left(lang):
+    figure = geodemog.load(flows=flows_in(2020)).figure("streams", top=1, lang=lang)
+    (label,) = [text for text in words(figure) if "←" in text]
+    # Without a right-to-left mark between them, the names are set as one left-to-right run.
+    assert label == "D \u200f← C"

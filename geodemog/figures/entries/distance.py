@@ -76,9 +76,7 @@ def gravity_fit(
         )
         chart.dots(expected[excess], observed[excess], ORANGE, radius=3.2)
         for at in excess:
-            name = say(
-                "figure.pair", origin=codes[origins[at]], destination=codes[destinations[at]]
-            )
+            name = captions.pair(say, codes[origins[at]], codes[destinations[at]])
             chart.name(expected[at], observed[at], name)
         return chart.panel()
 

@@ -219,7 +219,7 @@ def streams(
     if pairs.empty:
         raise UnavailableError(said("need_both_ways"))
     names = [
-        say.region(origin) if region else say("figure.pair", origin=origin, destination=destination)
+        say.region(origin) if region else captions.pair(say, origin, destination)
         for origin, destination in zip(pairs["origin"], pairs["destination"], strict=True)
     ]
     ways = (
