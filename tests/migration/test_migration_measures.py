@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from geodemog import InputError
-from geodemog.migration import balance, communities, flow_matrix, system_indices
+from geodemog.migration import balance, communities, flow_matrix, lifetime, system_indices
 
 PUBLISHED = Path(__file__).parents[1] / "published"
 
@@ -151,3 +151,8 @@ def test_communities_ignore_the_order_of_regions():
     shuffled = communities(flows.iloc[order, order]).membership
     assert list(shuffled.index) == list(order)
     assert shuffled.to_dict() == communities(flows).membership.to_dict()
+
+
+def test_negative_stayers_are_refused():
+    with pytest.raises(InputError, match="Negative"):
+        lifetime(pd.DataFrame([[60, 20], [15, -8]]))

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geodemog import models
-from geodemog._feedback.errors import UnavailableError
 from geodemog._labels.ages import ALL
 from geodemog.figures import captions
 from geodemog.figures.draw import legends
@@ -17,7 +17,6 @@ from geodemog.figures.entries.catalogue import FIGURES
 from geodemog.figures.scene import BLUE, INK, MUTED, ORANGE, Panel
 from geodemog.language import Language
 from geodemog.population._age_groups import AgeGroups
-from geodemog.study.lacking import SCHEDULES
 from geodemog.study.selection import Selection
 from geodemog.study.tables.ages import AgeProfile, age_profile, age_sexes, schedule_fits
 
@@ -30,15 +29,14 @@ _TERM_COLOURS = {
 
 def age_lines(curves: Mapping[str, pd.Series], units: str, say: Language, width: float) -> Panel:
     """A line for each sex, through values indexed by age in years."""
-    ages, values = (
-        np.concatenate([part(c) for c in curves.values()]) for part in (pd.Series.keys, np.asarray)
-    )
+    ages = np.concatenate([curve.index for curve in curves.values()])
+    values = np.concatenate(list(curves.values()))
     chart = Chart(age_axis(ages, say), linear_axis(values, say, units), width, say, height=210)
     keys = []
     for sex, curve in curves.items():
         chart.line(curve.index, curve, SEX_COLOURS[sex], dashed=sex == "female")
         keys.append(legends.stroke(SEX_COLOURS[sex], say(f"sex.{sex}"), dashed=sex == "female"))
-    return legends.keys(keys * (len(keys) > 1), width, say).below(chart.panel(), 4)
+    return legends.keys(keys if len(keys) > 1 else [], width, say).below(chart.panel(), 4)
 
 
 def by_midpoint(values: pd.Series) -> pd.Series:
@@ -88,9 +86,10 @@ def profile(study: Selection, say: Language, *, region: str | None = None) -> Dr
 def _schedule_panel(
     terms: pd.DataFrame, points: pd.Series, units: str, say: Language, width: float
 ) -> Panel:
+    """A model schedule, each of its terms as a dashed line, and the observed `points`."""
     y = linear_axis([*terms["total"], *points], say, units)
     chart = Chart(age_axis(terms.index, say), y, width, say, height=230)
-    keys = [legends.dot(INK, say("figure.in_data"), 2.6)] * bool(points.index.notna().any())
+    keys = [legends.dot(INK, say("figure.in_data"), 2.6)] if points.index.notna().any() else []
     keys.append(legends.stroke(BLUE, say("figure.age.curve")))
     for name, values in terms.drop(columns="total").items():
         if values.max() > 0:
@@ -128,28 +127,31 @@ def age_schedule(
     )
 
 
-@FIGURES.add("given_schedules")
+@FIGURES.add("given_schedules", "schedules")
 def given_schedules(study: Selection, say: Language) -> Drawing:
     """The age schedules that study.toml gives by their parameters."""
-    given = {entry.get("sex", ALL): entry for entry in study.inputs.settings.schedules}
-    if not given:
-        raise UnavailableError(SCHEDULES)
-    shown = [given[sex] for sex in shown_sexes(study, [sex for sex in SEX_COLOURS if sex in given])]
+    given: dict[str, list[dict[str, Any]]] = {}
+    for entry in study.inputs.settings.schedules:
+        given.setdefault(entry.get("sex", ALL), []).append(entry)
+    sexes = shown_sexes(study, [sex for sex in SEX_COLOURS if sex in given])
+    shown = [entry for sex in sexes for entry in given[sex]]
+    sources = [say.own_text(entry.get("source", "study.toml")) for entry in shown]
     curves = [
         1000 * models.schedule_curve(e["schedule"], e["parameters"], np.arange(151) / 2)
         for e in shown
     ]
     units, panels = say("figure.age.given_units"), []
-    for entry, terms in zip(shown, curves, strict=True):
+    for entry, terms, source in zip(shown, curves, sources, strict=True):
         # An undrawn point at the highest peak gives every panel the same scale.
         highest = pd.Series({np.nan: max(curve["total"].max() for curve in curves)})
-        title = say.joined([say(f"sex.{entry.get('sex', ALL)}"), units])
+        sex = entry.get("sex", ALL)
+        # Schedules of one sex are told apart by their sources.
+        title = say.joined([source if len(given[sex]) > 1 else "", say(f"sex.{sex}"), units])
         panels.append(partial(_schedule_panel, terms, highest, title, say))
-    sources = dict.fromkeys(say.own_text(entry.get("source", "study.toml")) for entry in shown)
     return Drawing(
         say("figure.age.given"),
         say.joined(dict.fromkeys(say(f"schedule.{entry['schedule']}") for entry in shown)),
         lambda width: legends.side_by_side(panels, width, say),
-        say("figure.source", sources=say("format.semicolon").join(sources)),
+        say("figure.source", sources=say("format.semicolon").join(dict.fromkeys(sources))),
         say(f"figure.age.{shown[0].get('position', 'midpoint')}"),
     )

@@ -34,6 +34,7 @@ _MOST_ENDS = 150  # with more regions, a map of the country joins their province
 
 
 def migrants(study: Selection) -> float:
+    """The number of migrants. Figures call this first, to refuse a study in which nobody moved."""
     if not study.pairs.total > 0:
         raise UnavailableError(said("need_one_migrant"))
     return study.migrants
@@ -47,6 +48,7 @@ def flows_of(flows: SparseFlows, code: str, most: int) -> pd.DataFrame:
 
 
 def _ends(study: Selection, *, may_group: bool) -> Ends:
+    """What the arrows join: provinces if that is allowed and they are known, else the regions."""
     if may_group and study.flows.hub is None and (provinces := provinces_of(study)):
         ends = study.once("provinces as ends", lambda: provinces_as_ends(study, provinces))
         if ends.flows.total > 0:
@@ -73,7 +75,7 @@ def _net_notes(say: Language, nets: NetFlows) -> list[str]:
 def _near_ones(
     study: Selection, say: Language, pairs: pd.DataFrame
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Without a few far flows that would shrink the others to a blot. The largest always stays."""
+    """Leave out, with a note, far flows that would shrink the rest to a blot; never the largest."""
     if pairs.empty:
         return pairs, []
     points = study.points.loc[np.unique(pairs[["origin", "destination"]])]
@@ -81,6 +83,7 @@ def _near_ones(
     km = np.array([distances.at[origin, to] for origin, to, _ in pairs.to_numpy()])
     order = np.argsort(km)
     shares = pairs["flow"].to_numpy()[order].cumsum() / pairs["flow"].sum()
+    # Twice the distance within which four fifths of these migrants moved.
     reach = round_number(2 * max(km[order][np.argmax(shares >= 0.8)], km[0], 1))
     if km.max() < 2 * reach:
         return pairs, []
@@ -205,15 +208,18 @@ def streams(
 ) -> Drawing:
     """The largest flows beside their counterflows, for the country or for one region."""
     migrants(study)
-    pairs = table(study, "streams", region=region).dropna()
-    if not region:
+    every = table(study, "streams", region=region)
+    pairs = every.dropna(subset=["flow", "counterflow"])  # a margin of error may be blank
+    unknown = len(every) - len(pairs)
+    if not region:  # each pair once, in the direction of its larger flow
+        unknown //= 2
         is_first = (pairs["net_flow"] == 0) & (pairs["origin"] < pairs["destination"])
         pairs = pairs[(pairs["net_flow"] > 0) | is_first]
     pairs = pairs.nlargest(at_least_one(top), "gross_flow")
     if pairs.empty:
         raise UnavailableError(said("need_both_ways"))
     names = [
-        say.region(origin) if region else say("figure.pair", origin=origin, destination=destination)
+        say.region(origin) if region else captions.pair(say, origin, destination)
         for origin, destination in zip(pairs["origin"], pairs["destination"], strict=True)
     ]
     ways = (
@@ -227,4 +233,5 @@ def streams(
         captions.subtitle(say("figure.migrants"), study, say),
         lambda width: paired_bars(names, series, width, say),
         captions.source(study, say, "flows"),
+        say("flow_map.net_unknown", count=unknown) if unknown else "",
     )
