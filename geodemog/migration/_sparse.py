@@ -75,7 +75,10 @@ class SparseFlows:
         if not len(self.flow):
             return unlisted
         wanted = origins * len(self) + destinations
-        places = np.minimum(np.searchsorted(self._cells, wanted), len(self.flow) - 1)
+        # Many searches are several times quicker in order, as they then stay in the cache.
+        order, places = np.argsort(wanted, axis=None), np.empty(wanted.shape, np.intp)
+        places.flat[order] = np.searchsorted(self._cells, wanted.flat[order])
+        places = np.minimum(places, len(self.flow) - 1)
         return np.where(self._cells[places] == wanted, self.flow[places], unlisted)
 
     def between(self, origin: Any, destination: Any) -> float:
@@ -198,18 +201,15 @@ def is_among_largest(
 ) -> Mask:
     """Whether each cell of a square matrix is among the `most` largest of its line.
 
-    Weights are above zero. Of equal ones at the cut, only as many are kept as there is room for.
+    Weights are above zero. Of equal ones at the cut, the first are kept while there is room.
     """
     is_kept, order = np.ones(len(lines), bool), np.argsort(lines, kind="stable")
     starts = np.searchsorted(lines[order], np.arange(size + 1))
     for line in np.flatnonzero(np.diff(starts) > most):
         own = order[starts[line] : starts[line + 1]]
-        is_kept[own] = weights[own] >= np.partition(weights[own], -most)[-most]
-        if is_kept[own].sum() == most:
-            continue
-        # Ties are settled on the whole line, so that a list and its matrix keep the same cells.
-        cells, marks = np.zeros(size), np.zeros(size, bool)
-        cells[places[own]] = weights[own]
-        marks[np.argpartition(-cells, most)[:most]] = True
-        is_kept[own] = marks[places[own]]
+        cut = np.partition(weights[own], -most)[-most]
+        is_kept[own] = weights[own] >= cut
+        if spare := np.count_nonzero(is_kept[own]) - most:
+            tied = own[weights[own] == cut]
+            is_kept[tied[np.argsort(places[tied])[-spare:]]] = False
     return is_kept

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from geodemog.migration._sparse import SparseFlows
 from geodemog.models._balancing import Operator
@@ -33,18 +34,20 @@ class AllButTheUnknown:
 
     def rough_moments(self, slope: float) -> list[Operator]:
         """The three moments, from a sketch of the distances."""
-        return [self._sketch.matrix(partial(_moment, slope, power)) for power in range(3)]
+        return self._sketch.matrices(partial(_moments, slope))
 
-    def products(self, slope: float, right: Floats, left: Floats) -> tuple[Floats, Floats]:
+    def products(
+        self, slope: float, right: Floats, left: Floats, precision: DTypeLike = np.float64
+    ) -> tuple[Floats, Floats]:
         """The exact products of the moments with vectors, laid out as by `products_with`.
 
         Distance is symmetric, so each tile serves twice.
         """
-        vectors = np.hstack([right, left])
+        vectors = np.hstack([right, left]).astype(precision)
         sums = np.zeros((3, *vectors.shape))
-        for rows, columns, km in self._points.tiles(to_the_bit=False):
+        for rows, columns, km in self._points.quick_tiles(precision):
             x = self._term(km)
-            cells = np.exp(slope * x)
+            cells = np.exp(float(slope) * x)  # numpy's own float would raise the precision
             if rows == columns:
                 np.fill_diagonal(x, 0)
                 np.fill_diagonal(cells, 0)
@@ -58,8 +61,7 @@ class AllButTheUnknown:
         # The tiles covered every pair, so the unknown ones are taken out again.
         origins, destinations = self._unknown.origin, self._unknown.destination
         x = self._term(self._points.between(origins, destinations))
-        for power in range(3):
-            cells = _moment(slope, power, x)[:, None]
+        for power, cells in enumerate(_moments(slope, x[:, None])):
             np.subtract.at(by_row[power], origins, cells * right[destinations])
             np.subtract.at(by_column[power], destinations, cells * left[origins])
         return by_row, by_column
@@ -77,10 +79,11 @@ class OnlyTheListed:
 
     def rough_moments(self, slope: float) -> list[Operator]:
         """The three moments, which here are exact."""
-        flows, cells = self._flows, np.exp(slope * self._x)
-        return [listed_operator(flows, cells * self._x**power) for power in range(3)]
+        return [listed_operator(self._flows, cells) for cells in _moments(slope, self._x)]
 
-    def products(self, slope: float, right: Floats, left: Floats) -> tuple[Floats, Floats]:
+    def products(
+        self, slope: float, right: Floats, left: Floats, precision: DTypeLike = np.float64
+    ) -> tuple[Floats, Floats]:
         """The products of the moments with vectors, laid out as by `products_with`."""
         return products_with(self.rough_moments(slope), right, left)
 
@@ -99,5 +102,6 @@ def products_with(moments: list[Operator], right: Floats, left: Floats) -> tuple
     return by_row, by_column
 
 
-def _moment(slope: float, power: int, x: Floats) -> Floats:
-    return np.asarray(np.exp(slope * x) * x**power)
+def _moments(slope: float, x: Floats) -> list[Floats]:
+    kernel = np.exp(slope * x)
+    return [kernel, kernel * x, kernel * x * x]

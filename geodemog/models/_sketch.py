@@ -42,13 +42,17 @@ class Sketch:
         origins = np.repeat(np.arange(size), np.diff(self._near.indptr))
         self._near.data = term(points.between(origins, self._near.indices))
 
-    def matrix(self, cell: Callable[[Floats], Floats]) -> Operator:
-        """The matrix of cell(term_ij)."""
+    def matrices(self, cells: Callable[[Floats], list[Floats]]) -> list[Operator]:
+        """A matrix for each of the arrays that `cells` makes of the terms."""
+        both = zip(cells(self._near.data), cells(self._far), strict=True)
+        return [self._matrix(near, far) for near, far in both]
+
+    def _matrix(self, near_cells: Floats, far_cells: Floats) -> Operator:
         terms, cluster = self._near, self._cluster
-        near = csr_array((cell(terms.data), terms.indices, terms.indptr), terms.shape)
+        near = csr_array((near_cells, terms.indices, terms.indptr), terms.shape)
         transposed = near.T
         far = np.zeros(self._is_far.shape)
-        far[self._is_far] = cell(self._far)
+        far[self._is_far] = far_cells
 
         def times(nearby: csr_array, vector: Floats) -> Floats:
             return np.asarray(nearby @ vector + (far @ np.bincount(cluster, vector))[cluster])

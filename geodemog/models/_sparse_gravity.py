@@ -26,6 +26,7 @@ from geodemog.population._points import Points
 _MOST_STEPS = 40
 _ROUGH = 1e-2  # the step, in standard deviations of the term, at which the exact passes take over
 _CONVERGED = 3e-6  # the largest change in the logarithm of an effect; the next is about a tenth
+_LOOSE = 1e-4  # a change after which the next is still well above the error of single precision
 _LONGEST_STEP = 2.0  # in the logarithm of an effect
 _MEMORY = 4  # earlier steps that each new one is mixed with
 
@@ -143,13 +144,20 @@ class _Problem:
         """Refine the rough fit by exact steps. None if they do not converge."""
         state, guide = self._rough_fit()
         tried: list[tuple[Floats, Floats]] = []
+        length = np.inf
         for _ in range(_MOST_STEPS):
-            after, information = self._step(state, partial(self.cells.products, state.slope), guide)
+            # Single precision is three times quicker, and enough while the steps are long. An
+            # exponential decay would underflow it.
+            is_loose = self.decay == "power" and length > _LOOSE
+            precision = np.float32 if is_loose else np.float64
+            products = partial(self.cells.products, state.slope, precision=precision)
+            after, information = self._step(state, products, guide)
             start, end = self._packed(state), self._packed(after)
             if not np.isfinite(end).all():
                 break
             # Only the slope and the effects must settle, not the means that follow them.
-            if np.abs(end - start)[: 1 + 2 * len(state.a)].max() < _CONVERGED:
+            length = np.abs(end - start)[: 1 + 2 * len(state.a)].max()
+            if length < _CONVERGED and not is_loose:
                 return self._result(after, information)
             tried = [*tried[-_MEMORY:], (end, end - start)]
             state = self._unpacked(_anderson_mix(tried))

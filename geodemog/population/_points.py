@@ -6,6 +6,7 @@ from itertools import chain, combinations_with_replacement
 
 import numpy as np
 import pandas as pd
+from numpy.typing import DTypeLike
 
 from geodemog.population._arrays import Floats, Ints, blocks
 from geodemog.population._centres import _degrees, _kilometres, _unit_vectors, arc_km
@@ -48,20 +49,29 @@ class Points:
         """Kilometres from each of some points to each of some others."""
         return _kilometres(self.vectors[:, starts], self.vectors[:, ends])
 
-    def tiles(self, *, to_the_bit: bool = True) -> Iterator[tuple[slice, slice, Floats]]:
-        """The rows, columns and kilometres of the squares on and above the matrix's diagonal.
+    def tiles(self) -> Iterator[tuple[slice, slice, Floats]]:
+        """The rows, columns and kilometres of the squares on and above the matrix's diagonal."""
+        for rows, columns in self._squares():
+            yield rows, columns, self.block(rows, columns)
 
-        They come sooner if the last bit may differ from that of `between`.
-        """
-        from scipy.spatial.distance import cdist
-
-        cuts = [slice(start, start + _TILE) for start in range(0, len(self), _TILE)]
-        halves = np.ascontiguousarray(self.vectors.T / 2)
-        for rows, columns in combinations_with_replacement(cuts, 2):
-            if to_the_bit:
-                yield rows, columns, self.block(rows, columns)
+    def quick_tiles(self, precision: DTypeLike) -> Iterator[tuple[slice, slice, Floats]]:
+        """`tiles` to about eight digits, or as many as the precision has, several times sooner."""
+        # |p - q|² = p·p + q·q - 2 p·q, which one product of matrices gives for a whole tile.
+        halves = (self.vectors - self.vectors.mean(axis=1, keepdims=True)) / 2
+        lengths, ones = np.square(halves).sum(axis=0), np.ones(len(self))
+        starts = np.column_stack([-2 * halves.T, lengths, ones])
+        ends = np.vstack([halves, ones, lengths])
+        too_near = 1e-8 * lengths.max()  # below this the subtraction loses too many digits
+        for rows, columns in self._squares():
+            squares = starts[rows] @ ends[:, columns]
+            if squares.min() <= too_near:
+                yield rows, columns, self.block(rows, columns).astype(precision, copy=False)
             else:
-                yield rows, columns, arc_km(cdist(halves[rows], halves[columns], "sqeuclidean"))
+                yield rows, columns, arc_km(squares.astype(precision, copy=False))
+
+    def _squares(self) -> Iterator[tuple[slice, slice]]:
+        cuts = [slice(start, start + _TILE) for start in range(0, len(self), _TILE)]
+        return combinations_with_replacement(cuts, 2)
 
     def nearest(self, some: Ints, count: int, among: Ints | None = None) -> tuple[Ints, Ints]:
         """Pairs of each of `some` with the `count` points nearest to it, and any just as near.

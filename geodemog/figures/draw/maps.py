@@ -126,10 +126,10 @@ def choropleth(
         radius = _dot_radius(canvas, is_few=is_few, of_patches=patches is not None)
         radii = np.where(_is_starred(view, points), max(radius, 7.0), radius)
         dots = [""] * len(points)
-        for at in np.flatnonzero(dotted):
-            x, y = points[at]
-            dots[at] = circle(x, y, radii[at])
-            view.labels.block(x, y, radii[at])
+        rounds = np.column_stack([points, radii])[dotted].tolist()  # numpy's floats are slow singly
+        for at, (x, y, r) in zip(np.flatnonzero(dotted).tolist(), rounds, strict=True):
+            dots[at] = circle(x, y, r)
+            view.labels.block(x, y, r)
         items.append(Areas(dots, paints, INK, 0.7 if is_few else 0.2, hints=hints))
         if focus is not None and canvas.paths:
             items.append(view.placed(Shape(canvas.paths[focus], None, INK, 1.8)))
