@@ -152,7 +152,7 @@ def grouped_units(column: str, attributes: pd.DataFrame, used: list[str]) -> dic
                 flag="--attributes",
             )
         )
-    groups = attributes[title].dropna().map(lambda v: v if isinstance(v, str) else f"{v:g}")
+    groups = attributes[title].dropna().map(lambda v: v if isinstance(v, str) else f"{v:.15g}")
     if ungrouped := [code for code in used if code not in groups.index]:
         raise InputError(said("no_group", title=title, regions=listed(ungrouped), key="group_by"))
     return dict(groups)
