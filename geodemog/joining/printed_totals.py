@@ -31,7 +31,7 @@ def _rounding(join: Join, parts: int) -> float:
     return 0.51 if scale <= 1 else scale * (0.5 + parts**0.5 / 2)
 
 
-def _keys(frame: pd.DataFrame, names: list[str]) -> pd.Series:
+def keys_of(frame: pd.DataFrame, names: list[str]) -> pd.Series:
     """One number for each record, equal where these labels are."""
     runs = [Labels.of_series(frame[name]) for name in names]
     return pd.Series(combined(runs, len(frame)), frame.index)
@@ -53,7 +53,7 @@ def check_totals(frame: pd.DataFrame, records: Records, join: Join) -> None:
         if kinds.TOTAL not in frame[axis].cat.categories:
             continue
         others = [other for other in records.axes if other != axis]
-        keys = _keys(frame, [*others, *DIMENSIONS])
+        keys = keys_of(frame, [*others, *DIMENSIONS])
         is_stated = frame[axis] == kinds.TOTAL
         for other in others:  # several labels may share a kind, so their lines cannot be told apart
             is_stated &= ~frame[other].isin(kinds.SET_ASIDE)
@@ -135,7 +135,7 @@ def check_parts(frame: pd.DataFrame, name: str, records: Records, join: Join) ->
     """A total for both sexes, or all ages, against its parts."""
     if not _has_total_and_parts(frame, name):
         return
-    keys = _keys(frame, [key for key in (*records.axes, *DIMENSIONS) if key != name])
+    keys = keys_of(frame, [key for key in (*records.axes, *DIMENSIONS) if key != name])
     is_total = frame[name] == ALL
     stated = _stated(frame["value"][is_total], keys[is_total])
     sums = frame["value"][~is_total].groupby(keys[~is_total]).sum(min_count=2)
@@ -149,7 +149,7 @@ def with_blanks_shown_to_be_zero(frame: pd.DataFrame, join: Join) -> pd.DataFram
     is_blank = frame["kind"].to_numpy() == Kind.BLANK
     if not is_blank.any() or not _has_total_and_parts(frame, "age"):
         return frame
-    keys = _keys(frame, [key for key in (*join.axes, "period", "sex", PART) if key in frame])
+    keys = keys_of(frame, [key for key in (*join.axes, "period", "sex", PART) if key in frame])
     is_total = frame["age"] == ALL
     stated = frame["value"].where(is_total).groupby(keys).transform("sum")
     summed = frame["value"].where(~is_total).groupby(keys).transform("sum")

@@ -191,7 +191,9 @@ def _finest_ages(frame: pd.DataFrame, records: Records, join: Join) -> pd.DataFr
             inside = [g for g in fine if g.start < group.stop and group.start < g.stop]
             if inside[0].start <= group.start and group.stop <= inside[-1].stop:
                 drop[part.index[is_group]] = True
-                continue
+                is_group &= _counted_nowhere_else(part, inside, join)
+                if not is_group.any():
+                    continue
             join.faults.append(
                 said(
                     "ages_overlap",
@@ -201,6 +203,24 @@ def _finest_ages(frame: pd.DataFrame, records: Records, join: Join) -> pd.DataFr
                 )
             )
     return _without(frame, drop, "broad_ages", join)
+
+
+def _counted_nowhere_else(rows: pd.DataFrame, kept: list[AgeGroup], join: Join) -> pd.Series:
+    """Which records have people, but no record of the `kept` ages or of all ages beside them.
+
+    If men end at 85+ and women at 90+, dropping the group 85+ would lose the oldest men.
+    """
+    if join.source.role == "age_rates":
+        return pd.Series(False, rows.index)
+    is_kept = rows["age"].isin([ALL, *(group.label for group in kept)])
+
+    def has_kept(names: list[str]) -> pd.Series:
+        keys = printed_totals.keys_of(rows, ["period", *names])
+        return keys.isin(keys[is_kept])
+
+    is_covered = has_kept([*join.axes, "sex"])
+    is_covered |= (rows["sex"] == ALL) & has_kept([*join.axes])  # by the two sexes' records
+    return (rows["value"] > 0) & ~is_covered
 
 
 def _finest_with_gaps(groups: list[AgeGroup]) -> list[AgeGroup]:

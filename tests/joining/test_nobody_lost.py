@@ -26,3 +26,26 @@ def test_groups_with_long_numbers_stay_apart():
     study = geodemog.load(population=frame(PEOPLE), attributes=zones, group_by="zone")
     people = study.table("regions").set_index("code")["population"]
     assert people.to_dict() == {"1100001": 1000, "1100002": 6400}
+
+
+@pytest.mark.parametrize(
+    ("role", "lines"),
+    [
+        (
+            "deaths",
+            "sex,age,deaths male,0-49,5 male,50+,70 female,0-49,4 female,50-69,20 female,70+,45",
+        ),
+        (
+            "flows",
+            "origin,destination,age,flow A,B,0-14,5 A,B,15-64,50 A,B,65+,3 B,A,0-14,7 B,A,15+,90",
+        ),
+    ],
+)
+def test_a_broad_age_group_is_not_dropped_for_the_finer_ones_of_others(role, lines):
+    with pytest.raises(geodemog.InputError, match="overlaps"):
+        geodemog.load(**{role: frame(lines)})
+
+
+def test_a_broad_age_group_of_both_sexes_gives_way_to_the_finer_ones_of_each():
+    lines = "sex,age,deaths total,0+,74 male,0-49,5 male,50+,40 female,0-49,4 female,50+,25"
+    assert inputs_of(deaths=frame(lines)).counts["deaths"].totals().iloc[0, 0] == 74
