@@ -16,6 +16,8 @@ from geodemog.joining.labels import ELSEWHERE
 from geodemog.migration._sparse import DENSE_SHARE, SparseFlows
 
 _PIECE = 1 << 15
+_UNMERGED_PAIR = "unmerged_pair"  # a column that numbers the pairs as the file had them
+_Mask = NDArray[np.bool_]
 
 
 def _pieces(rows: pd.DataFrame) -> Iterator[tuple[NDArray[Any], ...]]:
@@ -74,15 +76,25 @@ class Flows:
             if wanted != ALL:
                 rows = rows[is_wanted]
             elif is_wanted.any():
-                stated = is_wanted & rows["value"].notna().to_numpy()
-                keys = pd.MultiIndex.from_frame(
-                    rows[["origin", "destination", "age"][: 3 if name == "sex" else 2]]
-                )
-                has_parts = keys.isin(keys[~is_wanted])
-                rows = rows[
-                    stated | (is_wanted & ~has_parts) | (~is_wanted & ~keys.isin(keys[stated]))
-                ]
+                rows = rows[self._counted_once(rows, name, is_wanted)]
         return rows
+
+    def _counted_once(self, rows: pd.DataFrame, dimension: str, is_total: _Mask) -> _Mask:
+        """Which rows to add up over sex or age: a pair's total if it is known, else its parts."""
+        if _UNMERGED_PAIR in rows:
+            keys = rows[_UNMERGED_PAIR].to_numpy()
+        else:
+            origins = rows["origin"].to_numpy(np.int64)
+            keys = origins * len(self.nodes) + rows["destination"].to_numpy()
+        is_stated = is_total & rows["value"].notna().to_numpy()
+        if dimension == "sex":
+            ages = rows["age"].array
+            keys = keys * len(ages.categories) + ages.codes
+        else:
+            keys, is_stated = _with_lone_sexes_apart(rows, keys, is_total, is_stated)
+        has_parts, has_stated = np.isin(keys, keys[~is_total]), np.isin(keys, keys[is_stated])
+        is_counted: _Mask = is_stated | (is_total & ~has_parts) | (~is_total & ~has_stated)
+        return is_counted
 
     def nodes_in(self, period: str) -> NDArray[np.intp]:
         """The regions that have any figure in a period. The others are missing, not zero."""
@@ -210,6 +222,23 @@ class Flows:
         return str(self.nodes[counts.index[0]]) if is_star else None
 
 
+def _with_lone_sexes_apart(
+    rows: pd.DataFrame, pairs: NDArray[np.int64], is_total: _Mask, is_stated: _Mask
+) -> tuple[NDArray[np.int64], _Mask]:
+    """Keys and stated totals over ages, such that one sex's total never stands for both sexes.
+
+    It gives way to the pair's ages of both sexes together. With none, each sex is taken by itself.
+    """
+    sexes = rows["sex"].array
+    has_men, has_women = (
+        np.isin(pairs, pairs[is_stated & (sexes == sex)]) for sex in ("male", "female")
+    )
+    is_lone = has_men != has_women
+    has_ages_of_both = np.isin(pairs, pairs[~is_total & (sexes == ALL)])
+    keys = pairs * len(sexes.categories) + np.where(is_lone & ~has_ages_of_both, sexes.codes, 0)
+    return keys, is_stated & ~(is_lone & has_ages_of_both)
+
+
 def offered_sexes(present: list[str]) -> list[str]:
     """ "all" is on offer if the file gives it or both sexes."""
     parts: list[str] = [sex for sex in ("male", "female") if sex in present]
@@ -241,4 +270,8 @@ def _ready_to_merge(frame: pd.DataFrame, units: dict[str, str]) -> tuple[pd.Data
     starts = origins.map(unit_of)
     is_unknown = (starts == destinations.map(unit_of)) & starts.isin([unit_of[c] for c in lacking])
     share = frame["value"][on_diagonal].sum() / (frame["value"].sum() or 1)
-    return frame.assign(value=frame["value"].mask(is_unknown)), float(share)
+    frame = frame.assign(value=frame["value"].mask(is_unknown))
+    # One part's total must not stand for another part that has only its sexes or ages.
+    first, second = frame["origin"].array, frame["destination"].array
+    frame[_UNMERGED_PAIR] = first.codes.astype(np.int64) * len(second.categories) + second.codes
+    return frame, float(share)

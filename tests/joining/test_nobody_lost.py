@@ -49,3 +49,29 @@ def test_a_broad_age_group_is_not_dropped_for_the_finer_ones_of_others(role, lin
 def test_a_broad_age_group_of_both_sexes_gives_way_to_the_finer_ones_of_each():
     lines = "sex,age,deaths total,0+,74 male,0-49,5 male,50+,40 female,0-49,4 female,50+,25"
     assert inputs_of(deaths=frame(lines)).counts["deaths"].totals().iloc[0, 0] == 74
+
+
+@pytest.mark.parametrize(
+    ("records", "flow"),
+    [
+        ("A,B,all,0-49,100 A,B,all,50+,30 A,B,female,all,60", 130),
+        ("A,B,male,all,70 A,B,female,0-49,40 A,B,female,50+,21", 131),
+        (
+            "A,B,male,all,70 A,B,male,0-49,65 A,B,female,all,x A,B,female,0-49,40 A,B,female,50+,21",
+            131,
+        ),
+        ("A,B,male,all,70 A,B,female,all,62 A,B,all,0-49,100 A,B,all,50+,30", 132),
+    ],
+)
+def test_the_total_of_one_sex_does_not_stand_for_both(records, flow):
+    flows = frame(f"origin,destination,sex,age,flow {records} B,A,all,all,9")
+    assert geodemog.load(flows=flows).table("flows")["flow"].tolist() == [flow, 9]
+
+
+def test_the_total_of_one_merged_part_does_not_stand_for_the_others():
+    flows = frame(
+        "origin,destination,sex,flow A,C,all,100 A,C,male,60 A,C,female,40 "
+        "B,C,male,11 B,C,female,12 C,A,all,9"
+    )
+    study = geodemog.load(flows=flows, merge={"A": ["A", "B"]})
+    assert study.table("flows")["flow"].tolist() == [123, 9]
