@@ -57,6 +57,15 @@ def _looks_like_a_name(cell: str) -> bool:
     return not (cell.isupper() and len(cell) < 7)
 
 
+def _agreed_by_parts(table: pd.DataFrame) -> pd.DataFrame:
+    """One row a code. Where a code's shapes differ in a column, no value is that of the whole."""
+    first = table[~table.index.duplicated()]
+    if len(first) == len(table):
+        return first
+    texts = table.astype(str).where(table.notna())  # a cell may be a list, which has no hash
+    return first.mask(texts.groupby(level=0, sort=False).nunique() > 1)
+
+
 class BoundaryFile:
     """Shapes whose key column is not known until the data have been read."""
 
@@ -286,7 +295,7 @@ class BoundaryFile:
         elif key == primary and codes == [str(row + 1) for row in range(len(codes))]:
             values = {"file": self.short_name, "column": key}
             notes.append(Note("note.shapes.row_numbers", values, warning=True))
-        attributes = attributes[~attributes.index.duplicated()].reindex(regions.index)
+        attributes = _agreed_by_parts(attributes).reindex(regions.index)
         choices = {**self.features.choices, "key": key, "name": name, "regions": len(regions)}
         gazetteer = self._gazetteer([c if c in regions.index else "" for c in codes], titles)
         if not drop_unmatched and (lost := set(codes) - set(regions.index) - {""}):
@@ -354,9 +363,10 @@ class BoundaryFile:
         joined = {
             code: shapely.union_all(regions.loc[code, "outline"].to_numpy()) for code in repeated
         }
-        regions = regions[~regions.index.duplicated()].copy()
-        regions["outline"] = [joined.get(code, shape) for code, shape in regions["outline"].items()]
         where = ["longitude", "latitude"]
+        points = _agreed_by_parts(regions[where])
+        regions = regions[~regions.index.duplicated()].assign(**points)
+        regions["outline"] = [joined.get(code, shape) for code, shape in regions["outline"].items()]
         if is_points:
             regions[where] = shapely.get_coordinates(
                 shapely.centroid(regions.pop("outline").to_numpy())

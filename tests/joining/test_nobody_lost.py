@@ -75,3 +75,21 @@ def test_the_total_of_one_merged_part_does_not_stand_for_the_others():
     )
     study = geodemog.load(flows=flows, merge={"A": ["A", "B"]})
     assert study.table("flows")["flow"].tolist() == [123, 9]
+
+
+def test_joined_shapes_do_not_take_the_values_of_the_first(tmp_path):
+    def square(x, name, wealth):
+        ring = [[x, 20], [x + 1, 20], [x + 1, 21], [x, 21], [x, 20]]
+        cells = {"name": name, "wealth": wealth, "rain": 2.5, "lon": x + 0.25, "lat": 20.5}
+        geometry = {"type": "Polygon", "coordinates": [ring]}
+        return {"type": "Feature", "properties": cells, "geometry": geometry}
+
+    parts = [(-30, "Alpha", 1.5), (-29, "Alpha", 9.5), (-28, "Beta", 3.5), (-27, "Gamma", 4.5)]
+    file = tmp_path / "sea.geojson"
+    features = [square(*part) for part in parts]
+    file.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    inputs = inputs_of(population=frame(PEOPLE), boundaries=file)
+    attributes = inputs.geography.attributes
+    assert attributes["wealth"].fillna(0).tolist() == [0, 3.5, 4.5]
+    assert attributes["rain"].tolist() == [2.5] * 3
+    assert inputs.regions["longitude"].tolist() == [-29, -27.75, -26.75]
