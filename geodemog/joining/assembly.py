@@ -17,7 +17,7 @@ from geodemog.joining.counts import WHOLE, Counts, counts_on
 from geodemog.joining.flows import Flows, pairs_on
 from geodemog.joining.implausible import usable_points
 from geodemog.joining.inputs import Inputs
-from geodemog.joining.labels import SET_ASIDE
+from geodemog.joining.labels import SET_ASIDE, Join
 from geodemog.joining.national import national_counts
 from geodemog.joining.plausibility import check_against_towns, check_flows, check_populations
 from geodemog.joining.tidy import Tidy
@@ -115,6 +115,8 @@ def _take_counts(inputs: Inputs, role: str, frame: pd.DataFrame) -> None:
             raise InputError(said("only_unknown_sex", file=join.source.name))
         if incomplete:
             inputs.note("incomplete", file=join.source.short_name, regions=incomplete, warning=True)
+    if inputs.units and role != "population":
+        _note_uncounted_parts(inputs, join)
     if role == "population":
         check_populations(
             frame,
@@ -134,12 +136,36 @@ def _take_counts(inputs: Inputs, role: str, frame: pd.DataFrame) -> None:
         elif frame[column].notna().any():
             is_count = role != "life_table" and title not in vocab.BESIDE["survival"]
             given = frame.dropna(subset=column)
+            if not is_count:
+                _note_rates_of_a_part(inputs, join)
             counts = (
                 counts_on(given, inputs.units, column)
                 if is_count
                 else counts_on(given, {}, column, ())
             )
             inputs.beside.setdefault(role, {})[title] = counts[0]
+
+
+def _note_uncounted_parts(inputs: Inputs, join: Join) -> None:
+    """Warn if a unit's births, say, leave out a part whose people are in its population."""
+    if "population" not in inputs.joins or join.source.role == "life_table":
+        return
+    units, counted = inputs.units, set(join.codes)
+    counted_units = {units[code] for code in counted if code in units}
+    people = inputs.joins["population"].codes
+    lacking = [code for code in people if code not in counted and units.get(code) in counted_units]
+    if lacking and inputs.joiner:
+        parts = [(inputs.joiner.gazetteer.names.get(code) or [code])[0] for code in lacking]
+        inputs.note("merged_part_lacking", file=join.source.short_name, parts=parts, warning=True)
+
+
+def _note_rates_of_a_part(inputs: Inputs, join: Join) -> None:
+    """Warn if a unit has the code of one of its parts, and with it that part's rates."""
+    other_parts = [code for code in join.codes if inputs.units.get(code, code) != code]
+    units = {inputs.units[code] for code in other_parts}
+    if regions := [code for code in join.codes if code in units]:
+        file = join.source.short_name
+        inputs.note("merged_rates_of_part", file=file, regions=regions, warning=True)
 
 
 def _named_by_labels(inputs: Inputs) -> pd.DataFrame:

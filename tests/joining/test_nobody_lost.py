@@ -93,3 +93,20 @@ def test_joined_shapes_do_not_take_the_values_of_the_first(tmp_path):
     assert attributes["wealth"].fillna(0).tolist() == [0, 3.5, 4.5]
     assert attributes["rain"].tolist() == [2.5] * 3
     assert inputs.regions["longitude"].tolist() == [-29, -27.75, -26.75]
+
+
+def warnings_on_merging(**given):
+    inputs = inputs_of(population=frame(PEOPLE), merge={"Alpha": ["Alpha", "Beta"]}, **given)
+    return " ".join(inputs.told(warning=True))
+
+
+def test_births_that_lack_a_merged_part_get_a_warning():
+    assert "no figure for Beta" in warnings_on_merging(
+        births=frame("region,births Alpha,20 Gamma,80")
+    )
+    assert not warnings_on_merging(births=frame("region,births Alpha,20 Beta,45 Gamma,80"))
+
+
+def test_a_unit_with_the_life_table_of_one_part_gets_a_warning():
+    rates = frame("region,age,mx Alpha,0-49,0.002 Alpha,50+,0.04 Beta,0-49,0.004 Beta,50+,0.06")
+    assert "For Alpha, they are those of the part" in warnings_on_merging(life_table=rates)
