@@ -10,7 +10,9 @@ import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -18,6 +20,9 @@ from geodemog._feedback.errors import InputError, listed
 from geodemog._feedback.progress import tell
 from geodemog.records.files import Layout
 from geodemog.records.line_ends import copy_with_plain_ends, has_mixed_ends, has_quoted_breaks
+
+if TYPE_CHECKING:
+    from pyspark.sql import SparkSession
 
 # The files, their layout, our names for their columns, and the query.
 Runner = Callable[[list[Path], Layout, list[str], str], pd.DataFrame]
@@ -33,6 +38,7 @@ def _failure(files: list[Path], error: Exception) -> InputError:
 
 
 def _duckdb_failure(files: list[Path], error: Exception, memory: int) -> Exception:
+    """The error to raise for one of DuckDB's: a full disk, too little memory, or a bad file."""
     import duckdb
 
     if isinstance(error, duckdb.IOException | duckdb.OutOfMemoryException):
@@ -72,6 +78,7 @@ def _with_plain_ends(files: list[Path], scratch: Path) -> list[Path]:
 
 @contextmanager
 def duckdb_engine(memory: int, scratch: Path) -> Iterator[Runner]:
+    """Yield a runner that keeps within `memory` MB, and spills into the folder `scratch`."""
     import duckdb
 
     settings: dict[str, str | bool | int | float | list[str]] = {
@@ -82,6 +89,7 @@ def duckdb_engine(memory: int, scratch: Path) -> Iterator[Runner]:
     }
 
     def count(files: list[Path], layout: Layout, names: list[str], query: str) -> pd.DataFrame:
+        """Run the query on the files as they are."""
         stored, constants = layout.divide(names)
         values: dict[str, object] = {"files": [glob.escape(str(file)) for file in files]}
         source = "read_parquet($files, hive_partitioning = false, union_by_name = true)"
@@ -125,13 +133,12 @@ def duckdb_engine(memory: int, scratch: Path) -> Iterator[Runner]:
 
 
 @contextmanager
-def spark_engine(master: str | None, scratch: Path) -> Iterator[Runner]:
-    """A session that is running already is used, and left running."""
+def _spark_session(master: str | None) -> Iterator["SparkSession"]:
+    """A session with settings of its own. If Spark is running already, it is left running."""
     try:
         from py4j.protocol import Py4JError
         from pyspark.errors import PySparkException
         from pyspark.sql import SparkSession
-        from pyspark.sql.functions import lit
     except ImportError:
         raise InputError(
             'Spark needs Java and an extra. In the checkout, run pip install ".[spark]".'
@@ -154,37 +161,57 @@ def spark_engine(master: str | None, scratch: Path) -> Iterator[Runner]:
     session = owner.newSession()
     session.conf.set("spark.sql.csv.parser.columnPruning.enabled", "false")  # else short rows pass
     session.conf.set("spark.sql.parquet.mergeSchema", "true")
-
-    def run(files: list[Path], layout: Layout, names: list[str], query: str) -> pd.DataFrame:
-        if hidden := [file for file in files if file.name[0] in "._"]:
-            raise InputError(
-                f"Spark would pass over {listed(hidden)} for its first character. Rename it."
-            )
-        # Only where needed: one worker must then read a whole file, with one kind of line end.
-        is_multiline = bool(layout.separator) and any(_scan(has_quoted_breaks, f) for f in files)
-        usable = _with_plain_ends(files, scratch) if is_multiline else files
-        paths = [re.sub(r"([\\*?\[\]{}])", r"\\\1", file.as_posix()) for file in usable]
-        tell("Counting")
-        stored, constants = layout.divide(names)
-        # Without this, Spark would add the columns in folders' names by rules of its own.
-        reader = session.read.option("recursiveFileLookup", "true")
-        try:
-            if layout.separator:
-                schema = ", ".join(f"{name} STRING" for name in stored)
-                records = reader.option("multiLine", is_multiline).csv(
-                    paths, schema, layout.separator, header=True, escape='"', mode="FAILFAST"
-                )
-            else:
-                records = reader.parquet(*paths)
-            added = {name: lit(value).cast("string") for name, value in constants.items()}
-            records.toDF(*stored).withColumns(added).createOrReplaceTempView("records")
-            result = session.sql(query)
-            return pd.DataFrame(result.collect(), columns=result.columns)
-        except (PySparkException, Py4JError) as error:
-            raise _failure(files, error) from error
-
     try:
-        yield run
+        yield session
     finally:
         if running is None:
             owner.stop()
+
+
+@contextmanager
+def spark_engine(master: str | None, scratch: Path) -> Iterator[Runner]:
+    """Yield a runner on the Spark at `master`, by default one on this machine."""
+    with _spark_session(master) as session:
+        yield partial(_run_on_spark, session, scratch)
+
+
+def _run_on_spark(
+    session: "SparkSession",
+    scratch: Path,
+    files: list[Path],
+    layout: Layout,
+    names: list[str],
+    query: str,
+) -> pd.DataFrame:
+    """The last four arguments are those of a `Runner`."""
+    from py4j.protocol import Py4JError
+    from pyspark.errors import PySparkException
+    from pyspark.sql.functions import lit
+
+    if hidden := [file for file in files if file.name[0] in "._"]:
+        raise InputError(
+            f"Spark would pass over {listed(hidden)} for its first character. Rename it."
+        )
+    # Only where needed: one worker must then read a whole file, with one kind of line end.
+    is_multiline = bool(layout.separator) and any(_scan(has_quoted_breaks, f) for f in files)
+    usable = _with_plain_ends(files, scratch) if is_multiline else files
+    # Spark takes every path for a pattern.
+    paths = [re.sub(r"([\\*?\[\]{}])", r"\\\1", file.as_posix()) for file in usable]
+    tell("Counting")
+    stored, constants = layout.divide(names)
+    # Without this, Spark would add the columns in folders' names by rules of its own.
+    reader = session.read.option("recursiveFileLookup", "true")
+    try:
+        if layout.separator:
+            schema = ", ".join(f"{name} STRING" for name in stored)
+            records = reader.option("multiLine", is_multiline).csv(
+                paths, schema, layout.separator, header=True, escape='"', mode="FAILFAST"
+            )
+        else:
+            records = reader.parquet(*paths)
+        added = {name: lit(value).cast("string") for name, value in constants.items()}
+        records.toDF(*stored).withColumns(added).createOrReplaceTempView("records")
+        result = session.sql(query)
+        return pd.DataFrame(result.collect(), columns=result.columns)
+    except (PySparkException, Py4JError) as error:
+        raise _failure(files, error) from error

@@ -41,11 +41,10 @@ class Layout:
         """Our own names for all the columns, by position, and that of each role."""
         names, roles = [f"c{at}" for at in range(len(self.columns))], {}
         for role, title in wanted.items():
-            found = [at for at, own in enumerate(self.columns) if own == title] or [
-                at
-                for at, own in enumerate(self.columns)
-                if own.strip().casefold() == title.casefold()
-            ]
+            found = [at for at, own in enumerate(self.columns) if own == title]
+            if not found:
+                folded = [own.strip().casefold() for own in self.columns]
+                found = [at for at, own in enumerate(folded) if own == title.casefold()]
             if len(found) != 1:
                 raise InputError(
                     f"{file} has {'several columns' if found else 'no column'} '{title}'. "
@@ -79,6 +78,7 @@ def find_files(paths: Iterable[PathLike]) -> tuple[list[Path], list[Path]]:
 def files_by_layout(
     files: Iterable[Path], wanted: Iterable[str], scratch: Path
 ) -> dict[Layout, list[Path]]:
+    """Group the files that can be read together. SPSS and Stata are copied into `scratch` first."""
     titles = {title.casefold() for title in wanted}
     groups: dict[Layout, list[Path]] = {}
     for number, given in enumerate(files):
@@ -132,13 +132,13 @@ def _inside(path: Path) -> tuple[list[Path], list[Path]]:
 
 
 def _is_hidden(folder: str) -> bool:
-    """Such as .ipynb_checkpoints, __MACOSX and Spark's _temporary, which hold copies."""
+    """Whether a folder is one such as .ipynb_checkpoints or Spark's _temporary, with copies."""
     return folder.startswith(".") or (folder.startswith("_") and "=" not in folder)
 
 
 def _walk(folder: Path, above: frozenset[object]) -> Iterator[Path]:
-    """Unlike `rglob`, this follows links to folders, and does not pass over a locked one."""
-    if identity(folder) in above:
+    """Every file below a folder. Unlike `rglob`, it follows links and refuses a locked folder."""
+    if identity(folder) in above:  # a link back to a folder that we are in
         return
     try:
         entries = list(folder.iterdir())
@@ -154,6 +154,7 @@ def _walk(folder: Path, above: frozenset[object]) -> Iterator[Path]:
 
 
 def _layout(file: Path) -> Layout:
+    """A file's columns and separator, from its schema or its first line."""
     from pyarrow import parquet
 
     try:

@@ -15,7 +15,7 @@ _FORMATS = ("csv", "parquet")
 def check_targets(
     targets: Mapping[str, Path], records: Sequence[Path], *, has_durations: bool
 ) -> None:
-    """Before the long work."""
+    """Refuse outputs that cannot be written, before the long work of counting."""
     if "durations" in targets and not has_durations:
         raise InputError("A table of durations needs their column. Give --duration.")
     files = find_files(records)[0]
@@ -32,7 +32,7 @@ def check_targets(
 
 
 def write_tables(result: Tabulation, targets: Mapping[str, Path]) -> None:
-    """The `targets` are those that `check_targets` has passed."""
+    """Write each table to its path. The `targets` must have passed `check_targets`."""
     with Outputs(inputs=()) as outputs:
         for name, path in targets.items():
             table = getattr(result, name)
@@ -41,4 +41,5 @@ def write_tables(result: Tabulation, targets: Mapping[str, Path]) -> None:
                     table.to_parquet(draft, index=False)
                 else:
                     text = to_csv(table, missing="x")  # the mark of a suppressed cell
+                    # Excel takes a file for UTF-8 only if it starts with a byte order mark.
                     draft.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))

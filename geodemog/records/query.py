@@ -24,6 +24,7 @@ class Bands:
         return math.gcd(*self.starts) or 1
 
     def sql(self, number: str) -> str:
+        """The whole steps in a number of years, up to the open group's; NULL if it is unknown."""
         known = f"{number} BETWEEN 0 AND {_OLDEST}"
         known += "".join(f" AND {number} <> {float(code)!r}" for code in self.unknown)
         last = int(self.starts[-1]) // self.step
@@ -33,9 +34,13 @@ class Bands:
 
 
 def query(aliases: Mapping[str, str], bands: Mapping[str, Bands], separator: str) -> str:
-    """`aliases` gives each role's column, by our name for it. Parquet has no `separator`."""
+    """The SQL that counts the records, and sums their weights, in each group of KEYS.
+
+    `aliases` gives each role's column, by our name for it. Parquet has no `separator`.
+    """
 
     def number(role: str) -> str:
+        # Files with semicolons come from places that write a decimal comma.
         cell = f"REPLACE({aliases[role]}, ',', '.')" if separator == ";" else aliases[role]
         return f"TRY_CAST({cell} AS DOUBLE)"
 

@@ -22,6 +22,7 @@ from geodemog.records.query import Bands
 _MISSING_MARKS = frozenset(
     ("NA", "<NA>", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "NULL", "null", "\\N", ".")
 )
+_SIDES = ("origin", "destination")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,8 @@ class Tabulation:
 
 @dataclass(frozen=True)
 class Rules:
+    """What the codes mean and what to count: the arguments of `tabulate`, once checked."""
+
     bands: Mapping[str, Bands]
     unknown: Sequence[object]
     abroad: Sequence[object]
@@ -77,7 +80,9 @@ def _label(code: object) -> str:
 def _key(code: object) -> str:
     """One key for 7, 7.0 and "007"."""
     label = _label(code)
-    return label.lstrip("0") or label[:1] if label.isdigit() else label
+    if not label.isdigit():
+        return label
+    return label.lstrip("0") or "0"
 
 
 def _is_missing(cell: object) -> bool:
@@ -85,26 +90,33 @@ def _is_missing(cell: object) -> bool:
 
 
 def _converted(cells: pd.Series, convert: Callable[[Any], object]) -> NDArray[np.object_]:
+    """Convert a column, calling `convert` once for each different cell."""
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     converted = np.array([convert(cell) for cell in distinct.tolist()], dtype=object)
     return np.asarray(converted[codes])
 
 
 def _band_of(bands: Bands, steps: float) -> str:
+    """The label of the group of years that a count of the query's steps falls in."""
     at = -1 if pd.isna(steps) else bisect_right(bands.starts, steps * bands.step) - 1
     return UNKNOWN if at < 0 else AgeGroup(bands.starts[at], [*bands.starts, np.inf][at + 1]).label
 
 
 def _sexes(cells: pd.Series, given: Sequence[object]) -> NDArray[np.object_]:
+    """Each cell as male, female or unknown: by the `given` codes, else by the usual ones."""
     found = set(map(_key, cells.unique()))
-    names = dict(zip(map(_key, given), ("male", "female"), strict=False)) or {
-        key: vocab.sex_of(key, letters=True) or vocab.SEX_CODES.get(key, UNKNOWN) for key in found
-    }
+    names: dict[str, str]
+    if given:
+        names = dict(zip(map(_key, given), ("male", "female"), strict=True))
+    else:
+        names = {
+            key: vocab.sex_of(key, letters=True) or vocab.SEX_CODES.get(key, UNKNOWN)
+            for key in found
+        }
     names = {key: sex for key, sex in names.items() if sex in ("male", "female") and key in found}
-    is_unclear = ("0" in found and "2" not in found) or len(set(names.values())) < min(
-        len(names), 2
-    )
-    if not names or (is_unclear and not given):
+    is_zero_and_one = "0" in found and "2" not in found  # either may be the men
+    are_all_one_sex = len(names) > 1 and len(set(names.values())) == 1
+    if not names or (not given and (is_zero_and_one or are_all_one_sex)):
         raise InputError(
             f"Which of {listed(sorted(found))} are men and women? Give --sex-codes MALE,FEMALE."
         )
@@ -125,51 +137,36 @@ def _missing_marks(places: set[str], rules: Rules) -> list[str]:
 
 
 def tables_of(groups: pd.DataFrame, rules: Rules) -> Tabulation:
-    table = groups[["records"]].assign(weighted=groups.get("weighted", groups["records"]))
-    table["people"] = groups.get("people", groups["records"])
-    spelled = sorted(
-        _label(c)
-        for side in ("origin", "destination")
-        for c in groups[side].dropna().unique().tolist()
-    )
-    labels = {_key(label): label for label in sorted(spelled, key=len)}  # keeps the leading zeros
-    marks = _missing_marks(set(labels), rules)
+    """Make the tables from the query's result, which has a row for each group of like records."""
+    places = _places(groups)
+    marks = _missing_marks(set(places), rules)
+    table = _labelled(groups, places, rules)
+    # What kind of place each side is; "" for a region.
     kinds = dict.fromkeys(["", *marks], "unknown") | {
         _key(code): kind
         for kind in ("unknown", "abroad", "stayed")
         for code in getattr(rules, kind)
     }
     origin, residence = (
-        _converted(groups[side], lambda c: kinds.get(_key(c), ""))
-        for side in ("origin", "destination")
+        _converted(groups[side], lambda cell: kinds.get(_key(cell), "")) for side in _SIDES
     )
-    for side in ("origin", "destination"):
-        table[side] = _converted(groups[side], lambda cell: labels.get(_key(cell), ""))
-    if "period" in groups or rules.lifetime:
-        dates = groups.get("period", pd.Series("", groups.index))
-        table["period"] = _converted(
-            dates, lambda d: f"{'lifetime ' * rules.lifetime}{_key(d)}".strip()
-        )
-    if "sex" in groups:
-        table["sex"] = _sexes(groups["sex"], rules.sex_codes)
-    for role, bands in rules.bands.items():
-        table[role] = _converted(groups[role], partial(_band_of, bands))
     stayed = (origin == "stayed") | ((origin == "") & (table["origin"] == table["destination"]))
-    is_undated = np.zeros(len(table), bool)
+    lacks_duration = lacks_period = np.zeros(len(table), bool)
     if rules.within is not None:
         years = groups["duration"].astype(float) * rules.bands["duration"].step
         stayed |= years >= rules.within
-        is_undated = years.isna().to_numpy()
+        lacks_duration = years.isna().to_numpy()
+    if "period" in groups:
+        lacks_period = _converted(groups["period"], _is_missing).astype(bool)
     table["origin"] = table["origin"].mask(stayed, table["destination"])
+    # The first that holds is the reason. Those after residence_unknown still count as residents.
     reasons = {
-        "period_unknown": _converted(groups["period"], _is_missing).astype(bool)
-        if "period" in groups
-        else np.zeros(len(table), bool),
+        "period_unknown": lacks_period,
         "residence_abroad": residence == "abroad",
         "residence_unknown": residence != "",
         "origin_abroad": (origin == "abroad") & ~stayed,
         "origin_unknown": (origin == "unknown") & ~stayed,
-        "duration_unknown": is_undated & ~stayed,
+        "duration_unknown": lacks_duration & ~stayed,
     }
     reason = np.select(list(reasons.values()), range(len(reasons)), len(reasons))
     table = table.assign(reason=reason, region=table["destination"], moved=~stayed)
@@ -181,13 +178,42 @@ def tables_of(groups: pd.DataFrame, rules: Rules) -> Tabulation:
     return replace(_summed(table, list(reasons), rules.suppress), notes=notes)
 
 
+def _places(groups: pd.DataFrame) -> dict[str, str]:
+    """Each place's label by its key. The longest spelling wins, which keeps leading zeros."""
+    spelled = sorted(
+        _label(cell) for side in _SIDES for cell in groups[side].dropna().unique().tolist()
+    )
+    return {_key(label): label for label in sorted(spelled, key=len)}
+
+
+def _labelled(groups: pd.DataFrame, places: dict[str, str], rules: Rules) -> pd.DataFrame:
+    """The groups with labels for codes. `weighted` counts the records that have a weight."""
+    table = groups[["records"]].assign(
+        weighted=groups.get("weighted", groups["records"]),
+        people=groups.get("people", groups["records"]),
+    )
+    for side in _SIDES:
+        table[side] = _converted(groups[side], lambda cell: places.get(_key(cell), ""))
+    if "period" in groups or rules.lifetime:
+        prefix = "lifetime " if rules.lifetime else ""
+        dates = groups.get("period", pd.Series("", groups.index))
+        table["period"] = _converted(dates, lambda date: f"{prefix}{_key(date)}".strip())
+    if "sex" in groups:
+        table["sex"] = _sexes(groups["sex"], rules.sex_codes)
+    for role, bands in rules.bands.items():
+        table[role] = _converted(groups[role], partial(_band_of, bands))
+    return table
+
+
 def _summed(table: pd.DataFrame, reasons: list[str], suppress: int) -> Tabulation:
+    """Add up the groups. `reason` is a position in `reasons`, or the next for a used group."""
     counts = np.bincount(table["reason"], table["weighted"], len(reasons) + 1).astype(np.int64)
     read = int(table["records"].sum())
     table = table[table["weighted"] > 0]
     used = table[table["reason"] == len(reasons)]
 
     def cells(rows: pd.DataFrame, keys: list[str], name: str) -> tuple[pd.DataFrame, int]:
+        """The people in each cell, and how many records are in the cells that are hidden."""
         sums = rows.groupby([key for key in keys if key in rows], as_index=False)[
             ["weighted", "people"]
         ].sum()
@@ -201,9 +227,8 @@ def _summed(table: pd.DataFrame, reasons: list[str], suppress: int) -> Tabulatio
     population = cells(residents, ["region", "period", "sex", "age"], "population")[0]
     durations = None
     if "duration" in table:
-        durations = cells(used[used["moved"]], ["region", "period", "sex", "duration"], "migrants")[
-            0
-        ]
+        movers = used[used["moved"]]
+        durations, _ = cells(movers, ["region", "period", "sex", "duration"], "migrants")
     aside = {
         "no_weight": read - counts.sum(),
         **dict(zip(reasons, counts, strict=False)),

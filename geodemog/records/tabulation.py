@@ -2,9 +2,10 @@
 
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,7 +14,7 @@ import pandas as pd
 
 from geodemog._feedback.errors import InputError, listed
 from geodemog._storage.files import PathLike, is_disk_full
-from geodemog.records.engines import duckdb_engine, spark_engine
+from geodemog.records.engines import Runner, duckdb_engine, spark_engine
 from geodemog.records.files import files_by_layout, find_files
 from geodemog.records.query import Bands, query
 from geodemog.records.tables import Rules, Tabulation, tables_of
@@ -127,10 +128,16 @@ def tabulate(
     >>> counted.flows.to_numpy().tolist()
     [['A', 'B', 2.0], ['B', 'B', 1.0]]
     """
-    named = {"origin": origin, "destination": destination, "weight": weight, "period": period}
-    columns = {
-        k: v for k, v in (named | {"sex": sex, "age": age, "duration": duration}).items() if v
+    named = {
+        "origin": origin,
+        "destination": destination,
+        "weight": weight,
+        "period": period,
+        "sex": sex,
+        "age": age,
+        "duration": duration,
     }
+    columns = {role: title for role, title in named.items() if title}
     if engine not in ("duckdb", "spark") or (master and engine != "spark"):
         raise InputError("engine must be duckdb or spark, and master goes with spark.")
     if within is not None and (not duration or within < 1):
@@ -141,43 +148,52 @@ def tabulate(
         raise InputError("origin and destination must be two columns, and memory 50 MB or more.")
     if len(sexes := _each(sex_codes)) not in (0, 2):
         raise InputError("sex_codes are two: that for men, then that for women, as in 1,2.")
+    # A group of durations must start at `within`, so that the movers can be told from the rest.
     starts = {"age": _age_starts(age_groups), "duration": sorted({*_DURATIONS, int(within or 0)})}
-    codes = _numbers(unknown_age, "unknown_age")
-    bands = {role: Bands(starts[role], codes) for role in starts if role in columns}
+    unknown_years = _numbers(unknown_age, "unknown_age")
+    bands = {role: Bands(starts[role], unknown_years) for role in starts if role in columns}
     rules = Rules(
-        bands,
-        _each(unknown),
-        _each(abroad),
-        _each(stayed),
-        _each(known),
-        sexes,
-        lifetime,
-        within,
-        suppress,
+        bands=bands,
+        unknown=_each(unknown),
+        abroad=_each(abroad),
+        stayed=_each(stayed),
+        known=_each(known),
+        sex_codes=sexes,
+        lifetime=lifetime,
+        within=within,
+        suppress=suppress,
     )
-    paths = [records] if isinstance(records, str | os.PathLike) else records
-    parts = []
-    found, hidden = find_files(paths)
-    with _scratch_folder() as scratch:
-        layouts = files_by_layout(found, columns.values(), scratch)
-        aliases = {layout: layout.aliases(columns, files[0]) for layout, files in layouts.items()}
-        with (
-            spark_engine(master, scratch)
-            if engine == "spark"
-            else duckdb_engine(memory, scratch) as run
-        ):
-            for layout, files in layouts.items():
-                names, roles = aliases[layout]
-                parts.append(run(files, layout, names, query(roles, bands, layout.separator)))
-                if weight:
-                    _check_weights(parts[-1], f"{listed(files, 3)}: a weight in '{weight}'")
-    if not parts:
-        raise InputError("No records are given. Name a file.")
-    result = tables_of(pd.concat(parts, ignore_index=True), rules)
+    files, hidden = find_files([records] if isinstance(records, str | os.PathLike) else records)
+    start = partial(spark_engine, master) if engine == "spark" else partial(duckdb_engine, memory)
+    result = tables_of(_count_groups(files, columns, bands, start), rules)
     if not hidden:
         return result
     note = f"Hidden files and folders are not counted: {listed(hidden, 3)}. To count one, name it."
     return replace(result, notes=(note, *result.notes))
+
+
+def _count_groups(
+    all_files: list[Path],
+    columns: dict[str, str],
+    bands: dict[str, Bands],
+    start_engine: Callable[[Path], AbstractContextManager[Runner]],
+) -> pd.DataFrame:
+    """Run the query on the files of each layout. `columns` gives each role's title."""
+    parts = []
+    with _scratch_folder() as scratch:
+        layouts = files_by_layout(all_files, columns.values(), scratch)
+        # First, so that a column that is lacking is reported before any long work.
+        aliases = {layout: layout.aliases(columns, files[0]) for layout, files in layouts.items()}
+        with start_engine(scratch) as run:
+            for layout, files in layouts.items():
+                names, roles = aliases[layout]
+                groups = run(files, layout, names, query(roles, bands, layout.separator))
+                if weight := columns.get("weight"):
+                    _check_weights(groups, f"{listed(files, 3)}: a weight in '{weight}'")
+                parts.append(groups)
+    if not parts:
+        raise InputError("No records are given. Name a file.")
+    return pd.concat(parts, ignore_index=True)
 
 
 @contextmanager
@@ -195,7 +211,8 @@ def _scratch_folder() -> Iterator[Path]:
 
 
 def _check_weights(groups: pd.DataFrame, where: str) -> None:
-    for text in groups["unread"].dropna() if "unread" in groups else ():
+    if "unread" in groups and groups["unread"].notna().any():
+        text = groups["unread"].dropna().iloc[0]
         raise InputError(f"{where} is '{text}'. Write plain numbers, with no thousands separators.")
     weights = groups.loc[groups["weighted"] > 0, ["least", "people"]].astype(float)
     if not (np.isfinite(weights) & (weights >= 0)).all(axis=None):
@@ -203,6 +220,7 @@ def _check_weights(groups: pd.DataFrame, where: str) -> None:
 
 
 def _each(codes: Codes) -> list[object]:
+    """The codes one by one, whether they were given singly, in a list or with commas."""
     items = [codes] if isinstance(codes, str | int | float) else codes
     return [
         part for item in items for part in (item.split(",") if isinstance(item, str) else [item])
@@ -217,6 +235,7 @@ def _numbers(codes: Codes, what: str) -> list[float]:
 
 
 def _age_starts(groups: int | str | Sequence[int]) -> list[int]:
+    """The first age of each group, from one width or from the ages themselves."""
     numbers = _numbers(groups, "age_groups")
     if len(numbers) == 1 and numbers[0] >= 1:
         numbers = list(np.arange(0, _OPEN_AGE + 1, numbers[0]))
