@@ -2,13 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import shapely
-from numpy.typing import NDArray
 
 from geodemog import vocabulary
 from geodemog._feedback.errors import InputError, listed
@@ -16,33 +14,13 @@ from geodemog._feedback.said import said
 from geodemog.geo import atlas
 from geodemog.geo.geography import Geography
 from geodemog.geo.names import Gazetteer, name_key
-from geodemog.geo.points import left_at_zero, lie_far_outside, people_points
+from geodemog.geo.placing import agreed_by_parts, are_at_zero, placed
 from geodemog.geo.vectors import Features
 from geodemog.language import Note
-from geodemog.vocabulary.senses import Sense
-from geodemog.vocabulary.text import plain, words
+from geodemog.vocabulary.text import plain
 
 # A word among a name's digits, as in "District 1" or "第1区", but not in "R01" or "EGY.1_1".
 _WORD_OF_A_NAME = re.compile(r"(?<!\S)[^\W\d_]{3,}(?!\S)|(?![A-Za-z])[^\W\d_]")
-
-
-class _CoordinateTitles:
-    """The titles of a coordinate. In a boundary file, unlike other tables, x and y are such."""
-
-    def __init__(self, sense: Sense, letter: str) -> None:
-        self.sense, self.letter = sense, letter
-
-    def __contains__(self, title: str) -> bool:
-        return words(title) == (self.letter,) or title in self.sense
-
-    def column_of(self, table: pd.DataFrame) -> str | None:
-        """A column titled in words is preferred, as x and y are often metres."""
-        titles = [title for title in table if str(title) in self]
-        return min(titles, key=lambda title: str(title) not in self.sense, default=None)
-
-
-LONGITUDE = _CoordinateTitles(vocabulary.LONGITUDE, "x")
-LATITUDE = _CoordinateTitles(vocabulary.LATITUDE, "y")
 
 
 def _text(cell: object) -> str:
@@ -57,13 +35,15 @@ def _looks_like_a_name(cell: str) -> bool:
     return not (cell.isupper() and len(cell) < 7)
 
 
-def _agreed_by_parts(table: pd.DataFrame) -> pd.DataFrame:
-    """One row a code. Where a code's shapes differ in a column, no value is that of the whole."""
-    first = table[~table.index.duplicated()]
-    if len(first) == len(table):
-        return first
-    texts = table.astype(str).where(table.notna())  # a cell may be a list, which has no hash
-    return first.mask(texts.groupby(level=0, sort=False).nunique() > 1)
+class _Merit(NamedTuple):
+    """How well a column suits the labels as a key. Each field only breaks ties in those above."""
+
+    regions_matched: float
+    is_unique: bool
+    exact_labels: int
+    same_script: int
+    is_titled_as_key: bool  # counts only where there are no labels to go by
+    is_text: bool
 
 
 class BoundaryFile:
@@ -71,6 +51,7 @@ class BoundaryFile:
 
     def __init__(self, features: Features, name: str, short_name: str) -> None:
         self.features, self.name, self.short_name = features, name, short_name
+        # The columns that could be keys or names, as text. Decimals are measurements.
         self.columns = {
             str(title): [_text(cell) for cell in cells.tolist()]
             for title, cells in features.table.items()
@@ -81,14 +62,14 @@ class BoundaryFile:
             raise InputError(said("no_key_column", name=name))
 
     @cached_property
-    def _numbered(self) -> set[str]:
+    def _number_columns(self) -> set[str]:
         return {t for t, cells in self.columns.items() if all(c.isdigit() or not c for c in cells)}
 
     def _is_numbers(self, title: str) -> bool:
-        return title in self._numbered
+        return title in self._number_columns
 
     @cached_property
-    def _named(self) -> set[str]:
+    def _name_columns(self) -> set[str]:
         return {
             title
             for title, cells in self.columns.items()
@@ -97,11 +78,14 @@ class BoundaryFile:
         }
 
     def _is_names(self, title: str) -> bool:
-        return title in self._named
+        return title in self._name_columns
 
     @cached_property
     def _namesakes(self) -> dict[str, dict[str, dict[int, str]]]:
-        """As "Ash, North", each row that shares its name, by name column and other text column."""
+        """Fuller names for the rows that share a name, such as "Ash, North".
+
+        They are by the column of names, then by the other column of text, then by row.
+        """
         found: dict[str, dict[str, dict[int, str]]] = {}
         for title in filter(self._is_names, self.columns):
             names = self.columns[title]
@@ -144,25 +128,28 @@ class BoundaryFile:
         if len(shapes) > 500:  # no country has half as many provinces
             return country, pd.DataFrame(), {}
         rows = atlas.provinces(country, ["code", *atlas.NAME_COLUMNS, "aliases"])
-        same: dict[int, str] = {}
-        if len(shapes) <= 2 * len(rows):
+        province_of: dict[int, str] = {}
+        if len(shapes) <= 2 * len(rows):  # with more, they are districts
             gazetteer = atlas.gazetteer_of(rows)
             for title in filter(self._is_names, self.columns):
                 for at, cell in enumerate(self.columns[title]):
                     if match := gazetteer.match(cell):
-                        same.setdefault(at, match.code)
-        is_same_level = len(set(same.values())) > max(len(shapes), len(rows)) / 2
-        return country, rows.set_index("code"), same if is_same_level else {}
+                        province_of.setdefault(at, match.code)
+        is_same_level = len(set(province_of.values())) > max(len(shapes), len(rows)) / 2
+        return country, rows.set_index("code"), province_of if is_same_level else {}
 
     def _gazetteer(self, codes: list[str], titles: list[str]) -> Gazetteer:
-        _, rows, same = self._atlas_rows
+        """The shapes under these codes, named by the columns `titles` and by the atlas."""
+        _, rows, province_of = self._atlas_rows
         gazetteer = Gazetteer()
         for at, code in enumerate(codes):
             names = [self.columns[title][at] for title in titles]
             other_codes: list[str] = []
-            if at in same and any(not self._is_numbers(t) for t in titles):
-                aliases, other_codes = atlas.names_and_codes(same[at], rows.at[same[at], "aliases"])
-                names += [*rows.loc[same[at], atlas.NAME_COLUMNS], *aliases, same[at]]
+            if at in province_of and any(not self._is_numbers(t) for t in titles):
+                aliases, other_codes = atlas.names_and_codes(
+                    province_of[at], rows.at[province_of[at], "aliases"]
+                )
+                names += [*rows.loc[province_of[at], atlas.NAME_COLUMNS], *aliases, province_of[at]]
             names += [name for title in titles for name in self._with_parents(title, at)]
             if code:
                 gazetteer.add(
@@ -172,6 +159,7 @@ class BoundaryFile:
 
     @cached_property
     def _by_column(self) -> dict[str, Gazetteer]:
+        """A gazetteer for each column that could be the key: one that tells shapes apart."""
         most = max(len(set(cells)) for cells in self.columns.values())
         return {
             title: self._gazetteer(cells, [title] if self._is_names(title) else [])
@@ -186,58 +174,54 @@ class BoundaryFile:
 
     def find_key(self, labels: list[str]) -> str:
         """The column that matches most labels: names before bare numbers."""
-        size = len(self.features.shapes)
-
-        def merit(title: str) -> tuple[float, ...]:
-            matches = list(filter(None, map(self._by_column[title].match, labels)))
-            own = set(self.columns[title])
-            return (
-                len({match.code for match in matches}) * (0.5 if self._is_numbers(title) else 1),
-                len(own) == size,
-                sum(label in own for label in labels),
-                sum(
-                    label[:1].isascii() == match.code[:1].isascii()
-                    for label, match in zip(labels, matches, strict=False)
-                ),
-                not labels and title.casefold() in ("id", "code"),
-                not self._is_numbers(title),
-            )
-
-        ranked = sorted(
-            self._by_column or self.columns, key=merit if self._by_column else len, reverse=True
-        )
+        if not self._by_column:
+            return max(self.columns, key=len)
+        merits = {title: self._merit(title, labels) for title in self._by_column}
+        ranked = sorted(merits, key=lambda title: merits[title], reverse=True)
+        matched = {title: merit.regions_matched for title, merit in merits.items()}
         # A primary key often just counts rows, so it fits any small numbers. It is a last resort.
         primary = self.features.primary_key
         others = [title for title in ranked if title != primary]
-        if primary in self._by_column and others:
-            is_needed = merit(primary)[0] > 2 * merit(others[0])[0]
-            ranked = [primary] if is_needed else others
-        if (
-            len(ranked) > 1
-            and all(map(self._is_numbers, ranked[:2]))
-            and merit(ranked[0])[0] == merit(ranked[1])[0] > 0
-        ):
-            first, second = (
-                [cell.lstrip("0") for cell in self.columns[title]] for title in ranked[:2]
-            )
-            is_exact = [
-                all(label in self.columns[title] for label in labels) for title in ranked[:2]
-            ]
-            if first != second and not (
-                is_exact[0] and any(label.startswith("0") for label in labels)
-            ):
-                raise InputError(
-                    said(
-                        "two_key_columns",
-                        file=self.name,
-                        first=ranked[0],
-                        second=ranked[1],
-                        line='key = "..."',
-                        table="[boundaries]",
-                        study="study.toml",
-                    )
-                )
+        if primary in matched and others:
+            ranked = [primary] if matched[primary] > 2 * matched[others[0]] else others
+        if len(ranked) > 1 and matched[ranked[0]] == matched[ranked[1]] > 0:
+            self._refuse_rival_numbers(ranked[0], ranked[1], labels)
         return ranked[0]
+
+    def _merit(self, title: str, labels: list[str]) -> _Merit:
+        matches = list(filter(None, map(self._by_column[title].match, labels)))
+        cells, is_numbers = set(self.columns[title]), self._is_numbers(title)
+        return _Merit(
+            regions_matched=len({match.code for match in matches}) * (0.5 if is_numbers else 1),
+            is_unique=len(cells) == len(self.features.shapes),
+            exact_labels=sum(label in cells for label in labels),
+            same_script=sum(
+                label[:1].isascii() == match.code[:1].isascii()
+                for label, match in zip(labels, matches, strict=False)
+            ),
+            is_titled_as_key=not labels and title.casefold() in ("id", "code"),
+            is_text=not is_numbers,
+        )
+
+    def _refuse_rival_numbers(self, best: str, rival: str, labels: list[str]) -> None:
+        """Two columns that number the shapes differently and fit alike are the user's choice."""
+        if not (self._is_numbers(best) and self._is_numbers(rival)):
+            return
+        first, second = ([cell.lstrip("0") for cell in self.columns[t]] for t in (best, rival))
+        has_leading_zeros = any(label.startswith("0") for label in labels)
+        is_told_by_zeros = has_leading_zeros and set(labels) <= set(self.columns[best])
+        if first != second and not is_told_by_zeros:
+            raise InputError(
+                said(
+                    "two_key_columns",
+                    file=self.name,
+                    first=best,
+                    second=rival,
+                    line='key = "..."',
+                    table="[boundaries]",
+                    study="study.toml",
+                )
+            )
 
     def geography(
         self, labels: list[str], key: str | None, name: str | None, *, drop_unmatched: bool = False
@@ -259,24 +243,7 @@ class BoundaryFile:
         key = key or self.find_key(labels)
         codes = self._codes(key, labels)
         titles = [title for title in self._by_column if not self._is_numbers(title)]
-        named = sorted(
-            filter(self._is_names, titles),
-            key=lambda t: (t != key, not vocabulary.NAME.found_in(t)),
-        )
-        distinct = [t for t in named if len(set(self.columns[t])) > len(set(codes)) / 2]
-        name = name or (distinct[0] if distinct else key)
-        regions = pd.DataFrame(
-            {"name": codes if name == key else self.columns[name], "outline_wrong": False},
-            index=pd.Index(codes, name="code"),
-        )
-        regions["name"] = regions["name"].where(regions["name"] != "", regions.index)
-        country, rows, same = self._atlas_rows
-        for column in atlas.NAME_COLUMNS if same else []:
-            regions[column] = [
-                rows.at[same[at], column] if at in same else "" for at in range(len(codes))
-            ]
-        if "name_en" in regions and regions["name"].map(str.isascii).all():
-            regions["name_en"] = regions["name"]
+        name = name or self._find_name(key, codes, titles)
         notes = list(self.features.notes)
 
         def note(what: str, codes: list[str]) -> None:
@@ -287,29 +254,67 @@ class BoundaryFile:
         note("repaired", [codes[at] for at in self.features.repaired if codes[at]])
         note("shapes.cut", [codes[at] for at in self.features.cut if codes[at]])
         note("no_area", [codes[at] for at in self.features.without_area if codes[at]])
-        regions["outline_wrong"] = np.isin(np.arange(len(codes)), self.features.without_area)
-        regions = self._placed(regions, note)
+        regions = placed(self._named_shapes(codes, key, name), self.features, self.name, note)
         attributes = self.features.table.set_axis(codes)
         if (primary := self.features.primary_key) and key != primary:
             attributes = attributes.drop(columns=primary)
         elif key == primary and codes == [str(row + 1) for row in range(len(codes))]:
             values = {"file": self.short_name, "column": key}
             notes.append(Note("note.shapes.row_numbers", values, warning=True))
-        attributes = _agreed_by_parts(attributes).reindex(regions.index)
+        attributes = agreed_by_parts(attributes).reindex(regions.index)
         choices = {**self.features.choices, "key": key, "name": name, "regions": len(regions)}
         gazetteer = self._gazetteer([c if c in regions.index else "" for c in codes], titles)
         if not drop_unmatched and (lost := set(codes) - set(regions.index) - {""}):
             unmatched = [label for label in labels if not gazetteer.recognise(label)]
             self._refuse_shapeless(codes, titles, lost, unmatched)
-        return Geography(regions, gazetteer, country, False, attributes, choices, notes)
+        country, _, _ = self._atlas_rows
+        return Geography(
+            regions, gazetteer, country, attributes=attributes, choices=choices, notes=notes
+        )
+
+    def _find_name(self, key: str, codes: list[str], titles: list[str]) -> str:
+        """The column of names to show: the key if it is one, else one that is titled as a name."""
+        named = sorted(
+            filter(self._is_names, titles),
+            key=lambda title: (title != key, not vocabulary.NAME.found_in(title)),
+        )
+        # With fewer different names than that, it names the regions' parents.
+        fewest = len(set(codes)) / 2
+        return next((title for title in named if len(set(self.columns[title])) > fewest), key)
+
+    def _named_shapes(self, codes: list[str], key: str, name: str) -> pd.DataFrame:
+        """A row for each shape, with its name, and the atlas's names if it is a province."""
+        rows = range(len(codes))
+        regions = pd.DataFrame(
+            {
+                "name": codes if name == key else self.columns[name],
+                "outline_wrong": np.isin(rows, self.features.without_area),
+            },
+            index=pd.Index(codes, name="code"),
+        )
+        regions["name"] = regions["name"].where(regions["name"] != "", regions.index)
+        _, provinces, province_of = self._atlas_rows
+        if not province_of:
+            return regions
+        for column in atlas.NAME_COLUMNS:
+            regions[column] = [
+                provinces.at[province_of[at], column] if at in province_of else "" for at in rows
+            ]
+        if regions["name"].map(str.isascii).all():  # the user's own spelling wins
+            regions["name_en"] = regions["name"]
+        return regions
 
     def _refuse_shapeless(
         self, codes: list[str], titles: list[str], lost: set[str], labels: list[str]
     ) -> None:
-        """Otherwise such a label would be reported as a misspelling of some other region."""
+        """Refuse labels of features with no usable shape, lest they pass for misspellings."""
         features = self._gazetteer(codes, titles)
         named = [x for x in labels if (match := features.match(x)) and match.code in lost]
-        zeros = {code for code, is_zero in zip(codes, self._at_zero, strict=True) if is_zero}
+        zeros = {
+            code
+            for code, is_zero in zip(codes, are_at_zero(self.features.shapes), strict=True)
+            if is_zero
+        }
         if at_zero := [x for x in named if (match := features.match(x)) and match.code in zeros]:
             raise InputError(
                 said(
@@ -329,57 +334,3 @@ class BoundaryFile:
                     flag=f'--name "{named[0]}=ignore"',
                 )
             )
-
-    @cached_property
-    def _at_zero(self) -> NDArray[np.bool_]:
-        """Which shapes are points that were left at 0,0."""
-        bounds = shapely.bounds(self.features.shapes)
-        return left_at_zero(bounds[:, :2]) & left_at_zero(bounds[:, 2:])
-
-    def _placed(
-        self, regions: pd.DataFrame, note: Callable[[str, list[str]], None]
-    ) -> pd.DataFrame:
-        """One row a code, with its outline and its point."""
-        shapes, table = self.features.shapes, self.features.table
-        is_points = bool((shapely.get_dimensions(shapes) < 2).all())
-        regions = regions.assign(outline=shapes, longitude=np.nan, latitude=np.nan)
-        for column, titles in (("longitude", LONGITUDE), ("latitude", LATITUDE)):
-            if (title := titles.column_of(table)) is not None:
-                regions[column] = pd.to_numeric(table[title], errors="coerce").to_numpy(float)
-        usable = ~shapely.is_missing(shapes) & ~shapely.is_empty(shapes) & (regions.index != "")
-        usable &= is_points or shapely.get_dimensions(shapes) == 2
-        note(
-            "shapeless",
-            [code or f"#{at + 1}" for at, code in enumerate(regions.index) if not usable[at]],
-        )
-        note("shapes.at_zero", regions.index[usable & self._at_zero].tolist())
-        regions = regions[usable & ~self._at_zero]
-        if regions.empty:
-            raise InputError(said("no_usable_shapes", file=self.name))
-        repeated = regions.index[regions.index.duplicated()].unique().tolist()
-        if repeated and is_points:
-            raise InputError(said("several_points", file=self.name, regions=listed(repeated)))
-        note("dissolved", repeated)
-        joined = {
-            code: shapely.union_all(regions.loc[code, "outline"].to_numpy()) for code in repeated
-        }
-        where = ["longitude", "latitude"]
-        points = _agreed_by_parts(regions[where])
-        regions = regions[~regions.index.duplicated()].assign(**points)
-        regions["outline"] = [joined.get(code, shape) for code, shape in regions["outline"].items()]
-        if is_points:
-            regions[where] = shapely.get_coordinates(
-                shapely.centroid(regions.pop("outline").to_numpy())
-            )
-            return regions
-        is_given = regions[where].notna().all(axis=1).to_numpy()
-        is_far = lie_far_outside(regions[where].to_numpy(), regions["outline"].to_numpy())
-        if is_far.sum() > is_given.sum() / 2:  # the columns mean something else; the rest is chance
-            is_far = is_given
-        note("shapes.far_points", regions.index[is_far].tolist())
-        regions.loc[is_far, where] = np.nan
-        if (unplaced := regions[where].isna().any(axis=1)).any():
-            regions.loc[unplaced, where] = people_points(
-                regions.loc[unplaced, "outline"].to_numpy()
-            )
-        return regions

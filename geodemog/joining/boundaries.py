@@ -10,8 +10,9 @@ import shapely
 from geodemog._feedback.errors import InputError
 from geodemog._feedback.said import said
 from geodemog.geo import atlas
-from geodemog.geo.custom import LATITUDE, LONGITUDE, BoundaryFile
+from geodemog.geo.custom import BoundaryFile
 from geodemog.geo.geography import Geography
+from geodemog.geo.placing import LATITUDE, LONGITUDE
 from geodemog.geo.vectors import Features, read_features, to_degrees
 from geodemog.joining.joiner import check_size
 from geodemog.reading.cells import parse_number

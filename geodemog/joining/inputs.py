@@ -8,9 +8,10 @@ import pandas as pd
 from geodemog import vocabulary as vocab
 from geodemog._feedback.errors import InputError, listed
 from geodemog._feedback.said import either, said
+from geodemog._labels.periods import period_label
 from geodemog.geo.divisions import Division
 from geodemog.geo.geography import Geography
-from geodemog.joining.counting import Counting
+from geodemog.joining.counting import Counting, counting_of
 from geodemog.joining.counts import WHOLE, Counts
 from geodemog.joining.flows import Flows
 from geodemog.joining.joiner import Joiner
@@ -64,9 +65,9 @@ class Inputs:
     joins: dict[str, Join] = field(default_factory=dict)
     descriptions: dict[str, Description] = field(default_factory=dict)  # how each was read
     readings: dict[str, Reading] = field(default_factory=dict)  # if they may be joined again
-    units: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)  # for each merged region, its unit
     notes: list[Note] = field(default_factory=list)
-    other_names: dict[str, str] = field(default_factory=dict)
+    other_names: dict[str, str] = field(default_factory=dict)  # by code; see `take_notes`
     faults: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)  # each is among the faults too
 
@@ -92,6 +93,24 @@ class Inputs:
         columns = self.beside.get(role, {})
         return next((columns[title] for title in columns if title in vocab.BESIDE[kind]), None)
 
+    def period_of_undated_flows(self) -> str | None:
+        """The period that the user asked for, unless that is the date of a population."""
+        if not self.settings.period:
+            return None
+        period = period_label(self.settings.period)
+        return None if self.population and period in self.population.periods else period
+
+    def settle_counting(self, description: Description, periods: list[str]) -> None:
+        """Decide what the flows count and over how long, and note it."""
+        self.counting, notes = counting_of(
+            description,
+            periods,
+            self.population.periods if self.population else [],
+            self.settings.option("flows", "kind"),
+            self.settings.option("flows", "interval"),
+        )
+        self.notes += notes
+
     def note(self, key: str, *, warning: bool = False, **values: object) -> None:
         note = Note(f"note.{key}", values, warning)
         if note not in self.notes:
@@ -103,7 +122,7 @@ class Inputs:
             self.notes += [note for note in self.geography.notes if note not in self.notes]
 
     def take_notes(self, other: "Inputs") -> None:
-        """Those of a copy of the study, which may know the regions by an atlas's codes."""
+        """Add the notes of a copy of the study, which may know the regions by an atlas's codes."""
         self.notes += [note for note in other.notes if note not in self.notes]
         self.other_names |= other.regions.get("name", pd.Series()).to_dict()
 

@@ -23,12 +23,13 @@ TOTAL, ABROAD, UNKNOWN, ELSEWHERE, IGNORED = KINDS_TO_GIVE = tuple(
 PART, STAYERS, UNMATCHED = "[part]", "[stayers]", "[unmatched]"
 SET_ASIDE = (*KINDS_TO_GIVE, PART, STAYERS, UNMATCHED)
 
-GIVEN, BY_SUM = "given", "its sum"
+# Values of `Match.how` that other code tests for.
+GIVEN, BY_SUM, BY_COUNTRY = "given", "its sum", "a country's name"
 
 
 @dataclass
 class Join:
-    """`people` is what each label carries."""
+    """How one table's labels joined. `matches` and `people` are by label."""
 
     source: Source
     axes: tuple[str, ...]
@@ -91,14 +92,15 @@ def people_by_label(records: Records, totals: list[str]) -> pd.Series:
     once = _counted_once(frame, axes[0])
     if len(axes) == 2:
         origins, destinations = (frame[axis].array for axis in axes)
-        same = destinations.categories.get_indexer(origins.categories).astype(np.int16)
+        # The two axes number their labels apart, so translate before finding the diagonal.
+        same = destinations.categories.get_indexer(origins.categories)
+        same = same.astype(destinations.codes.dtype)  # small, as it is taken once for each record
         once &= same[origins.codes] != destinations.codes
-        for axis in axes if totals else ():
-            once &= ~np.asarray(frame[axis].isin(totals))
+        if totals:
+            for axis in axes:
+                once &= ~np.asarray(frame[axis].isin(totals))
     parts = [sums_by_label(frame, axis, once) for axis in axes]
-    people = (
-        pd.concat(parts).groupby(level=0, sort=False).sum() if parts else pd.Series(dtype=float)
-    )
+    people = pd.concat(parts).groupby(level=0, sort=False).sum()
     if axes == ("region",) and {"period", "value"} <= set(frame):
         order = in_time_order(list(frame["period"].unique()))
         dated = frame[once].groupby(["region", "period"], observed=True)["value"].sum(min_count=1)

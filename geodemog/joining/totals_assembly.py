@@ -7,8 +7,6 @@ import pandas as pd
 from geodemog import vocabulary as vocab
 from geodemog._feedback.errors import InputError
 from geodemog._feedback.said import said
-from geodemog._labels.periods import period_label
-from geodemog.joining.counting import counting_of
 from geodemog.joining.counts import counts_on
 from geodemog.joining.inputs import Inputs
 from geodemog.joining.joiner import Joiner
@@ -57,13 +55,12 @@ def source_beside(inputs: Inputs) -> Source | None:
 
 
 def take_totals(inputs: Inputs, frames: dict[str, pd.DataFrame], description: Description) -> None:
-    settings, source = inputs.settings, description.source
-    if settings.period and not (
-        inputs.population and period_label(settings.period) in inputs.population.periods
-    ):
+    """Put the totals into the `inputs`. `frames` holds the tidy records of each measure."""
+    source = description.source
+    if period := inputs.period_of_undated_flows():
         for name, frame in frames.items():
             if set(frame["period"]) == {""}:
-                frames[name] = frame.assign(period=period_label(settings.period))
+                frames[name] = frame.assign(period=period)
     printed = side_by_side({name: counts_on(frame, {})[0] for name, frame in frames.items()})
     table = completed(printed)
     _note_disagreements(inputs, printed, table, source)
@@ -79,20 +76,14 @@ def take_totals(inputs: Inputs, frames: dict[str, pd.DataFrame], description: De
     inputs.totals = totals
     if PEOPLE in frames and not inputs.population:
         inputs.counts["population"] = counts_on(frames[PEOPLE], inputs.units)[0]
-    inputs.counting, notes = counting_of(
-        description,
-        totals.periods,
-        inputs.population.periods if inputs.population else [],
-        settings.option("flows", "kind"),
-        settings.option("flows", "interval"),
-    )
-    inputs.notes += notes
+    inputs.settle_counting(description, totals.periods)
     _note_scope(inputs, totals, description)
 
 
 def _note_disagreements(
     inputs: Inputs, printed: pd.DataFrame, table: pd.DataFrame, source: Source
 ) -> None:
+    """Warn where a printed net is not arrivals less departures, or the nets do not cancel out."""
     unit = max(source.scale or 1, 1)
     is_off = (printed["net_migration"] - table["net_migration"]).abs() > 1.01 * unit
     if is_off.any():
@@ -103,22 +94,25 @@ def _note_disagreements(
     off = [
         (period, rows)
         for period, rows in slices
+        # Errors of rounding add up with the square root of the number of regions.
         if abs(rows["net_migration"].sum()) > unit * (0.5 + len(rows) ** 0.5 / 2)
     ]
-    for period, rows in off[-1:]:
-        sums = rows.sum(skipna=False)
-        if sums.notna().all():
-            counts = {"arrived": float(sums["in_migrants"]), "left": float(sums["out_migrants"])}
-            inputs.note("totals_differ", warning=True, **counts)
-        else:
-            inputs.note("totals_net_sum", net=float(rows["net_migration"].sum()), warning=True)
-        if period and len(slices) > 1:
-            inputs.note(
-                "totals_differ_when", periods=[p for p, _ in off], last=period, warning=True
-            )
+    if not off:
+        return
+    last, rows = off[-1]
+    sums = rows.sum(skipna=False)
+    if sums.notna().all():
+        counts = {"arrived": float(sums["in_migrants"]), "left": float(sums["out_migrants"])}
+        inputs.note("totals_differ", warning=True, **counts)
+    else:
+        inputs.note("totals_net_sum", net=float(rows["net_migration"].sum()), warning=True)
+    if last and len(slices) > 1:
+        periods = [period for period, _ in off]
+        inputs.note("totals_differ_when", periods=periods, last=last, warning=True)
 
 
 def _note_scope(inputs: Inputs, totals: Totals, description: Description) -> None:
+    """Say which measures and regions the totals cover, and whether other moves may be in them."""
     last = totals.of(totals.periods[-1], totals.sexes[0])
     inputs.note("totals_only" if last["in_migrants"].notna().any() else "totals_net_only")
     if (count := int(last["net_migration"].count())) < len(inputs.regions):

@@ -1,5 +1,6 @@
 """Tell the user which labels match no region, with lines ready to paste."""
 
+from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
@@ -11,14 +12,16 @@ from geodemog.geo.generic_words import without_kind
 from geodemog.geo.names import Gazetteer, bare_name
 from geodemog.joining.labels import UNMATCHED, Join
 from geodemog.reading.questions import shell_text
-from geodemog.reading.records import Records
+from geodemog.reading.records import Place, Records
 from geodemog.vocabulary.text import words
 
 _MOST_LISTED = 40
+_MOST_SUGGESTED = 500  # labels, those with the most people
 _CLOSE = 80  # out of 100
 
 
 def nearest(label: str, gazetteer: Gazetteer) -> str:
+    """The regions with the names most like a label, listed for a message."""
     found = gazetteer.suggest(label)
     return listed(name if name == code else f"{name} ({code})" for code, name, _ in found)
 
@@ -43,9 +46,28 @@ def likely_code(
     return None
 
 
+def suggest_regions(
+    join: Join, by_axis: dict[str, list[str]], places: dict[str, Place], gazetteer: Gazetteer
+) -> None:
+    """Suggest a region for each unmatched label that is close to one which its axis lacks."""
+    by_size = sorted(join.labelled(UNMATCHED), key=lambda label: -join.people[label])
+    unmatched = set(by_size[:_MOST_SUGGESTED])
+    for labels in by_axis.values():
+        taken = {join.matches[label].code for label in labels}
+        for label in (label for label in labels if label in unmatched):
+            for name in (places[label].name, *(text for _, text in places[label].beside)):
+                if code := likely_code(name, gazetteer, taken):
+                    join.suggestions.setdefault(label, code)
+                    break
+    if len(by_axis) == 1:  # two labels cannot both be right
+        offered = Counter(join.suggestions.values())
+        join.suggestions = {x: code for x, code in join.suggestions.items() if offered[code] == 1}
+
+
 def unmatched_message(
     join: Join, records: Records, gazetteer: Gazetteer, country: str | None, has_boundaries: bool
 ) -> str:
+    """The fault that lists the unmatched labels, the largest first, with what to do about them."""
     labels, name = join.labelled(UNMATCHED), join.source.name
     if not labels:
         return said("no_label_is_a_region", name=name)
@@ -62,19 +84,7 @@ def unmatched_message(
         place = records.place_in_file(int(first), axis)
         lines.append(said("unmatched_label", label=label, people=join.people[label], place=place))
         if code := join.suggestions.get(label):
-            region = (gazetteer.names.get(code) or [code])[0]
-            lines.append(
-                flags_only(
-                    "      "
-                    + said(
-                        "if_it_is",
-                        region=region if region == code else f"{region} ({code})",
-                        flag=f"--name {quoted(f'{label}={code}')}",
-                        table="[names]",
-                        line=f"{toml_text(label)} = {toml_text(code)}",
-                    )
-                )
-            )
+            lines.append(_how_to_accept(label, code, gazetteer))
     if len(labels) > _MOST_LISTED:
         lines.append(
             said("more_labels", more=len(labels) - _MOST_LISTED)
@@ -95,12 +105,26 @@ def unmatched_message(
     return joined(lines, "\n")
 
 
-def quoted(text: str) -> str:
+def _how_to_accept(label: str, code: str, gazetteer: Gazetteer) -> str:
+    """The flag, and the line of study.toml, that take a suggestion."""
+    region = (gazetteer.names.get(code) or [code])[0]
+    advice = said(
+        "if_it_is",
+        region=region if region == code else f"{region} ({code})",
+        flag=f"--name {_quoted(f'{label}={code}')}",
+        table="[names]",
+        line=f"{toml_text(label)} = {toml_text(code)}",
+    )
+    return flags_only("      " + advice)
+
+
+def _quoted(text: str) -> str:
     written = shell_text(text)
     return f'"{text}"' if written == text else written
 
 
 def _about_the_boundaries(labels: list[str], country: str | None) -> str:
+    """Where most labels match nothing, the boundaries are of another country or level."""
     other = atlas.likeliest_country(labels)
     if other and other != country:
         title = atlas.countries()[other].name

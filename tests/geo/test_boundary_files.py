@@ -9,7 +9,8 @@ import pytest
 import shapely
 
 from geodemog import InputError
-from geodemog.geo.custom import LATITUDE, LONGITUDE, BoundaryFile
+from geodemog.geo.custom import BoundaryFile
+from geodemog.geo.placing import LATITUDE, LONGITUDE
 from geodemog.geo.vectors import read_features
 from geodemog.language.catalogue import LANGUAGES, Language
 

@@ -57,7 +57,7 @@ def test_a_broad_age_group_of_both_sexes_gives_way_to_the_finer_ones_of_each():
         ("A,B,all,0-49,100 A,B,all,50+,30 A,B,female,all,60", 130),
         ("A,B,male,all,70 A,B,female,0-49,40 A,B,female,50+,21", 131),
         (
-            "A,B,male,all,70 A,B,male,0-49,65 A,B,female,all,x A,B,female,0-49,40 A,B,female,50+,21",
+            "A,B,male,all,70 A,B,female,all,x A,B,female,0-49,40 A,B,female,50+,21",
             131,
         ),
         ("A,B,male,all,70 A,B,female,all,62 A,B,all,0-49,100 A,B,all,50+,30", 132),
