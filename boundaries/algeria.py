@@ -10,7 +10,10 @@ _CARVED_FROM = {49: 1, 50: 1, 51: 7, 52: 8, 53: 11, 54: 11, 55: 30, 56: 33, 57: 
 
 
 def algerian_levels(country: Country) -> list[Level]:
-    """The statistical office's number of a commune still begins with that of its wilaya of 58."""
+    """The 69, 58 and 48 wilayas, and the daïras.
+
+    The statistical office's number of a commune still begins with that of its wilaya of 58.
+    """
     communes, dairas = read_algeria("communes"), read_algeria("dairas")
     named = {int(unit.source["code"]): unit.source for unit in read_algeria("wilayas")}
     earlier = {
@@ -29,7 +32,9 @@ def algerian_levels(country: Country) -> list[Level]:
         for unit in units:
             _name(unit, named[int(unit.code[3:])])
         simplify(units, finest=0.003, steps=80)
-        levels.append(Level(1, units, "districts", len(foldings) == 2, "wilaya"))
+        levels.append(
+            Level(1, units, "districts", is_tried_first=len(foldings) == 2, kind="wilaya")
+        )
     for daira in dairas:
         daira.code, daira.parent = f"DZ~{daira.key}", f"DZ-{int(daira.source['wilaya_code']):02}"
         _name(daira, daira.source)

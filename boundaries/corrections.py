@@ -52,6 +52,7 @@ def _apply(
     labels: dict[str, dict[str, Any]],
     iso: dict[str, dict[str, Subdivision]],
 ) -> None:
+    """Apply one row of corrections.csv to a unit. A row that would change nothing is an error."""
     match action:
         case "drop":
             del units[unit.key]

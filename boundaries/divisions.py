@@ -163,13 +163,16 @@ def _kind(country: Country, level: Level) -> dict[str, str]:
 
 
 def _described(country: Country, levels: list[Level]) -> list[dict[str, Any]]:
+    """A country's rows of divisions.csv. A name that is taken gets the count: wilayas-48."""
     rows: list[dict[str, Any]] = []
     for level in levels:
         kind, origin = _kind(country, level), _EARTH
         if level.basis != "earth":
             origin = {key: _ORIGINS[country.alpha3][key] for key in _EARTH}
-            origin["source"] += "" if country.alpha3 == "DZA" else ", geoBoundaries"
-            origin["source"] = "Natural Earth, " * (level.basis == "both") + origin["source"]
+            if country.alpha3 != "DZA":
+                origin["source"] += ", geoBoundaries"
+            if level.basis == "both":
+                origin["source"] = "Natural Earth, " + origin["source"]
         is_earlier = any(row["level"] == level.number for row in rows)
         namesakes = [x for x in levels if _kind(country, x)["plural"] == kind["plural"]]
         is_taken = any(row["name"] == kind["plural"] for row in rows) or (
@@ -192,6 +195,7 @@ def _described(country: Country, levels: list[Level]) -> list[dict[str, Any]]:
 
 
 def _write_regions(alpha3: str, levels: dict[str, Level]) -> None:
+    """Write a country's file of outlines, or remove it if it has no division of its own."""
     path = FOLDER / f"{alpha3}.parquet"
     records = [
         {

@@ -90,7 +90,9 @@ class Towns:
     """A country's towns, each with the subdivision to which GeoNames assigns it."""
 
     def __init__(self, alpha2: str, provinces: set[str], iso: dict[str, Subdivision]) -> None:
-        rows = _towns_by_country()[alpha2] + _towns_by_country()["EH"] * (alpha2 == "MA")
+        rows = _towns_by_country()[alpha2]
+        if alpha2 == "MA":  # GeoNames lists these apart, while ISO 3166-2 has them under MA
+            rows = rows + _towns_by_country()["EH"]
         self.places = np.array([row[:3] for row in rows]).reshape(-1, 3)
         self.entries = [row[3] for row in rows]
         self.counts = Counter(self.entries)

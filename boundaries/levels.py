@@ -28,7 +28,7 @@ DRAWN_AT_SECOND_LEVEL = ("BE", "BF", "ES", "FR", "GB", "GN", "IE", "IT", "LK", "
 _PROVINCES_ARE_LOWEST = ("AZ", "CV", "DO", "GQ", "GW", "ID", "IQ", "KN", "MH", "RS")
 PUBLISHED_KM2 = {row["code"]: row["official_km2"] for row in read_table("checked.csv")}
 _SLIVER = 0.03  # degrees: two sources' lines for one border can lie twice this far apart
-_MOST_KEPT = 2
+_MOST_KEPT = 2  # outlines of Natural Earth among provinces that are joined from districts
 _CLEARLY = 0.01  # of the towns
 
 
@@ -105,6 +105,7 @@ def levels_of(country: Country, *, has_districts: bool) -> list[Level]:
 
 
 def _find_parents(country: Country, has_districts: bool) -> None:
+    """Give each district its province, applying the corrections in districts.csv."""
     names = {code: names_of_code(country.iso[code]) for code in sorted(country.provinces)}
     for unit in country.earth:
         names.get(unit.code, []).extend([unit.names["en"], *unit.aliases])
@@ -183,6 +184,7 @@ def _better_first_level(country: Country, earth: Level) -> list[Level]:
     country.measures = {"codes_before": len(old), "codes_joined": len(new)}
     country.measures |= {"towns_before": round(before, 3), "towns_joined": round(after, 3)}
     has_defects = any(unit.outline_wrong for unit in country.earth)
+    # Known defects in the old outlines, or more codes in the new, tip the balance.
     gain = after - before + (2 * _CLEARLY if has_defects or new > old else 0)
     if not new >= old or gain < _CLEARLY or _misfits(joined) > _misfits(country.earth):
         return [earth]
@@ -214,7 +216,9 @@ def _kept_from_earth(country: Country, lacking: set[str], joined: list[District]
     kept = [
         country.unit(unit.code, unit.geometry) for unit in country.earth if unit.code in lacking
     ]
-    for unit in joined if kept else ():
+    if not kept:
+        return []
+    for unit in joined:
         rest = unit.geometry.difference(shapely.union_all([city.geometry for city in kept]))
         unit.geometry = unit.geometry if rest.is_empty else rest
     return kept

@@ -79,7 +79,9 @@ def pair(
         (_core, 100),
         (_sound, _ALIKE),
     ]
-    for key, least in passes + [(consonants, 100)] * by_consonants:
+    if by_consonants:
+        passes.append((consonants, 100))
+    for key, least in passes:
         taken = set(pairs.values())
         left = [(at, name) for at, names in enumerate(ours) if at not in pairs for name in names]
         right = [(at, name) for at, names in enumerate(theirs) if at not in taken for name in names]
@@ -99,6 +101,7 @@ def _telling(name: str) -> list[str]:
 
 
 def _mutual(scores: dict[tuple[int, int], float]) -> dict[int, int]:
+    """The pairs that score higher than any other pair with either of their places."""
     rivals = defaultdict(list)
     for (a, b), score in scores.items():
         rivals["ours", a].append(score)
@@ -106,5 +109,6 @@ def _mutual(scores: dict[tuple[int, int], float]) -> dict[int, int]:
     return {
         a: b
         for (a, b), score in scores.items()
+        # The pair's own score is in both lists.
         if sum(other >= score for other in rivals["ours", a] + rivals["theirs", b]) == 2
     }
