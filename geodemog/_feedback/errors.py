@@ -27,7 +27,7 @@ class FitError(GeodemogError):
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:
-    """Also if one of our readers has taken the lack of memory for a damaged file."""
+    """Whether memory ran out, even if one of our readers took that for a damaged file."""
     if isinstance(error, GeodemogError):
         return is_out_of_memory(error.__cause__)
     if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:

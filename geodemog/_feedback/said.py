@@ -56,8 +56,10 @@ def said(key: str, /, **values: object) -> Said:
     message = " ".join(filter(None, (_english()[key], _english().get(f"{key}_flags"))))
     pieces = []
     for literal, name, spec, conversion in string.Formatter().parse(message):
-        value = "" if name is None else repr(kept[name]) if conversion else kept[name]
-        pieces += [literal, format(value, ",.0f" if spec else "")]
+        pieces.append(literal)
+        if name is not None:
+            value = repr(kept[name]) if conversion else kept[name]
+            pieces.append(format(value, ",.0f" if spec else ""))
     return Said("".join(pieces), key, kept)
 
 

@@ -36,7 +36,7 @@ def real_path(path: PathLike) -> Path:
 
 
 def identity(path: PathLike) -> object:
-    """Equal for all names of one file: links of both kinds, and other cases where those match."""
+    """A value that is equal for all names of one file, such as its hard and symbolic links."""
     real = real_path(path)
     try:
         status = real.stat()
@@ -122,9 +122,10 @@ class Outputs:
                 with suppress(OSError):
                     if is_done or not draft.earlier.exists():
                         shutil.rmtree(draft.folder)
-            for folder in () if is_done else sorted(self._new_folders, reverse=True):
-                with suppress(OSError):
-                    folder.rmdir()
+            if not is_done:
+                for folder in sorted(self._new_folders, reverse=True):  # the deepest first
+                    with suppress(OSError):
+                        folder.rmdir()
 
     @contextmanager
     def draft(self, path: PathLike) -> Iterator[Path]:
@@ -143,6 +144,7 @@ class Outputs:
                 os.fsync(written.fileno())  # a network drive may say only now that it is full
 
     def _move_into_place(self) -> None:
+        """Put every draft in its place, keeping the earlier files until all have gone in."""
         try:
             for draft in self._drafts:
                 with _failure_explained(draft.asked):
@@ -156,6 +158,7 @@ class Outputs:
             raise
 
     def _move_back(self) -> None:
+        """Undo the moves: restore earlier outputs, and remove new ones that had none."""
         stranded = []
         for draft in self._drafts:
             try:

@@ -28,6 +28,7 @@ def _inert(value: object) -> object:
 
 
 def to_csv(table: pd.DataFrame, missing: str = "") -> str:
+    """A table as CSV, with `missing` in its empty cells and no text that runs as a formula."""
     table = whole_numbers(table)
     for name in table.select_dtypes(exclude=["number", "bool"]):
         table[name] = table[name].map(
@@ -48,6 +49,8 @@ def to_json(table: pd.DataFrame) -> str:
 
 
 def to_text(table: pd.DataFrame) -> str:
+    """A table in aligned columns, for a terminal. A missing value is ".."."""
+
     def shown(value: object) -> str:
         if isinstance(value, str):
             return value

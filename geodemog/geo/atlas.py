@@ -167,6 +167,7 @@ def load_country(country: str, division_name: str | int | None = None) -> Geogra
 
 
 def _defects(rows: pd.DataFrame) -> list[Note]:
+    """A note for each known defect of the outlines, with the regions that have it."""
     return [
         Note(
             "note.defect",
@@ -230,9 +231,9 @@ def listing(country: str | None, division: str | None = None) -> pd.DataFrame:
         return pd.DataFrame(rows, columns=["code", "name", "regions", "divisions"])
     chosen = find_division(find_country(country), division or 1)
     columns = ["code", *NAME_COLUMNS, "longitude", "latitude", "defect_en"]
-    return regions_of(chosen)[columns + ["parent"] * (chosen.level > 1)].rename(
-        columns={"name_en": "name", "defect_en": "defect"}
-    )
+    if chosen.level > 1:
+        columns.append("parent")
+    return regions_of(chosen)[columns].rename(columns={"name_en": "name", "defect_en": "defect"})
 
 
 def _names_of_divisions(country: str) -> str:

@@ -12,7 +12,7 @@ _NAME_AND_PARENT = re.compile(r"(.+)(?:[,،] ?| - | ?\()([^(),،]+)\)?")
 
 
 class DistrictGazetteer(Gazetteer):
-    """Also knows "Hillsborough, Florida" and "Cacoal (RO)", by any name of either."""
+    """A gazetteer that also knows "Hillsborough, Florida" and "Cacoal (RO)", by any names."""
 
     def __init__(self, provinces: Gazetteer, province_of: Mapping[str, str]) -> None:
         super().__init__()

@@ -46,7 +46,7 @@ def _without_article(word: str) -> str:
 
 
 def _without_ending(word: str) -> str:
-    """In Chinese, Japanese and Korean only the end gives the kind: the 都 of 京都府 is its name."""
+    """Take off an East Asian kind of region. Only the end gives it: 京都府 keeps its 都."""
     if len(word) < 3 or not _UNSPACED.match(word[-1]):
         return word
     for start in range(max(2, len(word) - 7), len(word)):

@@ -61,6 +61,7 @@ def neighbour_pairs(outlines: pd.Series) -> tuple[NDArray[np.intp], NDArray[np.i
     shapes, size = outlines.to_numpy(), len(outlines)
     # Most neighbours share a vertex, which is far quicker to find than a distance.
     points, owner = shapely.get_coordinates(shapes, return_index=True)
+    # A pair of regions is held as one number, first * size + second.
     order = np.lexsort(points.T)
     is_shared = (np.diff(points[order], axis=0) == 0).all(axis=1)
     shared = owner[order[:-1]][is_shared] * size + owner[order[1:]][is_shared]

@@ -11,10 +11,12 @@ from geodemog.vocabulary.text import plain, words
 
 _CODE = r"(?:[A-Za-z]{0,4}[-_.]?\d[\w.]*|[A-Z]{2}-[A-Z0-9]{1,3})"
 _GLUED = (
+    # 11 Seoul, or (EG-C) Cairo
     re.compile(rf"[(\[]?{_CODE}[)\]]?(?:\s*[-–:.)_|]\s*|\s+)(?P<name>\D.*)"),
-    re.compile(r"\d+(?P<name>[^\W\d].*)"),
+    re.compile(r"\d+(?P<name>[^\W\d].*)"),  # 11Seoul
+    # Seoul (11), or Victoria (a)
     re.compile(rf"(?P<name>.*\S)\s*(?:[(\[](?:{_CODE}|[a-z])[)\]]|[-–:|]\s+{_CODE}|\s\d/)"),
-    re.compile(r"(?P<name>.*[^\W\d]{3})\d(?:,\d)?"),
+    re.compile(r"(?P<name>.*[^\W\d]{3})\d(?:,\d)?"),  # Yukon2, with a footnote
 )
 _LEADING_ZEROS, _DASH = re.compile(r"(?<!\d)0+(?=\d)"), re.compile("[_–‐‑]")
 _SUPERSCRIPTS = str.maketrans("", "", "¹²³⁴⁵⁶⁷⁸⁹⁰")
@@ -33,7 +35,10 @@ class Match(NamedTuple):
 
 
 def name_key(name: str) -> str:
-    """Spaces do not count: بور سعيد is بورسعيد. Symbols do, so "=1+1" is not "11"."""
+    """A name without what does not count in matching, such as case, accents and spaces.
+
+    So بور سعيد is بورسعيد. Symbols do count, so "=1+1" is not "11".
+    """
     symbols = "".join(sorted(_SYMBOLS.intersection(name)))
     return _joined(words(name.translate(_SUPERSCRIPTS))) + symbols or name
 
@@ -48,6 +53,7 @@ def _core_key(name: str) -> str:
 
 
 def _joined(parts: Iterable[str]) -> str:
+    """Words without spaces. A full stop ends each number, so that "1 11" is not "11 1"."""
     return "".join([word.lstrip("0") + "." if word.isdigit() else word for word in parts])
 
 
@@ -89,6 +95,7 @@ class Gazetteer:
 
     def __init__(self) -> None:
         self.names: dict[str, list[str]] = {}
+        # Indexes to codes: by the name as written, by `code_key`, `name_key` and `_core_key`.
         self._exact: dict[str, set[str]] = defaultdict(set)
         self._codes: dict[str, set[str]] = defaultdict(set)
         self._other_codes: dict[str, str] = {}
@@ -151,6 +158,7 @@ class Gazetteer:
         return bool(label) and self.match(label) is not None
 
     def _match(self, label: str) -> Match | None:
+        """Try the codes, the names, the ends of codes, and then the parts of the label."""
         if label in self.names:
             return Match(label, "code")
         as_code = code_key(label)
@@ -183,16 +191,17 @@ class Gazetteer:
         return None
 
     def _by_inverted_name(self, name: str) -> Match | None:
-        """As in "Balears, Illes"."""
+        """Match a name whose first word was put last, as in "Balears, Illes"."""
         last, comma, first = name.partition(", ")
         return self._by_name(f"{first} {last}") if comma else None
 
     def _by_name(self, name: str) -> Match | None:
-        codes, how = self.bearers(name), "name" if name in self._exact else "normalised name"
+        codes = self.bearers(name)
+        how = "name" if name in self._exact else "normalised name"
         return Match(next(iter(codes)), how) if len(codes) == 1 else None
 
     def _by_core(self, name: str) -> set[str]:
-        """This index needs the vocabulary and is the slowest to build, so it waits until asked."""
+        """Look a name up without its generic words. The index is slow, so it is built late."""
         while self._awaiting_core:
             code, known = self._awaiting_core.pop()
             for key in filter(None, map(_core_key, (known, *_halves(known)[0]))):

@@ -40,6 +40,7 @@ class Features:
 
     @classmethod
     def repairing(cls, table: pd.DataFrame, shapes: Outlines, mended: Any = False) -> "Features":
+        """Features with their `shapes` made valid, in place. `mended` marks any mended before."""
         cut = cut_at_dateline(shapes)  # first, as such a ring may seem to cross itself
         broken = mended | ~(shapely.is_valid(shapes) | shapely.is_missing(shapes))
         mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
@@ -69,6 +70,7 @@ class _Contents:
 def read_features(
     path: Path, *, layer: str | None, crs: str | None, encoding: str | None
 ) -> Features:
+    """Read one layer of a file. `crs` and `encoding` overrule what the file declares."""
     if not path.exists():
         raise InputError(said("no_boundary_file", file=path, example="EGY"))
     try:
@@ -136,14 +138,16 @@ def _decode_text(features: Features, path: Path, given: str | None, declared: st
 
 
 def _without_collapsed_rings(wkb: bytes) -> shapely.Geometry | None:
-    """GEOS refuses a whole shape for one ring that is open or has under three points."""
+    """Parse a shape that GEOS refuses for a ring that is open or has under three points."""
     stream = io.BytesIO(wkb)
 
     def polygons() -> list[list[np.ndarray]]:
         order = "<" if stream.read(1) == b"\x01" else ">"
         kind, count = struct.unpack(f"{order}II", stream.read(8))
+        if kind == shapely.GeometryType.MULTIPOLYGON:
+            return [rings for _ in range(count) for rings in polygons()]
         if kind != _POLYGON:
-            return [rings for _ in range(count if kind == 6 else 0) for rings in polygons()]
+            return []
         sizes = (struct.unpack(f"{order}I", stream.read(4))[0] for _ in range(count))
         return [[np.frombuffer(stream.read(16 * n), f"{order}f8").reshape(-1, 2) for n in sizes]]
 
@@ -164,6 +168,7 @@ def _polygons(shape: shapely.Geometry) -> shapely.Geometry:
 
 
 def _read(path: Path, wanted_layer: str | None, encoding: str | None) -> _Contents:
+    """Read a layer as it is stored. A shapefile's text is left to be decoded later."""
     if path.suffix.lower() in (".parquet", ".geoparquet"):
         import geopandas
 
@@ -208,6 +213,7 @@ def _with_feature_ids(table: pd.DataFrame, path: Path) -> pd.DataFrame:
 
 
 def to_degrees(shapes: Outlines, crs: Any, name: object) -> Outlines:
+    """The shapes in longitude and latitude. Refuses coordinates that do not suit their `crs`."""
     from pyproj import CRS, Transformer
     from pyproj.exceptions import ProjError
 

@@ -17,13 +17,13 @@ from geodemog.reading.result import Description
 from geodemog.reading.source import Source
 from geodemog.vocabulary.senses import Sense
 
-_WHOLES = dict(zip(RATE_UNITS, (1, 100, 1000), strict=True))
+_EVERYBODY = dict(zip(RATE_UNITS, (1, 100, 1000), strict=True))  # in each unit
 _MOST = 1.5  # of the people; gross enrolment passes 1
 _PER_THOUSAND, _PER_CENT = Sense("per_thousand"), Sense("per_cent")
 
 
 def rates_of(inputs: Inputs, frame: pd.DataFrame) -> dict[str, Counts]:
-    """Rates are never added up: not over ages, sexes or merged regions."""
+    """The rates by name, as shares. They are never added up over ages, sexes or regions."""
     description = inputs.descriptions["age_rates"]
     source = description.source
     frame = frame[[parse_age(label) is not None for label in frame["age"]]]
@@ -54,12 +54,12 @@ def rates_of(inputs: Inputs, frame: pd.DataFrame) -> dict[str, Counts]:
             what = " / ".join(filter(None, values.index[values.index.duplicated()][0]))
             raise InputError(said("planning_rates_repeat", file=source.name, name=name, what=what))
         unit = _unit(inputs, name, [name, *headers[name]], values)
-        rates[name] = Counts(_merged(values / _WHOLES[unit], inputs))
+        rates[name] = Counts(_merged(values / _EVERYBODY[unit], inputs))
     return rates
 
 
 def _name_of_value(description: Description) -> str:
-    """Its header; else the label that was chosen among several measures; else the title."""
+    """Name the main column by its header, else by the measure chosen, else by the title."""
     chosen = [labels[0] for labels in description.source.layout[0].keep.values()]
     first = description.count_titles[0]
     meaning = meaning_of(first, DIMENSIONS)
@@ -93,7 +93,7 @@ def _unit(inputs: Inputs, name: str, headers: list[str], values: pd.Series) -> s
     source, largest = description.source, float(values.max())
     if values.min() < 0:
         raise InputError(said("planning_rate_negative", file=source.name, name=name))
-    possible = [unit for unit, whole in _WHOLES.items() if largest <= _MOST * whole]
+    possible = [unit for unit, whole in _EVERYBODY.items() if largest <= _MOST * whole]
     stated = _stated_unit(headers) or _stated_unit(list(description.titles))
     # In a file of several rates, `unit` is not for a column that cannot be in it and says so.
     given = None if source.unit not in possible and stated in possible else source.unit
@@ -110,11 +110,14 @@ def _unit(inputs: Inputs, name: str, headers: list[str], values: pd.Series) -> s
         )
     # A spreadsheet stores 45% as 0.45, whatever its header says.
     is_in_doubt = stated and (stated not in possible or largest <= 1)
-    if not given and (is_in_doubt or (not stated and not (largest <= 1 or 2 < largest <= 100))):
+    is_told_by_size = largest <= 1 or 2 < largest <= 100  # as shares, or as per cent
+    if not given and (is_in_doubt or not (stated or is_told_by_size)):
         text = said("planning_which_unit", file=source.name, name=name, largest=f"{largest:g}")
         answers = [
             Answer(
-                "unit", unit, said("planning_at_most", people=f"{100 * largest / _WHOLES[unit]:g}")
+                "unit",
+                unit,
+                said("planning_at_most", people=f"{100 * largest / _EVERYBODY[unit]:g}"),
             )
             for unit in possible
         ]
@@ -123,7 +126,7 @@ def _unit(inputs: Inputs, name: str, headers: list[str], values: pd.Series) -> s
     about = {"file": source.short_name, "name": name}
     if not (given or stated):
         inputs.note(f"planning_taken_as_{unit}", **about, warning=True)
-    if largest > _WHOLES[unit]:
+    if largest > _EVERYBODY[unit]:
         inputs.note("planning_above_all", **about, warning=True)
     return unit
 

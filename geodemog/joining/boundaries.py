@@ -23,6 +23,7 @@ _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 
 
 def open_boundaries(options: dict[str, Any]) -> Geography | BoundaryFile:
+    """A country of the atlas, or the user's own shapes, whose key is yet to be chosen."""
     if "country" in options:
         return atlas.load_country(atlas.find_country(options["country"]), options.get("division"))
     file = options["file"]
@@ -44,6 +45,7 @@ def _geodataframe(frame: Any, crs: str | None, source: Source) -> Features:
 
 
 def _points(source: Source, crs: str | None) -> Features:
+    """Read a table of points. Its header is the first row that has a title for latitude."""
     if isinstance(source.file, pd.DataFrame):
         table = source.file.reset_index(drop=isinstance(source.file.index, pd.RangeIndex))
     else:
@@ -54,6 +56,7 @@ def _points(source: Source, crs: str | None) -> Features:
         ]
         top = heads[0] if heads else 0
         body = rows.iloc[top + 1 :].set_axis(rows.iloc[top].tolist(), axis=1)
+        # A row with one cell is a footnote, not a place.
         table = body.loc[(body != "").sum(axis=1) > 1, ~body.columns.duplicated()]
     titles = [next((t for t in table if str(t) in terms), None) for terms in (LONGITUDE, LATITUDE)]
     if None in titles or table.empty:

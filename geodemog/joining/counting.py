@@ -32,8 +32,10 @@ class Counting:
     def span(self, label: str) -> Period | None:
         """The time that a period's flows cover. Five-year flows of 2016 began in 2011."""
         period = dated(label)
-        if period is None or self.kind == LIFETIME:
-            return period and Period(period.end, period.end, label)
+        if period is None:
+            return None
+        if self.kind == LIFETIME:
+            return Period(period.end, period.end, label)
         if period.start < period.end or (self.interval or 0) <= 1:
             return period
         return Period(period.end, period.end - (self.interval or 0), label)
@@ -56,16 +58,16 @@ def counting_of(
     """The user's `kind` and `interval`, else what the file's words and dates show."""
     if kind == LIFETIME and interval:
         raise InputError(said("lifetime_with_interval"))
-    said_kind, said_interval = _from_words(description, periods)
-    if kind is None and not (interval and said_kind == LIFETIME):
-        kind = said_kind
+    worded_kind, worded_interval = _from_words(description, periods)
+    if kind is None and not (interval and worded_kind == LIFETIME):
+        kind = worded_kind
     dates = [dated(label) for label in periods]
     lengths = {date.years for date in dates if date and date.start < date.end}
     if interval and len(lengths) > 1:
         raise InputError(said("periods_differ", file=description.source.name))
     notes = []
     if interval is None and not lengths and kind != LIFETIME:
-        interval = said_interval if kind == TRANSITIONS else None
+        interval = worded_interval if kind == TRANSITIONS else None
         if interval is None and kind != MOVES and (gap := _gap_between(dates)):
             # Yearly populations suggest a register, of which only some years were copied.
             is_census = gap == _CENSUS_GAP and _gap_between(list(map(dated, population_years))) != 1
@@ -89,11 +91,14 @@ def _gap_between(dates: list[Period | None]) -> float | None:
 
 
 def _from_words(description: Description, periods: Sequence[str]) -> tuple[str | None, int | None]:
+    """The kind and the interval that the file's headers, titles and periods show, if any."""
     headers = [description.direction_from, *description.column_titles.values()]
     of_lifetimes = [vocab.BIRTHPLACE.found_in(period) for period in periods]
     by_birthplace = description.is_lifetime or vocab.BIRTHPLACE.found_in(description.direction_from)
-    if by_birthplace or any(of_lifetimes):
-        return LIFETIME if by_birthplace or all(of_lifetimes) else None, None
+    if by_birthplace or (of_lifetimes and all(of_lifetimes)):
+        return LIFETIME, None
+    if any(of_lifetimes):  # lifetime migrants beside those of a period are no one kind
+        return None, None
     texts = [*headers, *description.titles]
     if asked := next(filter(_AGO.found_in, texts), None):
         return TRANSITIONS, _years_in(asked)
@@ -109,4 +114,6 @@ def _years_in(text: str) -> int | None:
     """The 5 of "residence 5 years ago". A title may give an age too, and then it is in doubt."""
     found = {int(n) for n, word in _NUMBER_BEFORE_A_WORD.findall(text) if word in _YEARS}
     found |= {number for word, number in _NUMBER_WORDS.items() if word.found_in(text)}
-    return found.pop() or None if len(found) == 1 else None
+    if len(found) != 1:
+        return None
+    return found.pop() or None

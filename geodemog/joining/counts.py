@@ -90,6 +90,7 @@ def _strict_sum(values: pd.Series, keys: list[str]) -> pd.Series:
 
 
 def _with_total(values: pd.Series, name: str) -> pd.Series:
+    """Add "all" for `name`, which is sex or age: the stated total, else the sum of the parts."""
     level = values.index.get_level_values(name)
     parts = values[(level != ALL) & ~((level == "unknown") & values.isna())]
     if parts.empty or (name == "sex" and not {"male", "female"} <= set(level)):
@@ -98,14 +99,9 @@ def _with_total(values: pd.Series, name: str) -> pd.Series:
     sums = _strict_sum(parts, keys)
     if name == "sex":
         # One sex alone is no total, except among people of unknown age, where a row may be absent.
-        named = (
-            parts[parts.index.get_level_values("sex") != "unknown"]
-            .groupby(level=keys, sort=False)
-            .size()
-        )
-        sums = sums.where(
-            (named.reindex(sums.index) == 2) | (sums.index.get_level_values("age") == "unknown")
-        )
+        known = parts[parts.index.get_level_values("sex") != "unknown"]
+        has_both = known.groupby(level=keys, sort=False).size().reindex(sums.index) == 2
+        sums = sums.where(has_both | (sums.index.get_level_values("age") == "unknown"))
     sums = pd.concat({ALL: sums}, names=[name]).reorder_levels(KEYS)
     stated = values[level == ALL]
     return pd.concat([values[level != ALL], stated.combine_first(sums) if len(stated) else sums])

@@ -12,12 +12,16 @@ from geodemog.joining.rules import TABLES
 
 
 def on_the_fittest_division(first: Inputs, read_on: Callable[[Division], Inputs]) -> Inputs:
-    """`first` is the study on the division tried first, which stands if every label is placed."""
+    """The study on the division that places most labels.
+
+    `first` is the study on the division tried first, which stands if every label is placed.
+    """
     tried = first.geography.division if first.geography else None
     is_given = first.settings.option("boundaries", "division") is not None
     if tried is None or is_given or not _unplaced(first):
         return first
     others = [division for division in divisions_of(tried.country) if division != tried]
+    # With labels to go by, one more reading is enough. Without, every division is tried.
     if _unplaced(first) < math.inf:
         others = _fitter(first, tried, others)[:1]
     # Of two that fit alike, the data are of the one that they leave fewer gaps in.

@@ -32,7 +32,7 @@ class Mark:
 
 @dataclass(kw_only=True)
 class InputsWithEstimates(Inputs):
-    """Those whose table of flows was one of estimates. `flows` is None: no method can take them."""
+    """Inputs whose table of flows held estimates. `flows` is None, so no method takes them."""
 
     estimates: Flows
     mark: Mark
@@ -43,7 +43,7 @@ def fields_of(inputs: Inputs, **changes: Any) -> dict[str, Any]:
 
 
 def with_estimates_apart(inputs: Inputs) -> Inputs:
-    """The same inputs, unless their table of flows has one of the columns that mark estimates."""
+    """Set the flows apart if their table has a column that marks them as estimates."""
     flows, description = inputs.flows, inputs.descriptions.get("flows")
     if flows is None or description is None:
         return inputs

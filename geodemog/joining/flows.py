@@ -36,10 +36,10 @@ class Flows:
 
     frame: pd.DataFrame
     nodes: pd.Index
-    absent: str
+    absent: str  # what a pair that is not listed is: "zero", "suppressed" or "unknown"
     unmerged_diagonal_share: float | None = None  # of all the people, if regions were merged
     _nodes_by_period: dict[str, NDArray[np.intp]] = field(default_factory=dict)
-    _whole: tuple[pd.DataFrame, pd.Series] | None = None
+    _whole: tuple[pd.DataFrame, pd.Series] | None = None  # the matrix, after `condense`
     _whole_incomplete: list[tuple[str, str]] = field(default_factory=list)
 
     def _present(self, name: str) -> list[str]:
@@ -121,19 +121,22 @@ class Flows:
         return SparseFlows.of_square(matrix.index, matrix.to_numpy(), absent)
 
     def pairs(self, period: str, sex: str = ALL, age: str = ALL) -> tuple[SparseFlows, pd.Series]:
-        """The same as `matrix`, as a list."""
-        used, absent = self.nodes_in(period), 0.0 if self.absent == "zero" else np.nan
-        size, labels = len(used), self.nodes[used].rename("origin")
+        """What `matrix` gives, but with the flows as a list, which is small where they are few."""
         if self.is_dense(period):
             matrix, diagonal = self.matrix(period, sex, age)
             return self.listed(matrix), diagonal
-        position, rows = np.full(len(self.nodes), -1), self.rows(period, sex, age)
+        rows, used = self.rows(period, sex, age), self.nodes_in(period)
+        size, labels = len(used), self.nodes[used].rename("origin")
+        absent = 0.0 if self.absent == "zero" else np.nan
+        position = np.full(len(self.nodes), -1)  # of each node among those used
         position[used] = np.arange(size)
         starts, ends = (position[rows[axis].to_numpy()] for axis in ("origin", "destination"))
         cells = np.where((starts < 0) | (ends < 0), -1, starts * size + ends)
         sums = rows["value"].groupby(cells).sum(min_count=1).drop(-1, errors="ignore")
-        (origin, destination), flow = np.divmod(sums.index.to_numpy(), size), sums.to_numpy(float)
-        stayed, is_own = np.full(size, np.nan), origin == destination
+        origin, destination = np.divmod(sums.index.to_numpy(), size)
+        flow = sums.to_numpy(float)
+        is_own = origin == destination
+        stayed = np.full(size, np.nan)
         stayed[origin[is_own]] = flow[is_own]
         is_listed = ~is_own & (flow != 0 if absent == 0 else ~np.isnan(flow))
         pairs = SparseFlows(labels, origin, destination, flow, absent).where(is_listed)
@@ -164,13 +167,15 @@ class Flows:
             self._by_period = {self.periods[0]: self.frame}
 
     def _matrix(self, period: str, sex: str, age: str) -> tuple[pd.DataFrame, pd.Series]:
+        """Add up a slice's records into a square, and take its diagonal out."""
         used = self.nodes_in(period)
         size = len(used)
         # Regions without data point past the end, where one spare cell takes their records.
         position = np.full(len(self.nodes), size * size)
         position[used] = np.arange(size)
         cells, known = np.zeros(size * size + 1), np.zeros(size * size + 1, bool)
-        unknown, is_in_place = [], np.array_equal(used, np.arange(size))
+        unknown = []
+        is_in_place = np.array_equal(used, np.arange(size))  # then no position need be looked up
         for origin, destination, values in _pieces(self.rows(period, sex, age)):
             if is_in_place and max(origin.max(), destination.max()) < size:
                 flat = origin * np.intp(size) + destination
@@ -181,6 +186,7 @@ class Flows:
                 flat, values = flat[~lacking], values[~lacking]
             np.add.at(cells, flat, values)
             known[flat] = True
+        # A cell is unknown only if none of its parts is known; see `incomplete` for the rest.
         for flat in unknown:
             cells[flat[~known[flat]]] = np.nan
         if self.absent != "zero":
@@ -202,9 +208,8 @@ class Flows:
         frame = self.frame if period is None else self._by_period[period]
         values = frame[column].to_numpy(float)
         rows = ~np.isnan(values) if np.isnan(values).any() else slice(None)
-        square[frame["origin"].to_numpy()[rows], frame["destination"].to_numpy()[rows]] = values[
-            rows
-        ]
+        origins, destinations = frame["origin"].to_numpy(), frame["destination"].to_numpy()
+        square[origins[rows], destinations[rows]] = values[rows]
         at = self.nodes.get_indexer(regions)
         is_leading = np.array_equal(at, np.arange(len(at)))
         square = square[: len(at), : len(at)] if is_leading else square[np.ix_(at, at)]
@@ -213,6 +218,7 @@ class Flows:
     @cached_property
     def hub(self) -> str | None:
         """The one region that every listed pair touches, as in a table of one city's streams."""
+        # One region's streams are never so many, and searching a long list takes time.
         if len(self.frame) > 400 * len(self.nodes):
             return None
         pairs = self.frame[self.frame["value"].notna()][["origin", "destination"]].drop_duplicates()
@@ -240,7 +246,7 @@ def _with_lone_sexes_apart(
 
 
 def offered_sexes(present: list[str]) -> list[str]:
-    """ "all" is on offer if the file gives it or both sexes."""
+    """The sexes that can be analysed. A file of one sex alone does not offer "all"."""
     parts: list[str] = [sex for sex in ("male", "female") if sex in present]
     return [ALL, *parts] if ALL in present or len(parts) != 1 else parts
 

@@ -40,6 +40,7 @@ def without_missing_codes(values: pd.Series, column: str, file: str, note: Noter
 
 
 def _doubtful(values: pd.Series) -> pd.Series:
+    """The values that are usual codes for "missing", and stand apart from the others."""
     is_usual = values.isin([v for v in values.unique() if _USUAL.fullmatch(f"{v:.12g}")])
     usual, others = values[is_usual], values[~is_usual]
     if others.nunique() < _FEWEST_OTHERS:

@@ -32,9 +32,11 @@ from geodemog.reading.reader import read
 from geodemog.reading.result import Reading
 
 _PROVINCES = range(5, 301)  # how many regions could be those of a country in the atlas
+_MOST_LABELS_FOR_A_KEY = 4000  # of each table, to choose the key column of a boundary file by
 
 
 def load_inputs(settings: Settings) -> Inputs:
+    """Read and join the inputs. Raises one InputError with every fault that was found."""
     inputs = gather_inputs(settings)
     raise_faults(inputs.faults)
     return inputs
@@ -52,7 +54,8 @@ def gather_inputs(settings: Settings) -> Inputs:
 
 
 def _gather(settings: Settings) -> Inputs:
-    inputs, readings = Inputs(settings), dict[str, Reading | None]()
+    inputs = Inputs(settings)
+    readings: dict[str, Reading | None] = {}
     geography = None
     with _faults_noted(inputs):
         geography = _open_geography(inputs, readings)
@@ -62,7 +65,7 @@ def _gather(settings: Settings) -> Inputs:
 
 
 def _open_geography(inputs: Inputs, readings: dict[str, Reading | None]) -> Geography | None:
-    """A file of boundaries is keyed to suit the tables, so those are read first."""
+    """The regions on the map. A file is keyed to suit the tables, so it fills the `readings`."""
     settings = inputs.settings
     if "boundaries" not in settings.inputs:
         return None
@@ -77,7 +80,7 @@ def _open_geography(inputs: Inputs, readings: dict[str, Reading | None]) -> Geog
     labels = [
         settings.names.get(label, label)
         for reading in filter(None, readings.values())
-        for label in list(reading.records.places)[:4000]
+        for label in list(reading.records.places)[:_MOST_LABELS_FOR_A_KEY]
     ]
     key, name = (settings.option("boundaries", option) for option in ("key", "name"))
     return boundaries.geography(
@@ -119,7 +122,7 @@ def _join(inputs: Inputs, geography: Geography | None, readings: dict[str, Readi
         # Records are kept only where a report may look for their country; they double the memory.
         if reading and not geography and len(joiner.gazetteer.names) in _PROVINCES:
             inputs.readings[role] = reading
-        del reading
+        del reading  # before the next table is read, to keep the peak of memory low
     if not inputs.faults and not any(join.faults for join in inputs.joins.values()):
         with _faults_noted(inputs):
             assemble(inputs, tables)
@@ -127,14 +130,14 @@ def _join(inputs: Inputs, geography: Geography | None, readings: dict[str, Readi
                 take_totals(inputs, totals, inputs.descriptions["flows"])
             elif "flows" not in settings.inputs:
                 _take_totals_beside(inputs, joiner)
-    _collect(inputs)
+    _collect_faults_and_notes(inputs)
     tables.clear()
     if inputs.flows and MARGIN not in inputs.flows.frame:
         inputs.flows.condense()
 
 
 def _take_totals_beside(inputs: Inputs, joiner: Joiner) -> None:
-    """Those among the attributes or populations. A fault in them does not stop the study."""
+    """Take any arrivals and departures among the attributes or populations, if faultless."""
     if (source := source_beside(inputs)) is None:
         return
     with suppress(InputError):
@@ -149,13 +152,15 @@ def _take_totals_beside(inputs: Inputs, joiner: Joiner) -> None:
 
 @contextmanager
 def _faults_noted(inputs: Inputs) -> Iterator[None]:
+    """Keep an InputError among the faults and go on, so that one run shows them all."""
     try:
         yield
     except InputError as error:
         if is_out_of_memory(error):  # no fault of the file
             raise MemoryError from error
         inputs.faults.append(as_said(error))
-        inputs.questions += [error.question] if isinstance(error, DoubtError) else []
+        if isinstance(error, DoubtError):
+            inputs.questions.append(error.question)
 
 
 def _join_table(inputs: Inputs, joiner: Joiner, reading: Reading) -> Tidy:
@@ -170,8 +175,8 @@ def _join_table(inputs: Inputs, joiner: Joiner, reading: Reading) -> Tidy:
     return tidy(reading.records, join)
 
 
-def _collect(inputs: Inputs) -> None:
-    """The tables' notes come first, as they were made first."""
+def _collect_faults_and_notes(inputs: Inputs) -> None:
+    """Add each join's faults and notes to the study's. Its notes go first, as they came first."""
     notes, later = [], inputs.notes
     for join in inputs.joins.values():
         inputs.faults += [fault for fault in join.faults if fault not in inputs.faults]

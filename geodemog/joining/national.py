@@ -29,7 +29,7 @@ def _countries(labels: list[str]) -> dict[str, str]:
 
 
 def with_countries(known: KnownPlaces) -> KnownPlaces:
-    """So that the reader takes a column of countries for the places, and not one of variants."""
+    """Add countries to the known places, so the reader finds their column among others."""
 
     def code_of(label: str) -> str | None:
         return _countries([label]).get(label) or known.code_of(label)
@@ -67,7 +67,7 @@ def of_the_country(reading: Reading, country: str | None) -> Reading:
 
 
 def national_counts(inputs: Inputs, frame: pd.DataFrame) -> Counts:
-    """By year, sex and age. Raises InputError unless it can be the whole nation's people."""
+    """The projection by year, sex and age. Raises InputError unless it can be a nation's."""
     source = inputs.descriptions["national_projection"].source
     frame = frame[frame["value"].notna().groupby(frame["period"], observed=True).transform("any")]
     labels = list(frame["period"].unique())
@@ -99,7 +99,10 @@ def _all_ages(rows: pd.DataFrame, source: Source) -> pd.DataFrame:
 
 
 def _doubt_the_unit(inputs: Inputs, sex: str, totals: pd.Series, source: Source) -> None:
-    """The United Nations' files are in thousands, and their text form does not say so."""
+    """Ask for the unit if the nation has far fewer people than the study's regions.
+
+    The United Nations' files are in thousands, and their text form does not say so.
+    """
     people = inputs.population
     if people is None or sex not in people.sexes or people.totals(sex).empty:
         return

@@ -37,6 +37,7 @@ def check_numbers(
 
 
 def _by_coordinates(records: Records, outlines: pd.Series) -> str | None:
+    """Why the numbers are wrong, if the table's own points lie outside their regions."""
     numbers = records.frame.select_dtypes("float")
     longitudes, latitudes = (
         [name for name in numbers if re.match(f"(?i){EXTRA}(?:.*[ _])?(?:{start})", name)]
@@ -56,6 +57,7 @@ def _by_coordinates(records: Records, outlines: pd.Series) -> str | None:
 
 
 def _by_sizes(people: pd.Series, outlines: pd.Series) -> str | None:
+    """Why the numbers are wrong, if the table's large regions are not those with large towns."""
     towns = pd.Series(people_in_towns(outlines.to_numpy().copy()), outlines.index)
     if len(people) < _FEWEST_REGIONS or towns.nunique() < 3 or people.nunique() < 3:
         return None

@@ -92,7 +92,7 @@ def _is_a_country_over_its_regions(amounts: pd.Series) -> bool:
 
 
 def _worded_totals(own: dict[str, pd.Series]) -> dict[str, Match]:
-    """ "Cairo total" is a total, but "Total Creek" is a place: its figure must bear that out."""
+    """The labels with a word for "total" whose figure bears it out: "Total Creek" is a place."""
     keys = {name_key(label) for sums in own.values() for label in sums.index}
     settled = {}
     for sums in own.values():
@@ -121,6 +121,7 @@ def _is_near_a_run(sums: pd.Series, label: str, worded: list[str]) -> bool:
 
 
 def _sums_in_list(records: Records, own: pd.Index) -> dict[str, Match]:
+    """The sums in a list of regions, and any territories outside its grand total."""
     dated = _at_the_last_date(records)
     amounts = dated[dated.index.isin(own)]
     printed = [dated[label] for label in dated.index if vocab.is_only_total(label)]
@@ -148,7 +149,7 @@ def _the_country(amounts: pd.Series) -> list[str]:
 
 
 def _sums_on_both_axes(own: dict[str, pd.Series]) -> dict[str, Match]:
-    """A total under a word that we do not know is the sum of the others both ways."""
+    """Totals under a word that we do not know: labels that sum the others on both axes."""
 
     def sums_in(amounts: pd.Series) -> set[str]:
         ends = [ordered for ordered in (amounts, amounts[::-1]) if len(amounts) > 3]
@@ -160,7 +161,7 @@ def _sums_on_both_axes(own: dict[str, pd.Series]) -> dict[str, Match]:
 
 
 def _lone_labels(reading: Reading, amounts: dict[str, pd.Series], join: Join) -> dict[str, Match]:
-    """A label on one axis only may be a total under another name, or a misspelling."""
+    """Judge the labels on one axis only, which may be totals or misspellings."""
     keys = [set(map(name_key, sums.index)) for sums in amounts.values()]
     lone = {
         axis: [label for label in sums.index if name_key(label) not in other]
@@ -171,9 +172,10 @@ def _lone_labels(reading: Reading, amounts: dict[str, pd.Series], join: Join) ->
         return {}
     settled: dict[str, Match] = {}
     across = reading.records.origins[0].axis_across
-    for axis, sums in amounts.items() if across or len(keys[0] & keys[1]) > 4 else ():
-        settled |= dict.fromkeys(sums_among(sums, lone[axis]), _A_SUM)
-        lone[axis] = [label for label in lone[axis] if label not in settled]
+    if across or len(keys[0] & keys[1]) > 4:
+        for axis, sums in amounts.items():
+            settled |= dict.fromkeys(sums_among(sums, lone[axis]), _A_SUM)
+            lone[axis] = [label for label in lone[axis] if label not in settled]
     if across and all(lone.values()):  # a square table whose two axes disagree
         return settled | dict.fromkeys(lone[across], Match(UNMATCHED, ""))
     everyone = Gazetteer()
@@ -181,7 +183,7 @@ def _lone_labels(reading: Reading, amounts: dict[str, pd.Series], join: Join) ->
         everyone.add(label, [label])
     for label in chain(*lone.values()):
         if label and not any(map(str.isdecimal, label)):
-            for code, _, score in everyone.suggest(label, 2)[1:]:
+            for code, _, score in everyone.suggest(label, 2)[1:]:  # the first is itself
                 if score >= _SIMILAR:
                     join.note("lookalike", label=label, other=code, warning=True)
     return settled

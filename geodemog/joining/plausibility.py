@@ -20,6 +20,7 @@ _WIDE_AGES = 70  # years; flows often lack the youngest ages
 
 
 def check_populations(frame: pd.DataFrame, join: Join, *, is_scaled: bool) -> None:
+    """Warn of populations that look like thousands, or that lack regions or ages."""
     values = frame["value"].dropna()
     if not is_scaled and (values % 1).any() and values.max() < _SMALL_POPULATION:
         by_period = values.groupby(frame["period"], observed=True).sum()
@@ -34,7 +35,10 @@ def check_populations(frame: pd.DataFrame, join: Join, *, is_scaled: bool) -> No
 
 
 def check_against_towns(inputs: Inputs, join: Join) -> None:
-    """Whole thousands look like people, and part of a country has no national total to check."""
+    """Warn if the people are about a thousandth of those in the regions' towns.
+
+    Whole thousands look like people, and part of a country has no national total to check.
+    """
     counts = inputs.population
     if not (counts and inputs.division and "outline" in inputs.regions):
         return
@@ -60,7 +64,7 @@ def _check_last_date(frame: pd.DataFrame, join: Join) -> None:
 
 
 def _check_ages(rows: pd.DataFrame, join: Join) -> None:
-    """With no printed total, the ages are added up; so none may be left out."""
+    """Warn if ages are left out, since with no printed total they are added up."""
     ages = rows["age"].unique()
     try:
         groups = AgeGroups.of(ages)
@@ -75,6 +79,7 @@ def _check_ages(rows: pd.DataFrame, join: Join) -> None:
 
 
 def check_flows(flows: Flows, inputs: Inputs) -> None:
+    """Warn of flows that cover few ages, run one way only, or are the same both ways."""
     groups = list(filter(None, map(parse_age, flows.ages)))
     is_narrow = groups and sum(group.stop - group.start for group in groups) < _WIDE_AGES
     frame = flows.frame

@@ -18,6 +18,7 @@ _PEOPLE_COUNTED_TWICE, _COUNTED_TWICE = 1.1, 1.5
 
 
 def off_diagonal(frame: pd.DataFrame, axes: tuple[str, ...]) -> np.ndarray:
+    """Which records go from one place to another. In a table by region, all do."""
     if len(axes) < 2:
         return np.ones(len(frame), bool)
     origins, destinations = (frame[axis].array for axis in axes)
@@ -86,6 +87,7 @@ def _smallest_gaps(
             sums = frame["value"][counted].groupby(keys[counted]).sum(min_count=1)
             gaps.append(stated["value"] - stated["key"].map(sums))
     table = pd.concat(gaps, axis=1).dropna()
+    # The second term is under 1, so the size of the gaps only breaks ties.
     agreeing = (table.abs() < 0.51).sum() - table.abs().sum() / (1 + table.abs().sum().max())
     return table.iloc[:, int(agreeing.argmax())]
 
@@ -93,6 +95,7 @@ def _smallest_gaps(
 def _refuse_double_counts(
     wrong: pd.Series, stated: pd.DataFrame, checked: int, records: Records, join: Join
 ) -> None:
+    """Add a fault if most cells add up to far more than their grand total: some are sums."""
     totals = stated.loc[wrong.index]
     most = _PEOPLE_COUNTED_TWICE if join.source.role == "population" else _COUNTED_TWICE
     is_far_too_many = -wrong > (most - 1) * totals["value"]
@@ -116,6 +119,7 @@ def _refuse_double_counts(
 def _note_disagreement(
     key: str, gaps: pd.Series, stated: pd.Series, records: Records, join: Join
 ) -> None:
+    """Warn of the totals that differ from their sums, and show the worst."""
     worst = gaps.abs().idxmax()
     join.note(
         key,
@@ -132,7 +136,7 @@ def _has_total_and_parts(frame: pd.DataFrame, name: str) -> bool:
 
 
 def check_parts(frame: pd.DataFrame, name: str, records: Records, join: Join) -> None:
-    """A total for both sexes, or all ages, against its parts."""
+    """Compare each total for both sexes, or for all ages, with its parts."""
     if not _has_total_and_parts(frame, name):
         return
     keys = keys_of(frame, [key for key in (*records.axes, *DIMENSIONS) if key != name])

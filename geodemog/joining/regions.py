@@ -64,15 +64,12 @@ def attributes_of(frame: pd.DataFrame, join: Join, titles: tuple[str, ...]) -> p
 
 
 def _is_area(title: str, values: pd.Series) -> bool:
+    """Whether a column is the regions' area, and no code, rank, share or density of it."""
     others = (vocab.DERIVED, vocab.CODE, _RANK, vocab.POPULATION, _UNINHABITED)
-    is_other = any(terms.found_in(title) for terms in others)
-    return (
-        vocab.AREA.found_in(title)
-        and not (
-            is_other or "/" in title or vocab.says_per_cent(title) or " per " in f" {fold(title)} "
-        )
-        and pd.api.types.is_numeric_dtype(values)
-    )
+    if not vocab.AREA.found_in(title) or any(terms.found_in(title) for terms in others):
+        return False
+    is_ratio = "/" in title or vocab.says_per_cent(title) or " per " in f" {fold(title)} "
+    return not is_ratio and pd.api.types.is_numeric_dtype(values)
 
 
 def _in_km2(title: str, values: pd.Series, join: Join, titles: tuple[str, ...]) -> pd.Series:
@@ -83,7 +80,10 @@ def _in_km2(title: str, values: pd.Series, join: Join, titles: tuple[str, ...]) 
 
 
 def with_areas(regions: pd.DataFrame, attributes: pd.DataFrame) -> pd.DataFrame:
-    """`area_km2` is fit for densities; `drawn_km2` also has outlines known to be wrong."""
+    """Add the areas: the user's, else the outlines'.
+
+    `area_km2` is fit for densities. `drawn_km2` also uses outlines that are known to be wrong.
+    """
     drawn = pd.Series(np.nan, regions.index)
     if "outline" in regions:
         drawn[:] = areas_km2(regions["outline"].to_numpy())
@@ -141,6 +141,7 @@ def merged_units(
 
 
 def grouped_units(column: str, attributes: pd.DataFrame, used: list[str]) -> dict[str, str]:
+    """Code to group, by a column of the attributes. Every `used` code must have a group."""
     title = next((title for title in attributes if fold(title) == fold(column)), None)
     if title is None:
         raise InputError(

@@ -23,7 +23,9 @@ def without_wholes_beside_their_parts(
     given = [
         x for x, match in join.matches.items() if match.how == GIVEN and match.code not in SET_ASIDE
     ]
-    for axis in records.axes if given and "value" in frame else ():
+    if not given or "value" not in frame:
+        return frame
+    for axis in records.axes:
         labels = records.frame[axis][frame.index]
         amounts = (
             frame["value"]
@@ -40,6 +42,7 @@ def without_wholes_beside_their_parts(
 
 
 def _wholes(amounts: pd.Series, given: list[str], join: Join) -> list[str]:
+    """The `given` labels whose figure is that of their region's own label plus one other."""
     wholes = []
     for label in (label for label in given if label in amounts.index):
         code = join.matches[label].code
@@ -48,16 +51,17 @@ def _wholes(amounts: pd.Series, given: list[str], join: Join) -> list[str]:
                 amounts.drop([label, own]).to_numpy() + amounts[own], amounts[label]
             ).any()
             is_named_so = f" {fold(own)} " in f" {fold(label)} " and amounts[label] >= amounts[own]
-            wholes += (
-                [label]
-                if (is_sum and is_named_so) or (is_sum and amounts[label] % 100 != 0)
-                else []
-            )
+            # Round numbers add up by chance, so they need the name as well.
+            if is_sum and (is_named_so or amounts[label] % 100 != 0):
+                wholes.append(label)
     return list(dict.fromkeys(wholes))
 
 
 def check_repeats(frame: pd.DataFrame, records: Records, join: Join) -> None:
-    """Labels that the user sent to one region, or that mean "elsewhere", may share a cell."""
+    """Add a fault for each repeated record.
+
+    Labels that the user sent to one region, or that mean "elsewhere", may share a cell.
+    """
     own = {
         label: f"{records.places[label].identity} (given)"
         if match.how in (GIVEN, BY_PART_OF_NAME) or match.code == ELSEWHERE
@@ -86,6 +90,7 @@ def check_repeats(frame: pd.DataFrame, records: Records, join: Join) -> None:
 def _repeat_fault(
     frame: pd.DataFrame, records: Records, written: pd.DataFrame, first: int, again: int
 ) -> str:
+    """The message for the records at `first` and `again`, with the remedy that suits them."""
     names = [[records.places[label].name for label in written.loc[at]] for at in (first, again)]
     what = [*names[1], *(v for v in frame.loc[again, list(DIMENSIONS)] if v not in ("", ALL))]
     fault = said(

@@ -27,7 +27,7 @@ _ARGUMENTS = said("the_arguments")
 
 @dataclass(frozen=True)
 class Settings:
-    """`inputs` holds one table of options for each input given, its file under "file"."""
+    """What the user asked for. `inputs` has the options of each input, its file under "file"."""
 
     inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
     period: str | None = None
@@ -47,6 +47,7 @@ class Settings:
         return self.inputs.get(role, {}).get(name)
 
     def source(self, role: str) -> Source:
+        """One input's options, in the form that the reader takes."""
         options = self.inputs[role]
         known = {name: options[name] for name in Source.__dataclass_fields__ if name in options}
         if "period" in known:
@@ -91,7 +92,8 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
     given = _with_tables({key: value for key, value in given.items() if value is not None}, Path())
     if isinstance(given.get("school_ages"), tuple):  # the rules know only lists
         given["school_ages"] = list(given["school_ages"])
-    years, overrides = given.pop("event_years", None), given.pop("overrides", {})
+    # These arguments are no keys of a study.toml, so they are set apart before the rules apply.
+    event_years, overrides = given.pop("event_years", None), given.pop("overrides", {})
     for_every_file = {
         key: given.pop(key) for key in ("sheet", "encoding", "decimal") if key in given
     }
@@ -105,9 +107,11 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
     inputs = {role: dict(merged[role]) for role in (*TABLES, "boundaries") if role in merged}
     for role in set(inputs) & set(TABLES):
         inputs[role] |= for_every_file
-    for role in set(EVENTS) & set(inputs) if years is not None else ():
-        raise_faults(faults_in(years, NUMBER, _ARGUMENTS, "event_years"))
-        inputs[role]["years"] = years
+    if event_years is not None:
+        for role in set(EVENTS) & set(inputs):
+            raise_faults(faults_in(event_years, NUMBER, _ARGUMENTS, "event_years"))
+            inputs[role]["years"] = event_years
+    # These may stand at the top of a study or under [flows]. An argument wins, then [flows].
     for key in FLOW_RULES:
         if "flows" in inputs and key in merged and (key in given or key not in inputs["flows"]):
             inputs["flows"][key] = merged[key]
@@ -137,7 +141,9 @@ def make_settings(study: Path | None, given: Mapping[str, Any]) -> Settings:
 
 
 def _switch_or_method(given: object) -> bool | str:
+    """`estimate_flows` as True, False or the name of a method, which is checked later."""
     words = {"auto": True, "true": True, "none": False, "false": False}
+    # An empty text must be refused as a method, and not pass for False.
     return words.get(str(given).lower(), str(given) or "''")
 
 
@@ -226,9 +232,11 @@ def parsed_study(content: bytes, path: str) -> dict[str, Any]:
 
 
 def as_texts(dates: Any) -> Any:
-    """TOML has true dates, which the rules know as text."""
-    if isinstance(dates, list | tuple | date):
-        return list(map(str, [dates] if isinstance(dates, date) else dates))
+    """Turn TOML's own dates into a list of texts, which is what the rules know."""
+    if isinstance(dates, date):
+        return [str(dates)]
+    if isinstance(dates, list | tuple):
+        return list(map(str, dates))
     return dates
 
 
@@ -265,4 +273,5 @@ def names_a_country(text: str) -> bool:
 
 
 def _is_country(text: str, folder: Path) -> bool:
+    # Cut short, since asking about too long a file name is itself an error.
     return names_a_country(text) and not (folder / text[:200]).is_file()

@@ -32,10 +32,14 @@ def is_grand_total(label: str) -> bool:
 
 
 def by_its_words(label: str, *, is_of_pairs: bool, may_be_a_place: bool = False) -> Match | None:
-    """With `may_be_a_place`, as when no list of regions helps, "Total Creek" is no total."""
+    """What a label is, if its words show that it is no region.
+
+    With `may_be_a_place`, as when no list of regions helps, "Total Creek" is no total.
+    """
     bare = bare_name(vocab.without_footnote(label))
     if vocab.ABROAD.found_in(bare) or _is_outside_a_country(bare):
         return Match(ABROAD, _BY_WORDS)
+    # NS is "not stated", but after a name it is Nova Scotia.
     if vocab.NOT_STATED.found_in(bare) and len(bare) > 3 and not bare.endswith(" NS"):
         return Match(UNKNOWN, _BY_WORDS)
     if bare in vocab.ELSEWHERE:

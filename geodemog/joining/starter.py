@@ -79,6 +79,7 @@ def _found(role: str, inputs: Inputs) -> dict[str, Any]:
 
 
 def _input_lines(role: str, inputs: Inputs, folder: Path) -> Iterator[str]:
+    """One input's table: what was given or found, examples as comments, and its layouts."""
     given = {
         k: v for k, v in inputs.settings.inputs[role].items() if k not in (*IN_THE_LAYOUT, "marks")
     }
@@ -93,10 +94,13 @@ def _input_lines(role: str, inputs: Inputs, folder: Path) -> Iterator[str]:
     for key, value in (options | {k: v for k, v in examples.items() if k not in options}).items():
         comment = f"  # {_COMMENTS[key]}" if key in _COMMENTS else ""
         yield f"{'' if key in options else '# '}{key} = {toml_value(value)}{comment}"
-    for at, layout in enumerate(
-        inputs.descriptions[role].source.layout if role != "boundaries" else ()
-    ):
-        yield from ("", *([] if at else [_ABOUT_LAYOUTS]), f"[[{role}.layout]]")
+    if role == "boundaries":
+        return
+    for at, layout in enumerate(inputs.descriptions[role].source.layout):
+        yield ""
+        if at == 0:
+            yield _ABOUT_LAYOUTS
+        yield f"[[{role}.layout]]"
         yield from _layout_lines(layout.stored())
 
 
@@ -124,6 +128,7 @@ def _name_lines(inputs: Inputs) -> Iterator[str]:
 
 
 def study_toml(inputs: Inputs, folder: Path) -> str:
+    """The text of a study.toml that repeats these inputs, to be stored in `folder`."""
     settings = inputs.settings
     lines = [
         "# A geodemog study. Run it with: geodemog report study.toml -o report.html",

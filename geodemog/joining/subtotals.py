@@ -40,9 +40,8 @@ class Tree:
     @classmethod
     def of(cls, amounts: pd.Series) -> "Tree":
         """Sums stand before their parts, or after them; whichever explains more."""
-        return max(
-            (cls._in_order(amounts[::step]) for step in (1, -1)), key=lambda t: -len(t.roots)
-        )
+        trees = (cls._in_order(amounts), cls._in_order(amounts[::-1]))
+        return min(trees, key=lambda tree: len(tree.roots))
 
     @classmethod
     def _in_order(cls, amounts: pd.Series) -> "Tree":
@@ -50,7 +49,10 @@ class Tree:
         parts: dict[str, list[str]] = {}
         roots: list[str] = []
         for label, parent in zip(labels, parents_in(amounts.to_numpy()).tolist(), strict=True):
-            (roots if parent < 0 else parts.setdefault(labels[parent], [])).append(label)
+            if parent < 0:
+                roots.append(label)
+            else:
+                parts.setdefault(labels[parent], []).append(label)
         return cls(amounts, parts, roots)
 
     @property
@@ -73,8 +75,9 @@ class Tree:
         return bool(len(self.amounts) > _LIKELY * self.amounts.median())
 
     def below(self, label: str) -> list[str]:
+        """A label's parts, their parts, and so on."""
         found = list(self.parts.get(label, ()))
-        for part in found:
+        for part in found:  # the list grows as we go
             found += self.parts.get(part, ())
         return found
 
@@ -126,9 +129,8 @@ def _by_levels(
         else:  # a few districts may be named like other regions, but not nearly all
             is_sum = len(regions) > 1 and _share_of_regions(tree, label, codes) > 0.9
         if is_sum:
-            settled |= (
-                {label: _A_SUM} if code in (UNMATCHED, ELSEWHERE) or code not in SET_ASIDE else {}
-            )
+            if code in (UNMATCHED, ELSEWHERE) or code not in SET_ASIDE:
+                settled[label] = _A_SUM
             waiting += tree.parts[label]
         elif is_a_hierarchy or not any(codes[x] == UNMATCHED and is_misspelt(x) for x in below):
             settled |= dict.fromkeys(
@@ -173,9 +175,8 @@ def _outside_the_total(
         if is_total.any() and is_telling(total, len(counted)):
             others = [*strangers, *regions.index.difference(counted)]
             sums = [label for label in lines.index[is_total] if codes[label] == UNMATCHED]
-            return dict.fromkeys(others, Match(PART, "the printed total")) | dict.fromkeys(
-                sums, _A_SUM
-            )
+            parts = dict.fromkeys(others, Match(PART, "the printed total"))
+            return parts | dict.fromkeys(sums, _A_SUM)
     return {}
 
 
@@ -201,7 +202,10 @@ def sums_among(amounts: pd.Series, suspects: list[str]) -> list[str]:
 
     found = [label for label in suspects if is_sum(label)]
     rest = [label for label in suspects if label not in found]
-    for start in range(min(len(rest), 3) if len(parts) > len(rest) else 0):
+    if len(rest) >= len(parts):
+        return found
+    # Zones listed together, perhaps after a stray label or two, add up to the whole once more.
+    for start in range(min(len(rest), 3)):
         if size := run_length(amounts[rest[start:]].to_numpy(), whole):
             return found + rest[start : start + size]
     return found
@@ -261,7 +265,9 @@ def _grand_total(amounts: pd.Series) -> list[str]:
     total, size = float(values[0]), run_length(values[1:], values[0])
     again = run_length(values[1 + size :], total) if size else 0
     if again and is_telling(total, size + again) and size + again >= len(values) - 4:
-        return [labels[0], *(labels[1 : 1 + size] if size < again else labels[1 + size :][:again])]
+        first_run, second_run = labels[1 : 1 + size], labels[1 + size :][:again]
+        zones = first_run if size < again else second_run
+        return [labels[0], *zones]
     if size >= max(3, len(values) - 3) and is_telling(total, size):
         return labels[:1]
     is_rounded = len(values) > 2 * _FEWEST_FOR_NEARLY and is_nearly(values[1:].sum(), total, 0.001)

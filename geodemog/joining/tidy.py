@@ -19,6 +19,7 @@ from geodemog.reading.layout import DIMENSIONS
 from geodemog.reading.records import PART, Records
 
 _MOST_UNDATED = 0.6  # of the records; a total over one date is half of them
+_RECORDS_TO_SEARCH = 100_000  # for a move, so that a long table is not gone through again
 _MOVES_ABROAD = ("immigration", "emigration")
 
 
@@ -35,6 +36,7 @@ class Tidy:
 
 
 def tidy(records: Records, join: Join) -> Tidy:
+    """Put codes for a table's labels, and keep the records to count. Faults go to the `join`."""
     frame, role = _with_codes(records, join), records.source.role
     frame = _without_undated(frame, records, join)
     frame = repeats.without_wholes_beside_their_parts(frame, records, join)
@@ -47,6 +49,7 @@ def tidy(records: Records, join: Join) -> Tidy:
         frame = _with_unplaced_shared(frame)
     nation = _nation(frame, records) if role == "population" and records.axes else pd.DataFrame()
     printed_margins = margins.totals_with_margins(frame)
+    # "Elsewhere" stays in a table of pairs, where it counts in each region's totals.
     unused = [kind for kind in kinds.SET_ASIDE if kind != kinds.ELSEWHERE or len(records.axes) == 1]
     for axis in records.axes:
         if set(unused) & set(frame[axis].cat.categories):
@@ -56,9 +59,8 @@ def tidy(records: Records, join: Join) -> Tidy:
     if role == "age_rates":  # no line is the sum of others
         frame = _finest_ages(frame, records, join)
     elif "value" in frame:
-        frame = printed_totals.with_blanks_shown_to_be_zero(
-            _finest_ages(frame, records, join), join
-        )
+        frame = _finest_ages(frame, records, join)
+        frame = printed_totals.with_blanks_shown_to_be_zero(frame, join)
         for name in ("sex", "age"):
             printed_totals.check_parts(frame, name, records, join)
         _refuse_emptiness(frame, join)
@@ -67,15 +69,13 @@ def tidy(records: Records, join: Join) -> Tidy:
 
 
 def _with_unplaced_shared(frame: pd.DataFrame) -> pd.DataFrame:
-    """Those of no stated region are shared out like the others of their date, sex and age.
+    """Share out the people of no stated region like the others of their date, sex and age.
 
     They came to or left the country, so a projection that left them out would miss its total.
     """
     keys = [frame[name] for name in DIMENSIONS]
-    is_placed, is_unplaced = (
-        ~frame["region"].isin(kinds.SET_ASIDE),
-        frame["region"] == kinds.UNKNOWN,
-    )
+    is_placed = ~frame["region"].isin(kinds.SET_ASIDE)
+    is_unplaced = frame["region"] == kinds.UNKNOWN
     placed, unplaced = (
         frame["value"].where(rows).groupby(keys, observed=True).transform("sum")
         for rows in (is_placed, is_unplaced)
@@ -96,7 +96,7 @@ def _with_codes(records: Records, join: Join) -> pd.DataFrame:
 
 
 def _without_undated(frame: pd.DataFrame, records: Records, join: Join) -> pd.DataFrame:
-    """Among dates, a label that is none, such as "not stated", would pass for the latest."""
+    """Drop records such as "not stated" among dates, which would pass for the latest."""
     labels = list(frame["period"].cat.categories)
     odd = [x for x in labels if not find_periods(x)[0] and not vocab.BIRTHPLACE.found_in(x)]
     if len(odd) == len(labels):
@@ -125,7 +125,7 @@ def _nation(frame: pd.DataFrame, records: Records) -> pd.DataFrame:
 
 
 def _largest_total(frame: pd.DataFrame, records: Records) -> pd.DataFrame:
-    """The country's. The other totals are those of zones."""
+    """The country's printed total, which is the largest. Any others are those of zones."""
     rows = frame[frame["region"] == kinds.TOTAL]
     keys = [records.frame["region"][rows.index], *(rows[name] for name in DIMENSIONS)]
     sums = rows["value"].groupby(keys, observed=True).sum(min_count=1).dropna().reset_index()
@@ -157,6 +157,7 @@ def _settle_dashes(frame: pd.DataFrame, join: Join) -> pd.DataFrame:
 
 
 def _note_set_aside(join: Join) -> None:
+    """Say which labels are no regions, and how many people they carry."""
     for kind in kinds.SET_ASIDE:
         labels = join.labelled(kind)
         if kind == kinds.TOTAL:
@@ -233,15 +234,12 @@ def _finest_with_gaps(groups: list[AgeGroup]) -> list[AgeGroup]:
 
 
 def _refuse_emptiness(frame: pd.DataFrame, join: Join) -> None:
-    values = frame["value"].to_numpy()
-    is_counted = ~np.isnan(values[:100_000]) & printed_totals.off_diagonal(
-        frame[:100_000], join.axes
-    )
-    if (
-        not join.faults
-        and not is_counted.any()
-        and (len(frame) <= 100_000 or np.isnan(values).all())
-    ):
+    """Add a fault if a table has no figure, or no figure off its diagonal."""
+    values, start = frame["value"].to_numpy(), frame[:_RECORDS_TO_SEARCH]
+    is_counted = ~np.isnan(values[: len(start)]) & printed_totals.off_diagonal(start, join.axes)
+    if join.faults or is_counted.any():
+        return
+    if len(frame) == len(start) or np.isnan(values).all():
         what = said("moves_between_regions") if len(join.axes) == 2 else said("counts")
         join.faults.append(
             said("holds_nothing", file=join.source.name, what=what, command="`geodemog check`")

@@ -33,7 +33,7 @@ class Totals:
         return offered_sexes(list(self.values.index.unique("sex")))
 
     def of(self, period: str, sex: str) -> pd.DataFrame:
-        """The regions that have any figure."""
+        """The totals of one period and sex, for the regions that have any figure."""
         index = self.values.index
         rows = (index.get_level_values("period") == period) & (index.get_level_values("sex") == sex)
         return self.values[rows].droplevel(["period", "sex"])
@@ -72,7 +72,10 @@ def completed(printed: pd.DataFrame) -> pd.DataFrame:
 
 
 def merged(table: pd.DataFrame, units: dict[str, str]) -> pd.DataFrame:
-    """Nets add up. Arrivals do not, since they include the moves between a unit's parts."""
+    """Add up the nets of merged regions.
+
+    Arrivals and departures become missing, since they include the moves between a unit's parts.
+    """
     groups = table.rename(units, level="region").groupby(level=table.index.names, sort=False)
     sums = groups.sum().where(groups.count().eq(groups.size(), axis=0))
     sums.loc[groups.size() > 1, [COLUMNS[IN], COLUMNS[OUT]]] = np.nan
