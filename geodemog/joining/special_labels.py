@@ -39,7 +39,7 @@ def by_its_words(label: str, *, is_of_pairs: bool, may_be_a_place: bool = False)
     bare = bare_name(vocab.without_footnote(label))
     if vocab.ABROAD.found_in(bare) or _is_outside_a_country(bare):
         return Match(ABROAD, _BY_WORDS)
-    # NS is "not stated", but after a name it is Nova Scotia.
+    # The vocabulary has "ns" for not stated, but a name may end in those capitals too.
     if vocab.NOT_STATED.found_in(bare) and len(bare) > 3 and not bare.endswith(" NS"):
         return Match(UNKNOWN, _BY_WORDS)
     if bare in vocab.ELSEWHERE:
