@@ -16,6 +16,8 @@ from geodemog.joining.labels import ELSEWHERE
 from geodemog.migration._sparse import DENSE_SHARE, SparseFlows
 
 _PIECE = 1 << 15
+_UNMERGED_PAIR = "unmerged_pair"  # a column that numbers the pairs as the file had them
+_Mask = NDArray[np.bool_]
 
 
 def _pieces(rows: pd.DataFrame) -> Iterator[tuple[NDArray[Any], ...]]:
@@ -34,10 +36,10 @@ class Flows:
 
     frame: pd.DataFrame
     nodes: pd.Index
-    absent: str
+    absent: str  # what a pair that is not listed is: "zero", "suppressed" or "unknown"
     unmerged_diagonal_share: float | None = None  # of all the people, if regions were merged
     _nodes_by_period: dict[str, NDArray[np.intp]] = field(default_factory=dict)
-    _whole: tuple[pd.DataFrame, pd.Series] | None = None
+    _whole: tuple[pd.DataFrame, pd.Series] | None = None  # the matrix, after `condense`
     _whole_incomplete: list[tuple[str, str]] = field(default_factory=list)
 
     def _present(self, name: str) -> list[str]:
@@ -74,15 +76,25 @@ class Flows:
             if wanted != ALL:
                 rows = rows[is_wanted]
             elif is_wanted.any():
-                stated = is_wanted & rows["value"].notna().to_numpy()
-                keys = pd.MultiIndex.from_frame(
-                    rows[["origin", "destination", "age"][: 3 if name == "sex" else 2]]
-                )
-                has_parts = keys.isin(keys[~is_wanted])
-                rows = rows[
-                    stated | (is_wanted & ~has_parts) | (~is_wanted & ~keys.isin(keys[stated]))
-                ]
+                rows = rows[self._counted_once(rows, name, is_wanted)]
         return rows
+
+    def _counted_once(self, rows: pd.DataFrame, dimension: str, is_total: _Mask) -> _Mask:
+        """Which rows to add up over sex or age: a pair's total if it is known, else its parts."""
+        if _UNMERGED_PAIR in rows:
+            keys = rows[_UNMERGED_PAIR].to_numpy()
+        else:
+            origins = rows["origin"].to_numpy(np.int64)
+            keys = origins * len(self.nodes) + rows["destination"].to_numpy()
+        is_stated = is_total & rows["value"].notna().to_numpy()
+        if dimension == "sex":
+            ages = rows["age"].array
+            keys = keys * len(ages.categories) + ages.codes
+        else:
+            keys, is_stated = _with_lone_sexes_apart(rows, keys, is_total, is_stated)
+        has_parts, has_stated = np.isin(keys, keys[~is_total]), np.isin(keys, keys[is_stated])
+        is_counted: _Mask = is_stated | (is_total & ~has_parts) | (~is_total & ~has_stated)
+        return is_counted
 
     def nodes_in(self, period: str) -> NDArray[np.intp]:
         """The regions that have any figure in a period. The others are missing, not zero."""
@@ -109,19 +121,22 @@ class Flows:
         return SparseFlows.of_square(matrix.index, matrix.to_numpy(), absent)
 
     def pairs(self, period: str, sex: str = ALL, age: str = ALL) -> tuple[SparseFlows, pd.Series]:
-        """The same as `matrix`, as a list."""
-        used, absent = self.nodes_in(period), 0.0 if self.absent == "zero" else np.nan
-        size, labels = len(used), self.nodes[used].rename("origin")
+        """What `matrix` gives, but with the flows as a list, which is small where they are few."""
         if self.is_dense(period):
             matrix, diagonal = self.matrix(period, sex, age)
             return self.listed(matrix), diagonal
-        position, rows = np.full(len(self.nodes), -1), self.rows(period, sex, age)
+        rows, used = self.rows(period, sex, age), self.nodes_in(period)
+        size, labels = len(used), self.nodes[used].rename("origin")
+        absent = 0.0 if self.absent == "zero" else np.nan
+        position = np.full(len(self.nodes), -1)  # of each node among those used
         position[used] = np.arange(size)
         starts, ends = (position[rows[axis].to_numpy()] for axis in ("origin", "destination"))
         cells = np.where((starts < 0) | (ends < 0), -1, starts * size + ends)
         sums = rows["value"].groupby(cells).sum(min_count=1).drop(-1, errors="ignore")
-        (origin, destination), flow = np.divmod(sums.index.to_numpy(), size), sums.to_numpy(float)
-        stayed, is_own = np.full(size, np.nan), origin == destination
+        origin, destination = np.divmod(sums.index.to_numpy(), size)
+        flow = sums.to_numpy(float)
+        is_own = origin == destination
+        stayed = np.full(size, np.nan)
         stayed[origin[is_own]] = flow[is_own]
         is_listed = ~is_own & (flow != 0 if absent == 0 else ~np.isnan(flow))
         pairs = SparseFlows(labels, origin, destination, flow, absent).where(is_listed)
@@ -152,13 +167,15 @@ class Flows:
             self._by_period = {self.periods[0]: self.frame}
 
     def _matrix(self, period: str, sex: str, age: str) -> tuple[pd.DataFrame, pd.Series]:
+        """Add up a slice's records into a square, and take its diagonal out."""
         used = self.nodes_in(period)
         size = len(used)
         # Regions without data point past the end, where one spare cell takes their records.
         position = np.full(len(self.nodes), size * size)
         position[used] = np.arange(size)
         cells, known = np.zeros(size * size + 1), np.zeros(size * size + 1, bool)
-        unknown, is_in_place = [], np.array_equal(used, np.arange(size))
+        unknown = []
+        is_in_place = np.array_equal(used, np.arange(size))  # then no position need be looked up
         for origin, destination, values in _pieces(self.rows(period, sex, age)):
             if is_in_place and max(origin.max(), destination.max()) < size:
                 flat = origin * np.intp(size) + destination
@@ -169,6 +186,7 @@ class Flows:
                 flat, values = flat[~lacking], values[~lacking]
             np.add.at(cells, flat, values)
             known[flat] = True
+        # A cell is unknown only if none of its parts is known; see `incomplete` for the rest.
         for flat in unknown:
             cells[flat[~known[flat]]] = np.nan
         if self.absent != "zero":
@@ -190,9 +208,8 @@ class Flows:
         frame = self.frame if period is None else self._by_period[period]
         values = frame[column].to_numpy(float)
         rows = ~np.isnan(values) if np.isnan(values).any() else slice(None)
-        square[frame["origin"].to_numpy()[rows], frame["destination"].to_numpy()[rows]] = values[
-            rows
-        ]
+        origins, destinations = frame["origin"].to_numpy(), frame["destination"].to_numpy()
+        square[origins[rows], destinations[rows]] = values[rows]
         at = self.nodes.get_indexer(regions)
         is_leading = np.array_equal(at, np.arange(len(at)))
         square = square[: len(at), : len(at)] if is_leading else square[np.ix_(at, at)]
@@ -201,6 +218,7 @@ class Flows:
     @cached_property
     def hub(self) -> str | None:
         """The one region that every listed pair touches, as in a table of one city's streams."""
+        # One region's streams are never so many, and searching a long list takes time.
         if len(self.frame) > 400 * len(self.nodes):
             return None
         pairs = self.frame[self.frame["value"].notna()][["origin", "destination"]].drop_duplicates()
@@ -210,8 +228,25 @@ class Flows:
         return str(self.nodes[counts.index[0]]) if is_star else None
 
 
+def _with_lone_sexes_apart(
+    rows: pd.DataFrame, pairs: NDArray[np.int64], is_total: _Mask, is_stated: _Mask
+) -> tuple[NDArray[np.int64], _Mask]:
+    """Keys and stated totals over ages, such that one sex's total never stands for both sexes.
+
+    It gives way to the pair's ages of both sexes together. With none, each sex is taken by itself.
+    """
+    sexes = rows["sex"].array
+    has_men, has_women = (
+        np.isin(pairs, pairs[is_stated & (sexes == sex)]) for sex in ("male", "female")
+    )
+    is_lone = has_men != has_women
+    has_ages_of_both = np.isin(pairs, pairs[~is_total & (sexes == ALL)])
+    keys = pairs * len(sexes.categories) + np.where(is_lone & ~has_ages_of_both, sexes.codes, 0)
+    return keys, is_stated & ~(is_lone & has_ages_of_both)
+
+
 def offered_sexes(present: list[str]) -> list[str]:
-    """ "all" is on offer if the file gives it or both sexes."""
+    """The sexes that can be analysed. A file of one sex alone does not offer "all"."""
     parts: list[str] = [sex for sex in ("male", "female") if sex in present]
     return [ALL, *parts] if ALL in present or len(parts) != 1 else parts
 
@@ -241,4 +276,8 @@ def _ready_to_merge(frame: pd.DataFrame, units: dict[str, str]) -> tuple[pd.Data
     starts = origins.map(unit_of)
     is_unknown = (starts == destinations.map(unit_of)) & starts.isin([unit_of[c] for c in lacking])
     share = frame["value"][on_diagonal].sum() / (frame["value"].sum() or 1)
-    return frame.assign(value=frame["value"].mask(is_unknown)), float(share)
+    frame = frame.assign(value=frame["value"].mask(is_unknown))
+    # One part's total must not stand for another part that has only its sexes or ages.
+    first, second = frame["origin"].array, frame["destination"].array
+    frame[_UNMERGED_PAIR] = first.codes.astype(np.int64) * len(second.categories) + second.codes
+    return frame, float(share)
