@@ -10,8 +10,9 @@ import shapely
 from geodemog._feedback.errors import InputError
 from geodemog._feedback.said import said
 from geodemog.geo import atlas
-from geodemog.geo.custom import LATITUDE, LONGITUDE, BoundaryFile
+from geodemog.geo.custom import BoundaryFile
 from geodemog.geo.geography import Geography
+from geodemog.geo.placing import LATITUDE, LONGITUDE
 from geodemog.geo.vectors import Features, read_features, to_degrees
 from geodemog.joining.joiner import check_size
 from geodemog.reading.cells import parse_number
@@ -22,6 +23,7 @@ _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 
 
 def open_boundaries(options: dict[str, Any]) -> Geography | BoundaryFile:
+    """A country of the atlas, or the user's own shapes, whose key is yet to be chosen."""
     if "country" in options:
         return atlas.load_country(atlas.find_country(options["country"]), options.get("division"))
     file = options["file"]
@@ -43,6 +45,7 @@ def _geodataframe(frame: Any, crs: str | None, source: Source) -> Features:
 
 
 def _points(source: Source, crs: str | None) -> Features:
+    """Read a table of points. Its header is the first row that has a title for latitude."""
     if isinstance(source.file, pd.DataFrame):
         table = source.file.reset_index(drop=isinstance(source.file.index, pd.RangeIndex))
     else:
@@ -53,6 +56,7 @@ def _points(source: Source, crs: str | None) -> Features:
         ]
         top = heads[0] if heads else 0
         body = rows.iloc[top + 1 :].set_axis(rows.iloc[top].tolist(), axis=1)
+        # A row with one cell is a footnote, not a place.
         table = body.loc[(body != "").sum(axis=1) > 1, ~body.columns.duplicated()]
     titles = [next((t for t in table if str(t) in terms), None) for terms in (LONGITUDE, LATITUDE)]
     if None in titles or table.empty:

@@ -18,6 +18,7 @@ _PEOPLE_COUNTED_TWICE, _COUNTED_TWICE = 1.1, 1.5
 
 
 def off_diagonal(frame: pd.DataFrame, axes: tuple[str, ...]) -> np.ndarray:
+    """Which records go from one place to another. In a table by region, all do."""
     if len(axes) < 2:
         return np.ones(len(frame), bool)
     origins, destinations = (frame[axis].array for axis in axes)
@@ -31,7 +32,7 @@ def _rounding(join: Join, parts: int) -> float:
     return 0.51 if scale <= 1 else scale * (0.5 + parts**0.5 / 2)
 
 
-def _keys(frame: pd.DataFrame, names: list[str]) -> pd.Series:
+def keys_of(frame: pd.DataFrame, names: list[str]) -> pd.Series:
     """One number for each record, equal where these labels are."""
     runs = [Labels.of_series(frame[name]) for name in names]
     return pd.Series(combined(runs, len(frame)), frame.index)
@@ -53,7 +54,7 @@ def check_totals(frame: pd.DataFrame, records: Records, join: Join) -> None:
         if kinds.TOTAL not in frame[axis].cat.categories:
             continue
         others = [other for other in records.axes if other != axis]
-        keys = _keys(frame, [*others, *DIMENSIONS])
+        keys = keys_of(frame, [*others, *DIMENSIONS])
         is_stated = frame[axis] == kinds.TOTAL
         for other in others:  # several labels may share a kind, so their lines cannot be told apart
             is_stated &= ~frame[other].isin(kinds.SET_ASIDE)
@@ -86,6 +87,7 @@ def _smallest_gaps(
             sums = frame["value"][counted].groupby(keys[counted]).sum(min_count=1)
             gaps.append(stated["value"] - stated["key"].map(sums))
     table = pd.concat(gaps, axis=1).dropna()
+    # The second term is under 1, so the size of the gaps only breaks ties.
     agreeing = (table.abs() < 0.51).sum() - table.abs().sum() / (1 + table.abs().sum().max())
     return table.iloc[:, int(agreeing.argmax())]
 
@@ -93,6 +95,7 @@ def _smallest_gaps(
 def _refuse_double_counts(
     wrong: pd.Series, stated: pd.DataFrame, checked: int, records: Records, join: Join
 ) -> None:
+    """Add a fault if most cells add up to far more than their grand total: some are sums."""
     totals = stated.loc[wrong.index]
     most = _PEOPLE_COUNTED_TWICE if join.source.role == "population" else _COUNTED_TWICE
     is_far_too_many = -wrong > (most - 1) * totals["value"]
@@ -116,6 +119,7 @@ def _refuse_double_counts(
 def _note_disagreement(
     key: str, gaps: pd.Series, stated: pd.Series, records: Records, join: Join
 ) -> None:
+    """Warn of the totals that differ from their sums, and show the worst."""
     worst = gaps.abs().idxmax()
     join.note(
         key,
@@ -132,10 +136,10 @@ def _has_total_and_parts(frame: pd.DataFrame, name: str) -> bool:
 
 
 def check_parts(frame: pd.DataFrame, name: str, records: Records, join: Join) -> None:
-    """A total for both sexes, or all ages, against its parts."""
+    """Compare each total for both sexes, or for all ages, with its parts."""
     if not _has_total_and_parts(frame, name):
         return
-    keys = _keys(frame, [key for key in (*records.axes, *DIMENSIONS) if key != name])
+    keys = keys_of(frame, [key for key in (*records.axes, *DIMENSIONS) if key != name])
     is_total = frame[name] == ALL
     stated = _stated(frame["value"][is_total], keys[is_total])
     sums = frame["value"][~is_total].groupby(keys[~is_total]).sum(min_count=2)
@@ -149,7 +153,7 @@ def with_blanks_shown_to_be_zero(frame: pd.DataFrame, join: Join) -> pd.DataFram
     is_blank = frame["kind"].to_numpy() == Kind.BLANK
     if not is_blank.any() or not _has_total_and_parts(frame, "age"):
         return frame
-    keys = _keys(frame, [key for key in (*join.axes, "period", "sex", PART) if key in frame])
+    keys = keys_of(frame, [key for key in (*join.axes, "period", "sex", PART) if key in frame])
     is_total = frame["age"] == ALL
     stated = frame["value"].where(is_total).groupby(keys).transform("sum")
     summed = frame["value"].where(~is_total).groupby(keys).transform("sum")
