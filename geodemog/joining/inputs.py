@@ -160,7 +160,7 @@ class Inputs:
             names=_Names(self.other_names | by_code, lang),
             wordings=[
                 "totals" if self.totals else "",
-                self.counting.kind or "",
+                self.counting.kind or "unstated",
                 "projected" if self.is_projected else "",
             ],
             unit=self.division.kind[lang] if self.division else "",

@@ -11,13 +11,11 @@ import pandas as pd
 
 from geodemog._feedback.errors import InputError
 from geodemog._feedback.said import said
-from geodemog.models._schedule_curves import TIMINGS, peak_timing, schedule_curve, schedule_measures
+from geodemog.models._schedule_curves import peak_timing, schedule_curve, schedule_measures
 from geodemog.models._schedule_search import Search
 from geodemog.models._schedule_terms import SCHEDULES, parameter_names
 from geodemog.population._age_groups import AgeGroups
 from geodemog.population._arrays import Floats, Mask, check_choice, values_for
-
-__all__ = ["TIMINGS", "ScheduleFit", "fit_schedule", "fit_schedules", "peak_timing"]
 
 POSITIONS = ("midpoint", "lower")
 _SPARE_AGES = 2  # beyond the parameters, so that errors and the corrected AIC exist

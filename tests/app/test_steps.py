@@ -53,7 +53,7 @@ def test_names_are_mended_and_regions_merged(planner, write):
     planner.page.fill("#unit", "Greater Cairo")
     planner.click("#merging button", "#next")
     findings = planner.page.frame_locator("iframe").locator(".key-numbers").inner_text()
-    assert f"{round(30_375 - 12_400 - 7_300, -2):,} people moved" in " ".join(findings.split())
+    assert f"{round(30_375 - 12_400 - 7_300, -2):,} total migration" in " ".join(findings.split())
 
 
 def test_another_level_is_chosen(planner, write):

@@ -10,8 +10,8 @@ from geodemog._feedback.errors import UnavailableError, listed
 from geodemog._feedback.said import flag_aside, said
 from geodemog._labels.ages import ALL, UNKNOWN
 from geodemog.joining.counts import WHOLE
+from geodemog.models._schedule_curves import TIMINGS, peak_timing
 from geodemog.models._schedule_terms import SCHEDULES
-from geodemog.models._schedules import TIMINGS, peak_timing
 from geodemog.population._age_groups import AgeGroups, on_common_ages
 from geodemog.study.catalogue import TABLES, choose
 from geodemog.study.demography import known_ages, nearest_period
