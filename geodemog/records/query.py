@@ -1,7 +1,7 @@
 """The one query that both engines run, over a view named `records`.
 
 Nothing that a user typed is in its text: columns are renamed by position, codes are compared
-afterwards, and the only literals are numbers that Python has formatted.
+afterwards, and the only literals are our own and numbers that Python has formatted.
 """
 
 import math
@@ -10,6 +10,12 @@ from dataclasses import dataclass
 
 KEYS = ("origin", "destination", "period", "sex", "age", "duration")
 _OLDEST = 130  # above it are codes such as 999
+NOT_A_NUMBER = -1  # in place of the steps, for text such as "85+"
+# How R, Stata, SAS, pandas, Excel and databases write a missing value. Case counts: Nan is a
+# province of Thailand.
+MISSING_MARKS = frozenset(
+    ("NA", "<NA>", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "NULL", "null", "\\N", ".")
+)
 
 
 @dataclass(frozen=True)
@@ -23,13 +29,21 @@ class Bands:
     def step(self) -> int:
         return math.gcd(*self.starts) or 1
 
-    def sql(self, number: str) -> str:
-        """The whole steps in a number of years, up to the open group's; NULL if it is unknown."""
+    def sql(self, cell: str, number: str) -> str:
+        """The whole steps in a `cell`'s `number` of years, up to the open group's.
+
+        It is NULL if the years are unknown, and NOT_A_NUMBER for any other text.
+        """
         known = f"{number} BETWEEN 0 AND {_OLDEST}"
         known += "".join(f" AND {number} <> {float(code)!r}" for code in self.unknown)
         last = int(self.starts[-1]) // self.step
+        # The engines differ on how to write a backslash, so it is taken out of both sides.
+        marks = ", ".join(repr(mark.lstrip("\\")) for mark in ["", *sorted(MISSING_MARKS)])
+        text = f"REPLACE(TRIM(CAST({cell} AS STRING)), CHR(92), '')"
+        # Only the cells that fail the first test reach the second, so numbers cost no more.
         return (
-            f"CASE WHEN {known} THEN LEAST(CAST(FLOOR({number} / {self.step}) AS INT), {last}) END"
+            f"CASE WHEN {known} THEN LEAST(CAST(FLOOR({number} / {self.step}) AS INT), {last}) "
+            f"WHEN {number} IS NULL AND {text} NOT IN ({marks}) THEN {NOT_A_NUMBER} END"
         )
 
 
@@ -45,9 +59,9 @@ def query(aliases: Mapping[str, str], bands: Mapping[str, Bands], separator: str
         return f"TRY_CAST({cell} AS DOUBLE)"
 
     keys = [
-        f"{bands[role].sql(number(role)) if role in bands else aliases[role]} AS {role}"
+        f"{bands[role].sql(cell, number(role)) if role in bands else cell} AS {role}"
         for role in KEYS
-        if role in aliases
+        if (cell := aliases.get(role))
     ]
     sums = ["COUNT(*) AS records"]
     if "weight" in aliases:

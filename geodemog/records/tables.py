@@ -15,13 +15,8 @@ from geodemog import vocabulary as vocab
 from geodemog._feedback.errors import InputError, listed
 from geodemog._labels.ages import UNKNOWN, AgeGroup
 from geodemog.reading.cells import label_of
-from geodemog.records.query import Bands
+from geodemog.records.query import MISSING_MARKS, NOT_A_NUMBER, Bands
 
-# How R, Stata, SAS, pandas, Excel and databases write a missing value. Case counts: Nan is a
-# province of Thailand.
-_MISSING_MARKS = frozenset(
-    ("NA", "<NA>", "N/A", "n/a", "#N/A", "NaN", "nan", "None", "NULL", "null", "\\N", ".")
-)
 _SIDES = ("origin", "destination")
 
 
@@ -86,7 +81,7 @@ def _key(code: object) -> str:
 
 
 def _is_missing(cell: object) -> bool:
-    return _label(cell) in ("", *_MISSING_MARKS)
+    return _label(cell) in ("", *MISSING_MARKS)
 
 
 def _converted(cells: pd.Series, convert: Callable[[Any], object]) -> NDArray[np.object_]:
@@ -126,8 +121,8 @@ def _sexes(cells: pd.Series, given: Sequence[object]) -> NDArray[np.object_]:
 def _missing_marks(places: set[str], rules: Rules) -> list[str]:
     """The marks of a missing value among the places, but for those that the user has explained."""
     explained = {*map(_key, [*rules.unknown, *rules.abroad, *rules.stayed, *rules.known])}
-    marks = sorted((places & _MISSING_MARKS) - explained)
-    others = places - _MISSING_MARKS - explained - {""}
+    marks = sorted((places & MISSING_MARKS) - explained)
+    others = places - MISSING_MARKS - explained - {""}
     if "NA" in marks and sum(bool(re.fullmatch("[A-Z]{2}", c)) for c in others) > len(others) / 2:
         raise InputError(
             f"Among places such as {listed(sorted(others), 3)}, NA may be a region, as Naples is, "
@@ -153,7 +148,8 @@ def tables_of(groups: pd.DataFrame, rules: Rules) -> Tabulation:
     stayed = (origin == "stayed") | ((origin == "") & (table["origin"] == table["destination"]))
     lacks_duration = lacks_period = np.zeros(len(table), bool)
     if rules.within is not None:
-        years = groups["duration"].astype(float) * rules.bands["duration"].step
+        steps = groups["duration"].astype(float)
+        years = steps.mask(steps == NOT_A_NUMBER) * rules.bands["duration"].step
         stayed |= years >= rules.within
         lacks_duration = years.isna().to_numpy()
     if "period" in groups:
@@ -175,7 +171,22 @@ def tables_of(groups: pd.DataFrame, rules: Rules) -> Tabulation:
         f'if it stands for people who did not move, --stayed "{mark}".'
         for mark in marks
     )
+    notes += _notes_on_text(groups, rules)
     return replace(_summed(table, list(reasons), rules.suppress), notes=notes)
+
+
+def _notes_on_text(groups: pd.DataFrame, rules: Rules) -> tuple[str, ...]:
+    """Say how many ages or durations are text, since they all fall under "unknown"."""
+    remedies = {
+        "age": "85 for 85+ and 20 for 20-24, and give --age-groups that split none of your groups",
+        "duration": "10 for 10+ and 1 for 1-4",
+    }
+    return tuple(
+        f"In {count:,} of the records the {role} is text, not a number, and is taken as unknown. "
+        f"To count them by {role}, write each group as its first year, such as {remedies[role]}."
+        for role in rules.bands
+        if (count := int(groups["records"][groups[role].isin([NOT_A_NUMBER])].sum()))
+    )
 
 
 def _places(groups: pd.DataFrame) -> dict[str, str]:
