@@ -157,7 +157,7 @@ def _totals(study: Selection) -> dict[str, dict[str, Any]]:
         for origin, destination, flow in largest_flows(study.pairs, 1).to_numpy():
             back = study.pairs.between(destination, origin)
             totals["flows"]["largest_flow"] = (
-                f"{flow:,.0f} people moved from {names[origin]} to {names[destination]}"
+                f"{flow:,.0f} from {names[origin]} to {names[destination]}"
                 + (f" ({study.period})" if study.period else "")
                 + ("." if np.isnan(back) else f", and {back:,.0f} the other way.")
             )

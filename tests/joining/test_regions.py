@@ -260,7 +260,7 @@ def test_check_lists_every_fault_at_once(run, write):
 
 
 def test_check_spells_out_a_flow(run):
-    assert "113,861 people moved from Cairo to Qalyubia" in run("check", EGYPT).out
+    assert "113,861 from Cairo to Qalyubia" in run("check", EGYPT).out
 
 
 def test_init_pins_the_choices(run, write, tmp_path):

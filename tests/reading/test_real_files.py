@@ -44,7 +44,7 @@ def test_us_workbooks(load, boundaries):
     assert migrants(study) == 7_398_337
     assert moves(study, "California") == (480_204, 653_551)
     assert study.table("regions")["population"].sum() == 328_239_523
-    assert "82,235 people moved from California to Texas" in str(study.check())
+    assert "82,235 from California to Texas" in str(study.check())
     assert study.check()[-1]["warnings"] == []
 
 
