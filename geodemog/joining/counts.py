@@ -3,14 +3,17 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
-from geodemog._labels.ages import ALL, in_age_order
+from geodemog._labels.ages import ALL, UNKNOWN, in_age_order
 from geodemog._labels.periods import in_time_order
+from geodemog.joining.labels import PLACE
 from geodemog.population._arrays import widened
 
 WHOLE = "total"
 KEYS = ["region", "period", "sex", "age"]
+_ROUNDING = 0.51
 
 
 @dataclass
@@ -68,17 +71,58 @@ def counts_on(
     totals: tuple[str, ...] = ("age", "sex"),
 ) -> tuple[Counts, list[str]]:
     """Complete the totals and merge the regions. Also returns the regions left without a total."""
-    table = frame.assign(region=frame.get("region", WHOLE))[[*KEYS, column]].astype(
-        dict.fromkeys(KEYS, object)
-    )
-    values = _strict_sum(table.set_index(KEYS)[column], KEYS)
-    for name in totals:
-        values = _with_total(values, name)
+    frame = frame.assign(region=frame.get("region", WHOLE))
+    has_totals = any(frame[name].nunique() > 1 and (frame[name] == ALL).any() for name in totals)
+    if PLACE in frame and has_totals:  # one place's total must not stand for another's parts
+        places = frame.groupby(PLACE, observed=True)
+        values = pd.concat(
+            {at: _completed(rows, column, totals) for at, rows in places}, names=[PLACE]
+        )
+        values = _sum_of_parts(values)
+    else:
+        values = _completed(frame, column, totals)
     whole = values[values.index.get_level_values("age") == ALL]
     incomplete = list(whole[whole.isna()].index.unique("region"))
     if units:
-        values = _strict_sum(values.rename(units, level="region"), KEYS)
+        parts = values.index.get_level_values("region").rename(PLACE)
+        renamed = values.rename(units, level="region").to_frame().set_index(parts, append=True)
+        values = _sum_of_parts(renamed.iloc[:, 0])
     return Counts(values), incomplete
+
+
+def _completed(frame: pd.DataFrame, column: str, totals: tuple[str, ...]) -> pd.Series:
+    """A column indexed by KEYS, with "all" for each of the dimensions in `totals`."""
+    table = frame[[*KEYS, column]].astype(dict.fromkeys(KEYS, object))
+    values = _strict_sum(table.set_index(KEYS)[column], KEYS)
+    for name in totals:
+        values = _with_total(values, name)
+    return values
+
+
+def _sum_of_parts(values: pd.Series) -> pd.Series:
+    """Add up over the level PLACE. A sex or age is unknown if a part does not give its own.
+
+    An age that a part does not list is nobody, if its other ages add up to its total.
+    """
+    sums = _strict_sum(values.droplevel(PLACE), KEYS)
+    rows = values.rename("value").reset_index()
+    part, unit = [PLACE, "region", "period"], ["region", "period"]
+    by_sex = [rows[key] for key in (*part, "sex")]
+    total, aged = (
+        rows["value"].where(is_wanted).groupby(by_sex).transform("sum")
+        for is_wanted in (rows["age"] == ALL, rows["age"] != ALL)
+    )
+    rows["is_whole"] = total - aged < _ROUNDING
+
+    def count(among: pd.DataFrame, keys: list[str]) -> np.ndarray:
+        """For each sum, how many of these rows share its `keys`."""
+        wanted = pd.MultiIndex.from_frame(sums.index.to_frame()[keys])
+        return np.asarray(among.groupby(keys).size().reindex(wanted, fill_value=0))
+
+    whole = rows[rows["is_whole"]].drop_duplicates([*part, "sex"])
+    told = count(whole, [*unit, "sex"]) + count(rows[~rows["is_whole"]], KEYS)
+    may_be_absent = sums.index.to_frame()[["sex", "age"]].eq(UNKNOWN).any(axis=1)
+    return sums.where(may_be_absent | (told == count(rows.drop_duplicates(part), unit)))
 
 
 def _strict_sum(values: pd.Series, keys: list[str]) -> pd.Series:

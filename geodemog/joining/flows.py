@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from geodemog._labels.ages import ALL, in_age_order
 from geodemog._labels.periods import in_time_order
 from geodemog.joining.incomplete_pairs import incomplete_pairs
-from geodemog.joining.labels import ELSEWHERE
+from geodemog.joining.labels import ELSEWHERE, PLACE
 from geodemog.migration._sparse import DENSE_SHARE, SparseFlows
 
 _PIECE = 1 << 15
@@ -86,6 +86,9 @@ class Flows:
         else:
             origins = rows["origin"].to_numpy(np.int64)
             keys = origins * len(self.nodes) + rows["destination"].to_numpy()
+        if PLACE in rows:
+            places = rows[PLACE].array
+            keys = keys * len(places.categories) + places.codes
         is_stated = is_total & rows["value"].notna().to_numpy()
         if dimension == "sex":
             ages = rows["age"].array

@@ -23,6 +23,9 @@ TOTAL, ABROAD, UNKNOWN, ELSEWHERE, IGNORED = KINDS_TO_GIVE = tuple(
 PART, STAYERS, UNMATCHED = "[part]", "[stayers]", "[unmatched]"
 SET_ASIDE = (*KINDS_TO_GIVE, PART, STAYERS, UNMATCHED)
 
+# A column of tidy records. It tells apart the places whose labels went to one region.
+PLACE = "place"
+
 # Values of `Match.how` that other code tests for.
 GIVEN, BY_SUM, BY_COUNTRY = "given", "its sum", "a country's name"
 

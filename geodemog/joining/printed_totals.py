@@ -6,7 +6,7 @@ import pandas as pd
 from geodemog._feedback.said import said
 from geodemog._labels.ages import ALL
 from geodemog.joining import labels as kinds
-from geodemog.joining.labels import Join
+from geodemog.joining.labels import PLACE, Join
 from geodemog.joining.special_labels import is_grand_total
 from geodemog.reading.cells import Kind
 from geodemog.reading.labels import Labels, combined
@@ -26,7 +26,7 @@ def off_diagonal(frame: pd.DataFrame, axes: tuple[str, ...]) -> np.ndarray:
     return np.asarray(same[origins.codes] != destinations.codes)
 
 
-def _rounding(join: Join, parts: int) -> float:
+def rounding(join: Join, parts: int) -> float:
     """How far a total may lie from the sum of figures, each rounded to the table's unit."""
     scale = join.source.scale or 1
     return 0.51 if scale <= 1 else scale * (0.5 + parts**0.5 / 2)
@@ -36,6 +36,11 @@ def keys_of(frame: pd.DataFrame, names: list[str]) -> pd.Series:
     """One number for each record, equal where these labels are."""
     runs = [Labels.of_series(frame[name]) for name in names]
     return pd.Series(combined(runs, len(frame)), frame.index)
+
+
+def line_keys(frame: pd.DataFrame, join: Join, *names: str) -> pd.Series:
+    """One number for each record, equal where the places, the date and any other `names` are."""
+    return keys_of(frame, [name for name in (*join.axes, PLACE, "period", *names) if name in frame])
 
 
 def _stated(values: pd.Series, keys: pd.Series, lines: pd.Series | int = 0) -> pd.DataFrame:
@@ -63,7 +68,7 @@ def check_totals(frame: pd.DataFrame, records: Records, join: Join) -> None:
         gap = _smallest_gaps(frame, stated, axis, keys, records.axes)
         # Subtotals stand beside the grand total; one total that agrees clears its line.
         nearest = gap.abs().groupby(stated["key"]).idxmin()
-        wrong = gap[nearest][lambda gap: gap.abs() > _rounding(join, len(join.codes))]
+        wrong = gap[nearest][lambda gap: gap.abs() > rounding(join, len(join.codes))]
         if len(wrong):
             _note_disagreement("total_differs", wrong, stated["value"], records, join)
             _refuse_double_counts(wrong, stated, len(nearest), records, join)
@@ -139,13 +144,32 @@ def check_parts(frame: pd.DataFrame, name: str, records: Records, join: Join) ->
     """Compare each total for both sexes, or for all ages, with its parts."""
     if not _has_total_and_parts(frame, name):
         return
-    keys = keys_of(frame, [key for key in (*records.axes, *DIMENSIONS) if key != name])
+    keys = line_keys(frame, join, "age" if name == "sex" else "sex")
     is_total = frame[name] == ALL
     stated = _stated(frame["value"][is_total], keys[is_total])
     sums = frame["value"][~is_total].groupby(keys[~is_total]).sum(min_count=2)
     gaps = stated["value"] - stated["key"].map(sums)
-    if len(wrong := gaps[gaps.abs() > _rounding(join, len(frame[name].cat.categories))]):
+    if len(wrong := gaps[gaps.abs() > rounding(join, len(frame[name].cat.categories))]):
         _note_disagreement("parts_differ", wrong, stated["value"], records, join)
+
+
+def note_pairs_without_parts(frame: pd.DataFrame, name: str, join: Join) -> None:
+    """Warn of flows that have a total, but not the sexes or ages that others of their date have.
+
+    A pair that is not listed counts as zero, so these would vanish from results by sex or age.
+    """
+    if not _has_total_and_parts(frame, name):
+        return
+    frame = frame[off_diagonal(frame, join.axes)]
+    pairs, is_total = line_keys(frame, join), frame[name] == ALL
+    classes = frame[name].cat.codes.where(~is_total)
+    is_divided = classes.groupby(frame["period"], observed=True).transform("nunique") > 1
+    totals = frame["value"][is_total & is_divided].groupby(pairs).max()
+    parts = frame["value"][~is_total].groupby(pairs).sum().reindex(totals.index, fill_value=0)
+    # With two classes or more, `check_parts` compares them with their total.
+    has_few = classes.groupby(pairs).nunique()[totals.index] < 2
+    if count := int((has_few & (totals - parts > rounding(join, 1))).sum()):
+        join.note(f"pairs_without_{name}", count=count, warning=True)
 
 
 def with_blanks_shown_to_be_zero(frame: pd.DataFrame, join: Join) -> pd.DataFrame:
@@ -153,7 +177,7 @@ def with_blanks_shown_to_be_zero(frame: pd.DataFrame, join: Join) -> pd.DataFram
     is_blank = frame["kind"].to_numpy() == Kind.BLANK
     if not is_blank.any() or not _has_total_and_parts(frame, "age"):
         return frame
-    keys = keys_of(frame, [key for key in (*join.axes, "period", "sex", PART) if key in frame])
+    keys = line_keys(frame, join, "sex", PART)
     is_total = frame["age"] == ALL
     stated = frame["value"].where(is_total).groupby(keys).transform("sum")
     summed = frame["value"].where(~is_total).groupby(keys).transform("sum")

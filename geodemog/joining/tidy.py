@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from geodemog import vocabulary as vocab
-from geodemog._feedback.errors import listed
 from geodemog._feedback.said import said
-from geodemog._labels.ages import ALL, UNKNOWN, AgeGroup, finest_cover, parse_age
+from geodemog._labels.ages import ALL
 from geodemog._labels.periods import find_periods
+from geodemog.joining import broad_ages, joined_labels, margins, printed_totals, repeats
 from geodemog.joining import labels as kinds
-from geodemog.joining import margins, printed_totals, repeats
 from geodemog.joining.labels import Join
 from geodemog.reading.cells import Kind
 from geodemog.reading.labels import Labels
@@ -57,12 +56,16 @@ def tidy(records: Records, join: Join) -> Tidy:
     if role != "attributes":
         repeats.check_repeats(frame, records, join)
     if role == "age_rates":  # no line is the sum of others
-        frame = _finest_ages(frame, records, join)
+        frame, _ = broad_ages.without_repeated_ages(frame, records, join)
     elif "value" in frame:
-        frame = _finest_ages(frame, records, join)
+        frame = joined_labels.with_places_apart(frame, records, join)
+        frame, undivided = broad_ages.without_repeated_ages(frame, records, join)
         frame = printed_totals.with_blanks_shown_to_be_zero(frame, join)
         for name in ("sex", "age"):
             printed_totals.check_parts(frame, name, records, join)
+            if role == "flows":
+                printed_totals.note_pairs_without_parts(frame, name, join)
+        frame = broad_ages.with_undivided_in_totals(frame, undivided, join)
         _refuse_emptiness(frame, join)
         margins.note_margins(frame, join)
     return Tidy(frame.drop(columns=PART, errors="ignore"), nation, printed_margins)
@@ -176,61 +179,6 @@ def _note_set_aside(join: Join) -> None:
             )
     if joined := [x for x, match in join.matches.items() if match.how == kinds.BY_PART_OF_NAME]:
         join.note("labels_added", labels=joined)
-
-
-def _finest_ages(frame: pd.DataFrame, records: Records, join: Join) -> pd.DataFrame:
-    """Drop the age groups that others cover. An overlap with no way round it is a fault."""
-    if len(frame["age"].cat.categories) < 2:
-        return frame
-    drop = pd.Series(False, frame.index)
-    for _, part in frame.groupby("period", observed=True):
-        labels = [label for label in part["age"].unique() if label not in (ALL, UNKNOWN)]
-        groups = sorted(filter(None, map(parse_age, labels)))
-        fine = finest_cover(groups) or _finest_with_gaps(groups)
-        for group in set(groups) - set(fine):
-            is_group = part["age"] == group.label
-            inside = [g for g in fine if g.start < group.stop and group.start < g.stop]
-            if inside[0].start <= group.start and group.stop <= inside[-1].stop:
-                drop[part.index[is_group]] = True
-                is_group &= _counted_nowhere_else(part, inside, join)
-                if not is_group.any():
-                    continue
-            join.faults.append(
-                said(
-                    "ages_overlap",
-                    place=records.place(int(part.index[is_group][0])),
-                    group=group.label,
-                    groups=listed(g.label for g in inside),
-                )
-            )
-    return _without(frame, drop, "broad_ages", join)
-
-
-def _counted_nowhere_else(rows: pd.DataFrame, kept: list[AgeGroup], join: Join) -> pd.Series:
-    """Which records have people, but no record of the `kept` ages or of all ages beside them.
-
-    If men end at 85+ and women at 90+, dropping the group 85+ would lose the oldest men.
-    """
-    if join.source.role == "age_rates":
-        return pd.Series(False, rows.index)
-    is_kept = rows["age"].isin([ALL, *(group.label for group in kept)])
-
-    def has_kept(names: list[str]) -> pd.Series:
-        keys = printed_totals.keys_of(rows, ["period", *names])
-        return keys.isin(keys[is_kept])
-
-    is_covered = has_kept([*join.axes, "sex"])
-    is_covered |= (rows["sex"] == ALL) & has_kept([*join.axes])  # by the two sexes' records
-    return (rows["value"] > 0) & ~is_covered
-
-
-def _finest_with_gaps(groups: list[AgeGroup]) -> list[AgeGroup]:
-    """The narrowest groups that do not overlap, where they do not cover every age between."""
-    fine: list[AgeGroup] = []
-    for group in sorted(groups, key=lambda g: (g.stop - g.start, -g.start)):
-        if not any(g.start < group.stop and group.start < g.stop for g in fine):
-            fine.append(group)
-    return sorted(fine)
 
 
 def _refuse_emptiness(frame: pd.DataFrame, join: Join) -> None:

@@ -28,22 +28,43 @@ def test_groups_with_long_numbers_stay_apart():
     assert people.to_dict() == {"1100001": 1000, "1100002": 6400}
 
 
-@pytest.mark.parametrize(
-    ("role", "lines"),
-    [
-        (
-            "deaths",
-            "sex,age,deaths male,0-49,5 male,50+,70 female,0-49,4 female,50-69,20 female,70+,45",
-        ),
-        (
-            "flows",
-            "origin,destination,age,flow A,B,0-14,5 A,B,15-64,50 A,B,65+,3 B,A,0-14,7 B,A,15+,90",
-        ),
-    ],
-)
-def test_a_broad_age_group_is_not_dropped_for_the_finer_ones_of_others(role, lines):
+def warnings_of(study):
+    return " ".join(study.check()[-1]["warnings"])
+
+
+def test_a_broad_age_group_is_not_dropped_for_the_finer_ones_of_the_other_sex():
+    lines = "sex,age,deaths male,0-49,5 male,50+,70 female,0-49,4 female,50-69,20 female,70+,45"
+    inputs = inputs_of(deaths=frame(lines))
+    deaths = inputs.counts["deaths"]
+    assert deaths.totals().iloc[0, 0] == 144
+    assert deaths.by_age("", "male").fillna(-1).iloc[0].tolist() == [5, -1, -1]
+    assert "only a broad age group (50+)" in " ".join(inputs.told(warning=True))
+
+
+def test_a_broad_age_group_is_not_dropped_for_the_finer_ones_of_other_pairs():
+    lines = "origin,destination,age,flow A,B,0-14,5 A,B,15-64,50 A,B,65+,3 B,A,0-14,7 B,A,15+,90"
+    study = geodemog.load(flows=frame(lines))
+    assert study.table("flows")["flow"].tolist() == [58, 97]
+    assert "only a broad age group (15+)" in warnings_of(study)
+
+
+def test_broad_groups_of_one_line_count_once_or_are_refused():
+    fine = "origin,destination,age,flow A,B,0-14,5 A,B,15-39,30 A,B,40-64,20 A,B,65-79,2 A,B,80+,1"
+    nested = frame(f"{fine} B,A,0-14,7 B,A,15-64,80 B,A,65+,10 B,A,15+,90")
+    assert geodemog.load(flows=nested).table("flows")["flow"].tolist() == [58, 97]
     with pytest.raises(geodemog.InputError, match="overlaps"):
-        geodemog.load(**{role: frame(lines)})
+        geodemog.load(flows=frame(f"{fine} B,A,0-14,7 B,A,15-64,80 B,A,40+,30"))
+
+
+def test_both_sexes_keep_their_broad_group_where_each_sex_divides_it():
+    lines = (
+        "sex,age,deaths total,0-49,9 total,50+,65 male,0-49,5 male,50-69,10 male,70+,30 "
+        "female,0-49,4 female,50-69,5 female,70+,20"
+    )
+    inputs = inputs_of(deaths=frame(lines))
+    assert inputs.counts["deaths"].totals().iloc[0, 0] == 74
+    assert inputs.counts["deaths"].by_age("").iloc[0].tolist() == [9, 15, 50]
+    assert not inputs.told(warning=True)
 
 
 def test_a_broad_age_group_of_both_sexes_gives_way_to_the_finer_ones_of_each():
@@ -75,6 +96,39 @@ def test_the_total_of_one_merged_part_does_not_stand_for_the_others():
     )
     study = geodemog.load(flows=flows, merge={"A": ["A", "B"]})
     assert study.table("flows")["flow"].tolist() == [123, 9]
+
+
+@pytest.mark.parametrize(
+    ("records", "flow", "is_warned"),
+    [
+        ("A,C,all,100 A,C,male,60 A,C,female,40 B,C,male,11 B,C,female,12", 123, False),
+        ("A,C,all,100 B,C,male,11 B,C,female,12 A,D,all,2 B,D,all,1", 123, False),
+        ("B,C,all,100 A,C,male,60 A,C,female,40", 100, False),  # a misspelt total
+        ("A,C,all,100 B,C,male,11 B,C,female,12", 100, True),  # nothing tells which it is
+    ],
+)
+def test_the_total_of_one_label_stands_only_for_its_other_spellings(records, flow, is_warned):
+    flows = frame(f"origin,destination,sex,flow {records} C,A,all,9")
+    study = geodemog.load(flows=flows, names={"B": "A"})
+    assert study.table("flows")["flow"].iloc[0] == flow
+    assert ("the figures for B / C are left out" in warnings_of(study)) == is_warned
+
+
+@pytest.mark.parametrize("joined", [{"names": {"B": "A"}}, {"merge": {"A": ["A", "B"]}}])
+def test_a_unit_does_not_take_the_sexes_of_one_part_for_its_own(joined):
+    people = frame(
+        "region,sex,population A,all,100 A,male,60 A,female,40 B,all,23 C,male,7 C,female,9"
+    )
+    counts = inputs_of(population=people, **joined).population
+    assert counts.totals().iloc[:, 0].to_dict() == {"A": 123, "C": 16}
+    assert counts.totals("male").iloc[:, 0].dropna().to_dict() == {"C": 7}
+
+
+def test_a_flow_that_is_not_divided_by_sex_gets_a_warning():
+    lines = "origin,destination,sex,flow A,B,male,60 A,B,female,40 B,A,all,23"
+    assert "some flows (1) have a total but are not divided by sex" in warnings_of(
+        geodemog.load(flows=frame(lines))
+    )
 
 
 def test_joined_shapes_do_not_take_the_values_of_the_first(tmp_path):
