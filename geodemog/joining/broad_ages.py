@@ -10,7 +10,7 @@ from geodemog._feedback.errors import listed
 from geodemog._feedback.said import said
 from geodemog._labels.ages import ALL, UNKNOWN, AgeGroup, finest_cover, parse_age
 from geodemog.joining.labels import Join
-from geodemog.joining.printed_totals import line_keys, off_diagonal
+from geodemog.joining.printed_totals import line_keys, off_diagonal, rounding
 from geodemog.reading.cells import Kind
 from geodemog.reading.layout import MARGIN
 from geodemog.reading.records import Records
@@ -38,6 +38,10 @@ def without_repeated_ages(
             if inside[0].start <= group.start and group.stop <= inside[-1].stop:
                 is_alone, is_clashing = _standing(part, group, inside, undivided, join)
                 drop[part.index[is_group & ~is_alone]] = True
+                if is_alone.any():  # its line's finer groups, if any, are only some of it
+                    lines = line_keys(part, join, "sex")
+                    is_finer = part["age"].isin([g.label for g in inside])
+                    drop[part.index[is_finer & lines.isin(lines[is_alone])]] = True
                 undivided |= {at: [g.label for g in inside] for at in part.index[is_alone]}
                 is_group = is_clashing
             if is_group.any():
@@ -76,8 +80,10 @@ def _standing(
     undivided: dict[int, list[str]],
     join: Join,
 ) -> tuple[pd.Series, pd.Series]:
-    """Which records of a broad `group` are all that their line has of those ages; and which of
-    these overlap another such record, in a line with no total to fall back on."""
+    """The records of a broad `group` that their line does not divide, in two masks.
+
+    The first are to be kept. The second overlap another such record, in a line with no total.
+    """
     if join.source.role == "age_rates":  # no line is the sum of others
         return (nothing := pd.Series(False, rows.index)), nothing
     lines = line_keys(rows, join, "sex")
@@ -85,7 +91,17 @@ def _standing(
     def line_has(is_wanted: pd.Series) -> pd.Series:
         return lines.isin(lines[is_wanted])
 
-    is_alone = (rows["age"] == group.label) & ~line_has(rows["age"].isin([g.label for g in fine]))
+    is_fine = rows["age"].isin([g.label for g in fine])
+    listed = rows["age"].cat.codes.where(is_fine).groupby(lines).transform("nunique")
+    is_alone = (rows["age"] == group.label) & (listed < len(fine))
+    if not is_alone.any():
+        return is_alone, is_alone
+    # Finer groups that are not listed are empty, if the others make up the broad one.
+    whole, parts = (
+        rows["value"].where(wanted).groupby(lines).transform("sum")
+        for wanted in (is_alone, is_fine)
+    )
+    is_alone &= (listed == 0) | (whole - parts > rounding(join, len(fine)))
     is_undivided = rows.index.isin(undivided)
     kept = list(filter(None, map(parse_age, rows["age"][is_undivided].unique())))
     near = _overlapping(kept, group)

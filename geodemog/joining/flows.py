@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geodemog._labels.ages import ALL, in_age_order
+from geodemog._labels.ages import ALL, UNKNOWN, in_age_order
 from geodemog._labels.periods import in_time_order
 from geodemog.joining.incomplete_pairs import incomplete_pairs
 from geodemog.joining.labels import ELSEWHERE, PLACE
@@ -239,10 +239,11 @@ def _with_lone_sexes_apart(
     It gives way to the pair's ages of both sexes together. With none, each sex is taken by itself.
     """
     sexes = rows["sex"].array
-    has_men, has_women = (
-        np.isin(pairs, pairs[is_stated & (sexes == sex)]) for sex in ("male", "female")
+    has_men, has_women, has_unknown = (
+        np.isin(pairs, pairs[is_stated & (sexes == sex)]) for sex in ("male", "female", UNKNOWN)
     )
-    is_lone = has_men != has_women
+    lacks_unknown = np.isin(pairs, pairs[sexes == UNKNOWN]) & ~has_unknown
+    is_lone = (has_men | has_women | has_unknown) & (~has_men | ~has_women | lacks_unknown)
     has_ages_of_both = np.isin(pairs, pairs[~is_total & (sexes == ALL)])
     keys = pairs * len(sexes.categories) + np.where(is_lone & ~has_ages_of_both, sexes.codes, 0)
     return keys, is_stated & ~(is_lone & has_ages_of_both)

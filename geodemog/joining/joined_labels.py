@@ -4,34 +4,81 @@ It matters where only some have a total for both sexes or all ages: that total s
 records of another spelling, but not for those of another place.
 """
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
 from geodemog._labels.ages import ALL
 from geodemog.joining.labels import ELSEWHERE, PLACE, SET_ASIDE, Join
-from geodemog.joining.printed_totals import keys_of, line_keys, rounding
+from geodemog.joining.printed_totals import keys_of, line_keys, off_diagonal, rounding
 from geodemog.reading.layout import DIMENSIONS
 from geodemog.reading.records import PART, Records
 
 
 def with_places_apart(frame: pd.DataFrame, records: Records, join: Join) -> pd.DataFrame:
-    """Add the column PLACE, if labels share a region in a table by sex or age."""
-    codes = [
-        m.code for m in join.matches.values() if m.code == ELSEWHERE or m.code not in SET_ASIDE
-    ]
-    has_classes = any(len(frame[name].cat.categories) > 1 for name in ("sex", "age"))
-    if not has_classes or frame.empty or len(set(codes)) == len(codes):
+    """Add the column PLACE, if labels share a region in a table by sex or age.
+
+    Parts that are added up, such as urban and rural, are told apart in the same way.
+    """
+    divided = [name for name in ("sex", "age") if len(frame[name].cat.categories) > 1]
+    names = [*join.axes] if divided and _sharing(join) else []
+    if PART in frame and any(ALL in frame[name].cat.categories for name in divided):
+        names.append(PART)
+    if not names or frame.empty:
         return frame
-    written = frame.assign(**{axis: records.frame[axis] for axis in join.axes})
+    written = _as_written(frame, records)
     places = np.zeros(len(frame), np.int64)
-    for axis in join.axes:
-        names = [name for name in (*join.axes, *DIMENSIONS, PART) if name in frame]
-        cells = keys_of(written.assign(**{axis: frame[axis]}), names)
-        numbers = _place_numbers(written[axis], cells)
+    for name in names:
+        numbers = _place_numbers(written[name], _cells(frame, written, name, join))
         places = places * (numbers.max() + 1) + numbers
+    # A total that is the sum of all the other labels' figures is the whole region's.
+    is_passed_over, is_sum = _passed_over(frame, written, join)
+    cells = line_keys(frame, join)
+    places[cells.isin(cells[is_passed_over & is_sum])] = 0
     frame = frame.assign(**{PLACE: pd.Categorical(places).rename_categories(str)})
-    _note_labels_left_out(frame, written, join)
+    if _sharing(join):
+        _note_labels_left_out(frame, written, join)
     return frame
+
+
+def without_partial_stayers(frame: pd.DataFrame, records: Records, join: Join) -> pd.DataFrame:
+    """Moves between a region's places join its stayers, but are not all of them if one has none."""
+    sharing = _sharing(join)
+    if not sharing or not (is_inside := ~off_diagonal(frame, join.axes)).any():
+        return frame
+    written = _as_written(frame, records)
+    has_stayers = ~off_diagonal(written, join.axes) & written["value"].notna()
+    lacking = set(sharing).intersection(*(written[axis].unique() for axis in join.axes))
+    lacking -= set(written["origin"][has_stayers].unique())
+    if not lacking:
+        return frame
+    # A second spelling has no stayers of its own either, but it shares no cell with the first.
+    is_shared = _cells(frame, written, "origin", join).duplicated(keep=False)
+    codes = frame["origin"][is_shared & written["origin"].isin(lacking)].unique()
+    return frame.assign(value=frame["value"].mask(is_inside & frame["origin"].isin(codes)))
+
+
+def _sharing(join: Join) -> list[str]:
+    """The labels whose region, or "elsewhere", has another label too."""
+    counts = Counter(match.code for match in join.matches.values())
+    return [
+        label
+        for label, (code, _) in join.matches.items()
+        if counts[code] > 1 and (code == ELSEWHERE or code not in SET_ASIDE)
+    ]
+
+
+def _as_written(frame: pd.DataFrame, records: Records) -> pd.DataFrame:
+    return frame.assign(**{axis: records.frame[axis].loc[frame.index] for axis in records.axes})
+
+
+def _cells(frame: pd.DataFrame, written: pd.DataFrame, name: str, join: Join) -> pd.Series:
+    """One number for each record, equal where only their labels under `name` may differ."""
+    keys = [key for key in (*join.axes, *DIMENSIONS, PART) if key in frame]
+    if name == PART:
+        return keys_of(written, keys[:-1])
+    return keys_of(written.assign(**{name: frame[name]}), keys)
 
 
 def _place_numbers(labels: pd.Series, cells: pd.Series) -> np.ndarray:
@@ -47,20 +94,30 @@ def _place_numbers(labels: pd.Series, cells: pd.Series) -> np.ndarray:
     return np.asarray(numbers[rows])
 
 
-def _note_labels_left_out(frame: pd.DataFrame, written: pd.DataFrame, join: Join) -> None:
-    """Warn where one label's total stands for another's sexes or ages, but is not their sum."""
+def _passed_over(
+    frame: pd.DataFrame, written: pd.DataFrame, join: Join
+) -> tuple[pd.Series, pd.Series]:
+    """Which records lack a total for both sexes and all ages, while another label gives one; and
+    for which records that total is the sum of the sexes or ages."""
     is_total = (frame["sex"] == ALL) & (frame["age"] == ALL) & frame["value"].notna()
-    cells = line_keys(frame, join)
-    lines = line_keys(written, join)
+    cells, lines = line_keys(frame, join), line_keys(written, join, PART)
     is_passed_over = cells.isin(cells[is_total]) & ~lines.isin(lines[is_total])
     if not is_passed_over.any():
-        return
-    parts = frame[~is_total].dropna(subset="value")
+        return is_passed_over, is_passed_over
+    is_part = ~is_total & frame["value"].notna()
     for name, others in (("age", ["sex"]), ("sex", [])):
-        keys, is_sum = line_keys(parts, join, *others), parts[name] == ALL
-        parts = parts[is_sum | ~keys.isin(keys[is_sum])]
-    gaps = frame["value"][is_total].groupby(cells).sum() - parts["value"].groupby(cells).sum()
-    is_lost = is_passed_over & (cells.map(gaps).abs() > rounding(join, 2)) & (frame["value"] > 0)
+        keys, is_sum = line_keys(written, join, PART, *others), frame[name] == ALL
+        is_part &= is_sum | ~keys.isin(keys[is_part & is_sum])
+    totals, sums = (
+        frame["value"].where(rows).groupby(cells).transform("sum") for rows in (is_total, is_part)
+    )
+    return is_passed_over, (totals - sums).abs() <= rounding(join, 2)
+
+
+def _note_labels_left_out(frame: pd.DataFrame, written: pd.DataFrame, join: Join) -> None:
+    """Warn where one label's total stands for another's sexes or ages, but is not their sum."""
+    is_passed_over, is_sum = _passed_over(frame, written, join)
+    is_lost = is_passed_over & ~is_sum & (frame["value"] > 0)
     if is_lost.any():
         names = written.loc[is_lost, list(join.axes)].drop_duplicates().to_numpy()
         labels = [" / ".join(pair) for pair in names]

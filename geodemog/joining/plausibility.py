@@ -32,6 +32,7 @@ def check_populations(frame: pd.DataFrame, join: Join, *, is_scaled: bool) -> No
     for _, rows in frame[frame["age"] != UNKNOWN].groupby("period", observed=True):
         if not (rows["age"] == ALL).any():
             _check_ages(rows, join)
+        _check_absent_ages(rows, join)
 
 
 def check_against_towns(inputs: Inputs, join: Join) -> None:
@@ -73,8 +74,17 @@ def _check_ages(rows: pd.DataFrame, join: Join) -> None:
         is_whole = False
     if not is_whole:
         join.note("some_ages", warning=True)
-    listed = rows.groupby(["region", "sex"], observed=True)["age"].nunique()
-    if len(short := listed[listed < len(ages)]):
+
+
+def _check_absent_ages(rows: pd.DataFrame, join: Join) -> None:
+    """Warn of the regions that lack an age which others have, and have no printed total."""
+    is_total, lines = rows["age"] == ALL, [rows["region"], rows["sex"]]
+    ages = rows["age"].cat.codes.where(~is_total)
+    has_total = is_total.groupby(lines, observed=True).any()
+    listed = ages.groupby(lines, observed=True).nunique()
+    if has_total.any():  # people of unknown sex are few, and seldom of every age
+        has_total |= listed.index.get_level_values("sex") == UNKNOWN
+    if len(short := listed[~has_total & (listed < ages.nunique())]):
         join.note("ages_absent", regions=list(short.index.unique("region")), warning=True)
 
 

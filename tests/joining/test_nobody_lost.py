@@ -81,6 +81,8 @@ def test_a_broad_age_group_of_both_sexes_gives_way_to_the_finer_ones_of_each():
             "A,B,male,all,70 A,B,female,all,x A,B,female,0-49,40 A,B,female,50+,21",
             131,
         ),
+        ("A,B,male,all,60 A,B,female,all,40 A,B,unknown,0-49,7 A,B,unknown,50+,3", 110),
+        ("A,B,unknown,all,10 A,B,male,0-49,60 A,B,female,50+,40", 110),
         ("A,B,male,all,70 A,B,female,all,62 A,B,all,0-49,100 A,B,all,50+,30", 132),
     ],
 )
@@ -129,6 +131,51 @@ def test_a_flow_that_is_not_divided_by_sex_gets_a_warning():
     assert "some flows (1) have a total but are not divided by sex" in warnings_of(
         geodemog.load(flows=frame(lines))
     )
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        "work,all,100 work,male,60 work,female,40 study,male,11 study,female,12",
+        "any,all,123 work,male,60 work,female,40 study,male,11 study,female,12",
+    ],
+)
+def test_the_total_of_one_part_that_is_added_does_not_stand_for_the_others(records):
+    lines = " ".join(f"A,C,{record}" for record in records.split())
+    flows = frame(f"origin,destination,reason,sex,flow {lines} C,A,work,all,9")
+    study = geodemog.load(flows={"file": flows, "add": "reason"})
+    assert study.table("flows")["flow"].tolist() == [123, 9]
+
+
+def test_a_total_of_two_joined_places_counts_once():
+    flows = frame(
+        "origin,destination,sex,flow T,C,all,123 A,C,male,60 A,C,female,40 "
+        "B,C,male,11 B,C,female,12 C,A,all,9"
+    )
+    study = geodemog.load(flows=flows, names={"B": "A", "T": "A"})
+    assert study.table("flows")["flow"].tolist() == [123, 9]
+
+
+@pytest.mark.parametrize(("stayers", "base"), [("B,B,50000", 140175), ("", -1)])
+def test_the_stayers_of_one_joined_place_are_not_those_of_the_region(stayers, base):
+    flows = frame(
+        f"origin,destination,flow A,A,90000 C,C,70000 A,B,100 B,A,50 A,C,30 C,B,20 {stayers}"
+    )
+    table = geodemog.load(flows=flows, names={"B": "A"}).table("migration")
+    assert table["rate_base"].fillna(-1).tolist() == [base, 70025]
+
+
+def test_a_broad_group_is_not_dropped_for_some_of_its_finer_ones():
+    flows = frame(
+        "origin,destination,age,flow A,B,0-64,30 A,B,65-79,2 A,B,80+,1 "
+        "B,A,0-64,16 B,A,65+,5 B,A,80+,1"
+    )
+    assert geodemog.load(flows=flows).table("flows")["flow"].tolist() == [33, 21]
+
+
+def test_an_absent_age_gets_a_warning_although_other_regions_have_totals():
+    people = frame("region,age,population A,0-14,5 A,15-64,6 A,65+,2 A,total,13 B,0-14,7 B,65+,1")
+    assert "not listed for B" in warnings_of(geodemog.load(population=people))
 
 
 def test_joined_shapes_do_not_take_the_values_of_the_first(tmp_path):
