@@ -78,5 +78,9 @@ def merged(table: pd.DataFrame, units: dict[str, str]) -> pd.DataFrame:
     """
     groups = table.rename(units, level="region").groupby(level=table.index.names, sort=False)
     sums = groups.sum().where(groups.count().eq(groups.size(), axis=0))
+    # A part that has figures at a date, but none for one sex, leaves that sex unknown.
+    parts = table.index.to_frame(index=False).drop_duplicates(["period", "region"])
+    parts["region"] = [units.get(code, code) for code in parts["region"]]
+    counts = parts.groupby(["period", "region"]).size().reindex(sums.index.droplevel("sex"))
     sums.loc[groups.size() > 1, [COLUMNS[IN], COLUMNS[OUT]]] = np.nan
-    return sums.dropna(how="all")
+    return sums[groups.size().to_numpy() == counts.to_numpy()].dropna(how="all")

@@ -178,6 +178,16 @@ def test_an_absent_age_gets_a_warning_although_other_regions_have_totals():
     assert "not listed for B" in warnings_of(geodemog.load(population=people))
 
 
+def test_merged_totals_of_one_sex_are_not_those_of_one_part():
+    totals = frame(
+        "region,sex,arrivals,departures A,total,100,90 A,male,60,50 A,female,40,40 "
+        "B,total,23,30 C,male,10,12 C,female,10,11"
+    )
+    study = geodemog.load(flows=totals, merge={"A": ["A", "B"]})
+    assert study.table("migration")["net_migration"].tolist() == [3, -3]
+    assert study.table("migration", sex="male")["code"].tolist() == ["C"]
+
+
 def test_joined_shapes_do_not_take_the_values_of_the_first(tmp_path):
     def square(x, name, wealth):
         ring = [[x, 20], [x + 1, 20], [x + 1, 21], [x, 21], [x, 20]]
