@@ -15,7 +15,7 @@ from geodemog.geo import atlas
 from geodemog.joining.estimated import InputsWithEstimates
 from geodemog.language import Language
 from geodemog.report.cautions import cautions_and_notes, study_notes
-from geodemog.report.content import Block, Listing, Picture, Report, Section, Story
+from geodemog.report.content import Block, Picture, Report, Section, Story
 from geodemog.report.key_numbers import key_numbers
 from geodemog.report.logo import Logo
 from geodemog.report.profile import region_future, region_sections
@@ -272,12 +272,15 @@ def _show_each_once(sections: list[Section], lead: Picture | None) -> None:
 def _shortened(sections: list[Section]) -> list[Section]:
     """Each section with one figure and no details; then the main table."""
     tabled = [section for key in _MAIN_TABLES for section in sections if section.key == key]
-    tables = [block for section in tabled for block in section.detail if isinstance(block, Listing)]
+    makers = [make for section in tabled for make in section.unmade_listings]
+    annex = Section("annex", sections[0].study, sections[0].say)
+    if makers:
+        annex.lead.append(makers[0]())
     for section in sections:
         pictures = [at for at, block in enumerate(section.lead) if isinstance(block, Picture)]
         section.lead = [block for at, block in enumerate(section.lead) if at not in pictures[1:]]
         section.detail = []
-    return [*sections, Section("annex", sections[0].study, sections[0].say, lead=[*tables[:1]])]
+    return [*sections, annex]
 
 
 def sources_of(study: Selection, say: Language) -> list[str]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -121,7 +121,10 @@ class Section:
     wording: str = ""  # the key of its name and its method, where that is not `key`
     # The sections of a report share this, so that no figure is made twice.
     drawn: dict[str, list[Block]] = field(default_factory=dict)
-    is_brief: bool = False  # a brief drops the details but for a main table, so they can be skipped
+    # A brief shows no details but one main table. So it skips them, and only notes in
+    # `unmade_listings` how each table would be made.
+    is_brief: bool = False
+    unmade_listings: list[Callable[[], Listing]] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -162,6 +165,27 @@ class Section:
     def add_detail_map(self, indicator: str) -> None:
         if not self.is_brief:
             self.detail += self.map_or_ranking(indicator)
+
+    def add_detail_listing(
+        self,
+        title: str,
+        frame: pd.DataFrame,
+        formats: Formats,
+        basis: str = "flows",
+        *,
+        when: str | None = None,
+    ) -> None:
+        """Put a `listing` among the details. A brief makes it later, if it is the main table."""
+        make = partial(self.listing, title, frame, formats, basis, when=when)
+        if self.is_brief:
+            self.unmade_listings.append(make)
+        else:
+            self.detail.append(make())
+
+    @property
+    def takes_offers(self) -> bool:
+        """Whether what is given to `offer` would be shown, and so is worth making."""
+        return not (self.is_brief and self.lead)
 
     def offer(self, blocks: list[Block]) -> None:
         """As detail, unless the section has nothing yet to lead with."""

@@ -11,8 +11,9 @@ from geodemog.language import Note
 from geodemog.language.catalogue import LANGUAGES, messages
 from geodemog.report import cautions
 from geodemog.report.compose import compose
-from geodemog.report.content import Listing, Picture
+from geodemog.report.content import Listing, Picture, Section
 from geodemog.report.sections import SECTIONS
+from geodemog.study.tables import TABLES
 
 FLOWS = "origin,destination,year,migrants\n"
 PAIRS = ("Ash,Elm", "Elm,Ash", "Ash,Oak", "Oak,Ash", "Elm,Oak", "Oak,Elm")
@@ -106,6 +107,36 @@ def test_a_brief_computes_only_the_sections_that_it_keeps(write, monkeypatch):
     kept = {section.key for section in composed(study, brief=True).sections} - {"annex"}
     assert {section.key for section in filled if section.lead} == kept
     assert len(kept) == 4
+
+
+@pytest.mark.parametrize("sections", [[], list(SECTIONS)], ids=["chosen", "all"])
+def test_a_brief_makes_only_the_listings_that_it_shows(write, monkeypatch, sections):
+    made, listing = [], Section.listing
+    computed, make = [], TABLES.make
+
+    def recorded_listing(*arguments, **options):
+        made.append(listing(*arguments, **options))
+        return made[-1]
+
+    def recorded_table(name, *arguments, **options):
+        computed.append(name)
+        return make(name, *arguments, **options)
+
+    monkeypatch.setattr(Section, "listing", recorded_listing)
+    monkeypatch.setattr(TABLES, "make", recorded_table)
+    flows = write(flows_of(2018, 2019, 2020))
+    study = geodemog.load(flows=flows, population=write(PEOPLE, "people.csv"))
+    study._selection.inputs.settings.report["sections"] = sections
+    report = composed(study, brief=True)
+    assert made == report.sections[-1].lead
+    assert [listing.name for listing in made] == ["Migration by region"]
+    assert "migration" in computed
+    assert "trends" not in computed
+
+
+def test_a_brief_still_warns_that_periods_differ_in_length(write):
+    study = geodemog.load(flows=write(flows_of("2005-2010", "2010-2015", "2015-2016")))
+    assert "differ in length" in " ".join(composed(study, brief=True).cautions)
 
 
 def test_the_outlook_claims_no_agreement_of_one_period_and_names_the_length_assumed(write):

@@ -54,6 +54,7 @@ def growth(section: Section) -> None:
     with section.optional():
         _tell_the_growth(section)
     with section.optional():
+        # Even a brief that lists another table needs this one, for its notes on the two dates.
         regions = table(study, "growth").sort_values(
             "geometric_rate", ascending=False, kind="stable"
         )
@@ -69,7 +70,7 @@ def growth(section: Section) -> None:
             "geometric_rate": "+2",
             "doubling_time": "0",
         }
-        section.detail.append(section.listing("growth", regions, formats, "change"))
+        section.add_detail_listing("growth", regions, formats, "change")
     parts = table(study, "growth_components").sort_values("growth", ascending=False, kind="stable")
     when = components_period(study, say)
     totals = parts[["growth", "natural_increase", "net_migration"]].dropna().sum()
@@ -86,7 +87,7 @@ def growth(section: Section) -> None:
         "growth",
     ]
     formats = {"code": "region", **dict.fromkeys(columns, "+0")}
-    section.detail.append(section.listing("growth_components", parts, formats, when=when))
+    section.add_detail_listing("growth_components", parts, formats, when=when)
 
 
 def pace_of(section: Section, code: str) -> list[str]:
@@ -117,7 +118,7 @@ def _against_the_country(section: Section) -> None:
     section.lead += section.figure("indirect") if len(rows) > 1 else []
     rows = rows.rename(columns={"net_migration": "growth_gap", "rate": "growth_gap_rate"})
     formats = {"code": "region", "after": "0", "growth_gap": "+0", "growth_gap_rate": "+1"}
-    section.detail.append(section.listing("relative_growth", rows, formats, "change"))
+    section.add_detail_listing("relative_growth", rows, formats, "change")
 
 
 def indirect(section: Section) -> None:
@@ -167,15 +168,12 @@ def indirect(section: Section) -> None:
     nets = nets.assign(after=own["after"], net_rate=own["rate"])
     formats = {"code": "region", "after": "0", **dict.fromkeys(shown, "+0")}
     formats |= {"net_rate": "+1"} if len(shown) == 1 else {}
-    section.detail.append(section.listing("indirect", nets.reset_index(), formats, "change"))
+    section.add_detail_listing("indirect", nets.reset_index(), formats, "change")
 
 
 def age_and_sex(section: Section) -> None:
     study, say = section.study, section.say
-    whole, regions = (
-        table(study, "structure", region=WHOLE).iloc[0].dropna(),
-        table(study, "structure"),
-    )
+    whole = table(study, "structure", region=WHOLE).iloc[0].dropna()
     text = [say("structure_of_people.sexes", **whole)] if "sex_ratio" in whole else []
     section.heading = (
         say("structure_of_people.heading_sexes", **whole) if text else say("section.pyramid")
@@ -186,6 +184,9 @@ def age_and_sex(section: Section) -> None:
             text.insert(0, say("structure_of_people.ages", **whole))
     section.lead += [*filter(None, [" ".join(text)]), *section.figure("pyramid")]
     section.lead += figures_of_findings(section, "ageing") if len(study.years) > 2 else []
+    if section.is_brief:
+        return
+    regions = table(study, "structure")
     for indicator in ("median_age", "dependency", "sex_ratio") if len(regions) > 1 else ():
         section.add_detail_map(indicator)
     formats = {
@@ -195,7 +196,7 @@ def age_and_sex(section: Section) -> None:
         ),
     }
     ordered = regions.sort_values(regions.columns[-1], ascending=False, kind="stable")
-    section.detail.append(section.listing("structure", ordered, formats, "population"))
+    section.add_detail_listing("structure", ordered, formats, "population")
 
 
 def births_and_deaths(section: Section) -> None:
@@ -210,7 +211,7 @@ def births_and_deaths(section: Section) -> None:
         if len(at_birth) == 2:
             section.heading = say("vital.heading_sexes", **at_birth)
         section.lead += [*filter(None, [" ".join(sentences)]), *section.figure("survival")]
-        for sex in tables:
+        for sex in () if section.is_brief else tables:
             rows = table(study.at(None, sex), "life_table", region=WHOLE, abridged=True)
             formats = {
                 "age": "period",
@@ -237,6 +238,8 @@ def births_and_deaths(section: Section) -> None:
                 *section.figure("fertility"),
             ]
     for name in ("fertility", "mortality"):
+        if not section.takes_offers:
+            break
         with section.optional():
             rows = table(study, name)
             formats = {
@@ -259,7 +262,8 @@ def births_and_deaths(section: Section) -> None:
             section.offer([listing])
     for indicator in ("tfr", "life_expectancy") if len(study.regions) > 1 else ():
         section.add_detail_map(indicator)
-    section.offer(section.figure("lexis"))
+    if section.takes_offers:
+        section.offer(section.figure("lexis"))
     section.heading = section.heading or say("section.vital")
 
 

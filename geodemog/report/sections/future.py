@@ -47,10 +47,12 @@ def future(section: Section) -> None:
         if section.is_small or totals is mapped[0]:
             section.lead += section.figure("projection_change", band=totals.band)
     section.lead.append(_how_sure(section, projection, bands[ALL]))
+    if section.is_brief:
+        return
     for band in bands:
-        section.add_detail_figure("projection_fan", band=band)
-    section.add_detail_figure("projection_pyramids")
-    section.add_detail_figure("projection_components")
+        section.detail += section.figure("projection_fan", band=band)
+    section.detail += section.figure("projection_pyramids")
+    section.detail += section.figure("projection_components")
     section.detail.append(_by_region(section, projection, bands))
 
 

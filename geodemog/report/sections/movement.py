@@ -94,8 +94,8 @@ def gains_and_losses(section: Section) -> None:
     formats = {"code": "region", "in_migrants": "0", "out_migrants": "0", "net_migration": "+0"}
     formats |= {"in_rate": "1", "out_rate": "1", "net_rate": "+1", "effectiveness": "+1"}
     rows = table(study, "migration").sort_values("net_migration", ascending=False, kind="stable")
-    section.detail.append(section.listing("migration", rows, formats))
-    if study.is_lifetime and study.has_pairs:
+    section.add_detail_listing("migration", rows, formats)
+    if study.is_lifetime and study.has_pairs and not section.is_brief:
         formats = {
             "code": "region",
             "born": "0",
@@ -103,7 +103,7 @@ def gains_and_losses(section: Section) -> None:
             "left_percent": "1",
             "arrived_percent": "1",
         }
-        section.detail.append(section.listing("lifetime", table(study, "lifetime"), formats))
+        section.add_detail_listing("lifetime", table(study, "lifetime"), formats)
 
 
 def main_flows(section: Section) -> None:

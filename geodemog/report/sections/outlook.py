@@ -19,7 +19,7 @@ def outlook(section: Section) -> None:
     # With one period and no growth, every method would only repeat the last flows.
     if len(ahead.periods) > 1 or ahead.pasts[0].population is not None:
         _forecast(section, method, period)
-    if not (section.is_brief and section.lead):
+    if section.takes_offers:
         section.offer(section.figure("projection"))
     is_lone_year = study.period.isdecimal() and not study.inputs.counting.interval
     if section.lead and len(ahead.periods) == 1 and is_lone_year:
@@ -55,6 +55,7 @@ def _forecast(section: Section, method: str, period: str) -> None:
     text = [say("outlook.ends", period=period, **ends), _assumption(section, method, net)]
     text += _agreement(section, nets)
     about_method = [say("outlook.method", method=f"forecast.{method}")]
+    is_tested = False
     with section.optional():
         record = table(study, "backtest", **only)
         errors = record[record["horizon"] == 1].set_index("method")
@@ -79,8 +80,9 @@ def _forecast(section: Section, method: str, period: str) -> None:
             "relative_net_error": "2",
             "coverage": "0",
         }
-        section.detail.append(section.listing("backtest", record, formats, ""))
-    if not section.detail:
+        section.add_detail_listing("backtest", record, formats, "")
+        is_tested = True
+    if not is_tested:
         text.append(say("outlook.untested"))
     section.detail.insert(0, " ".join(about_method))
     section.lead += [" ".join(text), *section.figure("forecast")]

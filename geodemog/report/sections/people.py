@@ -45,8 +45,8 @@ def people(section: Section) -> None:
     regions = regions.assign(area_km2=regions["area_km2"].where(regions["area_reliable"]))
     formats = {"code": "region", "population": "0", "area_km2": "0", "density": "1"}
     regions = regions.sort_values("population", ascending=False, kind="stable")
-    section.detail.append(
-        section.listing("regions", regions.dropna(subset="population"), formats, "population")
+    section.add_detail_listing(
+        "regions", regions.dropna(subset="population"), formats, "population"
     )
 
 

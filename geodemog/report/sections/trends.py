@@ -9,6 +9,7 @@ from geodemog.study.constant_units import flow_units
 from geodemog.study.findings import worth_telling
 from geodemog.study.findings.in_time import series
 from geodemog.study.tables import table
+from geodemog.study.tables.system import flow_indices
 
 
 def figures_of_findings(section: Section, *names: str, most: int = 2) -> list[Block]:
@@ -25,12 +26,19 @@ def figures_of_findings(section: Section, *names: str, most: int = 2) -> list[Bl
 
 def trends(section: Section) -> None:
     study, say = section.study, section.say
-    system = table(study, "trends")
-    if study.period not in study.periods:
+    if len(study.periods) < 2 or study.period not in study.periods:
         return
+    are_moves = False
+    # The table "trends" fits a gravity model to every period, which a brief never shows. It needs
+    # the table only to know how periods of different lengths can be compared.
+    if not section.is_brief or len(set(map(study.inputs.counting.years, study.periods))) > 1:
+        are_moves = "moves_per_year" in table(study, "trends")
+    else:
+        for period in study.periods:  # for the notes on what the earlier periods lack
+            flow_indices(study.at(period))
     section.heading = say("table.trends")
     constant = table(study, "long_run")
-    _tell_the_change(section, constant, "moves_per_year" in system)
+    _tell_the_change(section, constant, are_moves)
     # Periods of unlike lengths are left to the fuller figure, which breaks its lines at them.
     section.lead += [] if _differ_in_length(constant) else section.figure("long_run")
     has_figure = any(not isinstance(block, str) for block in section.lead)
@@ -39,8 +47,15 @@ def trends(section: Section) -> None:
     else:
         section.lead += section.figure("trends")
     section.lead += figures_of_findings(section, "net_over_time")
+    if not section.is_brief:
+        _add_details(section, constant)
+
+
+def _add_details(section: Section, constant: pd.DataFrame) -> None:
+    study = section.study
+    system = table(study, "trends")
     if section.is_small:
-        section.add_detail_figure("component_ratios")
+        section.detail += section.figure("component_ratios")
     formats = {"period": "period", "regions": "0", "migrants": "0"}
     if flow_units(study).merged:
         section.detail.append(
