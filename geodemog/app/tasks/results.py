@@ -8,10 +8,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import geodemog
 from geodemog._feedback.errors import GeodemogError
 from geodemog._feedback.progress import tracked
 from geodemog.app.figure_options import Option, options_of
+from geodemog.app.tasks.gathering import inputs_for_results
 from geodemog.language import Language
 
 if TYPE_CHECKING:
@@ -32,8 +32,12 @@ class Overview:
 
 @lru_cache(maxsize=1)
 def _loaded(study: Path) -> "Study":
-    with chdir(study.parent):  # so that messages name the files without their folder
-        return geodemog.load(study.name)
+    """The study, as `geodemog.load` would give it."""
+    from geodemog._api import Study
+    from geodemog.study.with_estimates import selection_of
+
+    inputs = inputs_for_results(study)
+    return Study(selection_of(inputs, inputs.settings.period, inputs.settings.sex))
 
 
 def _output(study: Path, ending: str, *about: object) -> Path:
