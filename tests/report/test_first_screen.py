@@ -139,6 +139,18 @@ def test_a_brief_still_warns_that_periods_differ_in_length(write):
     assert "differ in length" in " ".join(composed(study, brief=True).cautions)
 
 
+def test_the_largest_change_in_population_may_be_a_loss(write):
+    parts = """
+        region,natural_increase,net_international,net_internal
+        Ash,-4900,0,0
+        Elm,400,0,0
+        Oak,300,0,0
+        """
+    report = composed(geodemog.load(flows=write(flows_of(2020)), attributes=write(parts, "a.csv")))
+    (growth,) = (section for section in report.sections if section.key == "growth")
+    assert growth.heading == "Ash has the largest change in population, −4,900"
+
+
 def test_the_outlook_claims_no_agreement_of_one_period_and_names_the_length_assumed(write):
     files = {"flows": write(flows_of(2020)), "population": write(PEOPLE, "people.csv")}
     text = text_of(composed(geodemog.load(**files)), "outlook")

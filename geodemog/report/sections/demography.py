@@ -74,9 +74,11 @@ def growth(section: Section) -> None:
     parts = table(study, "growth_components").sort_values("growth", ascending=False, kind="stable")
     when = components_period(study, say)
     totals = parts[["growth", "natural_increase", "net_migration"]].dropna().sum()
-    section.heading = section.heading or say(
-        "growth.heading_people", region=parts["code"].iloc[0], people=parts["growth"].iloc[0]
-    )
+    if not section.heading:
+        largest = parts.sort_values("growth", key=abs, ascending=False, kind="stable").iloc[0]
+        section.heading = say(
+            "growth.heading_people", region=largest["code"], people=largest["growth"]
+        )
     section.lead += [
         say("growth.components", when=when and " " + say("format.in_period", when=when), **totals),
         *section.figure("growth_components"),
