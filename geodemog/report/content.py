@@ -26,6 +26,7 @@ from geodemog.vocabulary.text import fold
 # of messages such as "model." that its values complete.
 Formats = Mapping[str, str]
 MOST_ROWS = 60
+_ROWS_AT_EACH_END = 15  # of a longer table; the message "table.extremes" states this number
 
 
 @dataclass(frozen=True)
@@ -52,17 +53,21 @@ class Listing:
     note: str = ""
 
     def column_widths(self, total: float, size: float, padding: float) -> list[float]:
-        """In pixels. Numbers and the words of headers stay whole; columns of text give way."""
+        """Share `total` pixels among the columns, for text of this `size` in pixels.
+
+        Spare room is shared equally. If there is too little, only the columns of text narrow.
+        """
         needed = []
         for at, header in enumerate(self.headers):
             cells = (part for row in self.rows for part in printed_lines(row[at].text))
             texts = [*header.split(" "), *cells]
             needed.append(max(text_width(text, size, True) for text in texts) + padding)
         spare = total - sum(needed)
-        shares = [
-            1.0 if spare > 0 else width * (not is_number)
-            for width, is_number in zip(needed, self.numeric, strict=True)
-        ]
+        if spare > 0:
+            shares = [1.0] * len(needed)
+        else:
+            columns = zip(needed, self.numeric, strict=True)
+            shares = [0.0 if is_number else width for width, is_number in columns]
         return [
             width + spare * share / (sum(shares) or 1)
             for width, share in zip(needed, shares, strict=True)
@@ -81,7 +86,7 @@ class Picture:
 
     @property
     def caption(self) -> tuple[str, str]:
-        """What tells it from others, since unlike options can ask for one figure."""
+        """The title and subtitle. They identify a figure, as different options can give one."""
         return self.drawing.title, self.drawing.subtitle
 
 
@@ -158,6 +163,11 @@ class Section:
                 self.drawn[key] = [Picture(label, drawing)]
         return list(self.drawn[key])
 
+    def add_paragraph(self, sentences: Sequence[str]) -> None:
+        """Put the sentences in the lead as one paragraph, if there are any."""
+        if text := " ".join(sentences):
+            self.lead.append(text)
+
     def add_detail_figure(self, name: str, **options: Any) -> None:
         if not self.is_brief:
             self.detail += self.figure(name, **options)
@@ -188,13 +198,15 @@ class Section:
         return not (self.is_brief and self.lead)
 
     def offer(self, blocks: list[Block]) -> None:
-        """As detail, unless the section has nothing yet to lead with."""
-        (self.detail if self.lead else self.lead).extend(blocks)
+        """Add the blocks as details, or as the lead if the section has none yet."""
+        if self.lead:
+            self.detail += blocks
+        else:
+            self.lead += blocks
 
     def map_or_ranking(self, indicator: str) -> list[Block]:
-        return self.figure("choropleth", indicator=indicator) or self.figure(
-            "ranking", indicator=indicator
-        )
+        choropleth = self.figure("choropleth", indicator=indicator)
+        return choropleth or self.figure("ranking", indicator=indicator)
 
     def listing(
         self,
@@ -205,50 +217,58 @@ class Section:
         *,
         when: str | None = None,
     ) -> Listing:
-        """Of a long table, the first and last rows; so sort it first."""
-        say, note = self.say, ""
+        """Format the columns of `frame` that `formats` names, leaving out the empty ones.
+
+        `title` is a message under "table". The date that follows it is `when` or, by default, the
+        study's for this `basis`. A long table keeps only its first and last rows, so sort it first.
+        """
+        say, notes = self.say, []
         formats = {
             name: spec
             for name, spec in formats.items()
             if name in frame and frame[name].notna().any()
         }
         if len(frame) > MOST_ROWS:
-            note = say("table.extremes", count=len(frame))
-            frame = pd.concat([frame.head(15), frame.tail(15)])
-        columns = [
-            list(map(_formatter(spec, say), frame[name].tolist())) for name, spec in formats.items()
-        ]
-        with_margins = [n for n in formats if n + SUFFIX in frame and frame[n + SUFFIX].count()]
-        for name in with_margins:
-            at = list(formats).index(name)
-            margins = map(_formatter(formats[name].lstrip("+"), say), frame[name + SUFFIX].tolist())
-            columns[at] = [_with_margin(*x, say) for x in zip(columns[at], margins, strict=True)]
-        if with_margins:
-            notes = (note, say("sampling.plus_minus"), captions.margin_note(self.study, say))
-            note = " ".join(filter(None, notes))
+            notes.append(say("table.extremes", count=len(frame)))
+            frame = pd.concat([frame.head(_ROWS_AT_EACH_END), frame.tail(_ROWS_AT_EACH_END)])
+        if any(_has_margins(frame, name) for name in formats):
+            notes += [say("sampling.plus_minus"), captions.margin_note(self.study, say)]
+        if when is None:
+            when = captions.when(self.study, say, basis)
+        columns = [_column(frame, name, spec, say) for name, spec in formats.items()]
         return Listing(
-            say(f"table.{title}"),
-            say.joined(
-                [
-                    say(f"table.{title}"),
-                    captions.when(self.study, say, basis) if when is None else when,
-                ]
-            ),
-            [_header(name, say) for name in formats],
-            [spec[-1].isdigit() or spec == "number" for spec in formats.values()],
-            [list(row) for row in zip(*columns, strict=True)],
-            note,
+            name=say(f"table.{title}"),
+            title=say.joined([say(f"table.{title}"), when]),
+            headers=[_header(name, say) for name in formats],
+            numeric=[spec[-1].isdigit() or spec == "number" for spec in formats.values()],
+            rows=[list(row) for row in zip(*columns, strict=True)],
+            note=" ".join(filter(None, notes)),
         )
 
     def during(self) -> str:
         """Words such as " in 2016", to end a clause with, or nothing if there is no date."""
         when = captions.when(self.study, self.say, "flows", marked=False)
+        if not when:
+            return ""
         is_date = self.study.period[:1].isdigit() and not self.study.is_lifetime
-        return when and " " + self.say("format.in_period" if is_date else "format.aside", when=when)
+        return " " + self.say("format.in_period" if is_date else "format.aside", when=when)
 
     def dated(self, period: str) -> str:
-        """Likewise for any other date."""
-        return period and " " + self.say("format.in_period", when=self.say.period(period))
+        """Words such as " in 2016" for any `period`, or nothing if it is empty."""
+        return " " + self.say("format.in_period", when=self.say.period(period)) if period else ""
+
+
+def _has_margins(frame: pd.DataFrame, name: str) -> bool:
+    return name + SUFFIX in frame and frame[name + SUFFIX].count() > 0
+
+
+def _column(frame: pd.DataFrame, name: str, spec: str, say: Language) -> list[Cell]:
+    """Format one column, with each value's margin of error if the frame has them."""
+    cells = list(map(_formatter(spec, say), frame[name].tolist()))
+    if not _has_margins(frame, name):
+        return cells
+    margins = map(_formatter(spec.lstrip("+"), say), frame[name + SUFFIX].tolist())
+    return [_with_margin(cell, margin, say) for cell, margin in zip(cells, margins, strict=True)]
 
 
 def _with_margin(cell: Cell, margin: Cell, say: Language) -> Cell:
@@ -258,6 +278,7 @@ def _with_margin(cell: Cell, margin: Cell, say: Language) -> Cell:
 
 
 def _header(name: str, say: Language) -> str:
+    """A column may be named for a sex or a method. One that has no message keeps its name."""
     keys = [f"{prefix}.{name}" for prefix in ("column", "sex", "forecast", "indirect")]
     text = next((say(key) for key in keys if say.has(key)), name)
     return text if text == name else text[:1].upper() + text[1:]

@@ -5,14 +5,16 @@ from collections.abc import Callable
 from geodemog.report.content import Section
 from geodemog.report.sections import (
     ages,
-    demography,
     distance,
     future,
+    growth,
+    indirect,
     movement,
     outlook,
     people,
     structure,
     trends,
+    vital,
 )
 
 # In the order of the story: who gains, from where, since when, who moves, and with what result.
@@ -23,12 +25,12 @@ SECTIONS: dict[str, Callable[[Section], None]] = {
     "distance": distance.distance,
     "trends": trends.trends,
     "age": ages.migrant_ages,
-    "durations": demography.durations,
+    "durations": ages.durations,
     "people": people.people,
-    "growth": demography.growth,
-    "indirect": demography.indirect,
-    "pyramid": demography.age_and_sex,
-    "vital": demography.births_and_deaths,
+    "growth": growth.growth,
+    "indirect": indirect.indirect,
+    "pyramid": people.age_and_sex,
+    "vital": vital.births_and_deaths,
     "future": future.future,
     "outlook": outlook.outlook,
 }

@@ -1,4 +1,6 @@
-"""At what age people move."""
+"""At what age people move, and how long ago they did."""
+
+from typing import Any
 
 import pandas as pd
 
@@ -6,14 +8,32 @@ from geodemog.population._age_groups import AgeGroups
 from geodemog.report.content import Section
 from geodemog.report.sections.untold import is_told
 from geodemog.study.tables import table
-from geodemog.study.tables.ages import age_profile, age_sexes, is_of_lifetimes, schedule_fits
+from geodemog.study.tables.ages import (
+    AgeProfile,
+    age_profile,
+    age_sexes,
+    is_of_lifetimes,
+    schedule_fits,
+)
 
-_YOUNG_ADULTS = (15, 35)
+_YOUNG_ADULTS = (15, 35)  # from the first age, up to but not including the second
+_LEAST_GROUPS_FOR_A_SCHEDULE = 9
+
+
+def durations(section: Section) -> None:
+    """Tell how long migrants have lived in their region."""
+    # The first row is of all regions together, and its shares follow its code, name and total.
+    shares = table(section.study, "durations").iloc[0].iloc[3:].dropna()
+    if len(shares):
+        section.heading = section.say("table.durations")
+        section.lead.append(section.say("age.duration", years=shares.idxmax(), share=shares.max()))
+        section.lead += section.figure("durations")
 
 
 def _young_adults(section: Section, rates: pd.DataFrame) -> list[str]:
-    """Their share of each sex's migrants, if the age groups have those bounds."""
-    (first, end), text = _YOUNG_ADULTS, []
+    """Tell the young adults' share of each sex's migrants, if the age groups have their bounds."""
+    first, end = _YOUNG_ADULTS
+    text = []
     for sex, rows in rates.groupby("sex", sort=False):
         edges = AgeGroups.of(pd.Index(rows["age"])).closed_edges
         shares = rows["share"][(edges[:-1] >= first) & (edges[1:] <= end)]
@@ -24,6 +44,7 @@ def _young_adults(section: Section, rates: pd.DataFrame) -> list[str]:
 
 
 def migrant_ages(section: Section) -> None:
+    """Tell the age at which each sex moves most, and draw the profile by age."""
     study, say = section.study, section.say
     rates = table(study, "age_rates")
     peaks = {}
@@ -33,54 +54,53 @@ def migrant_ages(section: Section) -> None:
             return
         age = profile.values.idxmax()
         peaks[sex] = {"age": age, "sex": f"sex.{sex}", **profile.table.loc[age, ["rate", "share"]]}
-    # A large share of migrants may only be a large cohort, so it is not called moving most.
-    key, heading = ("age.rate", "heading") if profile.has_rates else ("age.share", "most")
-    heading = f"lifetime_age.{heading}" if is_of_lifetimes(study) else f"age.{heading}"
-    caution = [say("lifetime_age.caution")] if is_of_lifetimes(study) else []
-    ages = list(dict.fromkeys(peak["age"] for peak in peaks.values()))
-    if "all" in peaks or len(ages) == 1:
-        section.heading = say(heading, age=ages[0])
-    else:
-        section.heading = say(f"{heading}_sexes", male=ages[0], female=ages[1])
-    text = [say(key, **peak) for peak in peaks.values()]
+    section.heading = _heading(section, peaks, has_rates=profile.has_rates)
+    text = [say("age.rate" if profile.has_rates else "age.share", **p) for p in peaks.values()]
     if is_told(section, "peak_rate", "peak_share", "peak_rates", "peak_shares"):
         text = _young_adults(section, rates) or text
     if profile.period and profile.period != study.period:
         text.append(say("age.dated", period=profile.period))
-    section.lead += [" ".join([*text, *caution]), *section.figure("age_profile")]
-    if section.is_brief:
-        return
+    if is_of_lifetimes(study):
+        text.append(say("lifetime_age.caution"))
+    section.add_paragraph(text)
+    section.lead += section.figure("age_profile")
+    if not section.is_brief:
+        _add_details(section, rates, profile)
+
+
+def _heading(section: Section, peaks: dict[str, dict[str, Any]], *, has_rates: bool) -> str:
+    topic = "lifetime_age" if is_of_lifetimes(section.study) else "age"
+    # A large share of migrants may only be a large cohort, so it is not called moving most.
+    key = f"{topic}.heading" if has_rates else f"{topic}.most"
+    ages = list(dict.fromkeys(peak["age"] for peak in peaks.values()))
+    if "all" in peaks or len(ages) == 1:
+        return section.say(key, age=ages[0])
+    return section.say(f"{key}_sexes", male=peaks["male"]["age"], female=peaks["female"]["age"])
+
+
+def _add_details(section: Section, rates: pd.DataFrame, profile: AgeProfile) -> None:
+    study, when = section.study, section.say.period(profile.period)
     section.detail += section.figure("given_schedules")
-    when = say.period(profile.period)
     with section.optional():
-        if study.sex in age_sexes(study) and len(profile.table) >= 9:
-            best = schedule_fits(study, study.sex, None, None, "midpoint")[0]
-            section.detail += section.figure("age_schedule")
-            formats = {
-                "schedule": "schedule.",
-                "adjusted_r2": "4",
-                "aicc": "1",
-                "peak_age": "1",
-                "peak": "peak.",
-            }
-            section.detail.append(
-                section.listing("schedules", table(study, "schedules"), formats, when=when)
-            )
-            formats = {
-                "parameter": "text",
-                "estimate": "number",
-                "std_error": "number",
-                "p_value": "3",
-            }
-            title = say.joined([say(f"schedule.{best.schedule}"), when])
-            section.detail.append(
-                section.listing(
-                    "parameters", table(study, "schedule_parameters"), formats, when=title
-                )
-            )
+        if study.sex in age_sexes(study) and len(profile.table) >= _LEAST_GROUPS_FOR_A_SCHEDULE:
+            _add_model_schedules(section, when)
     column = "rate" if profile.has_rates else "share"
-    wide = pd.DataFrame(
+    by_sex = pd.DataFrame(
         {sex: rows.set_index("age")[column] for sex, rows in rates.groupby("sex", sort=False)}
     )
-    formats = {"age": "period", **dict.fromkeys(wide, "1")}
-    section.detail.append(section.listing(f"age_{column}", wide.reset_index(), formats, when=when))
+    formats = {"age": "period", **dict.fromkeys(by_sex, "1")}
+    section.add_detail_listing(f"age_{column}", by_sex.reset_index(), formats, when=when)
+
+
+def _add_model_schedules(section: Section, when: str) -> None:
+    """Compare the fitted schedules, and list the parameters of the best."""
+    study, say = section.study, section.say
+    best = schedule_fits(study, study.sex, None, None, "midpoint")[0]
+    section.detail += section.figure("age_schedule")
+    formats = {"schedule": "schedule.", "adjusted_r2": "4", "aicc": "1"}
+    formats |= {"peak_age": "1", "peak": "peak."}
+    section.add_detail_listing("schedules", table(study, "schedules"), formats, when=when)
+    formats = {"parameter": "text", "estimate": "number", "std_error": "number", "p_value": "3"}
+    about = say.joined([say(f"schedule.{best.schedule}"), when])
+    parameters = table(study, "schedule_parameters")
+    section.add_detail_listing("parameters", parameters, formats, when=about)

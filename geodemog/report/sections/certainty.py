@@ -19,7 +19,7 @@ def _estimates(section: Section) -> pd.DataFrame | None:
 
 
 def about_region(section: Section, code: str) -> str:
-    """The sentence to follow one region's balance, after a space; or nothing."""
+    """A space and a sentence on the margin of one region's balance, or "" if it has none."""
     row = with_balance_margins(section.study, balance(section.study)).loc[code]
     margin = row.get("net_migration" + SUFFIX, np.nan)
     if np.isnan(margin):
@@ -29,7 +29,10 @@ def about_region(section: Section, code: str) -> str:
 
 
 def gains_beyond_doubt(section: Section) -> tuple[str, list[str]] | None:
-    """A heading, and the sentences on gains and losses; or None."""
+    """A heading and sentences that call no gain or loss one unless it exceeds its margin.
+
+    None if there are no margins, or only one region.
+    """
     table, say = _estimates(section), section.say
     if table is None or len(table) < 2:
         return None
@@ -39,12 +42,13 @@ def gains_beyond_doubt(section: Section) -> tuple[str, list[str]] | None:
     text = [say("sampling.counts", regions=len(table), **counts)]
     if lacking := int(table["net_verdict"].isna().sum()):
         text[0] += " " + say("sampling.lacking", count=lacking)
-    leaders = {}
+    is_named = is_told(section, "estimated_extremes", "rivalled_extremes")
+    leaders = {}  # those that the survey can tell from every other region
     for way, ranked in (("gain", table), ("loss", table[::-1])):
         clear = ranked[ranked["net_verdict"] == way]
         if clear.empty:
             continue
-        if not (is_named := is_told(section, "estimated_extremes", "rivalled_extremes")):
+        if not is_named:
             text.append(_largest(section, clear, "net_migration", f"sampling.largest_{way}"))
         if (rival := _rival(section, table, clear.index[0], way)) is None:
             leaders[way] = clear.index[0]
@@ -71,9 +75,10 @@ def _rival(section: Section, table: pd.DataFrame, leader: str, way: str) -> str 
     assert margins is not None
     sizes = table["net_migration"] * (1 if way == "gain" else -1)
     leads = (sizes[leader] - sizes.drop(leader)).sort_values(kind="stable")
-    return next(
-        (x for x, lead in leads.items() if lead <= margin_between(margins, leader, x)), None
-    )
+    for code, lead in leads.items():
+        if lead <= margin_between(margins, leader, code):
+            return str(code)
+    return None
 
 
 def is_change_unclear(trends: pd.DataFrame, counts: pd.Series) -> bool:

@@ -16,6 +16,7 @@ def _most_have_a_clear_decay(study: Selection) -> bool:
 
 
 def distance(section: Section) -> None:
+    """Tell the median distance moved, and how fast flows fall with distance."""
     study, say = section.study, section.say
     indices = flow_indices(study)
     if "mean_distance" not in indices:
@@ -24,34 +25,42 @@ def distance(section: Section) -> None:
     section.lead += untold(section, "distance")
     model = summary_fit(study)
     decay, error = map(float, model.coefficients.loc["distance", ["estimate", "std_error"]])
+    # Flows are said to fall only if the decay is two standard errors below zero.
     is_clear = decay < -2 * np.nan_to_num(error)
     slope = "distance.fewer" if is_clear else "distance.no_fewer"
     section.lead.append(say(slope, share=100 * (1 - 2**decay)))
     section.detail.append(say("distance.gloss", decay=decay))
-    only = {} if section.is_small else {"decay": "power"}
-    if only:
+    if section.is_small:
+        section.lead += section.figure("distance_decay")
+    else:
         study.inputs.note("power_decay_only", figure="distance_decay")
-    section.lead += section.figure("distance_decay", **only)
-    if section.is_brief:
-        return
+        section.lead += section.figure("distance_decay", decay="power")
+    if not section.is_brief:
+        _add_details(section, model.cpc)
+
+
+def _add_details(section: Section, common_part: float) -> None:
+    """`common_part` is the share of migrants that the model puts on the right route."""
+    study, say = section.study, section.say
     with section.optional():
         corridors = table(study, "corridors")
         largest = corridors.iloc[0].to_dict()
-        section.detail.append(
-            f"{say('distance.fit', share=100 * model.cpc)} {say('distance.corridor', **largest)}"
-        )
+        fit = say("distance.fit", share=100 * common_part)
+        section.detail.append(f"{fit} {say('distance.corridor', **largest)}")
         section.detail += section.figure("corridors")
         formats = {"origin": "region", "destination": "region", "flow": "0", "fitted": "0"}
-        section.detail.append(section.listing("corridors", corridors, formats | {"ratio": "1"}))
+        section.add_detail_listing("corridors", corridors, formats | {"ratio": "1"})
     with section.optional():
         if section.is_small and _most_have_a_clear_decay(study):
             section.detail += section.figure("local_decay")
     section.detail += section.figure("gravity_fit")
     if section.is_small:
         section.detail += section.figure("model_comparison")
-    fits = table(study, "gravity", **(only and {"model": "doubly", **only}))
+        fits = table(study, "gravity")
+    else:
+        fits = table(study, "gravity", model="doubly", decay="power")
     formats = {"model": "model.", "decay": "decay.", "term": "term.", "estimate": "number"}
     formats |= {"std_error": "number", "cpc": "3"}
-    section.detail.append(section.listing("gravity", fits, formats))
+    section.add_detail_listing("gravity", fits, formats)
     if 10 <= len(study.codes) <= 150:
         section.detail += section.figure("scale")

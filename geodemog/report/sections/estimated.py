@@ -17,7 +17,10 @@ KEY = "estimated"
 
 
 def estimated_flows(study: Selection, say: Language, region: str | None = None) -> list[Section]:
-    """The section, if it is asked for. If it cannot be made, a caution says why."""
+    """The section of estimated flows, if they are asked for and can be made; else no section.
+
+    Where they cannot be made, a caution says why.
+    """
     if not is_asked(study):
         return []
     try:
@@ -41,16 +44,16 @@ def projected(section: Section, fill: Callable[[Section], None]) -> None:
     if section.lead or not is_asked(study) or "births" not in study.inputs.counts:
         return
     with section.optional():
-        twin = estimated(study, by_sex=True)
-        made = Section(section.key, twin, say, is_brief=section.is_brief)
+        on_estimates = estimated(study, by_sex=True)
+        made = Section(section.key, on_estimates, say, is_brief=section.is_brief)
         fill(made)
         if made.lead:
             label = say("marked.on_estimates")
             section.heading = say("marked.title", title=made.heading, mark=label)
             section.wording = made.wording
-            section.lead = [_marked(block, twin.mark, say) for block in made.lead]
+            section.lead = [_marked(block, on_estimates.mark, say) for block in made.lead]
             section.lead[0] = f"{section.lead[0]} {say('note.marked_projection')}"
-            section.detail = [_marked(block, twin.mark, say) for block in made.detail]
+            section.detail = [_marked(block, on_estimates.mark, say) for block in made.detail]
             study.inputs.note("marked_projection")
 
 

@@ -29,6 +29,7 @@ _RECORD_YEARS = 10  # ahead, or as near as the study's dates allow
 
 
 def future(section: Section) -> None:
+    """Project the whole population by band of age, and tell where the change is greatest."""
     if not (projection := _projection(section)):
         return
     study, say = section.study, section.say
@@ -57,9 +58,10 @@ def future(section: Section) -> None:
 
 
 def future_of_region(section: Section, code: str) -> None:
+    """Project one region's population, for its own report."""
     if not (projection := _projection(section)):
         return
-    place_in(section.study, projection, code)
+    place_in(section.study, projection, code)  # raises if the projection leaves it out
     section.heading = section.say("future.heading_region", region=code, last=projection.years[-1])
     section.lead += [
         " ".join([_everyone(section, projection, code), *_scenarios(section, projection, code)]),
@@ -91,13 +93,14 @@ def _everyone(section: Section, projection: Projection, code: str) -> str:
 
 
 def _scenarios(section: Section, baseline: Projection, code: str) -> list[str]:
-    """Those that the baseline's method can show, and that change this place's population."""
+    """A sentence for each scenario that the baseline's method can show and that changes `code`."""
     study, text = section.study, []
     for name, title in every_scenario(study).items():
         with section.optional():
             changed = projection_of(study, method=baseline.method, scenario=name)
-            usual, after = (totals_of(study, x).ends.at[code, "after"] for x in (baseline, changed))
-            if abs(gap := after - usual) >= 1:
+            after = totals_of(study, changed).ends.at[code, "after"]
+            gap = after - totals_of(study, baseline).ends.at[code, "after"]
+            if abs(gap) >= 1:
                 values = {"last": baseline.years[-1], "after": after, "gap": gap}
                 text.append(section.say("future.under_scenario", name=title, **values))
     return text
@@ -110,6 +113,7 @@ def _when(section: Section, projection: Projection) -> str:
 
 
 def _by_band(section: Section, projection: Projection, code: str) -> Listing:
+    """List one place's people in each band of age, as counted and as projected."""
     study, say, rows = section.study, section.say, []
     for band in bands_of(study, projection):
         totals = totals_of(study, projection, band)
@@ -120,7 +124,8 @@ def _by_band(section: Section, projection: Projection, code: str) -> Listing:
         rounded = {key: float(f"{ends[key]:.3g}") for key in ("after", "lower", "upper")}
         rows.append({"band": name, **ends.to_dict(), **rounded})
     formats = {"band": "text", **dict.fromkeys(("before", "after", "lower", "upper"), "0")}
-    frame, formats = pd.DataFrame(rows), formats | {"change": "+0"}
+    formats["change"] = "+0"
+    frame = pd.DataFrame(rows)
     listing = section.listing("future_bands", frame, formats, when=_when(section, projection))
     headers = {
         "band": say("column.age"),
@@ -141,12 +146,14 @@ def _by_region(section: Section, projection: Projection, bands: dict[str, Totals
 
 
 def _sizeable(everyone: Totals) -> tuple[float, pd.Index]:
+    """The least population for a region's change to be named, and the regions that have it."""
     people = everyone.ends["before"].drop(WHOLE)
     least = least_sizeable(people)
     return least, people.index[(people >= least) & (people > 0)]
 
 
 def _where(section: Section, everyone: Totals, bands: list[Totals]) -> str:
+    """Name the regions where each band changes least and most."""
     say, text = section.say, []
     least, codes = _sizeable(everyone)
     for totals in bands:
@@ -162,21 +169,24 @@ def _where(section: Section, everyone: Totals, bands: list[Totals]) -> str:
 
 
 def _how_sure(section: Section, projection: Projection, everyone: Totals) -> str:
+    """Tell the width of a typical region's interval, and what the intervals rest on."""
     ends, text = everyone.ends.drop(WHOLE), []
     ends = ends[ends["after"] > 0]
     if len(ends) > 1:
-        below, above = ((100 * (ends[x] / ends["after"] - 1)).median() for x in ("lower", "upper"))
+        below = (100 * (ends["lower"] / ends["after"] - 1)).median()
+        above = (100 * (ends["upper"] / ends["after"] - 1)).median()
         last = projection.years[-1]
         text.append(section.say("future.typical", below=-below, above=above, last=last))
     return " ".join([*text, *_intervals_and_record(section, projection)])
 
 
 def _intervals_and_record(section: Section, projection: Projection) -> list[str]:
+    """Tell what the intervals mean, and how far off the method was from earlier dates."""
     say, is_own = section.say, has_own_errors(projection)
     text = [say("future.meaning"), say("future.own_errors" if is_own else "future.other_errors")]
     if projection.method != "cohort_change":
         text.append(say("future.errors_of_another"))
-    # The latter's figures are those of benchmarks/projection_errors.py.
+    # The figures in the message on other countries are those of benchmarks/projection_errors.py.
     record = " ".join([say("future.untested"), say("future.record_elsewhere")])
     with section.optional():
         tests = table(section.study, "population_backtest")

@@ -1,6 +1,9 @@
-"""Where people live."""
+"""Where people live, and their ages and sexes."""
+
+import pandas as pd
 
 from geodemog import population
+from geodemog.joining.counts import WHOLE
 from geodemog.report.content import Section
 from geodemog.report.sections.trends import figures_of_findings
 from geodemog.study.findings import worth_telling
@@ -9,8 +12,11 @@ from geodemog.study.long_run import population_history
 from geodemog.study.tables import table
 from geodemog.study.tables.distribution import distribution_indices
 
+_LEAST_WITH_DENSITY = 0.8  # the share of regions that must have a density for its map to lead
+
 
 def people(section: Section) -> None:
+    """Tell how many people there are, and how unevenly they are spread."""
     study, say = section.study, section.say
     counts = study.population.dropna().sort_values(ascending=False, kind="stable")
     total, regions = counts.sum(), table(study, "regions")
@@ -18,36 +24,45 @@ def people(section: Section) -> None:
     has_more = len(study.years) > 1 or study.inputs.counts["population"].has_ages
     if not total > 0 or (len(study.regions) == 1 and has_more):
         return
-    year = section.dated(study.year)
     largest = {"region": counts.index[0], "share": 100 * counts.iloc[0] / total}
     section.heading = say("people.heading_largest", **largest)
     told = {finding.kind.removesuffix("_undated") for finding in worth_telling(study)}
-    values = {"total": total, "count": len(counts), "when": year, "people": counts.iloc[0]}
-    text = [] if "largest_region" in told else [say("people.total", **values, **largest)]
-    indices, technical = distribution_indices(study), []
+    text, technical = [], []
+    if "largest_region" not in told:
+        values = {"total": total, "count": len(counts), "people": counts.iloc[0], **largest}
+        text.append(say("people.total", when=section.dated(study.year), **values))
+    indices = distribution_indices(study)
     with section.optional():
         if dense := densest_half(study):
             section.heading = say("people.heading_dense", **dense)
-            text += [] if "dense" in told else [say("people.dense", **dense)]
+            if "dense" not in told:
+                text.append(say("people.dense", **dense))
         values = {"index": indices["concentration"], "gini": indices["population_gini"]}
         technical.append(say("people.concentration", **values))
-    section.lead += filter(None, [" ".join(text)])
-    has_densities = regions["density"].count() >= 0.8 * len(counts)
-    first, second = ("density", "population") if has_densities else ("population", "density")
-    section.lead += section.map_or_ranking(first)
-    section.lead += section.figure("centres") if "centre_moved" in told else []
+    section.add_paragraph(text)
+    has_densities = regions["density"].count() >= _LEAST_WITH_DENSITY * len(counts)
+    section.lead += section.map_or_ranking("density" if has_densities else "population")
+    is_centre_told = "centre_moved" in told
+    if is_centre_told:
+        section.lead += section.figure("centres")
     if not section.is_brief:
         section.detail += figures_of_findings(section, "concentration_over_time")
-        technical += _shifts(section, with_centre="centre_moved" not in told)
-        section.detail += filter(None, [" ".join(technical)])
-        section.detail += [] if "centre_moved" in told else section.figure("centres")
-        section.detail += [*section.map_or_ranking(second), *section.figure("lorenz")]
-    regions = regions.assign(area_km2=regions["area_km2"].where(regions["area_reliable"]))
+        technical += _shifts(section, with_centre=not is_centre_told)
+        if technical:
+            section.detail.append(" ".join(technical))
+        if not is_centre_told:
+            section.detail += section.figure("centres")
+        section.detail += section.map_or_ranking("population" if has_densities else "density")
+        section.detail += section.figure("lorenz")
+    _add_regions_listing(section, regions)
+
+
+def _add_regions_listing(section: Section, regions: pd.DataFrame) -> None:
+    rows = regions.assign(area_km2=regions["area_km2"].where(regions["area_reliable"]))
+    rows = rows.dropna(subset="population")
+    rows = rows.sort_values("population", ascending=False, kind="stable")
     formats = {"code": "region", "population": "0", "area_km2": "0", "density": "1"}
-    regions = regions.sort_values("population", ascending=False, kind="stable")
-    section.add_detail_listing(
-        "regions", regions.dropna(subset="population"), formats, "population"
-    )
+    section.add_detail_listing("regions", rows, formats, "population")
 
 
 def _shifts(section: Section, *, with_centre: bool) -> list[str]:
@@ -60,7 +75,36 @@ def _shifts(section: Section, *, with_centre: bool) -> list[str]:
         index = population.redistribution(people.iloc[0], people.iloc[-1])
         sentences.append(say("people.redistribution", index=index, **dates))
         end = table(study, "long_run_distribution").iloc[-1]
-        if with_centre and (km := end.get("km_since_first", 0)) >= 0.05:
+        km = end.get("km_since_first", 0)
+        if with_centre and km >= 0.05:
             direction = direction_of(end["bearing_since_first"])
             sentences.append(say("people.centre", km=km, direction=direction, **dates))
     return sentences
+
+
+def age_and_sex(section: Section) -> None:
+    """Tell the median age and the sex ratio, and draw the pyramid."""
+    study, say = section.study, section.say
+    whole = table(study, "structure", region=WHOLE).iloc[0].dropna()
+    section.heading, text = say("section.pyramid"), []
+    if "sex_ratio" in whole:
+        section.heading = say("structure_of_people.heading_sexes", **whole)
+        text.append(say("structure_of_people.sexes", **whole))
+    if "median_age" in whole:
+        section.heading = say("structure_of_people.heading", **whole)
+        if not any(finding.kind.startswith("median_age") for finding in worth_telling(study)):
+            text.insert(0, say("structure_of_people.ages", **whole))
+    section.add_paragraph(text)
+    section.lead += section.figure("pyramid")
+    if len(study.years) > 2:
+        section.lead += figures_of_findings(section, "ageing")
+    if section.is_brief:
+        return
+    regions = table(study, "structure")
+    if len(regions) > 1:
+        for indicator in ("median_age", "dependency", "sex_ratio"):
+            section.add_detail_map(indicator)
+    measures = ("median_age", "young_percent", "old_percent", "dependency", "sex_ratio")
+    formats = {"code": "region", **dict.fromkeys(measures, "1")}
+    ordered = regions.sort_values(regions.columns[-1], ascending=False, kind="stable")
+    section.add_detail_listing("structure", ordered, formats, "population")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geodemog.migration._sparse import SparseFlows
 from geodemog.report.content import Section
 from geodemog.study.tables.movement import community_of
 from geodemog.study.tables.structure import log_linear_of, ties_between
@@ -12,6 +13,7 @@ _LEAST_STRONG = 1.25  # times the expected flow
 
 
 def structure(section: Section) -> None:
+    """Tell which large flow most exceeds what its two regions' totals would suggest."""
     study, say = section.study, section.say
     moved = study.whole_pairs.positive
     if len(moved) < 3 or not moved.total > 0:
@@ -28,12 +30,7 @@ def structure(section: Section) -> None:
     section.lead += [say("structure.strongest", **strongest), *section.figure("heat_map")]
     if section.is_brief:
         return
-    membership = community_of(study).membership.reindex(study.codes).to_numpy()
-    if (count := int((np.bincount(membership) > 1).sum())) > 1:
-        inside = moved.flow[membership[moved.origin] == membership[moved.destination]].sum()
-        share = 100 * (inside / study.migrants)
-        section.detail.append(say("structure.communities", count=count, share=share))
-        section.detail += section.figure("communities")
+    _add_communities(section, moved)
     formats = {
         "origin": "region",
         "destination": "region",
@@ -47,7 +44,17 @@ def structure(section: Section) -> None:
     with section.optional():
         by, models = log_linear_of(study, None)
         formats = {"model": "text", "df": "0", "deviance": "0", "dissimilarity": "1"}
-        section.detail.append(
-            section.listing(f"log_linear_{by}", models.comparison.reset_index(), formats)
-        )
+        section.add_detail_listing(f"log_linear_{by}", models.comparison.reset_index(), formats)
         section.detail.append(say("structure.log_linear"))
+
+
+def _add_communities(section: Section, moved: SparseFlows) -> None:
+    """Tell and map the communities, if two or more have several regions each."""
+    study = section.study
+    membership = community_of(study).membership.reindex(study.codes).to_numpy()
+    count = int((np.bincount(membership) > 1).sum())
+    if count > 1:
+        inside = moved.flow[membership[moved.origin] == membership[moved.destination]].sum()
+        share = 100 * (inside / study.migrants)
+        section.detail.append(section.say("structure.communities", count=count, share=share))
+        section.detail += section.figure("communities")

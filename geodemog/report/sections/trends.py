@@ -13,18 +13,20 @@ from geodemog.study.tables.system import flow_indices
 
 
 def figures_of_findings(section: Section, *names: str, most: int = 2) -> list[Block]:
-    """Those of the named figures that show the section's best findings."""
+    """Draw the figures of the section's best findings, but only figures with these `names`."""
     wanted = dict.fromkeys(
         (finding.figure, tuple(finding.figure_options.items()))
         for finding in worth_telling(section.study)
         if finding.section == section.key and finding.figure in names
     )
-    return [
-        x for name, options in list(wanted)[:most] for x in section.figure(name, **dict(options))
-    ]
+    figures = []
+    for name, options in list(wanted)[:most]:
+        figures += section.figure(name, **dict(options))
+    return figures
 
 
 def trends(section: Section) -> None:
+    """Tell how the number of migrants changed, between units that are the same in all periods."""
     study, say = section.study, section.say
     if len(study.periods) < 2 or study.period not in study.periods:
         return
@@ -40,7 +42,8 @@ def trends(section: Section) -> None:
     constant = table(study, "long_run")
     _tell_the_change(section, constant, are_moves)
     # Periods of unlike lengths are left to the fuller figure, which breaks its lines at them.
-    section.lead += [] if _differ_in_length(constant) else section.figure("long_run")
+    if not _differ_in_length(constant):
+        section.lead += section.figure("long_run")
     has_figure = any(not isinstance(block, str) for block in section.lead)
     if has_figure:
         section.add_detail_figure("trends")
@@ -58,13 +61,11 @@ def _add_details(section: Section, constant: pd.DataFrame) -> None:
         section.detail += section.figure("component_ratios")
     formats = {"period": "period", "regions": "0", "migrants": "0"}
     if flow_units(study).merged:
-        section.detail.append(
-            section.listing("long_run", constant, formats | {"intensity": "2"}, "periods")
-        )
+        section.add_detail_listing("long_run", constant, formats | {"intensity": "2"}, "periods")
     if _differ_in_length(system):
         formats |= {"years": "number", "moves_per_year": "0"}
     formats |= {"intensity": "2", "effectiveness": "1", "mean_distance": "0", "distance_decay": "2"}
-    section.detail.append(section.listing("trends", system, formats, "periods"))
+    section.add_detail_listing("trends", system, formats, "periods")
 
 
 def _differ_in_length(system: pd.DataFrame) -> bool:
@@ -83,14 +84,17 @@ def _tell_the_change(section: Section, alike: pd.DataFrame, are_moves: bool) -> 
         return
     change = 100 * (counts.iloc[-1] / counts.iloc[0] - 1)
     dates = {"first": counts.index[0], "last": counts.index[-1]}
-    way = "same" if abs(change) < 0.05 else "more" if change > 0 else "fewer"
+    way = "more" if change > 0 else "fewer"
+    if abs(change) < 0.05:  # it would be written as 0.0%
+        way = "same"
     section.heading = say(f"trends.heading_{way}", share=abs(change), **dates)
+    # A change within three standard deviations of the series' own jitter is not called one.
     is_noise = abs(np.log1p(change / 100)) < 3 * series.wobble(np.log(counts))
     if is_noise or certainty.is_change_unclear(alike, counts):
         section.heading = say("sampling.no_change", **dates)
     told = {finding.kind for finding in worth_telling(section.study)}
     if told & {"moves_rose", "moves_fell", "moves_peaked", "moves_recovered"} and not is_yearly:
-        return
+        return  # a finding gives these numbers
     totals = {"before": counts.iloc[0], "after": counts.iloc[-1]}
     text = say("trends.yearly" if is_yearly else "trends.totals", **totals, **dates)
     if counts.idxmax() not in dates.values() and not is_yearly:
