@@ -44,6 +44,7 @@ def cautions_and_notes(study: Selection, say: Language) -> tuple[list[str], list
     new one is never lost.
     """
     notes = _merged(filter(_is_for_reader, study_notes(study)), say)
+    # By wording, so that notes that read alike are shown once: as a caution, if either is one.
     is_caution = {_worded(note, study, say): False for note in notes}
     is_caution |= {_worded(note, study, say): True for note in notes if note.warning}
     own = [say.own_text(text) for text in study.inputs.settings.report.get("notes", [])]
@@ -57,7 +58,7 @@ def _is_for_reader(note: Note) -> bool:
 
 
 def _merged(notes: Iterable[Note], say: Language) -> list[Note]:
-    """Under the reader's messages, with those that differ only in regions or periods made one."""
+    """Give each note its reader's message, and merge those that differ only in a list."""
     merged: dict[tuple[str, str], Note] = {}
     for note in notes:
         name = note.key.removeprefix("note.")
@@ -66,13 +67,13 @@ def _merged(notes: Iterable[Note], say: Language) -> list[Note]:
         # `count` chooses a plural form, and so matters even where it is not written.
         values = {k: v for k, v in note.values.items() if k == "count" or f"{{{k}" in say.raw(key)}
         lists = [k for k in _MERGED_LISTS if isinstance(values.get(k), list)]
-        same = key, repr({k: v for k, v in values.items() if k not in lists})
-        earlier = merged.get(same, Note(key, values))
+        identity = key, repr({k: v for k, v in values.items() if k not in lists})
+        earlier = merged.get(identity, Note(key, values))
         values |= {k: list(dict.fromkeys([*earlier.values[k], *values[k]])) for k in lists}
         if "periods" in lists:
             values["periods"].sort()
         is_caution = earlier.warning or _IS_CAUTION.get(name, note.warning)
-        merged[same] = Note(key, values, is_caution)
+        merged[identity] = Note(key, values, is_caution)
     return list(merged.values())
 
 
@@ -87,7 +88,7 @@ def _worded(note: Note, study: Selection, say: Language) -> str:
     ]
     if len(roles) != 1:
         return say.note(note)
-    if re.search(r"{file}\s?:", say.raw(note.key)):
+    if re.search(r"{file}\s?:", say.raw(note.key)):  # the message is headed by its file
         return say.note(replace(note, values={**note.values, "file": say(roles[0])}))
     text = say.note(replace(note, values={**note.values, "file": say("reader.the_source")}))
     return say("reader.about", role=roles[0], text=text)
@@ -106,4 +107,5 @@ def study_notes(study: Selection) -> list[Note]:
     with suppress(UnavailableError):
         if absent := list(study.population.index[study.population.isna()]):
             notes.append(Note("note.no_population", {"regions": absent}))
+    # The atlas's defects come last; the other notes keep their order.
     return [*notes, *sorted(study.inputs.notes, key=lambda note: note.key == "note.defect")]

@@ -1,5 +1,6 @@
 """The data behind the page's linked map, chord diagram and table."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +11,7 @@ from geodemog.figures import captions
 from geodemog.figures.classes import UNCLEAR
 from geodemog.figures.entries.flows import CHORD_ARCS, CHORD_LEAST_SHARE
 from geodemog.figures.entries.regions import classes_of, decimals_for
-from geodemog.figures.grouping import group_regions
+from geodemog.figures.grouping import Grouping, group_regions
 from geodemog.language import Language
 from geodemog.migration._sparse import SparseFlows, is_among_largest
 from geodemog.report.explorer_map import map_data
@@ -32,6 +33,7 @@ _LEAST_PARTNERS = 5
 
 
 def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
+    """The regions, the words, the map, and the migrants and indicators of each period and sex."""
     regions = study.regions
     data: dict[str, Any] = {
         "codes": list(regions.index),
@@ -43,13 +45,7 @@ def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
         "dates": {date: say.period(date) for date in [*study.periods, *study.years]},
         "spans": {last: say.span([first, last]) for first, last in pairwise(study.years)},
         "projected": study.inputs.is_projected,
-        "text": {
-            key: say.raw(f"explorer.{key}").replace("{units}", say.units)
-            for key in say.section("explorer")
-        }
-        | {"missing": say("figure.no_data"), "comma": say("format.comma")}
-        | {"no_figure": say("format.missing"), "percent": say.raw("format.percent")}
-        | {"capital": say("view.capital"), "empty": say("view.empty")},
+        "text": _words(say),
         "number": {
             "digits": say.digits,
             "decimal": say.decimal,
@@ -60,41 +56,69 @@ def explorer_data(study: Selection, say: Language) -> dict[str, Any]:
     if "longitude" in regions:
         data |= map_data(study, say)
     by_sex = {sex: study.at(None, sex) for sex in study.sexes}
-    if totals := study.inputs.totals:
-        data["totals"] = {
-            sex: {
-                period: _totals(totals.of(period, sex), regions.index) for period in study.periods
-            }
-            for sex in by_sex
-        }
-    elif study.period in study.periods:
-        data["flows"] = {
-            sex: {period: _flows(selection.at(period), len(by_sex)) for period in study.periods}
-            for sex, selection in by_sex.items()
-        }
-        if margins_of(study):
-            note = f"{say('sampling.plus_minus')} {captions.margin_note(study, say)}"
-            data["sampling"] = {
-                "colour": UNCLEAR.colour,
-                "key": say("sampling.unclear"),
-                "note": note,
-            }
-        grouping = group_regions(study, CHORD_ARCS, least_share=CHORD_LEAST_SHARE)
-        members = [regions.index.get_indexer(codes).tolist() for codes in grouping.members]
-        data["groups"] = {
-            "members": members,
-            "names": grouping.names(say),
-            "colours": grouping.colours,
-        }
+    data |= _migration_data(study, by_sex, say)
     data["indicators"] = [
         _indicator(indicator, study, by_sex, say) for indicator in available(study)
     ]
     return data
 
 
+def explorer_messages(say: Language, keys: Iterable[str]) -> dict[str, str]:
+    """Messages under "explorer", with all placeholders but {units} left for the script to fill."""
+    return {key: say.raw(f"explorer.{key}").replace("{units}", say.units) for key in keys}
+
+
+def _words(say: Language) -> dict[str, str]:
+    return explorer_messages(say, say.section("explorer")) | {
+        "missing": say("figure.no_data"),
+        "comma": say("format.comma"),
+        "no_figure": say("format.missing"),
+        "percent": say.raw("format.percent"),
+        "capital": say("view.capital"),
+        "empty": say("view.empty"),
+    }
+
+
+def _migration_data(
+    study: Selection, by_sex: dict[str, Selection], say: Language
+) -> dict[str, Any]:
+    """Each region's totals or, where there are pairs, the flows and the chord diagram's groups."""
+    if totals := study.inputs.totals:
+        codes = study.regions.index
+        return {
+            "totals": {
+                sex: {period: _totals(totals.of(period, sex), codes) for period in study.periods}
+                for sex in by_sex
+            }
+        }
+    if study.period not in study.periods:
+        return {}
+    data: dict[str, Any] = {}
+    data["flows"] = {
+        sex: {period: flows_data(selection.at(period), len(by_sex)) for period in study.periods}
+        for sex, selection in by_sex.items()
+    }
+    if margins_of(study):
+        note = f"{say('sampling.plus_minus')} {captions.margin_note(study, say)}"
+        data["sampling"] = {"colour": UNCLEAR.colour, "key": say("sampling.unclear"), "note": note}
+    grouping = group_regions(study, CHORD_ARCS, least_share=CHORD_LEAST_SHARE)
+    data["groups"] = groups_data(grouping, study.regions.index, say)
+    return data
+
+
+def groups_data(grouping: Grouping, codes: pd.Index, say: Language) -> dict[str, Any]:
+    """The chord diagram's arcs, with their members as positions among `codes`."""
+    return {
+        "members": [codes.get_indexer(members).tolist() for members in grouping.members],
+        "names": grouping.names(say),
+        "colours": grouping.colours,
+    }
+
+
 def numbers(values: "pd.Series | np.ndarray", decimals: int = 0) -> list[float | None]:
     """Short numbers for JSON, with null for missing."""
     rounded = np.asarray(values, float).round(decimals).tolist()
+    # One expression, since it runs on every number of the page. Only NaN differs from itself.
     return [
         None if value != value else int(value) if value.is_integer() else value for value in rounded
     ]
@@ -103,40 +127,54 @@ def numbers(values: "pd.Series | np.ndarray", decimals: int = 0) -> list[float |
 def _indicator(
     indicator: Indicator, study: Selection, by_sex: dict[str, Selection], say: Language
 ) -> dict[str, Any]:
+    """One indicator's titles, and a series for each sex that has it."""
     decimals = 0 if indicator.is_count else decimals_for(values_of(indicator, study))
     series = {}
     for sex, selection in by_sex.items():
-        if dated := over_time(indicator, selection):
-            classes = classes_of(indicator, selection)
-            series[sex] = {
-                "dates": list(dated),
-                "values": [numbers(values, decimals) for values in dated.values()],
-                # Classed here, so that rounding cannot move a region across a bound.
-                "classes": [
-                    "".join(map(str, np.searchsorted(classes.bounds, v, side="right").tolist()))
-                    for v in dated.values()
-                ],
-                "bounds": [say.exact(bound, signed=indicator.diverging) for bound in classes.bounds]
-                if classes.constant is None
-                else [say.number(classes.constant)],
-                "colours": [paint.colour for paint in classes.paints],
-            }
-            if indicator.basis == "flows" and margins_of(selection):
-                series[sex] |= _margins(indicator, selection, list(dated), decimals)
+        if by_date := over_time(indicator, selection):
+            series[sex] = _series(indicator, selection, by_date, decimals, say)
+    date = ""
+    if indicator.basis:
+        date = study.period if indicator.basis == "flows" else study.year
     return {
         "name": indicator.name,
         "title": captions.indicator_title(indicator, say),
         "units": captions.indicator_units(indicator, say),
         "basis": indicator.basis,
-        "date": study.period
-        if indicator.basis == "flows"
-        else study.year
-        if indicator.basis
-        else "",
+        "date": date,
         "decimals": decimals,
         "signed": indicator.diverging,
         "series": series,
     }
+
+
+def _series(
+    indicator: Indicator,
+    study: Selection,
+    by_date: dict[str, pd.Series],
+    decimals: int,
+    say: Language,
+) -> dict[str, Any]:
+    """An indicator's values at each date, with one set of classes for all the dates."""
+    classes = classes_of(indicator, study)
+    if classes.constant is None:
+        bounds = [say.exact(bound, signed=indicator.diverging) for bound in classes.bounds]
+    else:
+        bounds = [say.number(classes.constant)]
+    series = {
+        "dates": list(by_date),
+        "values": [numbers(values, decimals) for values in by_date.values()],
+        # Classed here, so that rounding cannot move a region across a bound. A digit a region.
+        "classes": [
+            "".join(map(str, np.searchsorted(classes.bounds, values, side="right").tolist()))
+            for values in by_date.values()
+        ],
+        "bounds": bounds,
+        "colours": [paint.colour for paint in classes.paints],
+    }
+    if indicator.basis == "flows" and margins_of(study):
+        series |= _margins(indicator, study, list(by_date), decimals)
+    return series
 
 
 def _margins(
@@ -155,8 +193,12 @@ def _totals(table: pd.DataFrame, codes: pd.Index) -> dict[str, Any]:
     return {way: numbers(table[f"{way}_migrants"].reindex(codes)) for way in ("in", "out")}
 
 
-def _flows(study: Selection, sexes: int) -> dict[str, Any]:
-    """Sparse rows: how many pairs each origin has, the steps between destinations, the flows."""
+def flows_data(study: Selection, sexes: int) -> dict[str, Any]:
+    """One period's flows as sparse rows, in their share of the room that all the `sexes` have.
+
+    `counts` says how many pairs each origin has, `steps` the differences between successive
+    destinations, which are shorter to write than the destinations, and `values` the flows.
+    """
     pairs, codes = study.pairs, study.regions.index
     moved, size = pairs.positive, len(pairs)
     budget = _MOST_PAIRS // (len(study.periods) * sexes)
@@ -168,21 +210,8 @@ def _flows(study: Selection, sexes: int) -> dict[str, Any]:
     totals = balance(study).reindex(codes)
     hidden = pairs.where(np.isnan(pairs.flow))  # none, if it is the absent pairs that are unknown
     unknown = np.column_stack([hidden.origin, hidden.destination])
-    errors = {}
-    if margins := margins_of(study):
-        errors["margins"] = numbers(margins.flows.to_numpy()[origins, destinations])
-        errors["inMargins"] = numbers(margins.arrivals.reindex(codes))
-        errors["outMargins"] = numbers(margins.departures.reindex(codes))
-        errors["netMargins"] = numbers(
-            np.hypot(margins.arrivals, margins.departures).reindex(codes)
-        )
-        # A survey that met no migrant still gives that zero a margin.
-        zeros = np.argwhere((pairs.square == 0) & (margins.flows.to_numpy()[:size, :size] > 0))
-        zeros = zeros[: 0 if is_cut else budget]
-        errors["zeros"] = places[zeros].tolist()
-        errors["zeroMargins"] = numbers(margins.flows.to_numpy()[zeros[:, 0], zeros[:, 1]])
     return {
-        **errors,
+        **_flow_margins(study, moved, most_zeros=0 if is_cut else budget),
         "counts": np.bincount(places[origins], minlength=len(codes)).tolist(),
         "steps": np.diff(places[destinations], prepend=0).tolist(),
         "values": numbers(moved.flow, 1),
@@ -194,7 +223,27 @@ def _flows(study: Selection, sexes: int) -> dict[str, Any]:
     }
 
 
+def _flow_margins(study: Selection, shown: SparseFlows, most_zeros: int) -> dict[str, Any]:
+    """The margins of error of the flows `shown`, of each region's totals, and of the zeros."""
+    if not (margins := margins_of(study)):
+        return {}
+    pairs, codes, of_flows = study.pairs, study.regions.index, margins.flows.to_numpy()
+    size = len(pairs)
+    # A survey that met no migrant still gives that zero a margin.
+    zeros = np.argwhere((pairs.square == 0) & (of_flows[:size, :size] > 0))[:most_zeros]
+    return {
+        "margins": numbers(of_flows[shown.origin, shown.destination]),
+        "inMargins": numbers(margins.arrivals.reindex(codes)),
+        "outMargins": numbers(margins.departures.reindex(codes)),
+        "netMargins": numbers(np.hypot(margins.arrivals, margins.departures).reindex(codes)),
+        "zeros": codes.get_indexer(pairs.regions)[zeros].tolist(),
+        "zeroMargins": numbers(of_flows[zeros[:, 0], zeros[:, 1]]),
+    }
+
+
 def _largest_partners(moved: SparseFlows, most: int) -> SparseFlows:
-    ends = moved.origin, moved.destination
-    out, into = (is_among_largest(*way, moved.flow, most, len(moved)) for way in (ends, ends[::-1]))
+    """Keep the flows that are among the `most` largest out of, or into, a region."""
+    origin, destination, size = moved.origin, moved.destination, len(moved)
+    out = is_among_largest(origin, destination, moved.flow, most, size)
+    into = is_among_largest(destination, origin, moved.flow, most, size)
     return moved.where(out | into)

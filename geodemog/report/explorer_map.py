@@ -17,6 +17,7 @@ _FEW_REGIONS = 150
 
 
 def map_data(study: Selection, say: Language) -> dict[str, Any]:
+    """Positions are in whole units of the canvas. `tiny` are the regions that need a dot."""
     canvas, fair = captions.canvas_of(study), fair_view(study)
     is_few = len(canvas.codes) <= _FEW_REGIONS
     data = {
@@ -54,7 +55,10 @@ def _coarse(shapes: Any) -> Shapes:
 
 
 def _neighbours(world: context.Context, canvas: Canvas, say: Language) -> list[dict[str, Any]]:
-    """Each with points for its name: the roomiest, then one in the strip that is always in view."""
+    """The neighbouring countries, each with points to try for its name.
+
+    The first point has most room. The second is in the strip that is always in view.
+    """
     margin = 0.04 * SIZE
     window = (-margin, -margin, canvas.width + 2 * margin, canvas.height + 2 * margin)
     close = {
@@ -73,12 +77,11 @@ def _context(study: Selection, say: Language) -> dict[str, Any] | None:
     if world is None:
         return None
 
-    capital = world.capital and {
-        "point": _whole([world.capital.x, world.capital.y]),
-        "name": world.capital.names.get(say.code, ""),
-    }
+    capital = None
+    if city := world.capital:
+        capital = {"point": _whole([city.x, city.y]), "name": city.names.get(say.code, "")}
     paths = dict(world.paths)
-    if "outline" in study.regions:  # which cover it
+    if "outline" in study.regions:  # the regions' outlines cover the country's own
         paths["home"] = ""
     return {
         **paths,

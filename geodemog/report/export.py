@@ -28,6 +28,7 @@ _OF_ALL_PAIRS = (
 
 
 def export(study: Selection, say: Language, path: Path) -> None:
+    """Write in the form that the ending of `path` names; a folder takes CSV files."""
     kind = choose_format(path, ("xlsx", "gpkg")) if path.suffix and not path.is_dir() else "csv"
     inputs = study.inputs.settings.files
     if kind != "csv":
@@ -49,6 +50,7 @@ def export(study: Selection, say: Language, path: Path) -> None:
 
 
 def _write_folder(folder: Path, tables: Tables, inputs: Sequence[Path]) -> None:
+    """Write a CSV file for each table, but never over a file that may be the user's data."""
     files = {name: folder / f"{name}.csv" for name in tables}
     for file in files.values():
         check_output(file, inputs)
@@ -80,6 +82,7 @@ def _exported_before(folder: Path) -> set[str]:
 
 
 def _tables(study: Selection, say: Language) -> Tables:
+    """Every table that the study allows. One that fails is left out, with a note."""
     tables = {}
     for name in tracked("Computing tables", exported(study)):
         if name in _OF_ALL_PAIRS and len(study.regions) > _MOST_REGIONS_FOR_ALL_PAIRS:

@@ -42,15 +42,10 @@ def folium_map(
 
     shapes = geometries(study)
     chosen = find_indicator(study, indicator)
-    values, scheme = (
-        values_of(chosen, study),
-        classes_of(chosen, study, classes or "quantile", palette),
-    )
+    values = values_of(chosen, study)
+    scheme = classes_of(chosen, study, classes or "quantile", palette)
     unclear = unclear_in(chosen, study)
-    colours = [
-        _EMPTY if np.isnan(value) else (UNCLEAR if is_unclear else scheme.paint(value)).colour
-        for value, is_unclear in zip(values, unclear, strict=True)
-    ]
+    colours = [_colour(*pair, scheme) for pair in zip(values, unclear, strict=True)]
     hints = _hints(values, margins_for(chosen, study), say)
     features = [
         {
@@ -73,13 +68,21 @@ def folium_map(
     chart.fit_bounds(_frame(shapes, study.points["longitude"]))
 
     keys = _class_keys(scheme, say, signed=chosen.diverging)
-    keys += [(UNCLEAR.colour, say("sampling.unclear"))] * bool(unclear.any())
-    keys += [(_EMPTY, say("figure.no_data"))] * (_EMPTY in colours)
+    if unclear.any():
+        keys.append((UNCLEAR.colour, say("sampling.unclear")))
+    if _EMPTY in colours:
+        keys.append((_EMPTY, say("figure.no_data")))
     subtitle = captions.subtitle(captions.indicator_units(chosen, say), study, say, chosen.basis)
     source = captions.source(study, say, *captions.indicator_roles(chosen), "boundaries")
     page: Any = chart.get_root()
     page.html.add_child(folium.Element(_legend(title, subtitle, keys, source, say)))
     return chart
+
+
+def _colour(value: float, is_unclear: bool, scheme: Classes) -> str:
+    if np.isnan(value):
+        return _EMPTY
+    return UNCLEAR.colour if is_unclear else scheme.paint(value).colour
 
 
 def _as_text(text: str) -> str:
@@ -108,7 +111,10 @@ def _style(feature: dict[str, Any]) -> dict[str, Any]:
 
 
 def _frame(shapes: list[shapely.Geometry], longitudes: pd.Series) -> list[list[float]]:
-    """South-west and north-east. Islands across 180 degrees would stretch it round the world."""
+    """The south-west and north-east corners of the view.
+
+    Islands across 180 degrees are left out, as they would stretch it round the world.
+    """
     bounds = shapely.bounds(shapely.get_parts(shapes))
     near = bounds[np.abs(bounds[:, 0] - longitudes.quantile(0.5, interpolation="lower")) < 180]
     (west, south), (east, north) = near[:, :2].min(axis=0), near[:, 2:].max(axis=0)

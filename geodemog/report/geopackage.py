@@ -22,6 +22,7 @@ _BY_REGION = ("regions", "migration", "communities", "growth", "structure", "net
 def write_geopackage(
     path: Path, tables: dict[str, pd.DataFrame], study: Selection, say: Language
 ) -> None:
+    """Write the regions with their indicators, the flows as lines, and the other tables plain."""
     if "longitude" not in study.regions:
         raise UnavailableError(said("geopackage_needs", flag=flag_aside("--boundaries")))
     names = pd.DataFrame({"name": study.regions.index.map(say.region)}, study.regions.index)
@@ -36,21 +37,24 @@ def write_geopackage(
     if "outline" in study.regions:
         layers = {"regions": (regions, study.regions["outline"].to_numpy()), **layers}
     for name in [name for name in ("flows", ESTIMATES) if name in tables]:
-        flows = tables[name][tables[name]["flow"] > 0]
-        start, end = (
-            study.points.loc[flows[side]].to_numpy(copy=True) for side in ("origin", "destination")
-        )
-        end[:, 0] -= 360 * np.round((end[:, 0] - start[:, 0]) / 360)  # the short way round
-        names = {f"{side}_name": flows[side].map(say.region) for side in ("origin", "destination")}
-        layers[name] = (
-            flows.assign(**names),
-            shapely.linestrings(np.stack([start, end], axis=1)),
-        )
+        layers[name] = _flow_lines(tables[name], study, say)
     for name, (rows, shapes) in layers.items():
         frame = geopandas.GeoDataFrame(_with_distinct_names(rows), geometry=shapes, crs=4326)
         _write(frame, path, name, promote_to_multi=name == "regions")
     for name in [name for name in tables if name not in layers]:
         _write(_with_distinct_names(tables[name]), path, name)
+
+
+def _flow_lines(
+    flows: pd.DataFrame, study: Selection, say: Language
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The flows above zero, with their regions' names, and a straight line for each."""
+    flows = flows[flows["flow"] > 0]
+    start = study.points.loc[flows["origin"]].to_numpy()
+    end = study.points.loc[flows["destination"]].to_numpy(copy=True)
+    end[:, 0] -= 360 * np.round((end[:, 0] - start[:, 0]) / 360)  # the short way round
+    names = {f"{side}_name": flows[side].map(say.region) for side in ("origin", "destination")}
+    return flows.assign(**names), np.asarray(shapely.linestrings(np.stack([start, end], axis=1)))
 
 
 def _write(frame: pd.DataFrame, path: Path, layer: str, **options: bool) -> None:
@@ -66,7 +70,7 @@ def _write(frame: pd.DataFrame, path: Path, layer: str, **options: bool) -> None
 
 
 def _with_distinct_names(rows: pd.DataFrame) -> pd.DataFrame:
-    """Columns cannot differ only in case, as lx and Lx do, nor take the names of its own."""
+    """A GeoPackage refuses names that differ only in case, as lx and Lx do, and reserves some."""
     taken, names = {"fid", "geom", "geometry"}, []
     for name in rows.columns:
         while name.lower() in taken:

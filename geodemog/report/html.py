@@ -68,15 +68,13 @@ def _templates() -> jinja2.Environment:
     environment.tests.update(
         picture=lambda b: isinstance(b, Picture), listing=lambda b: isinstance(b, Listing)
     )
-    environment.filters["titles"] = lambda blocks: " · ".join(
-        dict.fromkeys(filter(None, map(_title, blocks)))
-    )
+    environment.filters["titles"] = _titles
     environment.filters["whole_spans"] = _whole_spans
     return environment
 
 
 def _whole_spans(text: str) -> Markup:
-    """Browsers would break a line inside a span of years."""
+    """Mark each span of years, since browsers would break a line inside it."""
     return Markup(
         re.sub(r"\d+\u200f?–\u200f?\d+", r'<span class="whole">\g<0></span>', str(escape(text)))
     )
@@ -90,6 +88,7 @@ def _render(
     scripts: tuple[str, ...],
     **values: Any,
 ) -> str:
+    """Fill a template, and put the style, the scripts and the fonts into the page itself."""
     ids = count(1)
     holds_patches = data.get("fairView") == "inhabited"  # as nearly every map then shows them
 
@@ -103,6 +102,7 @@ def _render(
 
     environment = _templates()
     environment.globals.update(say=say, svg=svg, version=__version__)
+    # A lone figure has no data, and needs the outlines only if it refers to them.
     has_map = "longitude" in study.regions and (bool(data) or 'href="#r' in svg(values["drawing"]))
     page = environment.get_template(template).render(
         data=data,
@@ -115,25 +115,27 @@ def _render(
         script=Markup("\n".join(_read(f"{name}.js") for name in ("common", "figures", *scripts))),
         **values,
     )
+    # The fonts are cut down to what the page holds, and to what its scripts may write.
     glyphs = f"{_characters_in(page)}{say.digits}{say.decimal}{say.group}−+▲▼"
     return with_repeats_shared(page).replace(_FONTS, font_faces(glyphs), 1)
 
 
 def _characters_in(page: str) -> str:
-    """Each once. Nearly all of a page is ASCII, which is quicker to look for than to gather."""
+    """Each character of the page once. ASCII is quicker to look for than to gather."""
     ascii_codes = bytes(range(128))
     others = set(page.encode(errors="ignore").translate(None, ascii_codes).decode())
     return "".join([*others, *(char for char in ascii_codes.decode() if char in page)])
 
 
 def _title(block: Block) -> str:
-    return (
-        block.drawing.title
-        if isinstance(block, Picture)
-        else ""
-        if isinstance(block, str)
-        else block.name
-    )
+    if isinstance(block, Picture):
+        return block.drawing.title
+    return block.name if isinstance(block, Listing) else ""
+
+
+def _titles(blocks: list[Block]) -> str:
+    """Name the figures and tables among a section's details, each once."""
+    return " · ".join(dict.fromkeys(filter(None, map(_title, blocks))))
 
 
 def _read(name: str) -> str:

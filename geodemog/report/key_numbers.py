@@ -22,12 +22,13 @@ _MOST = 4
 def key_numbers(
     study: Selection, say: Language, region: str | None = None, *, with_intensity: bool = True
 ) -> list[KeyNumber]:
-    """Of the country or of one region: those of migration, then those of the population.
+    """The key numbers of the country or of one region: of migration, then of the population.
 
     Leave out the intensity beside a finding that gives it, perhaps for other, constant units.
     """
     found: list[KeyNumber] = []
     for numbers in (_of_flows(study, say, region, with_intensity), _of_people(study, say, region)):
+        # They are generated one by one, so that none is computed that has no room.
         with suppress(UnavailableError, InputError):
             while len(found) < _MOST and (number := next(numbers, None)):
                 found.append(number)
@@ -46,17 +47,30 @@ def _of_flows(
     study: Selection, say: Language, region: str | None, with_intensity: bool
 ) -> Iterator[KeyNumber]:
     regions = with_balance_margins(study, balance(study)).dropna(subset="net_migration")
-    when = captions.when(study, say, marked=not study.is_lifetime)
     # Flows that all start or end in one region say nothing of the country.
-    if code := region or (regions.index[0] if len(regions) == 1 else None):
-        for name in ("in_migrants", "out_migrants", "net_migration") * (code in regions.index):
-            own = regions.loc[code]
-            if pd.isna(own[name]):
-                continue
+    if not region and len(regions) == 1:
+        region = regions.index[0]
+    if not region:
+        yield from _of_all_flows(study, say, regions, with_intensity)
+    elif region in regions.index:
+        yield from _of_one_balance(study, say, region, regions.loc[region])
+
+
+def _of_one_balance(
+    study: Selection, say: Language, code: str, own: pd.Series
+) -> Iterator[KeyNumber]:
+    when = captions.when(study, say, marked=not study.is_lifetime)
+    for name in ("in_migrants", "out_migrants", "net_migration"):
+        if pd.notna(own[name]):
             label = _label(say, say(f"key.{name}", region=code), when, own.get(name + SUFFIX))
             yield KeyNumber(say.rounded(own[name], signed=name == "net_migration"), label)
-            when = ""
-        return
+            when = ""  # only the first is dated
+
+
+def _of_all_flows(
+    study: Selection, say: Language, regions: pd.DataFrame, with_intensity: bool
+) -> Iterator[KeyNumber]:
+    """The migrants, their share of the people, the regions that gain, and the median distance."""
     indices, margins = flow_indices(study), margins_of(study)
     when = captions.when(study, say, marked=False)  # the label itself says what kind they are
     label = _label(say, say("key.migrants"), when, margins.total if margins else None)
@@ -83,6 +97,7 @@ def _of_flows(
 
 
 def _of_people(study: Selection, say: Language, region: str | None) -> Iterator[KeyNumber]:
+    """The population, its growth, and the share of the largest region unless there is a tie."""
     everyone = study.populations.loc[[region]] if region else study.populations
     people = everyone[study.year].dropna()
     if not people.sum() > 0:
@@ -98,6 +113,7 @@ def _of_people(study: Selection, say: Language, region: str | None) -> Iterator[
 
 
 def _of_growth(study: Selection, say: Language, everyone: pd.DataFrame) -> Iterator[KeyNumber]:
+    """The yearly growth between the last two dates, and how many regions grew."""
     first, last = last_two_years(study)
     both = everyone[[first, last]].dropna(how="all")
     years = study.day_of(last) - study.day_of(first)

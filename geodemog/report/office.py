@@ -20,7 +20,7 @@ _DATES = re.compile(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>", re.DOTALL
 
 
 def font_names(rtl: bool) -> tuple[str, str]:
-    """For Latin, and for complex scripts: the office's font, unless it lacks the Arabic needed."""
+    """The fonts for Latin and for complex scripts: the office's, unless it lacks Arabic."""
     if (office := current_style().font) is None:
         return _FONT, _FONT
     lacks_arabic = rtl and not opened(office.regular).get_char_index(ord("\N{ARABIC LETTER AIN}"))
@@ -28,7 +28,7 @@ def font_names(rtl: bool) -> tuple[str, str]:
 
 
 def hex_of(colour: str) -> str:
-    """One of our colours, or the office's in its place."""
+    """One of our colours, or the office's in its place, as six hexadecimal digits."""
     return recoloured(colour)[1:].upper()
 
 
@@ -36,6 +36,7 @@ def runs_of(text: str, rtl: bool) -> list[tuple[str, bool]]:
     """The parts of a text, each with whether it runs from right to left."""
     text = without_overrides(xml_safe(text))
     parts = _LEFT_TO_RIGHT.split(text) if rtl else [text]
+    # The split puts the left-to-right parts at the odd positions.
     return [(part, rtl and at % 2 == 0) for at, part in enumerate(parts) if part]
 
 
@@ -45,6 +46,7 @@ def saved(document: Any, report: Report) -> bytes:
     about.title, about.author = (xml_safe(x)[:255] for x in (report.title, report.organisation))
     about.comments, about.last_modified_by, about.language = "", "", report.say.code
     package = document.part.package
+    # python-docx makes the relations public, and python-pptx does not.
     relations = package.rels if hasattr(package, "rels") else package._rels
     for relation in list(relations.values()):
         if relation.reltype.endswith("/thumbnail"):  # of the library's template

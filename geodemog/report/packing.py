@@ -29,7 +29,7 @@ def with_lists_packed(data: Any) -> Any:
 
 
 def _packed(numbers: list[float | None]) -> Any:
-    """The list itself, if packing would change any number."""
+    """Pack one list; or return it as it is, if packing would change any number."""
     values = np.array(numbers, float)
     is_known = np.array([number is not None for number in numbers])
     known = values[is_known]

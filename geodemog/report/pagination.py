@@ -8,7 +8,8 @@ from geodemog.figures.scene import Panel
 
 # The cost of starting a page with a piece. A page left half empty costs 1.
 FREELY, RELUCTANTLY, IF_NEED_BE = 0.0, 0.12, 100.0
-_EACH_PAGE, _ALL_SHRUNK = 0.15, 0.3
+_EACH_PAGE = 0.15  # the cost of one more page
+_ALL_SHRUNK = 0.3  # the cost of shrinking a page's figures as far as they go
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ def paginated(pieces: Sequence[Piece], height: float) -> dict[int, Panel]:
     They are those with the least waste in all, as a typesetter breaks a paragraph into lines.
     """
     count = len(pieces)
+    # For each piece: the least cost of all pages from it on, and where the first of them ends.
     costs, ends = [inf] * count + [0.0], [count] * count
     for start in reversed(range(count)):
         used, give = pieces[start].reprise.height - pieces[start].gap, 0.0
@@ -56,6 +58,7 @@ def full_height(pieces: Sequence[Piece]) -> float:
 
 
 def _page(pieces: Sequence[Piece], height: float) -> Panel:
+    """Stack the pieces. If they are too tall, each figure shrinks in proportion to its give."""
     page = Panel().below(pieces[0].reprise)
     excess = page.height + full_height(pieces) - height
     give = sum(piece.give for piece in pieces)
@@ -63,6 +66,7 @@ def _page(pieces: Sequence[Piece], height: float) -> Panel:
         panel = piece.panel
         if excess > 0 and piece.give and piece.redraw:
             panel = piece.redraw(panel.height - piece.give * min(1, excess / give))
-            excess, give = excess - (piece.panel.height - panel.height), give - piece.give
+            excess -= piece.panel.height - panel.height
+            give -= piece.give
         page.below(panel, piece.gap if at else 0)
     return page

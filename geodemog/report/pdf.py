@@ -43,9 +43,12 @@ from geodemog.report.pagination import (
 _PAPER = (793.7, 1122.5)
 WIDTH = PAGE_WIDTH - 2 * MARGIN
 _LEFT, _TOP, HEIGHT = (_PAPER[0] - WIDTH) / 2, 68.0, 980.0
-_BODY, _SMALL, _CELL = 13.0, 10.5, 11.0
-_TALLEST_MAP, _TALLEST_CHART, _LEAST_MAP, _LEAST_CHART = 640.0, 700.0, 310.0, 0.75
-_ROWS_TOGETHER, _LINES_TOGETHER, _LEAST_FINDINGS = 4, 4, 2
+_BODY, _SMALL, _CELL = 13.0, 10.5, 11.0  # sizes of text; all lengths are in CSS pixels
+_TALLEST_MAP, _TALLEST_CHART = 640.0, 700.0
+# To fit a page, a map may shrink to this height, and a chart to this share of its own.
+_LEAST_MAP, _LEAST_CHART = 310.0, 0.75
+_ROWS_TOGETHER, _LINES_TOGETHER = 4, 4  # a page breaks no nearer to a table's or paragraph's end
+_LEAST_FINDINGS = 2  # on the first page
 
 
 def write(report: Report) -> bytes:
@@ -91,7 +94,7 @@ class Brief:
 
 
 def _first_page(report: Report, pages: "Pages") -> int:
-    """Returns how many findings there is room for."""
+    """Lay out the first page, and return how many findings there was room for."""
     say, logo = report.say, report.logo
     bitmap = Bitmap(logo.content, 0, 0, logo.width, logo.height) if logo else None
     publisher = Publisher(report.organisation, bitmap)
@@ -119,7 +122,7 @@ def _first_page(report: Report, pages: "Pages") -> int:
 
 
 def _key_numbers(report: Report) -> Panel:
-    """Side by side, each over its label."""
+    """The key numbers side by side, each over its label."""
     say, numbers, row = report.say, report.key_numbers, Panel()
     if not numbers:
         return row
@@ -152,16 +155,16 @@ class Pages:
 
     @property
     def count(self) -> int:
-        """Of the pieces so far."""
+        """How many pieces have been added so far."""
         return len(self._pieces)
 
     @property
     def first_room(self) -> float:
-        """What one page would have left, with its figures at their smallest."""
+        """The height left if all the pieces were on one page, with figures at their smallest."""
         return HEIGHT - full_height(self._pieces) + sum(piece.give for piece in self._pieces)
 
     def keep_together(self) -> None:
-        """All that has been added so far, on one page if it fits."""
+        """Keep all that has been added so far on one page, if it fits."""
         self._pieces = [replace(piece, break_cost=IF_NEED_BE) for piece in self._pieces]
 
     def _append(self, piece: Piece) -> None:
@@ -221,15 +224,18 @@ class Pages:
         return rule.below(paragraph(text, WIDTH, self.say, size=_BODY, bold=True), 5)
 
     def _figure(self, drawing: Drawing) -> None:
+        """Add a figure with its caption and small print, as one piece that may shrink."""
         say = self.say
         head = self._caption("figure", drawing.title)
         head.below(paragraph(drawing.subtitle, WIDTH, say, size=11, colour=MUTED), 1)
         foot = paragraph(small_print(drawing), WIDTH, say, size=9.5, colour=MUTED)
         with on_a_sheet(_TALLEST_MAP) as room:
             body = drawing.body(WIDTH)
+        # Only a map takes the room that is offered.
         least = _LEAST_MAP if room.is_taken else _LEAST_CHART * body.height
         if body.height > _TALLEST_CHART:
             body = fitted(drawing.body, WIDTH, _TALLEST_CHART)
+        # A heading that is waiting will be added before it.
         placed = Placed(body, len(self._pieces) + bool(self._heading.items))
         self.pictures.append(placed)
 
@@ -261,7 +267,7 @@ class Pages:
 
 
 def headline_of(report: Report) -> str:
-    """Nothing, where it would only repeat the title."""
+    """The headline, or nothing where it would only repeat the title."""
     return "" if report.headline == report.title else report.headline
 
 
@@ -284,6 +290,7 @@ def _row(
     *,
     is_header: bool = False,
 ) -> Panel:
+    """One ruled row of a table. A header's lines stand at its bottom, and others' at the top."""
     cells = [
         [x for part in printed_lines(text) for x in wrap(part, width - 7, _CELL, is_header)]
         for text, width in zip(texts, widths, strict=True)
@@ -295,7 +302,7 @@ def _row(
     for lines, width, is_number in zip(cells, widths, listing.numeric, strict=True):
         x, align = (start + width, "right") if is_number else (start, "left")
         if say.rtl:
-            x, align = WIDTH - start - 4 * (start > 0), "right"
+            x, align = WIDTH - start - (4 if start else 0), "right"
         top = height - 14 * len(lines) - 2.5 if is_header else 2.5
         items += [
             Text(x, top + 14 * at + 7, text, _CELL, align, MUTED if is_header else INK, is_header)
@@ -307,7 +314,9 @@ def _row(
 
 def page_scene(page: Panel, title: str, number: int, say: Language) -> Scene:
     """An A4 page, with the title and its number at the foot."""
-    ends = [(0, "left"), (WIDTH, "right")][:: -1 if say.rtl else 1]
+    ends = [(0, "left"), (WIDTH, "right")]
+    if say.rtl:
+        ends.reverse()
     foot = [
         Text(x, HEIGHT + 30, text, 10, align, MUTED)
         for (x, align), text in zip(ends, (title, say.number(number)), strict=True)

@@ -45,6 +45,7 @@ _MOST_WITH_NAMED_NEIGHBOURS = 500  # regions; with more, the names would weigh o
 
 
 def profile_data(study: Selection, say: Language, region: str | None) -> dict[str, Any] | None:
+    """What profile.js needs to show any region. It opens on `region`, or else on the largest."""
     indicators = available(study)
     if not indicators or len(study.regions) < 2:
         return None
@@ -110,32 +111,29 @@ def _stories_and_standing(
 
 
 def _joined(phrases: Phrases) -> str:
-    """Lighter than a list. It starts with its separator, a character that no phrase holds."""
+    """The phrases as one text, which is lighter than a list.
+
+    It starts with its separator, a character that no phrase holds.
+    """
     used = set("".join(phrases))
     separator = next(char for char in map(chr, count(ord("|"))) if char not in used)
     return "".join(separator + text for text in phrases)
 
 
 def _trend(study: Selection, say: Language, indicators: list[Indicator]) -> dict[str, Any] | None:
-    title, dates = "trend_flows", study.periods if study.period in study.periods else []
-    totals = study.inputs.totals
-    regions = [
-        study.regions.index.get_indexer(totals.of(period, study.sex).index)
-        if totals
-        else study.flows.nodes_in(period)
-        for period in dates
-    ]
-    sets = [hash(tuple(positions)) % 2**31 for positions in regions]
-    if len(dates) < 2:
-        people = [
-            over_time(i, study) for i in indicators if i.name == "population" and not i.is_own
-        ]
-        title, dates = "trend_people", list(people[0]) if people else []
-        sets = [0] * len(dates)
+    """The dates for a region's chart over time: those of the flows, or else of the population."""
+    if study.period in study.periods and len(study.periods) > 1:
+        title, dates = "trend_flows", study.periods
+    else:
+        people = [i for i in indicators if i.name == "population" and not i.is_own]
+        title, dates = "trend_people", list(over_time(people[0], study)) if people else []
     if len(dates) < 2:
         return None
     times = period_axis(dates, say)[0]
-    breaks = [int(run[0]) for run in unbroken_runs(times, sets)] if title == "trend_flows" else []
+    breaks = []
+    if title == "trend_flows":
+        region_sets = [_region_set(study, period) for period in dates]
+        breaks = [int(run[0]) for run in unbroken_runs(times, region_sets)]
     return {
         "title": title,
         "dates": dates,
@@ -144,11 +142,21 @@ def _trend(study: Selection, say: Language, indicators: list[Indicator]) -> dict
     }
 
 
+def _region_set(study: Selection, period: str) -> int:
+    """A number that is the same for periods in which the same regions have figures."""
+    if totals := study.inputs.totals:
+        positions = study.regions.index.get_indexer(totals.of(period, study.sex).index)
+    else:
+        positions = study.flows.nodes_in(period)
+    return hash(tuple(positions)) % 2**31
+
+
 def _pyramids(study: Selection, say: Language) -> dict[str, Any] | None:
     """Per cent of the people per five years of age: the men's groups, then the women's."""
     with suppress(GeodemogError):
         sexes = [people_by_age(study, study.year, sex) for sex in ("male", "female")]
         own = AgeGroups.of(sexes[0].columns).edges
+        # Single years and the oldest groups are merged, to five-year groups up to 85 and over.
         edges = [
             edge for edge in own if edge in (own[0], own[-1]) or (edge % 5 == 0 and edge <= 85)
         ]
@@ -173,6 +181,7 @@ def _pyramids(study: Selection, say: Language) -> dict[str, Any] | None:
 
 
 def region_sections(study: Selection, say: Language, code: str) -> list[Section]:
+    """A region's standing, its flows and its ages. Any of these sections may be empty."""
     sections = []
     for key, fill in (("standing", _standing), ("flows", _partners), ("pyramid", _people)):
         section = Section(key, study, say)
@@ -183,7 +192,7 @@ def region_sections(study: Selection, say: Language, code: str) -> list[Section]
 
 
 def region_future(study: Selection, say: Language, code: str) -> Section:
-    """Apart from `region_sections`, since the map book has no room for it."""
+    """A region's projection. It is not among `region_sections`, as the map book has no room."""
     section = Section("future", study, say)
     with section.optional():
         future_of_region(section, code)
@@ -201,6 +210,7 @@ def _standing(section: Section, code: str) -> None:
 
 
 def _partners(section: Section, code: str) -> None:
+    """Tell a region's balance, and where its migrants come from and go to."""
     study, say, text = section.study, section.say, []
     own = balance(study).reindex([code]).iloc[0]
     if pd.notna(net := own["net_migration"]):
@@ -217,11 +227,11 @@ def _partners(section: Section, code: str) -> None:
         if streams[column].max() > 0:
             partner = streams.loc[streams[column].idxmax()]
             text.append(say(f"profile.{key}", region=partner["origin"], people=partner[column]))
-    section.lead += [" ".join(text)] if text else []
-    section.lead += section.figure("flow_map", region=code) or section.figure(
-        "streams", region=code
-    )
+    section.add_paragraph(text)
+    flow_map = section.figure("flow_map", region=code)
+    section.lead += flow_map or section.figure("streams", region=code)
     formats = {"code": "region", "in_migrants": "0", "out_migrants": "0", "net_migration": "+0"}
+    # The region is each stream's destination, so the stream's flow is its in-migrants.
     names = dict(zip(("origin", "flow", "counterflow", "net_flow"), formats, strict=True))
     names |= {old + SUFFIX: new + SUFFIX for old, new in names.items()}
     largest = streams.nlargest(10, "gross_flow").rename(columns=names)

@@ -53,6 +53,7 @@ _THEME = {
 
 
 def presentation(report: Report) -> Any:
+    """python-pptx's own template, cut down to three layouts and restyled."""
     deck: Any = pptx.Presentation()
     rtl, master = report.say.rtl, deck.slide_master
     deck.slide_width, deck.slide_height = WIDTH * EMU_PER_PIXEL, HEIGHT * EMU_PER_PIXEL
@@ -66,6 +67,7 @@ def presentation(report: Report) -> Any:
         else:
             deck.slide_layouts.remove(layout)
     frame = BOXES[TEXT]
+    # The master numbers its footer and its slide number 3 and 4, unlike the layouts.
     _arrange(
         master, {TITLE: frame[TITLE], MAIN: frame[MAIN], 3: frame[FOOTER], 4: frame[NUMBER]}, rtl
     )
@@ -99,8 +101,17 @@ def _theme(part: Any, rtl: bool) -> None:
     part.blob = etree.tostring(theme, xml_declaration=True, encoding="UTF-8", standalone=True)
 
 
+def _look(index: int, *, is_cover: bool) -> tuple[str, int, str]:
+    """A placeholder's vertical anchor, its size in points, and its colour in the theme."""
+    if index == TITLE:
+        return ("b", 40, "tx2") if is_cover else ("ctr", 26, "tx2")
+    if index in (MAIN, ASIDE):
+        return "t", 20, "tx1"
+    return "ctr", 11, "accent3"  # the footer and the slide's number
+
+
 def _arrange(layout: Any, boxes: dict[int, Box], rtl: bool) -> None:
-    is_cover = layout.name == COVER
+    """Place and style the placeholders that `boxes` has, and remove the others."""
     for shape in list(layout.placeholders):
         index = shape.placeholder_format.idx
         if index not in boxes:
@@ -109,17 +120,14 @@ def _arrange(layout: Any, boxes: dict[int, Box], rtl: bool) -> None:
         place(shape, boxes[index], rtl)
         words = shape.text_frame
         words.margin_left = words.margin_right = words.margin_top = words.margin_bottom = 0
-        is_title, is_foot = index == TITLE, index > ASIDE
-        anchor = "b" if is_title and is_cover else "ctr" if is_title or is_foot else "t"
+        anchor, points, colour = _look(index, is_cover=layout.name == COVER)
         words._txBody.bodyPr.set("anchor", anchor)
-        points = (40 if is_cover else 26) if is_title else 11 if is_foot else 20
-        colour = "tx2" if is_title else "accent3" if is_foot else "tx1"
         bulleted = index == MAIN and layout.name not in (COVER, FIGURE)
         indent, bullet = ("", "") if bulleted else ('marL="0" indent="0"', "<a:buNone/>")
         words._txBody.find(qn("a:lstStyle"))[:] = [
             parse_xml(
                 f'<a:lvl1pPr {nsdecls("a")} {indent} algn="{"r" if rtl else "l"}" rtl="{rtl:d}">'
-                f'{bullet}<a:defRPr sz="{points}00" b="{is_title:d}">'
+                f'{bullet}<a:defRPr sz="{points}00" b="{index == TITLE:d}">'
                 f'<a:solidFill><a:schemeClr val="{colour}"/></a:solidFill></a:defRPr></a:lvl1pPr>'
             )
         ]

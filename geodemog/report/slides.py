@@ -16,6 +16,7 @@ from geodemog.figures.fitting import fitted
 from geodemog.figures.fonts import text_width, wrap
 from geodemog.figures.printing import to_png
 from geodemog.figures.scene import Group, Scene
+from geodemog.report.body import pictures_in
 from geodemog.report.content import Picture, Report, Story
 from geodemog.report.office import runs_of, saved
 from geodemog.report.pdf import headline_of, small_print
@@ -53,8 +54,27 @@ class _Words(NamedTuple):
 
 
 def write(report: Report) -> bytes:
+    """The .pptx file."""
     slides = _Slides(report)
     slides.cover()
+    shown = _add_findings(slides, report)
+    if len(shown) < _LEAST_FIGURES:
+        for heading, text, picture in _section_figures(report):
+            if picture.caption not in shown:
+                slides.finding(heading, [] if text in report.findings else [text], picture.drawing)
+    else:  # estimates make no findings, so their figures would be missed
+        for section in (section for section in report.sections if section.key == "estimated"):
+            for picture in pictures_in(section.lead):
+                slides.finding(picture.drawing.title, [], picture.drawing)
+    own_notes = map(report.say.own_text, report.study.inputs.settings.report.get("notes", []))
+    cautions = list(dict.fromkeys([*report.cautions, *own_notes]))
+    ending = "brief.sources_and_cautions" if cautions else "report.sources"
+    slides.bullets(report.say(ending), [*report.sources, *cautions], 16)
+    return saved(slides.deck, report)
+
+
+def _add_findings(slides: "_Slides", report: Report) -> set[tuple[str, str]]:
+    """Add a slide for each finding's figure, then list the others. Return the figures' captions."""
     shown: dict[tuple[str, str], tuple[Picture, list[Story]]] = {}
     plain = []
     for story in report.stories:
@@ -68,19 +88,7 @@ def write(report: Report) -> bytes:
     if len(plain) == 1:
         title = plain[0].headline or title
     slides.bullets(title, [story.sentence for story in plain], 22)
-    if len(shown) < _LEAST_FIGURES:
-        for heading, text, picture in _section_figures(report):
-            if picture.caption not in shown:
-                slides.finding(heading, [text] * (text not in report.findings), picture.drawing)
-    else:
-        for section in (section for section in report.sections if section.key == "estimated"):
-            for picture in (block for block in section.lead if isinstance(block, Picture)):
-                slides.finding(picture.drawing.title, [], picture.drawing)
-    own_notes = map(report.say.own_text, report.study.inputs.settings.report.get("notes", []))
-    cautions = list(dict.fromkeys([*report.cautions, *own_notes]))
-    ending = "brief.sources_and_cautions" if cautions else "report.sources"
-    slides.bullets(report.say(ending), [*report.sources, *cautions], 16)
-    return saved(slides.deck, report)
+    return set(shown)
 
 
 def _section_figures(report: Report) -> Iterator[tuple[str, str, Picture]]:
@@ -89,9 +97,11 @@ def _section_figures(report: Report) -> Iterator[tuple[str, str, Picture]]:
         yield report.lead.drawing.title, "", report.lead
     for section in report.sections:
         text = next((block for block in section.lead if isinstance(block, str)), "")
-        for at, picture in enumerate(b for b in section.lead if isinstance(b, Picture)):
-            heading = picture.drawing.title if at else section.heading or picture.drawing.title
-            yield heading, "" if at else text, picture
+        for at, picture in enumerate(pictures_in(section.lead)):
+            if at == 0:
+                yield section.heading or picture.drawing.title, text, picture
+            else:
+                yield picture.drawing.title, "", picture
 
 
 class _Slides:
@@ -125,6 +135,7 @@ class _Slides:
         slide.placeholders[NUMBER].text_frame.paragraphs[0]._p.append(field)
 
     def cover(self) -> None:
+        """Add the first slide: the title, the headline and the key numbers."""
         report, rtl = self.report, self.say.rtl
         slide = self._slide(COVER, report.title)
         words = [
@@ -150,10 +161,11 @@ class _Slides:
             self._fill(shape, [_Words(number.value, size, True, _DARK), label], box)
 
     def finding(self, headline: str, sentences: Sequence[str], drawing: Drawing) -> None:
+        """Add a slide with a figure, and its words beside it or over it."""
         slide = self._slide(FIGURE, headline)
         words = [
             *(_Words(sentence, 18, before=10) for sentence in sentences),
-            _Words(drawing.title * (drawing.title != headline), 13, True, before=22),
+            _Words("" if drawing.title == headline else drawing.title, 13, True, before=22),
             _Words(drawing.subtitle, 12, colour=_MUTED, before=2),
             _Words(small_print(drawing), 10, colour=_MUTED, before=6),
         ]
@@ -167,6 +179,7 @@ class _Slides:
             scene = self._scene(drawing, box, _ZOOM_ACROSS)
         self._fill(slide.placeholders[ASIDE], words, aside)
         picture = slide.placeholders[MAIN].insert_picture(io.BytesIO(to_png(scene)))
+        # python-pptx crops a picture to its placeholder; here the frame takes the picture's shape.
         picture.crop_left = picture.crop_right = picture.crop_top = picture.crop_bottom = 0
         place(picture, box._replace(height=box.width * scene.height / scene.width), self.say.rtl)
         description = f"{drawing.title}. {drawing.subtitle}"
@@ -179,7 +192,7 @@ class _Slides:
         return Scene(items, width, body.height + 2 * MARGIN, self.say.rtl)
 
     def bullets(self, title: str, texts: Sequence[str], size: float) -> None:
-        """On as many slides as they need."""
+        """List the texts, on as many slides as they need."""
         box = BOXES[TEXT][MAIN]
         pages: list[list[_Words]] = []
         for text in texts:
@@ -191,7 +204,7 @@ class _Slides:
             self._fill(self._slide(TEXT, title).placeholders[MAIN], page, box)
 
     def _height(self, paragraphs: Sequence[_Words], width: float, scale: float = 1) -> float:
-        """In pixels, with room to spare for a wider font than the one measured."""
+        """The paragraphs' height in pixels, allowing for a wider font than the one measured."""
         points = 0.0
         for words in paragraphs:
             size = words.size * scale

@@ -34,7 +34,9 @@ def decimals_of(indicator: Indicator, study: Selection) -> int:
 
 def pooled_decimals(indicator: Indicator, study: Selection) -> int:
     """Where most regions stand at zero, a pool's small gain must not be written as none."""
-    return decimals_of(indicator, study) or 2 * (indicator.diverging and not indicator.is_count)
+    if decimals := decimals_of(indicator, study):
+        return decimals
+    return 2 if indicator.diverging and not indicator.is_count else 0
 
 
 def pooled_text(value: float, indicator: Indicator, decimals: int, say: Language) -> str:
@@ -42,7 +44,10 @@ def pooled_text(value: float, indicator: Indicator, decimals: int, say: Language
 
 
 def around_of(indicator: Indicator, study: Selection) -> pd.Series:
-    """For the neighbours' column. The sum of several regions' counts is no yardstick for one."""
+    """The value of each region's neighbours together.
+
+    A count has none, since the sum of several regions' counts is no yardstick for one.
+    """
     around = pooled(indicator, study)[0]
     return around * np.nan if indicator.is_count else around
 
@@ -64,7 +69,7 @@ def neighbours_note(study: Selection, say: Language, at: int, *, named: bool = T
 
 
 def standing(study: Selection, say: Language, code: str, most: int | None = None) -> Listing:
-    """With at most `most` rows. A column that would be empty is left out."""
+    """List up to `most` of a region's indicators, leaving out any column that would be empty."""
     indicators = [i for i in available(study) if pd.notna(values_of(i, study)[code])]
     rows = [_row(indicator, study, say, code) for indicator in indicators[:most]]
     headers = headers_of(say)
@@ -98,6 +103,7 @@ def _columns(indicator: Indicator, study: Selection) -> tuple[pd.Series, pd.Seri
 
 
 def _row(indicator: Indicator, study: Selection, say: Language, code: str) -> list[Cell]:
+    """An indicator's label, the region's value, its neighbours', all regions', and its rank."""
     values, decimals = values_of(indicator, study), decimals_of(indicator, study)
     margins, ranks, around = _columns(indicator, study)
     own = say.number(values[code], decimals, signed=indicator.diverging)

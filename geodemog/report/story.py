@@ -22,11 +22,11 @@ def _setting(study: Selection, say: Language) -> dict[str, str]:
     """The dates, sex and kind of flow, which are the same in every region's story."""
 
     def aside(text: str) -> str:
-        return text and " " + say("format.aside", when=text)
+        return " " + say("format.aside", when=text) if text else ""
 
     people = study.inputs.population
     has_people = people is not None and study.sex in people.sexes
-    marks = [say("figure.projected")] * study.inputs.is_projected
+    marks = [say("figure.projected")] if study.inputs.is_projected else []
     return {
         "when": aside(captions.when(study, say) if study.inputs.migration else ""),
         "year": aside(captions.when(study, say, "population") if has_people else ""),
@@ -53,13 +53,14 @@ def headline(study: Selection, say: Language, code: str) -> str:
 
 
 def packed(numbers: ArrayLike, width: int) -> str:
-    """Whole numbers from zero, each as `width` of the `DIGITS`."""
+    """Write whole numbers from zero up as text, each in `width` of the `DIGITS`."""
     places = len(DIGITS) ** np.arange(width)[::-1]
     digits = np.asarray(numbers, np.int64)[:, None] // places % len(DIGITS)
     return np.frombuffer(DIGITS.encode(), np.uint8)[digits].tobytes().decode()
 
 
 def width_for(largest: int) -> int:
+    """How many of the `DIGITS` it takes to write every number up to `largest`."""
     return next(width for width in count(1) if len(DIGITS) ** width > largest)
 
 
@@ -89,7 +90,10 @@ class PackedStories:
         self._fillings = [self._add_frame(remarks) for remarks in self._by_kind.values()]
 
     def _add_frame(self, remarks: list[Remark]) -> list[list[int]]:
-        """For remarks of one kind, with what they all share written in. Gives each gap's values."""
+        """Add the frame for remarks of one kind, with what they all share written in.
+
+        Returns, for each gap that is left, the number that fills it in each remark.
+        """
         say, frame, fillings = self._say, list[str | int](), []
         for literal, name, spec, _ in string.Formatter().parse(say.raw(f"story.{remarks[0].kind}")):
             frame.append(literal)
@@ -113,7 +117,10 @@ class PackedStories:
         return fillings
 
     def text(self, width: int) -> str:
-        """Spaces part the regions. A sentence is one digit for its frame, and a number a gap."""
+        """All the stories as one text, with a space between regions.
+
+        A sentence is one digit for its frame, then a number of `width` digits for each gap.
+        """
         written = {}
         for at, (kind, fillings) in enumerate(zip(self._by_kind, self._fillings, strict=True)):
             digits, size = packed(np.transpose(fillings).ravel(), width), width * len(fillings)
@@ -129,7 +136,7 @@ class PackedStories:
 
 
 def _shortened(values: list[Any], spec: str) -> list[Any]:
-    """Rounded as they will be written, so that far fewer numbers need writing."""
+    """Round the values as `spec` will write them, so that far fewer different ones remain."""
     if spec.endswith("round"):
         return [float(f"{value:.3g}") for value in values]
     if spec[-1].isdigit():

@@ -5,6 +5,8 @@ from collections import Counter, deque
 from typing import Any
 
 import docx
+from docx.enum.style import WD_STYLE_TYPE
+from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT, WD_TABLE_DIRECTION
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
@@ -44,6 +46,7 @@ _NUMBER = "\ufffc"  # stands for the field in a caption's wording
 
 
 def write(report: Report) -> bytes:
+    """The .docx file. Its first page and the sizes of its figures follow the PDF's layout."""
     say, plan = report.say, Brief(report)
     writer = _Writer(report, plan)
     if logo := report.logo:
@@ -82,6 +85,7 @@ def _element(tag: str, **attributes: object) -> Any:
 
 
 def _border(container: str, side: str, eighths: int, colour: str, space: int = 0) -> Any:
+    """A border on one side. Word measures its width in eighths of a point."""
     borders = _element(container)
     borders.append(_element(side, val="single", sz=eighths, space=space, color=colour))
     return borders
@@ -115,8 +119,9 @@ class _Writer:
     def _style(
         self, name: str, size: float, colour: str, bold: bool, before: float, after: float
     ) -> None:
+        """Define a paragraph style, for Latin and for complex scripts, which Word keeps apart."""
         styles = self.document.styles
-        style = styles[name] if name in styles else styles.add_style(name, 1)
+        style = styles[name] if name in styles else styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
         style.element.get_or_add_rPr().clear()  # the template's theme fonts would win over ours
         font, spacing = style.font, style.paragraph_format
         latin, complex_script = font_names(self.say.rtl)
@@ -124,15 +129,13 @@ class _Writer:
         font.color.rgb = RGBColor.from_string(hex_of(colour))
         properties = style.element.rPr
         properties.rFonts.set(qn("w:cs"), complex_script)
-        properties.append(_element("w:szCs", val=round(2 * size) + self.say.rtl))
+        half_points = round(2 * size) + (1 if self.say.rtl else 0)
+        properties.append(_element("w:szCs", val=half_points))
         properties.append(
             _element("w:lang", **{"bidi" if self.say.rtl else "val": self.say("format.locale")})
         )
-        spacing.space_before, spacing.space_after, spacing.line_spacing = (
-            Pt(before),
-            Pt(after),
-            1.12 if name in ("Normal", "List Bullet") else 1.0,
-        )
+        spacing.space_before, spacing.space_after = Pt(before), Pt(after)
+        spacing.line_spacing = 1.12 if name in ("Normal", "List Bullet") else 1.0
         layout = style.element.pPr
         for unwanted in layout.xpath("w:contextualSpacing | w:pBdr"):
             layout.remove(unwanted)
@@ -159,10 +162,11 @@ class _Writer:
             self.paragraph(text, style)
 
     def key_numbers(self, report: Report) -> None:
+        """Write them as one row of a table, in smaller type if the longest would not fit."""
         if not (numbers := report.key_numbers):
             return
         table = self.document.add_table(1, len(numbers))
-        table.table_direction = 1 if self.say.rtl else None
+        table.table_direction = WD_TABLE_DIRECTION.RTL if self.say.rtl else None
         room = _TEXT_MM / _MM_PER_PIXEL / len(numbers) - 24
         points = int(0.75 * room / max(1, *(text_width(n.value, 1, True) for n in numbers)))
         if points < _STYLES["Key Number"][0]:
@@ -184,7 +188,8 @@ class _Writer:
         is_hidden = not number.isascii()
         code = _element("w:instrText")
         code.text = f"SEQ {before.strip()} " + (r"\h" if is_hidden else r"\* ARABIC")
-        self._write(paragraph, number * is_hidden)
+        if is_hidden:
+            self._write(paragraph, number)
         begin, separate, end = (
             _element("w:fldChar", fldCharType=mark) for mark in ("begin", "separate", "end")
         )
@@ -198,18 +203,18 @@ class _Writer:
 
     def paragraph(self, text: str, style: str = "Normal", *, keep: bool = False) -> None:
         if text:
-            self._fill(
-                self.document.add_paragraph(), text, style
-            ).paragraph_format.keep_with_next = keep or None
+            paragraph = self._fill(self.document.add_paragraph(), text, style)
+            paragraph.paragraph_format.keep_with_next = keep or None  # None leaves it to the style
 
     def picture(self, content: bytes, millimetres: float, description: str, over: str = "") -> None:
         """The words `over` it share its paragraph, or LibreOffice may leave the caption behind."""
-        paragraph = self._fill(self.document.add_paragraph(), over and f"{over}\n", "Figure")
+        paragraph = self._fill(self.document.add_paragraph(), f"{over}\n" if over else "", "Figure")
         paragraph.paragraph_format.keep_with_next = paragraph.paragraph_format.keep_together = True
         shape = paragraph.add_run().add_picture(io.BytesIO(content), width=Mm(millimetres))
         shape._inline.docPr.set("descr", xml_safe(description))
 
     def block(self, block: Block, *, keep: bool = False) -> None:
+        """Write a figure, a table or a text. With `keep`, a text stays with the next figure."""
         if isinstance(block, Picture):
             drawing, body = block.drawing, self._pictures.popleft().body
             items = [Group(body.items, MARGIN, MARGIN)]
@@ -228,25 +233,26 @@ class _Writer:
 
     def _table(self, listing: Listing) -> None:
         table = self.document.add_table(0, len(listing.headers))
-        table.autofit, table.table_direction = False, 1 if self.say.rtl else None
+        table.autofit = False
+        table.table_direction = WD_TABLE_DIRECTION.RTL if self.say.rtl else None
         widths = listing.column_widths(_TEXT_MM / _MM_PER_PIXEL, 11.5, 16)
         for column, width in zip(table.columns, widths, strict=True):
             column.width = Mm(width * _MM_PER_PIXEL)
-        for number, texts in enumerate(
-            [listing.headers, *([cell.text for cell in row] for row in listing.rows)]
-        ):
+        body = [[cell.text for cell in row] for row in listing.rows]
+        for number, texts in enumerate([listing.headers, *body]):
+            is_header = number == 0
             # A short table stays whole; of a long one, the first rows and the last.
             rows_left = len(listing.rows) - number
             is_kept = rows_left > 0 and (len(listing.rows) <= 12 or min(number, rows_left) < 4)
             row = table.add_row()
             row._tr.get_or_add_trPr().append(_element("w:cantSplit"))
-            if not number:
+            if is_header:
                 row._tr.trPr.append(_element("w:tblHeader"))
             for cell, text, is_number in zip(row.cells, texts, listing.numeric, strict=True):
-                rule = _border("w:tcBorders", "w:bottom", 4, "DDE2E6" if number else INK[1:])
+                rule = _border("w:tcBorders", "w:bottom", 4, INK[1:] if is_header else "DDE2E6")
                 cell._tc.get_or_add_tcPr().append(rule)
-                cell.vertical_alignment = 3  # at the bottom
-                paragraph = self._fill(cell.paragraphs[0], text, "Cell", bold=not number)
+                cell.vertical_alignment = WD_CELL_VERTICAL_ALIGNMENT.BOTTOM
+                paragraph = self._fill(cell.paragraphs[0], text, "Cell", bold=is_header)
                 paragraph.paragraph_format.keep_with_next = is_kept or None
                 if is_number and not self.say.rtl:  # right-to-left lines start at the right already
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT

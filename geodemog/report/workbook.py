@@ -14,11 +14,12 @@ from geodemog.figures import captions
 from geodemog.figures.scene import DARK_BLUE
 from geodemog.language import Language
 from geodemog.language.catalogue import fitting_decimals
-from geodemog.report.compose import sources_of, study_notes
+from geodemog.report.cautions import study_notes
+from geodemog.report.compose import sources_of
 from geodemog.study.selection import Selection
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the header; a longer table goes on in further sheets
-_UNGROUPED = ("year", "cohort")
+_UNGROUPED = ("year", "cohort")  # columns whose digits are not grouped in thousands
 
 
 def write_workbook(
@@ -28,6 +29,7 @@ def write_workbook(
     study: Selection,
     say: Language,
 ) -> None:
+    """Write a sheet of definitions, one of notes, and one for each table."""
     when = captions.overall_when(study, say)
     notes = [when, *sources_of(study, say), *map(say.note, study_notes(study))]
     sheets = {
@@ -57,17 +59,16 @@ def write_workbook(
 
 
 def _fill(book: Any, sheet: Any, rows: pd.DataFrame) -> None:
+    """Write a table under a frozen header. Missing and infinite numbers are left blank."""
     header = book.add_format({"bold": True, "font_color": "white", "bg_color": DARK_BLUE})
     for at, (name, values) in enumerate(rows.items()):
-        width = 12
-        look: dict[str, object] = {
-            "num_format": "0" if name in _UNGROUPED else _number_format(values)
-        }
-        if not pd.api.types.is_numeric_dtype(values):
-            width, look = (
-                int(max([8, *map(len, map(str, values.head(500)))])),
-                {"text_wrap": True, "valign": "top"},
-            )
+        look: dict[str, object]
+        if pd.api.types.is_numeric_dtype(values):
+            width = 12
+            look = {"num_format": "0" if name in _UNGROUPED else _number_format(values)}
+        else:
+            width = max([8, *(len(str(value)) for value in values.head(500))])
+            look = {"text_wrap": True, "valign": "top"}
         sheet.set_column(at, at, min(max(width, len(name) + 2) + 2, 110), book.add_format(look))
         sheet.write_string(0, at, name, header)
     sheet.freeze_panes(1, 0)
@@ -91,5 +92,6 @@ def _number_format(values: pd.Series) -> str:
     sizes = values.abs()[values != 0]
     if sizes.max() > 1e5 * sizes.min() and len(sizes) < 40:
         return "General"  # a short list of unlike measures
-    decimals = min(6, fitting_decimals(sizes.median()) + (sizes.median() < 100))
+    typical = sizes.median()
+    decimals = min(6, fitting_decimals(typical) + (1 if typical < 100 else 0))
     return "#,##0" + ("." + "0" * decimals if decimals else "")

@@ -13,7 +13,8 @@ from geodemog.language import Language
 from geodemog.report.book.bookmarks import with_bookmarks
 from geodemog.report.book.cover import Cover
 from geodemog.report.book.spread import spread
-from geodemog.report.compose import alerts_and_notes, sources_of, title_of
+from geodemog.report.cautions import cautions_and_notes
+from geodemog.report.compose import sources_of, title_of
 from geodemog.report.pdf import WIDTH, Pages, page_scene
 from geodemog.study.indicators import find_indicator
 from geodemog.study.lacking import PLACES, need_of
@@ -31,14 +32,15 @@ class _Printing(list[Scene]):
 
 
 def write(study: Selection, say: Language) -> bytes:
-    _check(study)
+    """The book's PDF, with the regions in the order of their names."""
+    _check_book_is_possible(study)
     codes = sorted(study.regions.index, key=lambda code: fold(say.region(code)))
     spreads = [spread(study, say, code) for code in tracked("Drawing", codes)]
-    alerts, notes = alerts_and_notes(study, say)  # last, as drawing adds to them
+    cautions, notes = cautions_and_notes(study, say)  # last, as drawing adds to them
     title = title_of(study, say)
-    cover = Cover(study, say, title, codes, alerts)
+    cover = Cover(study, say, title, codes, cautions)
     ending = Pages(say)
-    parts = [("report.sources", sources_of(study, say)), ("report.data_notes", notes)]
+    parts = [("report.sources", sources_of(study, say)), ("report.data_notes", [*cautions, *notes])]
     parts = [(key, items) for key, items in parts if items]
     ending.back_matter(parts)
     pages = [*cover.pages(), *(page for pair in spreads for page in pair)]
@@ -52,7 +54,7 @@ def write(study: Selection, say: Language) -> bytes:
     return with_bookmarks(to_pdf(scenes, title), bookmarks, rtl=say.rtl)
 
 
-def _check(study: Selection) -> None:
+def _check_book_is_possible(study: Selection) -> None:
     if (count := len(study.regions)) > MOST_REGIONS:
         raise InputError(
             said("book_too_long", most=MOST_REGIONS, count=count, flag=flag_aside("--group-by"))

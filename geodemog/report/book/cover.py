@@ -52,6 +52,7 @@ class Cover:
         return page.below(picture, 16).below(rest, 8)
 
     def _contents(self, codes: Sequence[str]) -> Panel:
+        """The regions and their pages, in columns that are read downwards."""
         say, rows = self._say, math.ceil(len(codes) / _COLUMNS)
         width = (WIDTH - _GUTTER * (_COLUMNS - 1)) / _COLUMNS
         items: list[Item] = []

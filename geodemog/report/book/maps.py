@@ -55,7 +55,7 @@ def index_map(study: Selection, say: Language, numbers: Mapping[str, int], width
             if view.mine[at]:
                 x, y, room = _spot(canvas, int(at), view.window, view.scale)
                 text = say.number(numbers[canvas.codes[at]])
-                view.labels.place(x, y, text, room=room * (room > 4), bold=True, leader=True)
+                view.labels.place(x, y, text, room=room if room > 4 else 0, bold=True, leader=True)
         dots = view.points if canvas.shapes is None else np.zeros((0, 2))
         return [*items, *(Shape(circle(x, y, 2.5), INK) for x, y in dots)]
 
@@ -88,7 +88,7 @@ def surroundings(study: Selection, say: Language, code: str) -> Drawing:
             Group(side.items, 0 if say.rtl else width - _LOCATOR),
         ]
         legend = legends.class_legend(scheme, width, say, missing=MISSING in paints)
-        doubt = [legends.swatch(UNCLEAR, say("sampling.unclear"))] * bool(unclear.any())
+        doubt = [legends.swatch(UNCLEAR, say("sampling.unclear"))] if unclear.any() else []
         legend.below(legends.keys(doubt, width, say))
         return legend.below(Panel(both, max(high, side.height)), 6)
 
@@ -103,7 +103,7 @@ def surroundings(study: Selection, say: Language, code: str) -> Drawing:
 
 
 def _window(canvas: Canvas, focus: int, aspect: float) -> Box:
-    """The whole region and, unless it was moved on the map, a part of each nearest neighbour."""
+    """Frame the whole region and, unless the map has moved it, a part of each near neighbour."""
     places = _places(canvas)
     wanted = [places[focus]]
     if canvas.in_place[focus]:
@@ -145,6 +145,7 @@ def _framed(
     width: float,
     say: Language,
 ) -> list[Item]:
+    """Draw what lies in the window, with the region at `focus` outlined, names and a scale bar."""
     scale = width / window[2]
     frame = (0, 0, width, window[3] * scale)
     shown, labels = _in_window(canvas, focus, window), Labeller(*frame[2:])
@@ -218,7 +219,7 @@ def _locator(canvas: Canvas, focus: int, window: Box) -> Panel:
 def _scale_bar(
     canvas: Canvas, focus: int, scale: float, labels: Labeller, say: Language
 ) -> list[Item]:
-    """In the frame's corner, so that it is not taken for the locator's."""
+    """Draw the scale bar in the frame's corner, so that it is not taken for the locator's."""
     shrunk = canvas.moves[focus][1] if focus in canvas.moves else 1.0
     km_per_pixel = canvas.km_per_unit / scale / shrunk
     km = round_number(60 * km_per_pixel, (1, 2, 5, 10))

@@ -28,6 +28,7 @@ def spread(study: Selection, say: Language, code: str) -> tuple[Panel, Panel]:
 
 
 def _place(sections: list[Section], code: str) -> Panel:
+    """The first page: the region's story, its map and its table of indicators."""
     study, say = sections[0].study, sections[0].say
     page = title_block(say.region(code), "", WIDTH, say, Publisher())
     if story := sentences(study, say, code):
@@ -39,6 +40,7 @@ def _place(sections: list[Section], code: str) -> Panel:
 
 
 def _movement(sections: list[Section], code: str) -> Panel:
+    """The second page: the best two of the region's figures, and its main partners."""
     study, say = sections[0].study, sections[0].say
     blocks = [block for section in sections[1:] for block in section.lead]
     found = {b.name.partition("-")[0]: b.drawing for b in blocks if isinstance(b, Picture)}
@@ -88,6 +90,6 @@ def _table(listing: Listing, say: Language) -> Panel:
 
 
 def _within_page(page: Panel) -> Panel:
-    """Long names and notes shrink a page, as a third one would part every later pair."""
+    """Shrink a page that is too tall, since a third page would part every later pair."""
     scale = min(1, HEIGHT / max(page.height, 1))
     return Panel([Group(page.items, WIDTH * (1 - scale) / 2, 0, scale)], scale * page.height)
