@@ -94,6 +94,7 @@ class Figure:
 
     @cached_property
     def _paper(self) -> "Paper | None":
+        """The sheet, turned to suit the figure; or None if the size is only a width."""
         from geodemog.figures.captions import canvas_of
         from geodemog.figures.paper import Paper
         from geodemog.figures.sheet import oriented

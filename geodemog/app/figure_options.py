@@ -46,8 +46,10 @@ class Option:
 
     def parsed(self, text: str) -> str | int | float | None:
         """What a field's text stands for; None if it is none of the option's values."""
-        if self.is_switch or self.is_text:
-            return (self.is_switch or text) if text.strip() else None
+        if self.is_switch:
+            return True if text.strip() else None
+        if self.is_text:
+            return text if text.strip() else None
         if self.choices:
             return text if text in self.choices else None
         try:
@@ -57,6 +59,7 @@ class Option:
 
 
 def options_of(figure: str, study: Selection, say: Language) -> list[Option]:
+    """The figure's options, but for those with nothing to choose among."""
     from geodemog.figures.entries import FIGURES
 
     names = [*FIGURES.entry(figure).options, "period", "sex", "size", *_TEXTS]
@@ -67,6 +70,7 @@ def options_of(figure: str, study: Selection, say: Language) -> list[Option]:
 
 
 def _choices(name: str, figure: str, study: Selection, say: Language) -> dict[str, str]:
+    """The labels of an option's values, by value. An option that is typed has none."""
     from geodemog.figures.captions import indicator_title
     from geodemog.figures.views import views_of
     from geodemog.study.indicators import available
@@ -114,14 +118,17 @@ def _projection_choices(name: str, study: Selection, say: Language) -> dict[str,
     from geodemog.study.projections.totals import bands_of
 
     choices = {}
-    for method in ("cohort_change", "multiregional") if name == "method" else (None,):
-        with suppress(GeodemogError):
-            projection = projection_of(study, method=method)
-            if method:
+    if name == "method":
+        for method in ("cohort_change", "multiregional"):
+            with suppress(GeodemogError):
+                projection_of(study, method=method)  # raises if the study does not allow it
                 choices[method] = say(f"app.choice.{method}")
-            elif name == "band":
-                choices = {band: say(f"future.band.{band}") for band in bands_of(study, projection)}
-            elif name == "year":
-                years = range(projection.years[0] + 1, projection.years[0] + _MOST_YEARS_AHEAD + 1)
-                choices = {str(year): say.period(year) for year in years}
+        return choices
+    with suppress(GeodemogError):
+        projection = projection_of(study, method=None)
+        if name == "band":
+            choices = {band: say(f"future.band.{band}") for band in bands_of(study, projection)}
+        elif name == "year":
+            years = range(projection.years[0] + 1, projection.years[0] + _MOST_YEARS_AHEAD + 1)
+            choices = {str(year): say.period(year) for year in years}
     return choices

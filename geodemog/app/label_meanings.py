@@ -20,14 +20,13 @@ class LabelMeaning:
 
 
 def label_meanings(grid: Grid, layout: Layout, source: Source) -> dict[str, list[LabelMeaning]]:
-    """By dimension. Of a long run, such as single ages, those in doubt are listed first."""
+    """List each dimension's labels. Of a long run, such as single ages, the doubtful come first."""
     found = {}
     for dimension in DIMENSIONS:
         labels, given = _labels_of(dimension, grid, layout), layout.read_as.get(dimension, {})
         is_header = not layout.columns_that(dimension)
-        line = LineReader(layout, source).read(
-            Labels.of(labels), Role.of(dimension), is_header=is_header
-        )[dimension]
+        reader = LineReader(layout, source)
+        line = reader.read(Labels.of(labels), Role.of(dimension), is_header=is_header)[dimension]
         meanings = [
             LabelMeaning(
                 label, given.get(label, ""), "" if NOT_UNDERSTOOD in line[at] else line[at]

@@ -16,12 +16,14 @@ def blank(grid: Grid) -> Layout:
     return Layout(cells, {}, {0: Role.of(IGNORE)}, (grid.name,) if grid.name else ())
 
 
-def _given(
+def _with_role_at(
     roles: Mapping[int, Role], chosen: Collection[int], role: Role | None, *, joins: bool
 ) -> dict[int, Role]:
+    """The `roles`, with `role` at the `chosen` positions. If it `joins`, it adds to theirs."""
     new = {at: old for at, old in roles.items() if at not in chosen}
-    for at in chosen if role else ():
-        assert role is not None
+    if role is None:
+        return new
+    for at in chosen:
         parts = (*roles[at].parts, *role.parts) if joins and at in roles else role.parts
         is_joinable = set(parts) <= _JOINABLE
         new[at] = replace(role, parts=tuple(dict.fromkeys(parts))) if is_joinable else role
@@ -33,12 +35,15 @@ def _spanning(span: range, more: Collection[int]) -> range:
 
 
 def with_rows(layout: Layout, rows: Collection[int], role: Role | None, *, joins: bool) -> Layout:
-    """With no role, the rows hold records. What stands above a first header is no part of it."""
+    """Give the rows a role; with none, they hold records.
+
+    When a table gets its first header, what stands above that is left out of it.
+    """
     had_header = bool(layout.header_rows)
     layout = replace(
         layout,
         cells=layout.cells._replace(rows=_spanning(layout.cells.rows, rows)),
-        rows=_given(layout.rows, rows, role, joins=joins),
+        rows=_with_role_at(layout.rows, rows, role, joins=joins),
     )
     if layout.header_rows and not had_header:
         return within_rows(layout, layout.header_rows[0], layout.cells.rows.stop - 1)
@@ -48,14 +53,15 @@ def with_rows(layout: Layout, rows: Collection[int], role: Role | None, *, joins
 def with_columns(
     layout: Layout, columns: Collection[int], role: Role, grid: Grid, *, joins: bool
 ) -> Layout:
-    """A column to choose by starts with its first label chosen."""
+    """Give the columns a role. A column to choose by starts with its first label chosen."""
     keep = {column: kept for column, kept in layout.keep.items() if column not in columns}
-    for column in columns if CHOOSE in role else ():
-        keep[column] = tuple(labels_in(layout, grid, column)[:1]) or ("",)
+    if CHOOSE in role:
+        for column in columns:
+            keep[column] = tuple(labels_in(layout, grid, column)[:1]) or ("",)
     return replace(
         layout,
         cells=layout.cells._replace(columns=_spanning(layout.cells.columns, columns)),
-        columns=_given(layout.columns, columns, role, joins=joins),
+        columns=_with_role_at(layout.columns, columns, role, joins=joins),
         keep=keep,
         margin_rows={at: labels for at, labels in layout.margin_rows.items() if at in keep},
     )

@@ -83,13 +83,16 @@ def open_zip(workspace: Workspace, upload: Upload, member: str) -> None:
 
 
 def _open(workspace: Workspace, content: bytes, name: str, find: Callable[[str], Upload]) -> None:
+    """Make a study.toml the draft. `find` gives the upload for each file that it names."""
     study = _in_long_form(parsed_study(content, name))
     raise_faults(faults_in(study, RULES, name, ""))
     for _, options, key in files_in(study):
         upload = find(str(options[key]))
         options[key] = upload.key
-        if (credit := str(options.get("source"))).endswith(upload.path.suffix or "/"):
-            upload.name = credit  # as it was called before it was saved
+        # Saving renames a file by its role, but its credit may still be the name that it had.
+        credit = str(options.get("source"))
+        if upload.path.suffix and credit.endswith(upload.path.suffix):
+            upload.name = credit
     study.pop("format", None)
     with workspace.changing() as draft:
         draft.clear()
@@ -102,9 +105,9 @@ def _open(workspace: Workspace, content: bytes, name: str, find: Callable[[str],
 def _in_long_form(study: Draft) -> Draft:
     """Each input as a table, in which a country is never left to be taken for a file."""
     for role in set(ROLES) & set(study):
-        options = study[role] = (
-            study[role] if isinstance(study[role], dict) else {"file": study[role]}
-        )
+        if not isinstance(study[role], dict):
+            study[role] = {"file": study[role]}
+        options = study[role]
         if role == "boundaries" and "file" in options and names_a_country(str(options["file"])):
             options["country"] = options.pop("file")
         if "dates" in options:

@@ -62,6 +62,7 @@ class Worker:
             return result
 
     def _ask(self, task: Callable[..., Any], arguments: tuple[Any, ...], cancellations: int) -> Any:
+        """Send a task and wait for its result. `cancellations` is the count when it was asked."""
         if cancellations != self._cancellations:  # while it waited for its turn
             raise TaskError("cancelled")
         if self._process is None or not self._process.is_alive():
@@ -72,9 +73,8 @@ class Worker:
                 self.progress = reply
         except (EOFError, OSError):
             self._end_process()
-            raise TaskError(
-                "died" if cancellations == self._cancellations else "cancelled"
-            ) from None
+            is_cancelled = cancellations != self._cancellations
+            raise TaskError("cancelled" if is_cancelled else "died") from None
         finally:
             self.progress = Progress()
         if isinstance(reply, TaskError):
@@ -100,6 +100,7 @@ class Worker:
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, which then ends us
     listener.set(lambda task, share: pipe.send(Progress(task, share)))
+    # Imported now, while the user is still choosing files, and not during the first task.
     import geodemog._api  # noqa: F401
 
     while True:

@@ -16,6 +16,7 @@ from geodemog.cli.voice import speak, voice
 
 
 def main() -> None:
+    """Run the command. A failure that the user can mend ends in a message and the status 2."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # Windows would refuse Arabic

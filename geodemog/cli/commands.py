@@ -66,8 +66,10 @@ def program() -> None:
 
 
 def _name_and_study(name: str | None, study: Path | None) -> tuple[str | None, Path | None]:
-    is_study = study is None and name is not None and name.lower().endswith(".toml")
-    return (None, Path(name or "")) if is_study else (name, study)
+    """Both arguments are optional, so a lone study.toml arrives as the name."""
+    if study is None and name and name.lower().endswith(".toml"):
+        return None, Path(name)
+    return name, study
 
 
 @program.command("app")
@@ -237,6 +239,7 @@ def init(
     if real_path(output).exists():
         raise InputError(said("exists_already", output=output, flag="-o"))
     gathered = gather_inputs(make_settings(study, inputs))
+    # A table that could not be read leaves nothing to write. Other faults are mended in the file.
     if set(gathered.settings.inputs) - {"boundaries"} - set(gathered.descriptions):
         raise_faults(gathered.faults)
     printing.wrote(

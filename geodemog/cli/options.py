@@ -87,15 +87,24 @@ def _overrides(texts: list[str]) -> dict[str, str | list[str]]:
 
 
 def _parsed(name: str, value: Any) -> Any:
+    """A flag's value as the API takes it."""
     value = list(value) if isinstance(value, tuple) else value
     if name == "overrides":
         return _overrides(value)
-    if name not in ("names", "merge"):
-        return value
-    pairs = [text.rpartition("=") if name == "names" else text.partition("=") for text in value]
-    if not all(sign and right for _, sign, right in pairs):
-        example = '--name "Kalyubla=EG-KB"' if name == "names" else '--merge "Tehran=Tehran+Alborz"'
-        raise InputError(said("write_as", text=", ".join(value), example=example))
     if name == "names":
-        return {left.strip(): right.strip() for left, _, right in pairs}
-    return {left.strip(): [part.strip() for part in right.split("+")] for left, _, right in pairs}
+        # A label may itself hold "=", so the last one divides it from its region.
+        return _assignments(value, str.rpartition, '--name "Kalyubla=EG-KB"')
+    if name == "merge":
+        units = _assignments(value, str.partition, '--merge "Tehran=Tehran+Alborz"')
+        return {unit: [part.strip() for part in parts.split("+")] for unit, parts in units.items()}
+    return value
+
+
+def _assignments(
+    texts: list[str], split: Callable[[str, str], tuple[str, str, str]], example: str
+) -> dict[str, str]:
+    """Read texts such as "left=right". If one is not, the error shows the `example`."""
+    pairs = [split(text, "=") for text in texts]
+    if not all(sign and right for _, sign, right in pairs):
+        raise InputError(said("write_as", text=", ".join(texts), example=example))
+    return {left.strip(): right.strip() for left, _, right in pairs}

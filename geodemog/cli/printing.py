@@ -39,6 +39,11 @@ def table(
     *,
     is_listing: bool = False,
 ) -> None:
+    """Print a table, or write it to `output`, which must not be one of the `inputs`.
+
+    `kind` is the format; by default it follows the file's ending. A listing of tables or figures
+    has a form of its own as text.
+    """
     from geodemog._storage import plain_tables
 
     ending = output.suffix.lower().lstrip(".") if output else "txt"
@@ -54,12 +59,12 @@ def table(
             )
         )
     kind = kind or ending
-    if is_listing and kind not in ("csv", "json"):
-        text = _catalogue(result)
+    if kind == "csv":
+        text = plain_tables.to_csv(result)
+    elif kind == "json":
+        text = plain_tables.to_json(result)
     else:
-        text = {"csv": plain_tables.to_csv, "json": plain_tables.to_json}.get(
-            kind, plain_tables.to_text
-        )(result)
+        text = _catalogue(result) if is_listing else plain_tables.to_text(result)
     if output is None:
         # In two writes: unbuffered, a first that a full disk cuts short raises nothing.
         print(text.removesuffix("\n"))
@@ -84,30 +89,14 @@ def _catalogue(listing: "pd.DataFrame") -> str:
 
 
 def account(records: list[dict[str, Any]], kind: str) -> None:
+    """Print what `check` found, as text or as JSON."""
     *files, study = records
     if kind == "json":
         study = study | {"faults": [voice().tell(fault) for fault in study["faults"]]}
         print(json.dumps([*files, study], ensure_ascii=False, indent=1))
         return
     for record in files:
-        print(f"{record['input']}: {record['file']}")
-        for key, value in record.items():
-            if key not in ("input", "file", "labels", "layouts", "pictures") and value not in (
-                [],
-                {},
-            ):
-                print(
-                    f"  {key.replace('_', ' '):20} "
-                    f"{repr(value) if key in ('separator', 'decimal') else _shown(value)}"
-                )
-        _layouts(record.get("layouts", []), record.get("pictures", []))
-        for label in record.get("labels", []):
-            region = (
-                f"{label['code']} {label['name'] if label['name'] != label['code'] else ''}".strip()
-            )
-            how = f" (by {label['by']})" if label["by"] else ""
-            print(f"    {label['label']} -> {region if label['code'] else label['status']}{how}")
-        print()
+        _input_account(record)
     for heading in ("note", "warning"):
         for text in study[f"{heading}s"]:
             print(voice().headed(heading, text))
@@ -117,13 +106,39 @@ def account(records: list[dict[str, Any]], kind: str) -> None:
         print(voice().tell(said("no_faults")))
 
 
+def _input_account(record: dict[str, Any]) -> None:
+    """Print how one input was read, and the region that each of its labels was taken for."""
+    print(f"{record['input']}: {record['file']}")
+    for key, value in record.items():
+        if key in ("input", "file", "labels", "layouts", "pictures") or value in ([], {}):
+            continue
+        # A separator may be a space or a tab, which only quotes would show.
+        _field(key, repr(value) if key in ("separator", "decimal") else _shown(value))
+    _layouts(record.get("layouts", []), record.get("pictures", []))
+    for label in record.get("labels", []):
+        how = f" (by {label['by']})" if label["by"] else ""
+        print(f"    {label['label']} -> {_taken_for(label)}{how}")
+    print()
+
+
+def _field(key: str, text: str) -> None:
+    print(f"  {key.replace('_', ' '):20} {text}")
+
+
+def _taken_for(label: dict[str, Any]) -> str:
+    if not label["code"]:
+        return str(label["status"])
+    name = "" if label["name"] == label["code"] else label["name"]
+    return f"{label['code']} {name}".strip()
+
+
 def _layouts(layouts: list[dict[str, Any]], pictures: list[list[str]]) -> None:
     """Each layout's picture, under whatever of the layout the picture cannot show."""
     for layout, picture in zip(layouts, pictures, strict=False):
         print()
         for key, value in layout.items():
             if key not in ("rows", "columns"):
-                print(f"  {key.replace('_', ' '):20} {_shown(value)}")
+                _field(key, _shown(value))
         print("\n".join(f"    {line}" for line in picture))
     if len(layouts) > len(pictures):
         print(

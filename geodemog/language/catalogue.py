@@ -104,7 +104,8 @@ class Language:
         self._locale = Locale.parse(code)
         self.rtl = self._locale.text_direction == "rtl"
         self.digits = str(self._messages["format.digits"])
-        self._in_locale = Locale.parse("en_GB") if code == "en" else self._locale
+        # British lists have no comma before "and".
+        self._list_locale = Locale.parse("en_GB") if code == "en" else self._locale
         system = {"0": "latn", "٠": "arab", "۰": "arabext"}[self.digits[0]]
         self.decimal = get_decimal_symbol(self._locale, numbering_system=system)
         self.group = get_group_symbol(self._locale, numbering_system=system).replace(
@@ -167,14 +168,18 @@ class Language:
         return contained(str(self._names.get(code, code)))
 
     def number(self, value: float, decimals: int | None = None, *, signed: bool = False) -> str:
+        """Write a number with these `decimals`, or by default to a fitting precision."""
         if not math.isfinite(value):
             return self("format.missing")
         text = f"{abs(value):,.{fitting_decimals(value) if decimals is None else decimals}f}"
         if decimals is None and "." in text:
             text = text.rstrip("0").rstrip(".")
-        is_zero = not text.strip("0,.")
-        sign = "" if is_zero else "−" if value < 0 else "+" if signed else ""
-        return (self.sign_mark + sign if sign else "") + text.translate(self._to_number)
+        digits = text.translate(self._to_number)
+        if not text.strip("0,."):  # what is written as zero has no sign
+            return digits
+        if value < 0:
+            return f"{self.sign_mark}−{digits}"
+        return f"{self.sign_mark}+{digits}" if signed else digits
 
     def estimate(self, value: str, margin: str) -> str:
         """A written number and its margin of error, which run the way that its sign does."""
@@ -196,6 +201,7 @@ class Language:
         short = float(f"{value:.3g}")
         if abs(short) < 1e6:
             return self.number(short, 0, signed=signed)
+        # French has "1,5 million" but "2 millions".
         key = "format.million" if abs(short) < 2e6 else "format.million_from_two"
         return self(key, value=self.number(short / 1e6, signed=signed))
 
@@ -234,15 +240,18 @@ class Language:
             return self(
                 "format.quarter", year=year.translate(self._to_digits), quarter=int(quarter)
             )
+        # Only years have four digits, so age groups are not put in the Solar Hijri calendar.
         text = re.sub(r"\d{4}", lambda year: str(int(year[0]) - self._year_shift), text)
         dash = f"{RLM}–{RLM}" if self.rtl else "–"
         return text.translate(self._to_digits).replace("-", dash)
 
     def listing(self, items: Iterable[str]) -> str:
+        """Join the items with commas and "and". A long list ends with how many more there are."""
         names = list(map(self._inserted, items))
+        # One item too many is named, since "1 more" would be no shorter.
         if len(names) > MOST_LISTED + 1:
             names[MOST_LISTED:] = [self("format.more", count=len(names) - MOST_LISTED)]
-        return format_list(names, locale=self._in_locale)
+        return format_list(names, locale=self._list_locale)
 
     def _inserted(self, text: str) -> str:
         return contained_among_ours(text, self.rtl)

@@ -16,24 +16,27 @@ _STRAY_LRM = re.compile(f"{LRM}(?![{LRM}−+\\d])")  # ours come before a number
 
 
 def without_overrides(text: str) -> str:
-    """Without the overrides, embeddings and isolates, which act up to the end of a paragraph."""
+    """Remove the overrides, embeddings and isolates, which act up to the end of a paragraph."""
     return _ISOLATE.sub("", _OVERRIDE.sub("", text))
 
 
-def _at_the_ends(mark: re.Pattern[str], text: str) -> str:
+def _without_outer_marks(mark: re.Pattern[str], text: str) -> str:
     """Remove marks outside the first and last letters. Between them, one acts no further."""
     letters = [at for at, char in enumerate(text) if char.isalpha()] or [0]
-    return mark.sub(lambda found: found[0] * (letters[0] < found.start() < letters[-1]), text)
+    return mark.sub(lambda hit: hit[0] if letters[0] < hit.start() < letters[-1] else "", text)
 
 
 def contained(text: str) -> str:
-    """A text that is all the user's."""
-    return _at_the_ends(_MARK, without_overrides(text)) if _ANY.search(text) else text
+    """Make a text that is all the user's safe to put in a sentence."""
+    return _without_outer_marks(_MARK, without_overrides(text)) if _ANY.search(text) else text
 
 
 def contained_among_ours(text: str, rtl: bool) -> str:
-    """A text that may hold our own marks too: those of numbers, and isolates that are closed."""
+    """Make a text safe to put in a sentence, but keep the marks that may be ours.
+
+    Ours are those before numbers, and isolates that are closed.
+    """
     if not _ANY.search(text):
         return text
     text = _CLOSED_ISOLATE_OR_STRAY.sub(r"\1", _OVERRIDE.sub("", text))
-    return _at_the_ends(_STRAY_LRM if rtl else _MARK, text)
+    return _without_outer_marks(_STRAY_LRM if rtl else _MARK, text)

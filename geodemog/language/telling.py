@@ -44,6 +44,7 @@ class _Teller:
     with_flags: bool
 
     def tell(self, text: str) -> str:
+        """Translate a `Said`, and any that are among its values. Plain text stays as it is."""
         if not isinstance(text, Said):
             return text
         if text.key == FLAGS_ONLY:
@@ -53,12 +54,15 @@ class _Teller:
             return self.tell(text.values["separator"]).join(parts)
         if text.key == LISTED:
             return self.language("format.comma").join(map(self._value, text.values["parts"]))
+        return self._filled(text)
+
+    def _filled(self, text: Said) -> str:
+        # A message may have a second part, which differs between the command and the app.
         ending = "_flags" if self.with_flags else "_no_flags"
-        messages = (self.language.raw(f"fault.{key}") for key in (text.key, text.key + ending))
+        parts = (self.language.raw(f"fault.{key}") for key in (text.key, text.key + ending))
+        message = " ".join(filter(None, parts))
         pieces = []
-        for literal, name, spec, conversion in string.Formatter().parse(
-            " ".join(filter(None, messages))
-        ):
+        for literal, name, spec, conversion in string.Formatter().parse(message):
             pieces.append(literal)
             if name and spec:
                 pieces.append(self._amount(text.values[name]))

@@ -34,10 +34,13 @@ def roles_read(monkeypatch):
 def test_check_and_results_read_once_and_a_change_reads_again(client, space, upload, roles_read):
     upload(("flows.csv", b"origin,destination,migrants\nAsh,Elm,30\nElm,Ash,10\n"))
     client.get("/check/flows")
-    assert results._loaded(space.study()).table("migration")["in_migrants"].tolist() == [10, 30]
+    assert results.loaded_study(space.study()).table("migration")["in_migrants"].tolist() == [
+        10,
+        30,
+    ]
     assert roles_read == ["flows"]
     client.post("/check/flows/settings", data={"scale": "100"})
-    assert results._loaded(space.study()).table("migration")["in_migrants"].sum() == 4000
+    assert results.loaded_study(space.study()).table("migration")["in_migrants"].sum() == 4000
     assert roles_read == ["flows", "flows"]
 
 
@@ -45,7 +48,7 @@ def test_the_steps_keep_their_notes_apart(write):
     write(FLOWS)
     study = write('flows = "table.csv"', "study.toml")
     first = understanding(study, "flows", "en")
-    loaded = results._loaded(study)
+    loaded = results.loaded_study(study)
     assert loaded.notes == geodemog.load(study).notes
     assert not loaded._selection.inputs.settings.drop_unmatched
     loaded.table("migration")
@@ -58,7 +61,7 @@ def test_results_still_refuse_a_label_that_check_reads_past(write):
     study = write('flows = "table.csv"\nboundaries = "EGY"', "study.toml")
     assert not gathered(study).faults
     with pytest.raises(geodemog.InputError, match="Zzyzx"):
-        results._loaded(study)
+        results.loaded_study(study)
 
 
 def test_results_still_refuse_the_label_of_a_feature_with_no_shape(write):
@@ -76,4 +79,4 @@ def test_results_still_refuse_the_label_of_a_feature_with_no_shape(write):
     study = write('population = "table.csv"\nboundaries = "places.geojson"', "study.toml")
     assert not gathered(study).faults
     with pytest.raises(geodemog.InputError, match="Others"):
-        results._loaded(study)
+        results.loaded_study(study)

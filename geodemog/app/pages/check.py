@@ -17,6 +17,7 @@ from geodemog.reading.cells import parse_number
 from geodemog.reading.source import with_choice
 
 pages = Blueprint("check", __name__)
+_SETTINGS = ("scale", "interval", "decimal", "dash", "kind", "diagonal", "absent", "unit", "source")
 
 
 def _place() -> sheet.Place:
@@ -54,6 +55,7 @@ def show(role: str = "") -> ResponseReturnValue:
 
 @pages.post("/check/<role>/answer")
 def answer(role: str) -> ResponseReturnValue:
+    """The form gives positions, as "0.1" for the second answer to the first question."""
     questions = on_study(understanding, role, lang()).questions
     try:
         question, choice = map(int, request.form["answer"].split("."))
@@ -89,17 +91,7 @@ def start_again(role: str) -> ResponseReturnValue:
 @pages.post("/check/<role>/settings")
 def change_settings(role: str) -> ResponseReturnValue:
     with workspace().changing() as draft:
-        for name in (
-            "scale",
-            "interval",
-            "decimal",
-            "dash",
-            "kind",
-            "diagonal",
-            "absent",
-            "unit",
-            "source",
-        ):
+        for name in _SETTINGS:
             text = request.form.get(name)
             # A field that still shows what the reader found is not a choice of the user's.
             if text is None or text == request.form.get(f"shown-{name}"):

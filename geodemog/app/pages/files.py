@@ -54,6 +54,7 @@ def _done() -> ResponseReturnValue:
 
 @pages.post("/files")
 def add() -> ResponseReturnValue:
+    """Store the files. If a study is among them it is opened; otherwise each is given a role."""
     space = workspace()
     files = [file for file in request.files.getlist("files") if file.filename]
     uploads = [space.store(file.filename or "", file.stream) for file in files]
@@ -143,6 +144,7 @@ def change_boundaries() -> ResponseReturnValue:
         abort(404)
     with workspace().changing() as draft:
         options = draft["boundaries"]
+        # The columns that were chosen are those of the layer before.
         is_other_layer = request.form.get("layer", "") not in ("", options.get("layer"))
         for name in ("layer", "key", "name"):
             options.pop(name, None)

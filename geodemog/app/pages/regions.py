@@ -40,7 +40,8 @@ def name_label() -> ResponseReturnValue:
     with workspace().changing() as draft:
         names = draft.setdefault("names", {})
         names.pop(form["label"], None)
-        names |= {form["label"]: code} if code else {}
+        if code:
+            names[form["label"]] = code
     return back()
 
 
@@ -59,7 +60,8 @@ def merge() -> ResponseReturnValue:
     with workspace().changing() as draft:
         units = draft.setdefault("merge", {})
         units.pop(unit, None)
-        units |= {unit: parts} if parts else {}
+        if parts:
+            units[unit] = parts
     return back()
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import compress
 from typing import Any
 
@@ -34,8 +35,11 @@ def _needs_a_table() -> ResponseReturnValue | None:
     return None if workspace().tables else redirect(url_for("files.show"), 303)
 
 
-def _page(template: str, **values: Any) -> ResponseReturnValue:
-    """The page; or, while the inputs have faults, the way back to the step that shows them."""
+def _page(template: str, **makers: Callable[[], Any]) -> ResponseReturnValue:
+    """Render the page; or, while the inputs have faults, the way back to the step that shows them.
+
+    The `makers` give the template's values. They are called only if the study loads.
+    """
     try:
         overview = on_study(results.overview, lang())
     except TaskError as error:
@@ -45,7 +49,8 @@ def _page(template: str, **values: Any) -> ResponseReturnValue:
         is_about_names = found.unmatched and not (found.faults or found.has_questions)
         step = "regions" if is_about_names else "check"
         return render_template("not_ready.html", step_due=step, detail=detail_of(error))
-    return render_template(template, overview=overview, **{k: make() for k, make in values.items()})
+    values = {name: make() for name, make in makers.items()}
+    return render_template(template, overview=overview, **values)
 
 
 def _fault_in(task: Any, *arguments: Any) -> str:
@@ -90,7 +95,9 @@ def save() -> ResponseReturnValue:
 
 @pages.post("/settings")
 def change_report() -> ResponseReturnValue:
-    form, every = request.form, on_study(results.overview, lang()).sections
+    """Take the form of the report's settings into the draft."""
+    form = request.form
+    every = on_study(results.overview, lang()).sections
     with workspace().changing() as draft:
         report = draft.setdefault("report", {})
         for name in ("title", "organisation"):
@@ -99,28 +106,37 @@ def change_report() -> ResponseReturnValue:
                 report[name] = text
         for name in ("period", "sex"):
             draft[name] = form.get(name, draft.get(name))
-        # A method that study.toml named is kept.
-        draft["estimate_flows"] = "estimate_flows" in form and (_method_in(draft) or True)
+        if "estimate_flows" not in form:
+            draft["estimate_flows"] = False
+        elif not _asks_for_estimates(draft):  # a method that study.toml named is kept
+            draft["estimate_flows"] = True
         # An order that study.toml gave is kept.
         known = dict.fromkeys([*report.get("sections", []), *every])
         chosen = [key for key in known if key in form.getlist("section")]
         report["sections"] = [] if chosen == every else chosen
-        report["logo"] = _new_logo() or ("no_logo" not in form and report.get("logo"))
-        for table, names in (
-            (draft, ("period", "sex", "estimate_flows")),
-            (report, ("title", "organisation", "sections", "logo")),
-        ):
-            for name in [name for name in names if name in table and not table[name]]:
-                del table[name]
+        if logo := _new_logo():
+            report["logo"] = logo
+        elif "no_logo" in form:
+            report.pop("logo", None)
+        _drop_empty(draft, "period", "sex", "estimate_flows")
+        _drop_empty(report, "title", "organisation", "sections", "logo")
     return back()
 
 
-def _method_in(draft: dict[str, Any]) -> Any:
+def _asks_for_estimates(draft: dict[str, Any]) -> bool:
     asked = draft.get("estimate_flows")
-    return asked not in ("none", "false") and asked
+    return bool(asked) and asked not in ("none", "false")
+
+
+def _drop_empty(table: dict[str, Any], *keys: str) -> None:
+    """A setting that is left empty takes its default, and so stays out of study.toml."""
+    for key in keys:
+        if not table.get(key):
+            table.pop(key, None)
 
 
 def _new_logo() -> str | None:
+    """Store the form's logo, if it has one, and return the key of that upload."""
     file = request.files.get("logo")
     if not (file and file.filename):
         return None
@@ -189,7 +205,8 @@ def scenarios() -> ResponseReturnValue:
 def _scenario(name: str, entries: list[dict[str, Any]]) -> dict[str, Any]:
     """Its changes in words, its table and its map, and why either cannot be made."""
     has_flows, methods = on_study(outcomes.methods_ahead)
-    faults, outcome, is_drawn = [], None, has_flows and any(map(changes_flows, entries))
+    faults, outcome = [], None
+    is_drawn = has_flows and any(map(changes_flows, entries))
     if is_drawn:
         faults.append(_fault_in(results.figure, "scenario", {"scenario": name}, "svg", lang()))
         is_drawn = not faults[-1]
@@ -241,6 +258,7 @@ def change_scenarios() -> ResponseReturnValue:
 
 
 def _new_entry() -> dict[str, Any]:
+    """The form's scenario, as an entry of study.toml. Raises RefusalError if it is not sound."""
     form = request.form
     changes = {
         key: form.get(key, math.nan, type=float)

@@ -22,6 +22,7 @@ from geodemog.study.selection import Selection
 from geodemog.study.tables.movement import largest_flows
 
 _MOST_QUESTIONS = 3
+_MOST_TOTALS = 6
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Choice:
     outcome: str
 
     def in_words(self, say: Language) -> str:
+        """Use the message for this very value if there is one, and else that of the setting."""
         name, _, entry = self.key.partition(".")
         values = [str(v) for v in (self.value if isinstance(self.value, tuple) else [self.value])]
         if say.has(key := f"app.answer.{name}_{values[0]}"):
@@ -58,6 +60,7 @@ class Understanding:
 
 
 def understanding(study: Path, role: str, lang: str) -> Understanding:
+    """All that the Check page says about the table in this `role`, but for its sheet."""
     inputs = gathered(study, role)
     say = Language(lang) if inputs.faults else inputs.language(lang)
     notes = [note for note in inputs.notes if note.key != "note.aside.unmatched"]
@@ -79,17 +82,22 @@ def understanding(study: Path, role: str, lang: str) -> Understanding:
 
 
 def _roles_lacking(inputs: Inputs, role: str) -> list[str]:
+    """The roles, such as "origin", that the user has yet to give to any row or column."""
     try:
         source = inputs.settings.source(role)
     except InputError:
         return []
-    axes = (
-        tuple(OTHER_SIDE) if source.is_of_pairs else (REGION,) * (role in ("population", "flows"))
-    )
+    if source.is_of_pairs:
+        axes = list(OTHER_SIDE)
+    elif role in ("population", "flows"):
+        axes = [REGION]
+    else:
+        return []
     lacking = []
     for layout in source.layout:
         lacking += [axis for axis in axes if axis not in layout.axes]
-        lacking += [COUNT] if axes and not layout.columns_that(COUNT) else []
+        if not layout.columns_that(COUNT):
+            lacking.append(COUNT)
     return list(dict.fromkeys(lacking))
 
 
@@ -99,6 +107,7 @@ def _asked(question: Question, lang: str) -> tuple[str, list[Choice]]:
 
 
 def _add_totals(found: Understanding, inputs: Inputs, role: str, say: Language) -> None:
+    """Add the latest periods' totals and the largest flow, for the user to hold against theirs."""
     sums: dict[str, float] = {}
     counts = (
         inputs.national_projection if role == "national_projection" else inputs.counts.get(role)
@@ -107,12 +116,13 @@ def _add_totals(found: Understanding, inputs: Inputs, role: str, say: Language) 
         sums = counts.totals(counts.sexes[0]).sum().to_dict()
     elif role == "flows":
         study = Selection(inputs, None, None)
-        sums = {period: study.at(period).migrants for period in study.periods[-6:]}
+        sums = {period: study.at(period).migrants for period in study.periods[-_MOST_TOTALS:]}
         sums = {period: count for period, count in sums.items() if not isnan(count)}
         largest = largest_flows(study.pairs, 1).to_dict("records") if study.has_pairs else []
         for pair in largest:
             found.largest_flow = say("flows.largest", **pair)
-    found.totals = [(say.period(when), say.number(n, 0)) for when, n in sums.items()][-6:]
+    latest = list(sums.items())[-_MOST_TOTALS:]
+    found.totals = [(say.period(when), say.number(total, 0)) for when, total in latest]
 
 
 def source_of(study: Path, role: str) -> Source:
@@ -128,11 +138,11 @@ def grids_of(study: Path, role: str) -> Sequence[Grid]:
     file = study.parent / source.file
     encoding = description.encoding if description else source.encoding
     # Each state of the study links to the same upload, which is loaded once.
-    return _grids(_Same(file), role, encoding, source.separator)
+    return _grids(_SameFile(file), role, encoding, source.separator)
 
 
 @dataclass(frozen=True)
-class _Same:
+class _SameFile:
     """A file that equals its other links."""
 
     path: Path
@@ -141,11 +151,13 @@ class _Same:
         return self.path.stat().st_size
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and self.path.samefile(other.path)
+        return isinstance(other, _SameFile) and self.path.samefile(other.path)
 
 
 @lru_cache(maxsize=2)
-def _grids(file: _Same, role: str, encoding: str | None, separator: str | None) -> Sequence[Grid]:
+def _grids(
+    file: _SameFile, role: str, encoding: str | None, separator: str | None
+) -> Sequence[Grid]:
     source = Source(file.path, role, encoding=encoding, separator=separator)
     return load(source, lambda _: False).grids
 

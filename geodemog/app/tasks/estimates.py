@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from geodemog.app.tasks.results import _loaded
+from geodemog.app.tasks.results import loaded_study
 
 
 def is_on_offer(study: Path) -> bool:
     """Where the study has totals, nets, two censuses or birthplaces, but no flows of a period."""
     from geodemog.joining.estimated import InputsWithEstimates
 
-    selection = _loaded(study)._selection
+    selection = loaded_study(study)._selection
     if isinstance(selection.inputs, InputsWithEstimates):  # they are drawn whatever is ticked
         return False
     if selection.has_pairs:

@@ -16,7 +16,7 @@ _LOST_SHAPES = ("note.shapeless", "note.shapes.at_zero")
 
 
 def gathered(study: Path, only: str | None = None) -> Inputs:
-    """As far as the inputs allow, past any labels that match no region.
+    """Read as far as the inputs allow, past any labels that match no region.
 
     `only` names one table to read alone, so that every fault is about that table.
     """
@@ -52,6 +52,7 @@ def _may_have_dropped_labels(inputs: Inputs) -> bool:
 
 
 def settings_of(study: Path) -> Settings:
+    """The study's settings, except that labels which match no region are passed over."""
     with chdir(study.parent):  # so that messages name the files without their folder
         return make_settings(Path(study.name), {"drop_unmatched": True})
 
@@ -72,7 +73,7 @@ def _gathered(study: Path, only: str | None) -> Inputs:
 
 
 def faults_of(inputs: Inputs, lang: str) -> list[str]:
-    """Those that are not questions, which are shown with their answers."""
+    """The faults other than questions, as those are shown apart with their answers."""
     asked = set(map(str, inputs.questions))
     return [
         in_language(fault, lang, with_flags=False) for fault in inputs.faults if fault not in asked

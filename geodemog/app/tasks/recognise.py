@@ -24,7 +24,7 @@ _MOST_LINES_TRIED, _MANY_SHEETS = 6, 60
 
 
 def recognise(file: Path, country: str | None) -> tuple[str, str | None]:
-    """Its role, or "" if it seems to have none; and the country, if none is known yet."""
+    """Return the file's role, or "" if it seems to have none; and the country, given or found."""
     tell("Reading")
     if _holds_shapes(file):
         return "boundaries", None
@@ -69,6 +69,7 @@ def _could_be_a_name(text: str) -> bool:
 
 
 def _role(file: Path, roles: Sequence[str], known: KnownPlaces) -> str:
+    """The first of `roles` in which the file reads cleanly, or else one that raises a question."""
     in_doubt = []
     for role in roles:
         with suppress(InputError):

@@ -6,6 +6,7 @@ from pathlib import Path
 from geodemog.app.tasks.gathering import faults_of, gathered
 from geodemog.figures.canvas import make_canvas
 from geodemog.geo.divisions import divisions_of
+from geodemog.geo.geography import Geography
 from geodemog.joining.inputs import Inputs
 from geodemog.joining.labels import SET_ASIDE, UNMATCHED
 from geodemog.language import Language
@@ -44,6 +45,7 @@ class Joins:
 
 
 def joins(study: Path, lang: str) -> Joins:
+    """All that the Regions page shows."""
     inputs = gathered(study)
     found = Joins(_names(inputs, lang), faults_of(inputs, lang), bool(inputs.questions))
     unmatched: dict[str, Label] = {}
@@ -68,18 +70,22 @@ def joins(study: Path, lang: str) -> Joins:
             for each in divisions_of(division.country)
         }
     if inputs.geography:
-        canvas = make_canvas(inputs.geography.regions)
-        outlines = canvas.paths or [""] * len(canvas.codes)
-        regions = [
-            (found.names.get(code, code), code in used, outline, (round(x), round(y)))
-            for code, outline, (x, y) in zip(canvas.codes, outlines, canvas.points, strict=True)
-        ]
-        found.sketch = Sketch(canvas.width, canvas.height, regions)
+        found.sketch = _sketch(inputs.geography, found.names, used)
     return found
 
 
+def _sketch(geography: Geography, names: dict[str, str], with_data: set[str]) -> Sketch:
+    canvas = make_canvas(geography.regions)
+    outlines = canvas.paths or [""] * len(canvas.codes)
+    regions = [
+        (names.get(code, code), code in with_data, outline, (round(x), round(y)))
+        for code, outline, (x, y) in zip(canvas.codes, outlines, canvas.points, strict=True)
+    ]
+    return Sketch(canvas.width, canvas.height, regions)
+
+
 def _names(inputs: Inputs, lang: str) -> dict[str, str]:
-    """Before any merging, since labels and merges name the original regions."""
+    """The regions' names by code, unmerged, since labels and merges name the original regions."""
     if not inputs.geography:
         return {code: code for code in inputs.joiner.gazetteer.names} if inputs.joiner else {}
     regions = inputs.geography.regions

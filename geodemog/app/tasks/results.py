@@ -31,7 +31,7 @@ class Overview:
 
 
 @lru_cache(maxsize=1)
-def _loaded(study: Path) -> "Study":
+def loaded_study(study: Path) -> "Study":
     """The study, as `geodemog.load` would give it."""
     from geodemog._api import Study
     from geodemog.study.with_estimates import selection_of
@@ -41,6 +41,7 @@ def _loaded(study: Path) -> "Study":
 
 
 def _output(study: Path, ending: str, *about: object) -> Path:
+    """A file beside the study, named by a hash of what it is `about`, never by the user's text."""
     folder = study.parent / "results"
     folder.mkdir(exist_ok=True)
     return folder / f"{hashlib.sha256(repr(about).encode()).hexdigest()[:16]}.{ending}"
@@ -49,7 +50,7 @@ def _output(study: Path, ending: str, *about: object) -> Path:
 def overview(study: Path, lang: str) -> Overview:
     from geodemog.report.sections import SECTIONS
 
-    selection = _loaded(study)._selection
+    selection = loaded_study(study)._selection
     say = selection.inputs.language(lang)
     names = sorted((say.region(code), code) for code in selection.regions.index)
     return Overview(
@@ -64,7 +65,7 @@ def overview(study: Path, lang: str) -> Overview:
 
 def document(study: Path, ending: str, lang: str) -> Path:
     """The report or an export, by its file's ending."""
-    loaded = _loaded(study)
+    loaded = loaded_study(study)
     write = loaded.export if ending in ("xlsx", "gpkg") else loaded.report
     with chdir(study.parent):  # the logo is read only now
         return write(_output(study, ending, lang), lang=lang)
@@ -72,7 +73,7 @@ def document(study: Path, ending: str, lang: str) -> Path:
 
 def figure_titles(study: Path, lang: str) -> dict[str, str]:
     """By name, the figures that this study can draw."""
-    loaded, say, titles = _loaded(study), Language(lang), {}
+    loaded, say, titles = loaded_study(study), Language(lang), {}
     listing = loaded.figures()
     for name in tracked("Drawing", list(listing.loc[listing["needs"] == "", "name"])):
         with suppress(GeodemogError):
@@ -83,10 +84,10 @@ def figure_titles(study: Path, lang: str) -> dict[str, str]:
 
 
 def figure_options(study: Path, name: str, lang: str) -> list[Option]:
-    selection = _loaded(study)._selection
+    selection = loaded_study(study)._selection
     return options_of(name, selection, selection.inputs.language(lang))
 
 
 def figure(study: Path, name: str, options: Mapping[str, Any], ending: str, lang: str) -> Path:
-    drawn = _loaded(study).figure(name, lang=lang, **options)
+    drawn = loaded_study(study).figure(name, lang=lang, **options)
     return drawn.save(_output(study, ending, name, options, lang))

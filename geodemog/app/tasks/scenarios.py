@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from geodemog._feedback.errors import GeodemogError
-from geodemog.app.tasks.results import _loaded
+from geodemog.app.tasks.results import loaded_study
 from geodemog.study.selection import Selection
 
 _MOST_REGIONS = 8
@@ -26,7 +26,7 @@ class Outcome:
 @lru_cache(maxsize=1)
 def _on_trial(study: Path) -> Selection:
     """A copy, so that the notes of what is only tried here stay out of the report."""
-    own = _loaded(study)._selection
+    own = loaded_study(study)._selection
     return Selection(replace(own.inputs, notes=[]), own.asked_period, own.sex)
 
 

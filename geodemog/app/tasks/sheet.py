@@ -58,33 +58,34 @@ class Window:
 def _located(study: Path, role: str, place: Place) -> tuple[Place, Grid, list[Layout], int | None]:
     """The place made valid, its grid, all the layouts, and which of them is in view."""
     grids, layouts = grids_of(study, role), list(source_of(study, role).layout)
-    read = [at for at, grid in enumerate(grids) if layouts_on(grid, layouts)]
-    chosen = source_of(study, role).sheet
-    read = read or [at for at, grid in enumerate(grids) if grid.name in chosen]
-    sheet = min(next(iter(read), 0) if place.sheet is None else place.sheet, len(grids) - 1)
-    here = layouts_on(grids[sheet], layouts)
-    table = min(place.table, max(len(here) - 1, 0))
-    return (
-        replace(place, sheet=sheet, table=table),
-        grids[sheet],
-        layouts,
-        here[table] if here else None,
-    )
+    sheet = place.sheet
+    if sheet is None:
+        chosen = source_of(study, role).sheet
+        read = [at for at, grid in enumerate(grids) if layouts_on(grid, layouts)]
+        named = [at for at, grid in enumerate(grids) if grid.name in chosen]
+        sheet = (read or named or [0])[0]
+    sheet = min(sheet, len(grids) - 1)
+    on_sheet = layouts_on(grids[sheet], layouts)
+    table = min(place.table, max(len(on_sheet) - 1, 0))
+    in_view = on_sheet[table] if on_sheet else None
+    return replace(place, sheet=sheet, table=table), grids[sheet], layouts, in_view
 
 
 def window(study: Path, role: str, place: Place) -> Window | None:
-    """None if the file cannot be opened at all, which the faults then explain."""
+    """The part of the sheet at `place`; or None if the file cannot be opened, as the faults say."""
     try:
         place, grid, layouts, in_view = _located(study, role, place)
     except InputError:
         return None
-    layout, source = None if in_view is None else layouts[in_view], source_of(study, role)
+    layout = None if in_view is None else layouts[in_view]
+    source = source_of(study, role)
     on_sheet = [layouts[at] for at in layouts_on(grid, layouts)]
     run = range(grid.width)[place.column : place.column + COLUMNS_SHOWN]
     columns = sorted({*run, *range(min(grid.width, 2))})  # labels stay in sight
     roles, to_choose_by = (layout.columns, layout.keep) if layout else ({}, {})
     rows = []
     for row in _rows_shown(grid, layout, place.row):
+        # A row of another table on the sheet is tinted by that table's layout.
         around = (each for each in (layout, *on_sheet) if each and row in each.cells.rows)
         own = next(around, layout)
         rows.append((row, own.rows.get(row) if own else None, _cells(grid, own, row, columns)))
@@ -129,6 +130,7 @@ def _shortened(text: str) -> str:
 
 
 def _tint(layout: Layout | None, row: int, column: int) -> str:
+    """The name of the role by which a cell is coloured. A row's role wins over a column's."""
     if layout is None:
         return ""
     of_row, of_column = layout.rows.get(row), layout.columns.get(column)
@@ -174,6 +176,7 @@ def _table_at(
 
 
 def _with_roles(layout: Layout, grid: Grid, action: str, form: Mapping[str, list[str]]) -> Layout:
+    """Apply an `action`, such as "columns:origin" or "rows:first", to what the form names."""
     rows = [row for row in map(int, form.get("row", [])) if 0 <= row < grid.height]
     columns = [at for at in map(int, form.get("column", [])) if 0 <= at < grid.width]
     if columns and "onwards" in form:
@@ -197,6 +200,8 @@ def _with_roles(layout: Layout, grid: Grid, action: str, form: Mapping[str, list
 
 
 def _with_details(layout: Layout, grid: Grid, form: Mapping[str, list[str]]) -> Layout:
+    """Apply the form of details: fixed labels, what labels mean, and the rows and sheets kept."""
+
     def entered(name: str) -> str:
         return form.get(name, [""])[0].strip()
 
