@@ -11,6 +11,7 @@ function withListsUnpacked(value) {
     for (const key of Object.keys(value)) value[key] = withListsUnpacked(value[key]);
     return value;
   }
+  // As DIGITS in story.py. A digit of the upper half says that the number goes on.
   const digits = Array.from({ length: 94 }, (_, at) => String.fromCharCode(33 + at)).join("").replace(/["\\<>&]/g, "");
   const base = Math.floor(digits.length / 2), numbers = [];
   let code = 0;
@@ -18,12 +19,15 @@ function withListsUnpacked(value) {
     const digit = digits.indexOf(letter);
     code = code * base + (digit % base);
     if (digit >= base) continue;
-    numbers.push(code ? (code % 2 ? code - 1 : -code) / 2 / value.scale : null);
+    // Zero stands for null, odd codes for 0, 1, 2 ... and even ones for -1, -2 ...
+    const whole = code % 2 ? (code - 1) / 2 : -code / 2;
+    numbers.push(code ? whole / value.scale : null);
     code = 0;
   }
   return numbers;
 }
 
+// An attribute "on..." adds a listener, and one that is null is left out.
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
@@ -45,8 +49,10 @@ function number(value, decimals = 0, signed = false) {
   numberFormats[decimals] ??= new Intl.NumberFormat("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
   const plain = numberFormats[decimals].format(Math.abs(value));
   const { digits, decimal, group, mark } = data.number;
-  const sign = !/[1-9]/.test(plain) ? "" : value < 0 ? "−" : signed ? "+" : "";
-  return (sign && mark + sign) + plain.replace(/./g, (c) => (c === "," ? group : c === "." ? decimal : digits[c]));
+  const written = plain.replace(/./g, (char) => ({ ",": group, ".": decimal })[char] ?? digits[char]);
+  if (!/[1-9]/.test(plain)) return written; // what is written as zero has no sign
+  if (value < 0) return `${mark}−${written}`;
+  return signed ? `${mark}+${written}` : written;
 }
 
 const ruler = html("canvas").getContext("2d");
@@ -61,7 +67,10 @@ function wrapText(text, room, widthOf, limit = Infinity) {
   for (const word of text.split(" ")) {
     if (lines.length && widthOf(`${lines.at(-1)} ${word}`) <= room) lines.push(`${lines.pop()} ${word}`);
     else if (widthOf(word) <= limit) lines.push(word);
-    else [...word].forEach((letter, at) => lines.push(at && widthOf(lines.at(-1) + letter) <= limit ? lines.pop() + letter : letter));
+    else [...word].forEach((letter, at) => {
+      const fits = at > 0 && widthOf(lines.at(-1) + letter) <= limit;
+      lines.push(fits ? lines.pop() + letter : letter);
+    });
   }
   return lines;
 }

@@ -10,6 +10,7 @@ function arrowCurve(start, end, weight) {
   const shortfall = Math.max(0, 46 + weight - length);
   const bulge = right.multiplyBy(0.1 * length + 1.9 * weight + 0.6 * shortfall), lead = along.multiplyBy(length / 3 - 0.6 * shortfall);
   const controls = [start, start.add(lead).add(bulge), end.subtract(lead).add(bulge), end];
+  // Points along a cubic Bezier curve.
   return Array.from({ length: 121 }, (_, step) => {
     const t = step / 120, shares = [(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t * t * (1 - t), t ** 3];
     return controls.reduce((sum, point, at) => sum.add(point.multiplyBy(shares[at])), L.point(0, 0));
@@ -31,7 +32,8 @@ function layOutArrows(flows, region, pixelOf, hasRoom) {
     const clearOfHub = () => curve.filter((point) => point.distanceTo(hub) >= gap && point.distanceTo(isInflow ? start : end) >= 4);
     const isCrowded = (tip) => heads.some((head) => head.tip.distanceTo(tip) < head.wing + wing + 2);
     while (isInflow && gap < 0.5 * length && isCrowded(clearOfHub().at(-1))) gap += 4;
-    const points = clearOfHub(), tip = points.at(-1), neck = points.findLastIndex((point) => point.distanceTo(tip) >= headLength);
+    const points = clearOfHub(), tip = points.at(-1);
+    const neck = points.findLastIndex((point) => point.distanceTo(tip) >= headLength); // where the head begins
     if (neck < 1) continue; // both ends are at one place
     if (isInflow) heads.push({ tip, wing });
     arrows.push({ flow, partner: isInflow ? flow.origin : flow.destination, isInflow, weight, wing, tip, shaft: points.slice(0, neck + 1), colour: isInflow ? BLUE : ORANGE });

@@ -7,9 +7,15 @@ function chordGroups(region, flows) {
     groups.splice(Math.max(home, 0), 0, { regions: [region], name: data.names[region], colour: INK });
   }
   const groupOf = new Array(data.codes.length).fill(-1);
-  groups.forEach(({ regions }, at) => regions.forEach((member) => (groupOf[member] = groupOf[member] < 0 ? at : groupOf[member])));
+  // The first group that lists a region has it, and the chosen one's own comes before its home.
+  groups.forEach(({ regions }, at) => {
+    for (const member of regions) if (groupOf[member] < 0) groupOf[member] = at;
+  });
+  // The groups are those of the report's period, and another period may have further regions.
   data.codes.forEach((_, member) => {
-    if (groupOf[member] < 0 && (flows.in[member] || flows.out[member])) groupOf[member] = groups.push({ regions: [member], name: data.names[member], colour: MUTED }) - 1;
+    if (groupOf[member] >= 0 || !(flows.in[member] || flows.out[member])) return;
+    groupOf[member] = groups.length;
+    groups.push({ regions: [member], name: data.names[member], colour: MUTED });
   });
   return { groups, groupOf };
 }
@@ -18,25 +24,28 @@ function chordGroups(region, flows) {
 function spreadLabels(labels, limit) {
   const gap = (a, b) => (a.height + b.height) / 2;
   labels.sort((a, b) => a.y - b.y);
+  // Push them down from the top, then back up from the bottom.
   labels.forEach((label, at) => (label.y = Math.max(label.y, at ? labels[at - 1].y + gap(label, labels[at - 1]) : -limit)));
   labels.reverse().forEach((label, at) => (label.y = Math.min(label.y, at ? labels[at - 1].y - gap(label, labels[at - 1]) : limit)));
 }
 
-function drawChord(node, flows, region, choose) {
-  const { groups, groupOf } = chordGroups(region, flows), size = groups.length, focus = groupOf[region];
-  const matrix = groups.map(() => new Array(size).fill(0));
+// The flows between different groups, from i to j, and their sum.
+function groupMatrix(flows, groupOf, size) {
+  const matrix = Array.from({ length: size }, () => new Array(size).fill(0));
   let total = 0;
   flows.values.forEach((value, at) => {
     const i = groupOf[flows.origins[at]], j = groupOf[flows.destinations[at]];
-    if (i !== j) { matrix[i][j] += value; total += value; }
+    if (i === j) return;
+    matrix[i][j] += value;
+    total += value;
   });
-  const width = Math.max(300, Math.min(600, node.parentNode.clientWidth)), font = width < 450 ? 10 : 12;
-  const radius = width * (width < 450 ? 0.27 : 0.3), leading = font * 1.3, GAP = 0.035;
-  const turn = (2 * Math.PI - size * GAP) / (2 * total || 1);
-  const xy = (angle, r) => [r * Math.sin(angle), -r * Math.cos(angle)];
-  const point = (angle, r) => xy(angle, r).map((value) => value.toFixed(1)).join(" ");
-  const arc = (from, to, r) => `A${r} ${r} 0 ${+(Math.abs(to - from) > Math.PI)} ${+(to > from)} ${point(to, r)}`;
+  return { matrix, total };
+}
 
+// Give each group its angles on the ring: its departures, then its arrivals. Returns the angles at
+// which the flow from i to j leaves and arrives, and the angle of one migrant.
+function layOutRing(groups, matrix, total) {
+  const GAP = 0.035, size = groups.length, turn = (2 * Math.PI - size * GAP) / (2 * total || 1);
   const leaves = groups.map(() => []), arrives = groups.map(() => []);
   let angle = GAP / 2;
   groups.forEach((group, i) => {
@@ -46,30 +55,47 @@ function drawChord(node, flows, region, choose) {
     for (const j of others) { arrives[j][i] = angle; angle += matrix[j][i] * turn; }
     group.end = angle;
     group.middle = (group.start + angle) / 2;
-    group.y = xy(group.middle, radius + 12)[1];
     angle += GAP;
   });
+  return { leaves, arrives, turn };
+}
 
+function drawChord(node, flows, region, choose) {
+  const { groups, groupOf } = chordGroups(region, flows), focus = groupOf[region];
+  const { matrix, total } = groupMatrix(flows, groupOf, groups.length);
+  const { leaves, arrives, turn } = layOutRing(groups, matrix, total);
+  const width = Math.max(300, Math.min(600, node.parentNode.clientWidth)), font = width < 450 ? 10 : 12;
+  const radius = width * (width < 450 ? 0.27 : 0.3), leading = font * 1.3;
+  const xy = (angle, r) => [r * Math.sin(angle), -r * Math.cos(angle)];
+  const point = (angle, r) => xy(angle, r).map((value) => value.toFixed(1)).join(" ");
+  const arc = (from, to, r) => `A${r} ${r} 0 ${+(Math.abs(to - from) > Math.PI)} ${+(to > from)} ${point(to, r)}`;
+
+  function ribbonLook(i, j) {
+    if (region === null) return { fill: groups[i].colour, opacity: 0.65 };
+    if (j === focus) return { fill: BLUE, opacity: 0.85, class: "inflow" };
+    if (i === focus) return { fill: ORANGE, opacity: 0.85, class: "outflow" };
+    return { fill: "#aab3bb", opacity: 0.18 };
+  }
   const inner = radius - 10, shoulder = radius - 20;
-  const ribbons = matrix.flatMap((row, i) => row.map((value, j) => ({ value, i, j, on: i === focus || j === focus })))
-    .filter(({ value }) => value > 0).sort((a, b) => a.on - b.on || b.value - a.value)
-    .map(({ value, i, j, on }) => {
+  // The chosen region's ribbons lie over the others, and thin ones over thick.
+  const ribbons = matrix.flatMap((row, i) => row.map((value, j) => ({ value, i, j, isChosen: i === focus || j === focus })))
+    .filter(({ value }) => value > 0).sort((a, b) => a.isChosen - b.isChosen || b.value - a.value)
+    .map(({ value, i, j }) => {
       const sweep = value * turn, a = leaves[i][j], b = arrives[i][j];
       const d = `M${point(a, inner)}${arc(a, a + sweep, inner)}Q0 0 ${point(b, shoulder)}L${point(b + sweep / 2, inner - 1)}L${point(b + sweep, shoulder)}Q0 0 ${point(a, inner)}Z`;
-      const colour = region === null ? groups[i].colour : !on ? "#aab3bb" : j === focus ? BLUE : ORANGE;
       const hint = say("flow", { origin: groups[i].name, destination: groups[j].name, flow: number(value) });
-      const kind = !on ? null : j === focus ? "inflow" : "outflow";
-      return svg("path", { d, fill: colour, opacity: on ? 0.85 : region === null ? 0.65 : 0.18, class: kind }, svg("title", {}, hint));
+      return svg("path", { d, ...ribbonLook(i, j) }, svg("title", {}, hint));
     });
 
   const present = groups.filter(({ start, end }) => end > start);
   const room = width / 2 - radius - 15, widthOf = (text) => textWidth(text, font, 600);
   for (const group of present) {
+    group.y = xy(group.middle, radius + 12)[1];
     group.lines = wrapText(group.name, room, widthOf, 1.5 * room);
     group.height = group.lines.length * leading + 1;
   }
   for (const right of [true, false]) {
-    const labels = present.filter(({ middle }) => middle < Math.PI === right);
+    const labels = present.filter(({ middle }) => (middle < Math.PI) === right);
     spreadLabels(labels, Math.max(radius + 18, labels.reduce((sum, { height }) => sum + height, 0) / 2));
   }
   let across = width / 2, reach = radius + 30; // these grow until every label is inside
@@ -81,9 +107,14 @@ function drawChord(node, flows, region, choose) {
     reach = Math.max(reach, Math.abs(y) + height / 2 + 4);
     const label = lines.map((line, at) => svg("tspan", { x, y: y + font / 3 + (at - (lines.length - 1) / 2) * leading }, directed(line)));
     const pick = () => choose(regions[0]);
+    function pickByKey(event) {
+      if (!["Enter", " "].includes(event.key)) return;
+      event.preventDefault();
+      pick();
+    }
     return svg("g", {
       class: groups[focus] === group ? "group chosen" : "group", role: "button", tabindex: 0, "aria-label": name, "data-code": data.codes[regions[0]],
-      onclick: pick, onkeydown: (event) => ["Enter", " "].includes(event.key) && (event.preventDefault(), pick()),
+      onclick: pick, onkeydown: pickByKey,
     },
       svg("path", { d: `M${point(start, radius)}${arc(start, end, radius)}L${point(end, radius - 9)}${arc(end, start, radius - 9)}Z`, fill: group.colour }),
       svg("path", { d: `M${point(middle, radius + 1)}L${x - 2 * side} ${y}`, stroke: "#aab3bb", "stroke-width": 0.7 }),

@@ -17,7 +17,12 @@ function makeLabels(frame) {
     }, directed(line.text)))));
     return true;
   }
-  return { nodes, add, isFree: (centre, side) => isFree(boxAt(centre, side, side)), reserve: (centre, width, height = width) => taken.push(boxAt(centre, width, height)) };
+  return {
+    nodes,
+    add,
+    isFree: (centre, side) => isFree(boxAt(centre, side, side)),
+    reserve: (centre, width, height = width) => taken.push(boxAt(centre, width, height)),
+  };
 }
 
 // Eight spots round a point; those that lie towards `heading` come first.
@@ -47,9 +52,13 @@ function nameArrows(labels, arrows, region, pixelOf, withValues) {
   for (const { tip, shaft, wing } of arrows.slice(0, 2)) labels.reserve(tip.add(shaft.at(-1)).divideBy(2), wing * 1.6);
   const name = (end, heading, style) => labels.add(data.names[end], (...size) => [6, 12, 22].flatMap((gap) => beside(pixelOf(end), gap, heading)(...size)), style);
   const valueOf = ({ flow, isInflow }) => ({ text: number(flow.value), kind: isInflow ? "value in" : "value out" });
+  // The chosen region is named on the side that faces away from its partners.
   const away = partners.reduce((sum, end) => sum.add(hub.subtract(pixelOf(end)).divideBy(hub.distanceTo(pixelOf(end)) || 1)), L.point(0, 0));
   name(region, away, { size: 13, weight: 600 });
-  for (const { shaft, weight } of arrows.filter(({ weight }) => weight > 5)) shaft.forEach((point, at) => at % 6 || labels.reserve(point, weight * 0.7));
+  // The other names keep off the thick arrows.
+  for (const { shaft, weight } of arrows.filter(({ weight }) => weight > 5)) {
+    for (let at = 0; at < shaft.length; at += 6) labels.reserve(shaft[at], weight * 0.7);
+  }
   for (const end of partners) {
     const valued = arrows.filter((arrow, at) => arrow.partner === end && (withValues || at === 0)), heading = pixelOf(end).subtract(hub);
     // A value with no clear spot on its arrow goes under the name at the arrow's far end.

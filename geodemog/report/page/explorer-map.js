@@ -1,6 +1,7 @@
 // The explorer's map: regions shaded by an indicator, or one region's flows as arrows on plain land.
 const PLAIN_LAND = data.context?.colours.home ?? "#f5eedd";
 
+// `choose` is called with a region that is clicked, and `describe` gives its tooltip.
 function makeMap(element, { choose, describe }) {
   const UNIT = 40; // the outlines' units in one of Leaflet's
   const SETTLED = "#d9ceb2", CHOSEN = "#f8e3a3", BORDER = "#a9a79f";
@@ -33,6 +34,7 @@ function makeMap(element, { choose, describe }) {
   const area = (path, renderer, fillColor, style = {}) =>
     L.polygon(partsOf(path), { renderer, fillColor, fillOpacity: 1, stroke: false, interactive: false, smoothFactor: 0.4, ...style });
 
+  // The fill for a missing value. A canvas cannot use the page's SVG pattern.
   function hatch() {
     if (!onCanvas) return "url(#missing)";
     const tile = html("canvas", { width: 5, height: 5 }), pen = tile.getContext("2d");
@@ -70,13 +72,17 @@ function makeMap(element, { choose, describe }) {
   function layersOf(view) {
     const edge = { stroke: true, weight: onCanvas ? 0.2 : 0.7, color: BORDER, interactive: true };
     const outlines = () => regions.map((region) => [area(outlineOf(region), undefined, PLAIN_LAND, edge), region]);
-    const own = (style) => regions.filter((region) => view.radii?.[region] ?? true).map((region) => [view.radii
-      ? L.circle(place(view.points[region]), { ...edge, radius: view.radii[region] / UNIT, fillOpacity: 1 })
-      : area(view.paths?.[region] ?? outlineOf(region, "p"), undefined, PLAIN_LAND, { ...edge, ...style }), region]);
+    const patches = () => regions.map((region) =>
+      [area(view.paths?.[region] ?? outlineOf(region, "p"), undefined, PLAIN_LAND, { ...edge, weight: onCanvas ? 0 : 0.4 }), region]);
+    const circles = () => regions.filter((region) => view.radii[region] > 0).map((region) =>
+      [L.circle(place(view.points[region]), { ...edge, radius: view.radii[region] / UNIT, fillOpacity: 1 }), region]);
+    const loneDot = onCanvas ? 3 : 9; // the radius where there are no outlines
     const dots = () => data.tiny.map((region) =>
-      [L.circleMarker(place(data.points[region]), { radius: hasOutlines ? 4 : onCanvas ? 3 : 9, color: INK, weight: 0.7, fillOpacity: 1 }), region]);
-    const [ground, shaded] = view.name === "land" ? [[], [...(hasOutlines ? outlines() : []), ...dots()]]
-      : view.name === "inhabited" ? [outlines(), own({ weight: onCanvas ? 0 : 0.4 })] : [[], own()];
+      [L.circleMarker(place(data.points[region]), { radius: hasOutlines ? 4 : loneDot, color: INK, weight: 0.7, fillOpacity: 1 }), region]);
+    let ground = [], shaded;
+    if (view.name === "land") shaded = [...(hasOutlines ? outlines() : []), ...dots()];
+    else if (view.name === "inhabited") [ground, shaded] = [outlines(), patches()];
+    else shaded = circles();
     const layers = [...ground, ...shaded].map(([layer, region]) => pickable(layer, region));
     return { ground, shaded, group: L.layerGroup([...(isInPlace(view) ? surroundings() : []), ...layers]) };
   }
@@ -117,24 +123,27 @@ function makeMap(element, { choose, describe }) {
     return spot.distanceTo(wanted) < 25 && ruler.isPointInPath(abroad, lng * UNIT, -lat * UNIT) ? [spot] : [];
   });
 
+  // The capital first, then the chosen region, then the others from the largest down.
+  function namePlaces(labels, frame, capital) {
+    const { view, region } = shown, point = capital && pixelAt(capital.point);
+    if (point && frame.contains(point)) {
+      labels.reserve(point, 8);
+      labels.nodes.push(svg("rect", { class: "capital", x: point.x - 3, y: point.y - 3, width: 6, height: 6, fill: INK, stroke: "#fff" }));
+    }
+    const isNamed = point && capital.name && labels.add(capital.name, beside(point, 6), { weight: 600 });
+    const inOrder = region === null ? byImportance : [...new Set([region, ...byImportance])];
+    const inView = inOrder.filter((at) => view.radii?.[at] !== 0 && frame.contains(pixelOf(at)) && !(isNamed && data.names[at] === capital.name));
+    nameRegions(labels, regions.length > 150 ? inView.slice(0, MOST_NAMES) : inView, { pixelOf, spotsInside, radiusOf });
+  }
+
   function drawMarks() {
     if (!shown.view) return;
     const size = map.getSize(), frame = L.bounds([3, 3], size.subtract([3, 3])), labels = makeLabels(frame);
-    const { view, region, withValues } = shown, around = isInPlace(view) && context;
+    const { view, region, withValues } = shown, around = isInPlace(view) ? context : null;
     labels.reserve(zoomButtons().getCenter(), 40, 70);
     const { arrows, isCropped } = shown.arrows ? layOutArrows(shown.arrows, region, pixelOf, hasRoom) : { arrows: [] };
     if (shown.arrows) nameArrows(labels, arrows, region, pixelOf, withValues);
-    else {
-      const capital = around?.capital && pixelAt(around.capital.point);
-      if (capital && frame.contains(capital)) {
-        labels.reserve(capital, 8);
-        labels.nodes.push(svg("rect", { class: "capital", x: capital.x - 3, y: capital.y - 3, width: 6, height: 6, fill: INK, stroke: "#fff" }));
-      }
-      const isNamed = capital && around.capital.name && labels.add(around.capital.name, beside(capital, 6), { weight: 600 });
-      const inView = [...new Set([region ?? [], byImportance].flat())]
-        .filter((at) => view.radii?.[at] !== 0 && frame.contains(pixelOf(at)) && !(isNamed && data.names[at] === around.capital.name));
-      nameRegions(labels, inView.slice(0, regions.length > 150 ? MOST_NAMES : undefined), { pixelOf, spotsInside, radiusOf });
-    }
+    else namePlaces(labels, frame, around?.capital);
     for (const { points, name } of around?.neighbours ?? []) labels.add(name, spotsAbroad(points, frame), { kind: "neighbour" });
     fill(marks, { width: size.x, height: size.y }, []).replaceChildren(...drawArrows(arrows), ...labels.nodes);
     L.DomUtil.setPosition(marks, map.containerPointToLayerPoint([0, 0]));
@@ -151,8 +160,9 @@ function makeMap(element, { choose, describe }) {
     const endsOf = ({ origin, destination }) => [origin, destination].map((end) => L.latLng(place(pointOf(end))));
     const zoomFor = (ends) => map.getBoundsZoom(L.latLngBounds(ends), false, padding);
     let ends = endsOf(largest);
+    // The zooms at which the largest flow is that many pixels long.
     const [least, clear] = [LEAST_ARROW, CLEAR_ARROW].map((pixels) => Math.min(Math.log2(pixels / map.distance(...ends)), map.getMaxZoom() - 1));
-    let wanted = MAIN_SHARE * totalOf(flows) - largest.value;
+    let wanted = MAIN_SHARE * totalOf(flows) - largest.value; // the moves still to bring into the frame
     for (const flow of flows.slice(1)) {
       const wider = [...ends, ...endsOf(flow)];
       if (zoomFor(wider) < Math.min(wanted > 0 ? least : clear, zoomFor(ends))) continue;
@@ -180,8 +190,14 @@ function makeMap(element, { choose, describe }) {
     const plain = (region, colour) => (region === chosen ? CHOSEN : colour);
     for (const [layer, region] of ground) layer.setStyle({ fillColor: plain(region, PLAIN_LAND) });
     for (const [layer, region] of shaded) {
-      const fillColor = !arrows ? colourOf(region) ?? missing : ground.length ? SETTLED : plain(region, PLAIN_LAND);
-      const color = ground.length ? (arrows ? SETTLED : "#6d7780") : layer.options.radius && !shown.view.radii && !arrows ? INK : BORDER;
+      let fillColor, color = BORDER;
+      if (!arrows) {
+        fillColor = colourOf(region) ?? missing;
+        const isDot = layer.options.radius && !shown.view.radii;
+        if (ground.length) color = "#6d7780";
+        else if (isDot) color = INK;
+      } else if (ground.length) fillColor = color = SETTLED;
+      else fillColor = plain(region, PLAIN_LAND);
       if (layer.options.fillColor !== fillColor || layer.options.color !== color) layer.setStyle({ fillColor, color });
     }
   }

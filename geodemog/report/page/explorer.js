@@ -1,8 +1,20 @@
 // The explorer: one choice of indicator, period, sex and region drives the map, chord and table.
 const MOST_TABLE_ROWS = 100;
-const state = { indicator: data.indicators?.[0], dates: {}, sex: data.sex, region: null, search: "", sort: null, view: data.views?.find(({ name }) => name === data.fairView), net: false, values: false };
+// Throughout, a region is its position in data.codes.
+const state = {
+  indicator: data.indicators?.[0],
+  dates: {}, // by basis, as flows and populations have dates of their own
+  sex: data.sex,
+  region: null,
+  search: "",
+  sort: null,
+  view: data.views?.find(({ name }) => name === data.fairView),
+  net: false, // whether arrows show net flows
+  values: false, // whether arrows carry their numbers
+};
 for (const { basis, date } of data.indicators ?? []) state.dates[basis] = date;
 
+// An indicator at the chosen sex and date.
 function sliceOf(indicator) {
   const series = indicator.series[state.sex], at = series?.dates.indexOf(state.dates[indicator.basis]);
   return { series, values: series?.values[at] ?? [], classes: series?.classes[at], margins: series?.margins?.[at], unclear: series?.unclear?.[at] ?? [] };
@@ -26,6 +38,7 @@ const whenOfPairs = () => data.estimated?.when ?? when("flows");
 
 const profileAddress = (region) => `#region=${encodeURIComponent(data.codes[region])}`;
 
+// The rows of flows_data in explorer.py are spelt out as origins and destinations on first use.
 function currentFlows(sex = state.sex, period = state.dates.flows) {
   const flows = data.estimated?.flows ?? data.flows?.[sex]?.[period];
   if (flows && !flows.origins) {
@@ -54,36 +67,49 @@ function netFlowsOf(region, own) {
     .sort((a, b) => b.value - a.value);
 }
 
+// `own` are the region's flows. A table's column is a label and a function that writes a value;
+// its row is a region and then the values.
 function partnerTable(region, own) {
-  const flows = currentFlows(), partners = new Map(), absent = flows.absentIsZero ? 0 : null;
-  const margins = new Map(); // by partner: those of the flow in and the flow out
-  const set = (origin, destination, value, margin) => {
-    const other = origin === region ? destination : origin;
-    if (!partners.has(other)) partners.set(other, [absent, absent]);
-    partners.get(other)[+(origin === region)] = value;
-    margins.set(other, Object.assign(margins.get(other) ?? [], { [+(origin === region)]: margin }));
-  };
-  own.forEach(({ origin, destination, value, margin }) => set(origin, destination, value, margin));
-  flows.zeros?.forEach((pair, at) => pair.includes(region) && set(...pair, 0, flows.zeroMargins[at]));
-  flows.unknown.forEach((pair) => pair.includes(region) && set(...pair, null));
-  const name = { region: data.names[region] }, count = (way) => (value, other) => estimate(value, margins.get(other)[way]);
-  const netMargin = (other) => {
-    const both = margins.get(other);
-    return flows.margins && !both.includes(null) ? Math.hypot(both[0] ?? 0, both[1] ?? 0) : null;
-  };
-  const net = (value, other) => estimate(value, netMargin(other), 0, true);
+  const IN = 0, OUT = 1;
+  const flows = currentFlows(), absent = flows.absentIsZero ? 0 : null;
+  const counts = new Map(), margins = new Map(); // by partner, then by IN or OUT
+  function record(origin, destination, value, margin) {
+    const [partner, way] = origin === region ? [destination, OUT] : [origin, IN];
+    if (!counts.has(partner)) {
+      counts.set(partner, [absent, absent]);
+      margins.set(partner, []);
+    }
+    counts.get(partner)[way] = value;
+    margins.get(partner)[way] = margin;
+  }
+  for (const { origin, destination, value, margin } of own) record(origin, destination, value, margin);
+  flows.zeros?.forEach((pair, at) => {
+    if (pair.includes(region)) record(...pair, 0, flows.zeroMargins[at]);
+  });
+  for (const pair of flows.unknown) if (pair.includes(region)) record(...pair, null);
+
+  function netMargin(partner) {
+    const both = margins.get(partner);
+    return flows.margins && !both.includes(null) ? Math.hypot(both[IN] ?? 0, both[OUT] ?? 0) : null;
+  }
+  const writeCount = (way) => (value, partner) => estimate(value, margins.get(partner)[way]);
+  const writeNet = (value, partner) => estimate(value, netMargin(partner), 0, true);
+  const name = { region: data.names[region] };
+  let caveat = flows.absentIsZero ? "" : say("unknown_flows");
+  if (flows.cut) caveat = say("largest_only");
   return {
     netMargin,
     title: joined(say("partners", name), whenOfPairs()),
-    columns: [[say("to", name), count(0)], [say("from", name), count(1)], [say("net", name), net]],
-    rows: [...partners].map(([other, [came, left]]) => [other, came, left, came === null || left === null ? null : came - left]),
+    columns: [[say("to", name), writeCount(IN)], [say("from", name), writeCount(OUT)], [say("net", name), writeNet]],
+    rows: [...counts].map(([partner, [came, left]]) => [partner, came, left, came === null || left === null ? null : came - left]),
     sortBy: 1,
-    note: `${data.estimated?.note ?? ""} ${flows.cut ? say("largest_only") : flows.absentIsZero ? "" : say("unknown_flows")}`,
+    note: `${data.estimated?.note ?? ""} ${caveat}`,
   };
 }
 
 function regionTable() {
   const slices = data.indicators.map((indicator) => sliceOf(indicator));
+  // Where the indicators are of different dates, each heading has its own.
   const isMixed = new Set(data.indicators.map(({ basis }) => when(basis))).size > 1;
   const heading = ({ title, basis }) => (isMixed ? joined(title, dateText(basis)) : title);
   return {
@@ -95,6 +121,7 @@ function regionTable() {
   };
 }
 
+// A text without its accents, spaces, case and variant Arabic letters.
 // The variants of yeh, kaf and teh marbuta are escaped, or every page would embed Arabic letters.
 const searchable = (text) => text.normalize("NFKD").replace(/[\p{M}\u200c ]/gu, "").replace(/[\u064a\u0649]/g, "\u06cc").replace(/\u0643/g, "\u06a9").replace(/\u0629/g, "\u0647").toLowerCase();
 const searchKeys = data.names?.map((name, region) => searchable(`${name}|${data.codes[region]}`));
@@ -110,34 +137,54 @@ function drawTable(own) {
     table.tHead.querySelectorAll("button")[at].focus();
   };
   const table = byId("regions");
-  table.tHead.replaceChildren(html("tr", {}, ...[say("region"), ...columns.map(([label]) => label)].map((label, at) =>
-    html("th", { scope: "col", class: at ? "number" : null, "aria-sort": at !== column ? null : descending ? "descending" : "ascending" },
-      html("button", { type: "button", onclick: () => sortOn(at) }, label.replaceAll("–", "–\u2060")))))); // a period stays on one line
-  table.tBodies[0].replaceChildren(...found.slice(0, MOST_TABLE_ROWS).map(([region, ...values]) =>
+  const order = descending ? "descending" : "ascending";
+  const header = (label, at) =>
+    html("th", { scope: "col", class: at ? "number" : null, "aria-sort": at === column ? order : null },
+      html("button", { type: "button", onclick: () => sortOn(at) }, label.replaceAll("–", "–\u2060"))); // a period stays on one line
+  const nameButton = (region) =>
+    html("button", { type: "button", "data-code": data.codes[region], onclick: () => choose(region) }, html("bdi", {}, data.names[region]));
+  const line = ([region, ...values]) =>
     html("tr", { class: region === state.region ? "chosen" : null },
-      html("td", {}, html("button", { type: "button", "data-code": data.codes[region], onclick: () => choose(region) }, html("bdi", {}, data.names[region]))),
-      ...values.map((value, at) => html("td", { class: "number" }, columns[at][1](value, region))))));
+      html("td", {}, nameButton(region)),
+      ...columns.map(([, write], at) => html("td", { class: "number" }, write(values[at], region))));
+  const labels = [say("region"), ...columns.map(([label]) => label)];
+  table.tHead.replaceChildren(html("tr", {}, ...labels.map(header)));
+  table.tBodies[0].replaceChildren(...found.slice(0, MOST_TABLE_ROWS).map(line));
   byId("table-title").textContent = title;
   const cut = found.length > MOST_TABLE_ROWS ? say("first_rows", { shown: number(MOST_TABLE_ROWS), all: number(found.length) }) : "";
   byId("table-note").textContent = `${cut} ${note} ${data.sampling?.note ?? ""}`;
 }
 
+const legendKey = (label, attributes) => html("span", {}, html("i", attributes), label);
+
+function arrowKeys([widest]) {
+  const keys = [
+    legendKey(say(state.net ? "net_in" : "inflows"), { style: `background:${BLUE}` }),
+    legendKey(say(state.net ? "net_out" : "outflows"), { style: `background:${ORANGE}` }),
+  ];
+  if (!widest) return keys;
+  const ends = { origin: data.names[widest.origin], destination: data.names[widest.destination] };
+  return [...keys, html("span", {}, say("widest_flow", { flow: number(widest.value), ...ends }))];
+}
+
+function shadingKeys() {
+  const { series, values, unclear } = sliceOf(state.indicator), view = state.view.name;
+  const swatch = (colour, at) =>
+    html("span", { style: `background:${colour}` }, html("bdi", { dir: document.dir }, series.bounds[at] ?? ""));
+  const keys = [html("div", { class: "strip" }, ...(series?.colours ?? []).map(swatch))];
+  if (unclear.length) keys.push(legendKey(data.sampling.key, { style: `background:${data.sampling.colour}` }));
+  if (!values.length || values.includes(null)) keys.push(legendKey(data.text.missing, { class: "hatched" }));
+  if (view === "inhabited") keys.push(legendKey(say("empty"), { class: "edged", style: `background:${PLAIN_LAND}` }));
+  if (view !== "cartogram" && data.context?.capital) keys.push(legendKey(say("capital"), { class: "capital" }));
+  return keys;
+}
+
 function drawLegend(arrows) {
-  const { series, values, unclear } = sliceOf(state.indicator);
-  const key = (label, attributes) => html("span", {}, html("i", attributes), label);
-  const strip = html("div", { class: "strip" }, ...(series?.colours ?? []).map((colour, at) =>
-    html("span", { style: `background:${colour}` }, html("bdi", { dir: document.dir }, series.bounds[at] ?? ""))));
-  const widest = ({ value, origin, destination }) =>
-    html("span", {}, say("widest_flow", { flow: number(value), origin: data.names[origin], destination: data.names[destination] }));
-  byId("legend").replaceChildren(...(arrows
-    ? [key(say(state.net ? "net_in" : "inflows"), { style: `background:${BLUE}` }),
-      key(say(state.net ? "net_out" : "outflows"), { style: `background:${ORANGE}` }), ...arrows.slice(0, 1).map(widest)]
-    : [strip, unclear.length ? key(data.sampling.key, { style: `background:${data.sampling.colour}` }) : "",
-      !values.length || values.includes(null) ? key(data.text.missing, { class: "hatched" }) : "",
-      state.view.name === "inhabited" ? key(say("empty"), { class: "edged", style: `background:${PLAIN_LAND}` }) : "",
-      state.view.name !== "cartogram" && data.context?.capital ? key(say("capital"), { class: "capital" }) : ""]));
   const { title, units, basis } = state.indicator;
-  byId("map-title").textContent = arrows ? joined(say(state.net ? "net_arrows" : "arrows", { region: data.names[state.region] }), whenOfPairs()) : joined(title, units, when(basis));
+  byId("legend").replaceChildren(...(arrows ? arrowKeys(arrows) : shadingKeys()));
+  byId("map-title").textContent = arrows
+    ? joined(say(state.net ? "net_arrows" : "arrows", { region: data.names[state.region] }), whenOfPairs())
+    : joined(title, units, when(basis));
 }
 
 // Under the map: what this view is, and which of the flows the frame holds.
@@ -150,15 +197,22 @@ function drawMapNote(arrows, drawn) {
   }
   if (arrows) {
     const flows = currentFlows();
-    notes.push(data.estimated?.note, flows.cut && say("largest_only"), net && !flows.absentIsZero && say("net_unknown"), net && flows.margins && say("net_unclear"));
+    notes.push(data.estimated?.note);
+    if (flows.cut) notes.push(say("largest_only"));
+    if (net && !flows.absentIsZero) notes.push(say("net_unknown"));
+    if (net && flows.margins) notes.push(say("net_unclear"));
   } else if (sliceOf(state.indicator).series?.dates.length > 1) notes.push(say("shared_classes"));
   byId("map-note").textContent = notes.filter(Boolean).join(" ");
 }
 
 function drawMap(own) {
   const { region, view } = state, { series, values, classes, unclear } = sliceOf(state.indicator);
-  const arrows = !own.length ? null : state.net ? netFlowsOf(region, own) : own;
-  const colourOf = (at) => ((values[at] ?? null) === null ? null : unclear.includes(at) ? data.sampling.colour : series.colours[classes[at]]);
+  let arrows = null;
+  if (own.length) arrows = state.net ? netFlowsOf(region, own) : own;
+  function colourOf(at) {
+    if ((values[at] ?? null) === null) return null;
+    return unclear.includes(at) ? data.sampling.colour : series.colours[classes[at]];
+  }
   byId("arrow-options").hidden = !arrows;
   drawLegend(arrows);
   explorerMap.show({ view, region, arrows, colourOf, withValues: state.values, onDrawn: (drawn) => drawMapNote(arrows, drawn) });
@@ -169,14 +223,23 @@ function describe(region) {
   return `${data.names[region]}: ${value === null ? data.text.missing : valueText(state.indicator, value, margins?.[region])}`;
 }
 
+// The line over the map: the chosen region's balance if it was counted, or else its indicator.
+function statusOf(region, flows) {
+  if (region === null) return say(flows ? "prompt" : "prompt_no_flows");
+  const totals = (data.estimated ? null : flows) ?? data.totals?.[state.sex]?.[state.dates.flows];
+  const came = totals?.in[region] ?? null, left = totals?.out[region] ?? null;
+  if (came === null || left === null) return describe(region);
+  return say("summary", {
+    region: data.names[region],
+    in: estimate(came, totals.inMargins?.[region]),
+    out: estimate(left, totals.outMargins?.[region]),
+    net: estimate(came - left, totals.netMargins?.[region], 0, true),
+  });
+}
+
 function drawSelection() {
   const { region } = state, flows = currentFlows(), own = region === null ? [] : flowsOf(region);
-  const totals = (data.estimated ? null : flows) ?? data.totals?.[state.sex]?.[state.dates.flows];
-  const [came, left] = [totals?.in[region] ?? null, totals?.out[region] ?? null];
-  byId("status").textContent = region === null ? say(flows ? "prompt" : "prompt_no_flows")
-    : came === null || left === null ? describe(region)
-    : say("summary", { region: data.names[region], in: estimate(came, totals.inMargins?.[region]),
-      out: estimate(left, totals.outMargins?.[region]), net: estimate(came - left, totals.netMargins?.[region], 0, true) });
+  byId("status").textContent = statusOf(region, flows);
   byId("clear").hidden = byId("to-profile").hidden = region === null;
   byId("to-profile").href = profileAddress(region);
   if (explorerMap) drawMap(own);
@@ -188,6 +251,7 @@ function drawSelection() {
   drawTable(own);
 }
 
+// Choosing the chosen region again clears the choice.
 function choose(region) {
   const view = document.activeElement.closest("#chord, #regions");
   Object.assign(state, { region: region === state.region ? null : region, search: "", sort: null });
@@ -214,6 +278,19 @@ function drawAll() {
   drawSelection();
 }
 
+// A name that is picked from the list, or entered, chooses its region. Typing only filters the
+// table, since one name may be the start of another.
+function onSearch({ target, type, inputType }) {
+  const region = data.names.indexOf(target.value);
+  const isTyping = type === "input" && inputType && inputType !== "insertReplacementText";
+  if (region >= 0 && !isTyping) {
+    if (region !== state.region) choose(region);
+  } else if (type === "input") {
+    state.search = searchable(target.value);
+    drawTable(state.region === null ? [] : flowsOf(state.region));
+  }
+}
+
 let explorerMap = null;
 if (byId("explorer") && state.indicator) {
   byId("explorer").hidden = false;
@@ -229,14 +306,7 @@ if (byId("explorer") && state.indicator) {
   for (const option of ["net", "values"]) onChange(`show-${option}`, () => (state[option] = byId(`show-${option}`).checked));
   onChange("sex", (sex) => (state.sex = sex));
   byId("clear").addEventListener("click", () => { choose(null); byId("search").focus(); });
-  const search = ({ target, type, inputType }) => {
-    const region = data.names.indexOf(target.value), isTyping = type === "input" && inputType && inputType !== "insertReplacementText";
-    if (region >= 0 && !isTyping) return region !== state.region && choose(region);
-    if (type !== "input") return;
-    state.search = searchable(target.value);
-    drawTable(state.region === null ? [] : flowsOf(state.region));
-  };
-  for (const type of ["input", "change"]) byId("search").addEventListener(type, search);
+  for (const type of ["input", "change"]) byId("search").addEventListener(type, onSearch);
   drawAll();
   // Labels are placed by their widths, which are only right once the fonts are in.
   Promise.all([400, 600].map((weight) => document.fonts.load(`${weight} 12px "Geodemog Sans"`))).then(drawSelection);

@@ -1,4 +1,6 @@
 // Printed figures: the narrow drawing on a phone, outlines filled in, and downloads.
+
+// To keep the page light, a map only lists its regions, as steps from one to the next.
 function fillOutlines(picture) {
   for (const path of picture.querySelectorAll("path[data-regions]")) {
     let region = 0;
@@ -7,6 +9,7 @@ function fillOutlines(picture) {
   }
 }
 
+// An SVG file that needs nothing from the page: with its own outlines, fonts and background.
 function standalone(picture) {
   const copy = picture.cloneNode(true);
   fillOutlines(copy);

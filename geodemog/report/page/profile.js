@@ -14,20 +14,27 @@ function unpacked(text, region) {
   const width = text.length / data.codes.length;
   return decoded(text.slice(region * width, (region + 1) * width));
 }
+// The text's first character is what separates its phrases.
 const phrases = data.profile?.phrases.slice(1).split(data.profile.phrases[0]);
 
-// A sentence's frame is text with gaps: 0 for the region's name, 1 for another's, 2 for a phrase.
+// A sentence's frame is a list of texts and of gaps, which are of these kinds.
+const OWN_NAME = 0, OTHER_NAME = 1, PHRASE = 2;
 function story(region) {
   const { stories, frames, width } = data.profile, text = stories.split(" ")[region], sentences = [];
   let at = 0;
   const next = (length) => decoded(text.slice(at, (at += length)));
-  const filled = (part) => (typeof part === "string" ? part : part ? [data.names, phrases][part - 1][next(width)] : data.names[region]);
+  function filled(part) {
+    if (part === OWN_NAME) return data.names[region];
+    if (part === OTHER_NAME) return data.names[next(width)];
+    return part === PHRASE ? phrases[next(width)] : part;
+  }
   while (at < text.length) sentences.push(frames[next(1)].map(filled).join(""));
   return sentences.length ? [html("p", { class: "story" }, sentences.join(" "))] : [];
 }
 
 function numbersAndRanks(region) {
   const { measures, headers, notes, noteOf, pooled } = data.profile;
+  // A rank of zero means that the region has no value.
   const rows = measures.filter(({ ranks }) => unpacked(ranks, region)).map(({ name, label, ranks, ranked, around, all }) => {
     const indicator = data.indicators.find((other) => other.name === name), series = indicator.series[data.sex];
     const at = series.dates.indexOf(indicator.date), value = series.values[at][region];
@@ -45,7 +52,7 @@ function numbersAndRanks(region) {
 
 function partners(region) {
   if (data.estimated) return []; // no main partner is named from estimates
-  const own = flowsOf(region, currentFlows(data.sex, data.period) ?? null);
+  const own = flowsOf(region, currentFlows(data.sex, data.period) ?? null); // undefined would mean the explorer's flows
   return [["origins", "origin", BLUE], ["destinations", "destination", ORANGE]].flatMap(([title, side, colour]) => {
     const rows = own.filter((flow) => flow[side] !== region).slice(0, MOST_PARTNERS).map((flow) =>
       html("tr", {}, html("td", {}, html("a", { href: profileAddress(flow[side]) }, html("bdi", {}, data.names[flow[side]]))),
@@ -55,20 +62,35 @@ function partners(region) {
   });
 }
 
+// Each line is its values, its colour and its label.
+function trendLines(region) {
+  const { title, dates } = data.profile.trend;
+  if (title !== "trend_flows") {
+    const people = data.indicators.find(({ name }) => name === "population").series[data.sex];
+    return [[people.values.map((values) => values[region]), BLUE]];
+  }
+  const flows = (data.flows ?? data.totals)[data.sex];
+  const migrants = (way) => dates.map((date) => flows[date][way][region]);
+  return [[migrants("in"), BLUE, say("inflows")], [migrants("out"), ORANGE, say("outflows")]];
+}
+
 function trend(region) {
-  const { title, dates, places, breaks } = data.profile.trend, flows = (data.flows ?? data.totals)?.[data.sex];
-  const lines = title === "trend_flows"
-    ? [["in", "inflows", BLUE], ["out", "outflows", ORANGE]].map(([way, label, colour]) => [dates.map((date) => flows[date][way][region]), colour, say(label)])
-    : [[data.indicators.find(({ name }) => name === "population").series[data.sex].values.map((values) => values[region]), BLUE]];
+  const { title, dates, places, breaks } = data.profile.trend, lines = trendLines(region);
   const largest = Math.max(...lines.flatMap(([values]) => values));
   if (!(largest > 0)) return [];
   const step = 10 ** Math.floor(Math.log10(largest)), top = Math.ceil(largest / step) * step;
   const x = (at) => 68 + 245 * places[at], y = (value) => 135 - (125 * value) / top;
   const grid = [0, top / 2, top].flatMap((value) =>
-    [svg("path", { d: `M62 ${y(value)}H320`, stroke: "#d5dadf" }), chartText(58, y(value) + 4, "end", number(value, +(value % 1 > 0)))]);
+    [svg("path", { d: `M62 ${y(value)}H320`, stroke: "#d5dadf" }), chartText(58, y(value) + 4, "end", number(value, value % 1 ? 1 : 0))]);
+  // A line is broken at a missing value, and at the `breaks` between periods that are not comparable.
+  function segment(value, at, values) {
+    if (value === null) return "";
+    const goesOn = at > 0 && values[at - 1] !== null && !breaks.includes(at);
+    return `${goesOn ? "L" : "M"}${x(at)} ${y(value)}`;
+  }
   const marks = lines.flatMap(([values, colour]) => [
     svg("path", {
-      d: values.map((value, at) => (value === null ? "" : `${at && values[at - 1] !== null && !breaks.includes(at) ? "L" : "M"}${x(at)} ${y(value)}`)).join(""),
+      d: values.map(segment).join(""),
       fill: "none", stroke: colour, "stroke-width": 2, "stroke-dasharray": colour === ORANGE ? "4 3" : null,
     }),
     ...values.flatMap((value, at) => (value === null ? [] : [svg("circle", { cx: x(at), cy: y(value), r: dates.length > 20 ? 1 : 2.2, fill: colour })])),
@@ -78,6 +100,7 @@ function trend(region) {
   return [block(say(title), key, chart(say(title), 158, ...grid, ...marks, ...ends))];
 }
 
+// The region's shares as filled steps, men to the left, under the country's as a line.
 function pyramid(region) {
   const { title, edges, regions, country, sexes } = data.profile.pyramid, shares = regions[region];
   if (!shares) return [];
@@ -115,7 +138,9 @@ if (data.profile) {
   drawProfile(data.profile.first);
   followAddress();
   addEventListener("hashchange", followAddress);
-  addEventListener("click", ({ target }) => target.closest?.("a")?.hash === location.hash && followAddress());
+  addEventListener("click", ({ target }) => {
+    if (target.closest?.("a")?.hash === location.hash) followAddress(); // the same address fires no hashchange
+  });
   byId("profile-search").addEventListener("change", ({ target }) => {
     const typed = searchable(target.value), exact = data.names.indexOf(target.value);
     const region = exact >= 0 || !typed ? exact : searchKeys.findIndex((key) => key.includes(typed));

@@ -14,7 +14,8 @@ for (const table of document.querySelectorAll("table.sortable")) {
       const descending = order ? order === "ascending" : isNumber;
       const key = ({ cells }) => {
         const { textContent, dataset } = cells[column];
-        return !isNumber ? textContent : dataset.value === "" ? null : +dataset.value;
+        if (!isNumber) return textContent;
+        return dataset.value === "" ? null : +dataset.value;
       };
       headers.forEach((other) => other.removeAttribute("aria-sort"));
       header.setAttribute("aria-sort", descending ? "descending" : "ascending");
