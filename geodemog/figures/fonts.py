@@ -75,6 +75,7 @@ def families_for(text: Iterable[str], *, symbols: bool) -> dict[Family, frozense
 
 
 def _run_width(run: str, family: Family | None, bold: bool) -> float:
+    """The width in ems of letters that share a font. Only joining ones and marks need shaping."""
     if family is None:  # as letters of ours of about their width
         run = "".join("W" if unicodedata.east_asian_width(c) == "W" else "n" for c in run)
         family = OURS
@@ -183,13 +184,15 @@ def _may_embed(face: Face) -> bool:
 
 @lru_cache(maxsize=8)
 def _subset(characters: frozenset[int], face: Face) -> str:
+    """A font with only these characters, as WOFF in base64."""
     import uharfbuzz  # it subsets Arabic some forty times faster than fontTools
     from fontTools.ttLib import TTFont
 
     wanted = uharfbuzz.SubsetInput()
     wanted.unicode_set.update(set(characters))
     wanted.flags |= uharfbuzz.SubsetFlags.NO_HINTING
-    wanted.name_id_set.set(_COPYRIGHT_AND_LICENCE)
+    wanted.name_id_set.clear()
+    wanted.name_id_set.update(_COPYRIGHT_AND_LICENCE)
     if face in (OURS.regular, OURS.bold) and not any(map(_is_joining, map(chr, characters))):
         # Latin text is measured without kerning or ligatures, so it is set without them too.
         tags = (b"GSUB", b"GPOS", b"GDEF")

@@ -16,6 +16,7 @@ import matplotlib
 import numpy as np
 from matplotlib import font_manager, patheffects
 from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
@@ -34,7 +35,7 @@ from geodemog.figures.typefaces import Family, opened
 from geodemog.language.direction import ALM, LRM, RLM, without_overrides
 
 _Widths = dict[tuple[str, FontProperties], float]
-_POINTS = 72 / 96
+_POINTS = 72 / 96  # in a pixel
 _ALIGN: dict[str, Any] = {"left": "left", "centre": "center", "right": "right"}
 _CODES = {
     "M": Path.MOVETO,
@@ -60,6 +61,18 @@ def to_pdf(pages: Sequence[Scene], title: str) -> bytes:
         for page in pages:
             document.savefig(_figure(page, widths), dpi=300)
     return buffer.getvalue()
+
+
+class _UnhintedFigure(Figure):
+    """A figure that keeps its text as wide as we measured it, whenever the user saves it.
+
+    matplotlib reads the setting only as it draws. Hinting rounds each letter to whole pixels,
+    which at a low resolution pushes a long line over the edge.
+    """
+
+    def draw(self, renderer: RendererBase) -> None:
+        with matplotlib.rc_context({"text.hinting": "none"}):
+            super().draw(renderer)
 
 
 def to_matplotlib(scene: Scene) -> Figure:
@@ -107,6 +120,7 @@ def _settings() -> Iterator[None]:
 
 @lru_cache(maxsize=32768)
 def _path(data: str) -> Path:
+    """Read the SVG path data of a `Shape`. Points are complex numbers, so that steps add up."""
     vertices: list[complex] = []
     codes = []
     for command, text in re.findall(r"([MLHVQCZlcs])([^MLHVQCZlcs]*)", data):
@@ -133,7 +147,7 @@ def _path(data: str) -> Path:
 
 def _figure(scene: Scene, widths: _Widths | None = None) -> Figure:
     """With `widths`, which the pages of one PDF share, the figure is only for saving there."""
-    figure = Figure(figsize=(scene.width / 96, scene.height / 96), facecolor=WHITE)
+    figure = _UnhintedFigure(figsize=(scene.width / 96, scene.height / 96), facecolor=WHITE)
     flip = Affine2D().scale(1 / scene.width, -1 / scene.height).translate(0, 1)
     _Painter(figure, flip, scene.rtl, widths).items(scene.items, Affine2D(), None)
     return figure
@@ -216,6 +230,7 @@ class _Painter:
         self.figure.add_artist(image)
 
     def _label(self, text: Text, scale: float) -> Artist:
+        """An artist for some text. With a path effect, matplotlib draws the letters as outlines."""
         words = _with_direction(without_overrides(text.text), self.rtl)
         families, turn = families_for(words, symbols=True), np.radians(text.angle)
         effects: list[patheffects.AbstractPathEffect] = []
@@ -272,7 +287,9 @@ def _with_direction(text: str, rtl: bool) -> str:
     has_rtl_letters = any(unicodedata.bidirectional(char) in ("R", "AL") for char in text)
     if text.startswith(LRM) and not has_rtl_letters:
         return text[1:]  # a signed number
-    return RLM + text if rtl else LRM + text if has_rtl_letters else text
+    if rtl:
+        return RLM + text
+    return LRM + text if has_rtl_letters else text
 
 
 def _patch(path: Path, shape: Shape) -> PathPatch:
@@ -280,8 +297,8 @@ def _patch(path: Path, shape: Shape) -> PathPatch:
     return PathPatch(
         path,
         fill=shape.fill is not None,
-        facecolor=shape.fill and recoloured(shape.fill),
-        edgecolor=shape.stroke and recoloured(shape.stroke),
+        facecolor=recoloured(shape.fill) if shape.fill else None,
+        edgecolor=recoloured(shape.stroke) if shape.stroke else None,
         linewidth=width,
         linestyle=(0, (4 / shape.width, 3 / shape.width)) if shape.dashed else "solid",
         alpha=shape.opacity,

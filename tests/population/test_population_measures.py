@@ -96,3 +96,30 @@ def test_no_shift_has_no_bearing():
 def test_bad_input(function, second, message):
     with pytest.raises(InputError, match=message):
         function(series(a=1, b=2), second)
+
+
+def test_births_in_open_age_groups_are_set_against_women_who_could_bear_them():
+    women = pd.Series(100, [*(f"{age}-{age + 4}" for age in range(0, 80, 5)), "80+"])
+    births = pd.Series({"0-19": 5, "20-29": 20, "30-39": 12, "40+": 3})
+    row = pop.fertility(births, women, survival=pd.Series(0.9, births.index)).iloc[0]
+    assert row["general_fertility"] == pytest.approx(1000 * 40 / 700)
+    assert row["tfr"] == pytest.approx(2)
+    assert row["mean_age"] == pytest.approx((5 * 17.5 + 20 * 25 + 12 * 35 + 3 * 45) / 40)
+    assert row["nrr"] == pytest.approx(0.9 * row["grr"])
+
+
+@pytest.mark.parametrize("others", [{}, {"infant": 10, "neonatal": 6}])
+def test_post_neonatal_deaths_that_are_given_are_used(others):
+    counts = pd.DataFrame({"births": [1000], "post_neonatal": 3, **others})
+    assert pop.infant_mortality(counts)["post_neonatal"].tolist() == [3]
+
+
+def test_a_standard_with_an_unknown_population_gives_no_ratio():
+    people = pd.Series({"0-49": 300, "50+": 100})
+    standard = pd.Series({"0-49": 4, "50+": 20}), pd.Series({"0-49": 400, "50+": np.nan})
+    assert pop.standardised_rates(people / 50, people, standard=standard)["ratio"].isna().all()
+
+
+def test_ages_that_stop_at_65_are_refused():
+    with pytest.raises(InputError, match="do not divide"):
+        pop.age_structure(pd.Series({"0-14": 25, "15-64": 50}))

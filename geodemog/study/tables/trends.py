@@ -1,6 +1,5 @@
 """Change over the periods of the flows."""
 
-from collections import defaultdict
 from contextlib import suppress
 
 import pandas as pd
@@ -45,19 +44,18 @@ def trends(study: Selection) -> pd.DataFrame:
     table = pd.DataFrame(rows)
     if "years" in table and table["years"].nunique() > 1 and counting.kind != MOVES:
         study.inputs.note("lengths_differ", warning=True)
+    # The columns keep the last period's order, since an early one may lack some.
     return table[list(dict.fromkeys([*rows[-1], *table]))]
 
 
 @TABLES.add("region_trends", "periods")
 def region_trends(study: Selection, *, region: str | None = None) -> pd.DataFrame:
     """In, out and net migration of each region in each period."""
-    tables, far = {}, defaultdict[str | None, list[str]](list)
+    tables = {}
     for period in study.periods:
         then = study.at(period)
         tables[period] = with_balance_margins(then, balance(then))
-        far[then.far_base_year] += [period]
-    for year in filter(None, far):
-        study.inputs.note("far_base", periods=far[year], year=year)
+    study.note_far_bases()
     table = pd.concat(tables, names=["period", "code"]).reset_index("period")
     if region:
         table = table.loc[[region_with_flows(study, region)]]
@@ -78,7 +76,8 @@ def constant_units(study: Selection) -> pd.DataFrame:
         rows = pd.DataFrame({"basis": basis, "unit": units.unit_of}).drop(
             ELSEWHERE, errors="ignore"
         )
-        for column, name in (("parent", "code"), ("evidence",) * 2, ("explained",) * 2):
+        fields = {"parent": "code", "evidence": "evidence", "explained": "explained"}
+        for column, name in fields.items():
             rows[column] = pd.Series({c: getattr(p, name) for c, p in units.parents.items()})
         tables.append(rows.assign(first_date=units.dates[0], last_date=units.dates[-1]))
     return study.named(pd.concat(tables))

@@ -25,7 +25,7 @@ def _history(study: Selection) -> tuple[pd.DataFrame, float]:
     rows = table(study, "long_run").set_index("period").loc[periods]
     rows = rows[rows["migrants"] > 0]
     # One region's moves are not the country's.
-    if study.has_pairs and study.flows.hub and study.flows.absent != "zero":
+    if study.has_pairs and study.sole_known_region:
         rows = rows[:0]
     sampling = rows.get("migrants_moe", 0) / series.MARGIN_IN_ERRORS / rows["migrants"]
     return rows, float(np.maximum(sampling, rows["migrants"] ** -0.5).max())
@@ -60,6 +60,7 @@ def long_run(study: Selection) -> Iterator[Finding]:
 def _change(
     kind: str, values: pd.Series, error: float, what: dict[str, str], weight: float
 ) -> Iterator[Finding]:
+    """A rise or fall from the first period to the last, if it is large and sure enough."""
     logs, (first, last) = np.log(values), values.index[[0, -1]]
     change = logs.iloc[-1] - logs.iloc[0]
     if abs(change) < _LEAST_CHANGE or not (sure := series.sureness_of_change(logs, error)):
