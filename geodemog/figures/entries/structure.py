@@ -65,16 +65,18 @@ def interaction_profile(
     migrants(study)
     origin = region_with_flows(study, region) if region else balance(study)["out_migrants"].idxmax()
     ratios = ties_between(study, study.codes.get_loc(origin), np.arange(len(study.codes)))[1]
-    ties = pd.Series(ratios, study.codes).dropna().nlargest(at_least_one(top))
+    every = pd.Series(ratios, study.codes).dropna()
+    ties = every.nlargest(at_least_one(top))
     if ties.empty:
         raise UnavailableError(said("need_migrants_from", region=region))
     names, colours = list(map(say.region, ties.index)), [BLUE if t > 1 else RULE for t in ties]
+    cut = say("figure.interaction_profile.cut", shown=len(ties), ties=len(every))
     return Drawing(
         say("figure.interaction_profile.title", region=origin),
         captions.subtitle(say("figure.heat_map.units"), study, say),
         lambda width: bars(names, list(ties), colours, lambda v: say.number(v, 2), width, say),
         captions.source(study, say, "flows"),
-        say("figure.heat_map.note"),
+        captions.sentences(say("figure.heat_map.note"), cut if len(ties) < len(every) else ""),
     )
 
 

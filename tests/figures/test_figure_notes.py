@@ -1,0 +1,27 @@
+"""A figure's note says what is left out, what a colour means and what a share is of."""
+
+import pandas as pd
+
+import geodemog
+from geodemog.figures.entries import FIGURES
+
+PLACES = pd.DataFrame({"id": [*"ABCD"], "lon": [10, 10.5, 12, 30], "lat": 50})
+
+
+def even_flows(**planted):
+    rows = [(a, b, 2020, planted.get(a + b, 100)) for a in "ABCD" for b in "ABCD" if a != b]
+    return pd.DataFrame(rows, columns=["origin", "destination", "year", "flow"])
+
+
+def drawing(study, name, **options):
+    selection = study._selection
+    return FIGURES.make(name, selection, selection.inputs.language("en"), **options)
+
+
+def note(flows, name, **options):
+    return drawing(geodemog.load(flows=flows, boundaries=PLACES), name, **options).note
+
+
+def test_a_profile_of_ties_says_when_it_is_cut():
+    assert "ties are shown: 2 of 3." in note(even_flows(), "interaction_profile", top=2)
+    assert "are shown" not in note(even_flows(), "interaction_profile")
