@@ -25,3 +25,9 @@ def note(flows, name, **options):
 def test_a_profile_of_ties_says_when_it_is_cut():
     assert "ties are shown: 2 of 3." in note(even_flows(), "interaction_profile", top=2)
     assert "are shown" not in note(even_flows(), "interaction_profile")
+
+
+def test_grey_net_flows_are_explained():
+    flows = even_flows(AB=900, CD=120)
+    assert "A grey bar" in note(flows.assign(moe=30), "exchange")
+    assert "A grey bar" not in note(flows.assign(moe=3), "exchange")

@@ -66,11 +66,14 @@ def exchange(
         for a, b in zip(rows["origin_group"], rows["destination_group"], strict=True)
     ]
     margins = rows.reindex(columns=["net_flow" + SUFFIX]).iloc[:, 0]
-    colours = list(np.where(rows["net_flow"] <= margins, RULE, BLUE))
+    is_unclear = rows["net_flow"] <= margins
+    colours = list(np.where(is_unclear, RULE, BLUE))
     ours = "" if grouping.is_own else grouping.name
     notes = [say("exchange.note"), say("exchange.found") if ours == COMMUNITIES else ""]
     if margins.notna().any():
         notes += [say("sampling.lines"), captions.margin_note(study, say)]
+    if is_unclear.any():
+        notes.append(say("exchange.grey"))
 
     def body(width: float) -> Panel:
         values = list(rows["net_flow"])
