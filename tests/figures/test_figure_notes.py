@@ -31,3 +31,8 @@ def test_grey_net_flows_are_explained():
     flows = even_flows(AB=900, CD=120)
     assert "A grey bar" in note(flows.assign(moe=30), "exchange")
     assert "A grey bar" not in note(flows.assign(moe=3), "exchange")
+
+
+def test_bands_of_distance_with_no_migrants_are_counted():
+    assert "cannot be drawn: 1." in note(even_flows(AD=0, DA=0), "distance_decay")
+    assert "cannot be drawn" not in note(even_flows(), "distance_decay")

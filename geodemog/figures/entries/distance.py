@@ -141,12 +141,15 @@ def distance_decay(
             captions.source(study, say, "flows", "population"),
             " ".join([*notes, say("local_decay.position")]),
         )
+    notes = [say("figure.distance_decay.note")]
+    if len(bands) < len(every):
+        notes.append(say("figure.distance_decay.hidden", count=len(every) - len(bands)))
     return Drawing(
         say("figure.distance_decay.title"),
         captions.subtitle(say("figure.heat_map.units"), study, say),
         body,
         captions.source(study, say, "flows"),
-        say("figure.distance_decay.note"),
+        " ".join(notes),
     )
 
 
