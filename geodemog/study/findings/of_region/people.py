@@ -15,7 +15,7 @@ from geodemog.study.neighbours import neighbours_of
 from geodemog.study.selection import Selection, middle
 from geodemog.study.tables import table
 from geodemog.study.tables.distribution import last_two_years
-from geodemog.study.tables.growth import flows_between, given_components
+from geodemog.study.tables.growth import flows_beside_events, given_components
 
 _SAME_PACE = 0.15  # points a year
 _LEAST_FALL = 0.05  # per cent a year
@@ -48,6 +48,8 @@ def growth(study: Selection) -> Passages:
     # Some offices print zero for a region not yet made, whose land its neighbours then held.
     is_new = ((rows["before"] == 0) != (rows["after"] == 0)).to_numpy()
     is_redrawn = is_new | (neighbours_of(study).links @ is_new.astype(float) > 0)
+    # A census's migrants of 2020 moved before its count; a register's may have moved after it.
+    may_be_a_year_off = not study.inputs.counting.kind and middle(last) - middle(first) == 1
     for row in rows[~(is_tiny(study) | is_redrawn)].dropna(subset="rate").itertuples():
         values = {"first": first, "last": last, "rate": row.rate, "country": country}
         gap = row.rate - country
@@ -61,6 +63,8 @@ def growth(study: Selection) -> Passages:
             passage.append(Remark("growth_around", {"around": row.around}))
         if not isnan(row.net) and row.change:
             passage.append(_migration_in(row.change, row.net))
+            if may_be_a_year_off:
+                passage.append(Remark("same_year", {"period": study.period}))
         yield row.Index, passage
 
 
@@ -78,7 +82,7 @@ def _net_between(study: Selection, first: str, last: str) -> "pd.Series | float"
     """Clear net migration, if flows were counted over just that time."""
     if study.period in study.periods and not (study.inputs.is_projected or study.is_lifetime):
         with suppress(UnavailableError):
-            net = flows_between(study, middle(first), middle(last))["net_migration"]
+            net = flows_beside_events(study, middle(first), middle(last))["net_migration"]
             shown = totals(study)
             # Only that of the period shown, which the story has already given.
             if shown["net"].equals(net.reindex(shown.index).astype(float)):
