@@ -36,3 +36,9 @@ def test_grey_net_flows_are_explained():
 def test_bands_of_distance_with_no_migrants_are_counted():
     assert "cannot be drawn: 1." in note(even_flows(AD=0, DA=0), "distance_decay")
     assert "cannot be drawn" not in note(even_flows(), "distance_decay")
+
+
+def test_a_regions_flow_map_says_whose_moves_its_share_is_of():
+    # 500 of A's 1,000 moves, and of 1,600 in all.
+    said = note(even_flows(AB=500), "flow_map", region="A", top=1)
+    assert "50% of the moves to and from A." in said

@@ -136,7 +136,8 @@ def flow_map(
         total = float(np.add(*study.all_pairs.margins())[study.all_codes.get_loc(code)]) or 1
     if not net and not isinstance(study, Estimated):
         share = 100 * pairs["flow"].sum() / total
-        notes.append(say("figure.flow_map.share", count=len(pairs), share=share))
+        key = "figure.flow_map.share_of_region" if code else "figure.flow_map.share"
+        notes.append(say(key, count=len(pairs), share=share, region=code))
     picture = flows_picture(study, say, ends, pairs, focus=code, net=net, values=values)
     notes.append(say("figure.flow_map.points"))
     if values:
