@@ -42,3 +42,11 @@ def test_a_regions_flow_map_says_whose_moves_its_share_is_of():
     # 500 of A's 1,000 moves, and of 1,600 in all.
     said = note(even_flows(AB=500), "flow_map", region="A", top=1)
     assert "50% of the moves to and from A." in said
+
+
+def test_projected_flows_are_not_called_observed(tmp_path):
+    even_flows(AB=500).to_csv(tmp_path / "flows.csv", index=False)
+    (tmp_path / "study.toml").write_text('[flows]\nfile = "flows.csv"\nprojected = true\n')
+    study = geodemog.load(tmp_path / "study.toml", boundaries=PLACES)
+    for name in ("heat_map", "interaction_profile", "distance_decay", "gravity_fit"):
+        assert "observed" not in study.figure(name)._repr_svg_().lower(), name
