@@ -10,7 +10,7 @@ import pandas as pd
 from geodemog.study.findings.finding import Finding
 from geodemog.study.findings.in_time import series
 from geodemog.study.long_run import flow_history
-from geodemog.study.selection import Selection
+from geodemog.study.selection import Selection, middle
 
 _MOST_EXAMINED = 25  # the regions with the largest balances; the rest could not score
 _MOSTLY = 0.8  # of the periods on each side of a turn
@@ -139,13 +139,21 @@ def lasting(study: Selection) -> list[Finding]:
                 {
                     **{"times": times, "count": len(net), "mean": abs(net.mean())},
                     "latest": abs(net.iloc[-1]),
-                    "dates": balance.per + "s",
+                    "dates": _dates_word(balance),
                 },
                 0.2 + 0.15 * series.share_of(len(net), 20),
                 sure,
             )
 
     return _best(study, find)
+
+
+def _dates_word(balance: _Balance) -> str:
+    """The message for "years" or "periods". It owns up to years that the series skips."""
+    first, last = map(middle, balance.net.index[[0, -1]])
+    if balance.per == "finding.a_year" and last - first >= len(balance.net):
+        return "finding.years_with_data"
+    return balance.per + "s"
 
 
 def latest_break(study: Selection) -> list[Finding]:
