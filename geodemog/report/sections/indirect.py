@@ -9,6 +9,8 @@ from geodemog.study.indicators import main_indirect_method
 from geodemog.study.tables import table
 from geodemog.study.tables.distribution import last_two_years
 
+_VARIANTS = ("forward", "reverse")  # of one method, and so no check on it
+
 
 def indirect(section: Section) -> None:
     """Tell the main method's estimates, and whether the other methods agree with them."""
@@ -56,7 +58,10 @@ def _agreement(section: Section, nets: pd.DataFrame, method: str) -> list[str]:
     sound = nets.drop(columns="national_growth", errors="ignore")
     if min(sound.shape) > 1:
         split = list(sound.index[(sound.max(axis=1) > 0) & (sound.min(axis=1) < 0)])
-        text.append(say("estimates.disagree", regions=split) if split else say("estimates.agree"))
+        if split:
+            text.append(say("estimates.disagree", regions=split))
+        elif sum(not name.endswith(_VARIANTS) for name in sound) > 1:
+            text.append(say("estimates.agree"))
     if "national_growth" in nets:
         growing_losers = nets.index[(nets["national_growth"] > 0) & (nets[method] < 0)]
         if len(growing_losers):
@@ -68,7 +73,7 @@ def _add_listing(
     section: Section, estimates: pd.DataFrame, nets: pd.DataFrame, method: str
 ) -> None:
     """List a column for each method; a lone method has room for its rate too."""
-    shown = [name for name in nets if name == method or not name.endswith(("forward", "reverse"))]
+    shown = [name for name in nets if name == method or not name.endswith(_VARIANTS)]
     main = estimates[estimates["method"] == method].set_index("code")
     rows = nets.assign(after=main["after"], net_rate=main["rate"]).reset_index()
     formats = {"code": "region", "after": "0", **dict.fromkeys(shown, "+0")}
