@@ -29,8 +29,8 @@ def test_a_profile_of_ties_says_when_it_is_cut():
 
 def test_grey_net_flows_are_explained():
     flows = even_flows(AB=900, CD=120)
-    assert "A grey bar" in note(flows.assign(moe=30), "exchange")
-    assert "A grey bar" not in note(flows.assign(moe=3), "exchange")
+    assert "A grey bar" in note(flows.assign(moe=30), "exchange", indicator="regions")
+    assert "A grey bar" not in note(flows.assign(moe=3), "exchange", indicator="regions")
 
 
 def test_bands_of_distance_with_no_migrants_are_counted():

@@ -155,14 +155,13 @@ def test_the_page_tells_what_the_brief_does(study, open_page, tmp_path):
 
 def test_migration_is_set_against_the_growth_of_the_same_year():
     flows = flows_of([2019, 2020])
-    flows.loc[flows["year"] == 2019, "flow"] //= 3  # Suburb gains a net 1,000, then 2,997
+    flows.loc[flows["year"] == 2019, "flow"] //= 3  # so that the two years differ
 
-    def story(period, **settings):
-        return told(load(flows, **settings).select(period=period), "Suburb")[1]
+    def story(**settings):
+        return told(load(flows, **settings), "Suburb")[1]
 
-    # The counts are of 2019 and 2020. Between them lie a register's moves of 2019.
-    assert "equals 25% of its change" in story(2019, kind="moves")
-    assert "of its change" not in story(2020, kind="moves")
-    assert "equals 75% of its change" in story(2020, kind="transitions")
-    assert "do not confirm" not in story(2020, kind="transitions")
-    assert "migration of 2020 to fall between the two counts" in story(2020)
+    # Between the counts of 2019 and 2020 lie a register's moves of 2019, not those shown.
+    assert "of its change" not in story(kind="moves")
+    assert "equals 75% of its change" in story(kind="transitions")
+    assert "do not confirm" not in story(kind="transitions")
+    assert "migration of 2020 to fall between the two counts" in story()
