@@ -1,15 +1,19 @@
 """Rates of birth and death. Events are those of one year: divide a longer period's first."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
 from geodemog._feedback.errors import InputError, listed
 from geodemog._feedback.said import said
-from geodemog.population._age_groups import AgeGroups, ByAge, by_age, on_common_ages, regrouped
-from geodemog.population._arrays import aligned, ratio, values_for
+from geodemog._labels.ages import AgeGroup
+from geodemog.population._age_groups import AgeGroups, ByAge, by_age, on_common_ages
+from geodemog.population._arrays import Mask, aligned, ratio, values_for
 
 FEMALE_SHARE = 100 / 205  # with the usual 105 boys to 100 girls
 _FERTILE_FROM, _FERTILE_UNTIL = 15, 50
+_EARLIEST_BIRTH, _LATEST_BIRTH = 10, 55
 
 
 def vital_rate(events: pd.Series, population: pd.Series, *, per: float = 1000) -> pd.Series:
@@ -77,7 +81,8 @@ def fertility(
         By region, or with the one row "total" for a Series. With f the births per woman in a group
         and w its width:
 
-        - `general_fertility`: births per 1,000 women of these ages
+        - `general_fertility`: births per 1,000 women of these ages. A group outside 15-49 adds its
+          women only if it lies within 10-54
         - `tfr`: the total fertility rate, Σ w f, in children per woman
         - `grr`: the gross reproduction rate, tfr × `female_share`, in daughters per woman
         - `mean_age`: the mothers' mean age, weighted by w f
@@ -99,9 +104,7 @@ def fertility(
     [1.5]
     """
     born = by_age(births, "number of births")
-    all_women = by_age(women, "number of women", born.index)
-    born = on_common_ages(born, all_women)[0]
-    mothers = regrouped(all_women, _edges_of_mothers(born.columns, all_women.columns))
+    born, mothers = with_mothers(born, by_age(women, "number of women", born.index))
     groups = AgeGroups.of(mothers.columns)
     girls = female_share
     if isinstance(female_share, pd.Series):
@@ -111,20 +114,16 @@ def fertility(
     ages = groups.midpoints
     terms = groups.widths * np.where(born == 0, 0, ratio(born.to_numpy(), mothers.to_numpy()))
     tfr = terms.sum(axis=1)
+    at_risk = mothers.to_numpy()[:, _bears_children(groups)].sum(axis=1)
     columns = {
-        "general_fertility": ratio(
-            1000 * born.to_numpy().sum(axis=1), mothers.to_numpy().sum(axis=1)
-        ),
+        "general_fertility": ratio(1000 * born.to_numpy().sum(axis=1), at_risk),
         "tfr": tfr,
         "grr": tfr * girls,
         "mean_age": ratio(terms @ ages, tfr),
     }
     if survival is not None:
-        alive = (
-            by_age(survival, "survival", born.index)
-            .rename(columns=str)
-            .reindex(columns=born.columns)
-        )
+        alive = by_age(survival, "survival", born.index).rename(columns=str)
+        alive = alive.reindex(columns=_labels_among(groups, alive.columns))
         if (alive > 1).any(axis=None) or alive.isna().all().any():
             raise InputError(said("method_survival_by_age", ages=listed(born.columns)))
         terms = terms * alive.to_numpy(float)
@@ -135,20 +134,37 @@ def fertility(
     return pd.DataFrame(columns, born.index)
 
 
-def _edges_of_mothers(ages_of_births: pd.Index, ages_of_women: pd.Index) -> list[float]:
-    """The edges of the births' age groups, with open ends narrowed to the ages that bear children.
+def with_mothers(births: pd.DataFrame, women: pd.DataFrame) -> list[pd.DataFrame]:
+    """Births and women on common age groups, with open ends narrowed to the ages of childbearing.
 
     Births to mothers "45+" are not to women of 80, who would otherwise thin out the rates.
     """
-    edges = AgeGroups.of(ages_of_births).edges.tolist()
-    available = AgeGroups.of(ages_of_women).edges
+    groups, available = AgeGroups.of(births.columns), AgeGroups.of(women.columns).edges
+    edges = groups.edges
     youngest = min(_FERTILE_FROM, edges[1] - 5)
-    if edges[0] == 0 and edges[1] >= _FERTILE_FROM and youngest in available:
-        edges[0] = youngest
+    if edges[0] == 0 and edges[1] >= _FERTILE_FROM:
+        edges[0] = max(available[available <= youngest], default=0)
     oldest = _FERTILE_UNTIL if edges[-2] < _FERTILE_UNTIL else edges[-2] + 5
-    if edges[-1] == np.inf and oldest in available:
-        edges[-1] = oldest
-    return list(edges)
+    if groups.is_open:
+        edges[-1] = min(available[available >= oldest], default=np.inf)
+    labels = [AgeGroup(int(start), stop).label for start, stop in pairwise(edges)]
+    return on_common_ages(births.iloc[:, groups.order].set_axis(labels, axis=1), women)
+
+
+def _bears_children(groups: AgeGroups) -> Mask:
+    """Which groups' women are at risk. A table of births may list every age, as a census does."""
+    is_usual = (groups.stops > _FERTILE_FROM) & (groups.starts < _FERTILE_UNTIL)
+    return is_usual | ((groups.starts >= _EARLIEST_BIRTH) & (groups.stops <= _LATEST_BIRTH))
+
+
+def _labels_among(groups: AgeGroups, given: pd.Index) -> list[str]:
+    """The groups' labels, but with an end left open if `given` writes it so, as the births may."""
+    labels = groups.labels
+    first, last = AgeGroup(0, groups.stops[0]), AgeGroup(int(groups.starts[-1]), np.inf)
+    for at, opened in ((0, first), (-1, last)):
+        if opened.label in given:
+            labels[at] = opened.label
+    return labels
 
 
 def infant_mortality(counts: pd.DataFrame) -> pd.DataFrame:

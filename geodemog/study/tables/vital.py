@@ -13,7 +13,7 @@ from geodemog.joining.counts import WHOLE
 from geodemog.population._age_groups import AgeGroups, on_common_ages, regrouped
 from geodemog.population._arrays import widened
 from geodemog.population._life_table import RADIX
-from geodemog.population._vital import FEMALE_SHARE
+from geodemog.population._vital import FEMALE_SHARE, with_mothers
 from geodemog.study.catalogue import TABLES
 from geodemog.study.demography import (
     Events,
@@ -36,7 +36,7 @@ def _with_population(
     counts = events.by_age(own) if ages else events.total(own).to_frame()
     tables = [counts, events.at_risk(sex, counts.index, ages=ages)]
     if ages:
-        tables = on_common_ages(*tables)
+        tables = (with_mothers if events.role == "births" else on_common_ages)(*tables)
     return [of_place(events.study, table, region) for table in tables]
 
 

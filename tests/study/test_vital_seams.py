@@ -1,0 +1,55 @@
+"""Births, deaths and life tables whose ages or regions are not those of the population."""
+
+import pandas as pd
+import pytest
+
+import geodemog
+
+AGES = [*(f"{age}-{age + 4}" for age in range(0, 80, 5)), "80+"]
+FERTILE = AGES[3:10]
+
+
+def counts(name, ages, value, regions="AB", years=(2020,), sexes=("male", "female")):
+    rows = pd.MultiIndex.from_product(
+        [list(regions), years, sexes, ages], names=["region", "year", "sex", "age"]
+    )
+    return pd.DataFrame({name: value}, rows).reset_index()
+
+
+def births(ages, regions="AB"):
+    return counts("births", ages, 50, regions, sexes=["all"]).drop(columns="sex")
+
+
+def life_table(regions):
+    rows = pd.MultiIndex.from_product([regions, AGES], names=["region", "age"])
+    lived = [490_000 - 10_000 * at for at in range(len(AGES))]
+    return pd.DataFrame({"Lx": lived * len(regions)}, rows).reset_index()
+
+
+def warnings(study):
+    return " ".join(study._selection.inputs.told(warning=True))
+
+
+PEOPLE = counts("population", AGES, 1000)
+
+
+@pytest.mark.parametrize("ages_of_women", [AGES, FERTILE])
+def test_open_groups_of_mothers_are_set_against_women_who_bear_children(ages_of_women):
+    study = geodemog.load(
+        population=counts("population", ages_of_women, 1000),
+        births=births(["under 20", *AGES[4:8], "40+"]),
+        life_table=life_table(["A", "B"]),
+    )
+    row = study.table("fertility", female_share=0.5).iloc[0]
+    assert row["general_fertility"] == pytest.approx(1000 * 300 / 7000)
+    assert row["tfr"] == pytest.approx(1.5)
+    assert row["nrr"] == pytest.approx(0.5 * 0.25 * (0.92 + 0.9 + 0.88 + 0.86 + 0.84 + 0.81))
+    rates = study.table("fertility_by_age", region="total").set_index("age")["rate"]
+    assert rates.to_dict() == dict.fromkeys(AGES[3:8], 50) | {"40-49": 25}
+
+
+def test_births_listed_at_every_age_are_not_set_against_children_and_the_old():
+    ages = ["0-14", *FERTILE, "50+"]
+    born = births(ages).assign(births=lambda rows: 50 * rows["age"].isin(FERTILE))
+    study = geodemog.load(population=counts("population", ages, 1000), births=born)
+    assert study.table("fertility")["general_fertility"].tolist() == [50, 50]
