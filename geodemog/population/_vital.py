@@ -154,7 +154,16 @@ def with_mothers(births: pd.DataFrame, women: pd.DataFrame) -> list[pd.DataFrame
 def _bears_children(groups: AgeGroups) -> Mask:
     """Which groups' women are at risk. A table of births may list every age, as a census does."""
     is_usual = (groups.stops > _FERTILE_FROM) & (groups.starts < _FERTILE_UNTIL)
-    return is_usual | ((groups.starts >= _EARLIEST_BIRTH) & (groups.stops <= _LATEST_BIRTH))
+    return is_usual | _is_within_childbearing(groups)
+
+
+def _is_within_childbearing(groups: AgeGroups) -> Mask:
+    return (groups.starts >= _EARLIEST_BIRTH) & (groups.stops <= _LATEST_BIRTH)
+
+
+def is_too_wide_for_mothers(groups: AgeGroups) -> Mask:
+    """Which groups mix mothers with children or the old, as "under 20" and "40+" do."""
+    return _bears_children(groups) & ~_is_within_childbearing(groups)
 
 
 def _labels_among(groups: AgeGroups, given: pd.Index) -> list[str]:

@@ -53,3 +53,21 @@ def test_births_listed_at_every_age_are_not_set_against_children_and_the_old():
     born = births(ages).assign(births=lambda rows: 50 * rows["age"].isin(FERTILE))
     study = geodemog.load(population=counts("population", ages, 1000), births=born)
     assert study.table("fertility")["general_fertility"].tolist() == [50, 50]
+
+
+@pytest.mark.parametrize(
+    ("ages_of_women", "ages_of_births", "warning"),
+    [
+        (AGES[4:], FERTILE, "matched only at the ages 20"),
+        ([*AGES[:8], "40+"], [*AGES[3:8], "40+"], "against all women aged 40"),
+    ],
+)
+def test_births_that_do_not_fit_the_womens_ages_are_warned_of(
+    ages_of_women, ages_of_births, warning
+):
+    for ages, is_warned in ((ages_of_women, True), (AGES, False)):
+        study = geodemog.load(
+            population=counts("population", ages, 1000), births=births(ages_of_births)
+        )
+        study.table("fertility")
+        assert (warning in warnings(study)) == is_warned

@@ -8,12 +8,12 @@ import pandas as pd
 from geodemog import population
 from geodemog._feedback.errors import UnavailableError
 from geodemog._feedback.said import Said, said
-from geodemog._labels.ages import ALL
+from geodemog._labels.ages import ALL, AgeGroup
 from geodemog.joining.counts import WHOLE
 from geodemog.population._age_groups import AgeGroups, on_common_ages, regrouped
 from geodemog.population._arrays import widened
 from geodemog.population._life_table import RADIX
-from geodemog.population._vital import FEMALE_SHARE, with_mothers
+from geodemog.population._vital import FEMALE_SHARE, is_too_wide_for_mothers, with_mothers
 from geodemog.study.catalogue import TABLES
 from geodemog.study.demography import (
     Events,
@@ -37,7 +37,20 @@ def _with_population(
     tables = [counts, events.at_risk(sex, counts.index, ages=ages)]
     if ages:
         tables = (with_mothers if events.role == "births" else on_common_ages)(*tables)
+        _warn_of_unmatched_ages(events, counts, tables[0])
     return [of_place(events.study, table, region) for table in tables]
+
+
+def _warn_of_unmatched_ages(events: Events, given: pd.DataFrame, kept: pd.DataFrame) -> None:
+    """Say if events were lost, or their rates thinned, to fit the ages of the people at risk."""
+    inputs, groups = events.study.inputs, AgeGroups.of(kept.columns)
+    file = inputs.settings.source(events.role).short_name
+    if (given.sum(axis=1) - kept.sum(axis=1) > 1e-6)[given.notna().all(axis=1)].any():
+        ages = AgeGroup(int(groups.starts[0]), groups.stops[-1]).label
+        inputs.note("events_outside_ages", file=file, ages=ages, warning=True)
+    if events.role == "births":
+        for ages in kept.columns[is_too_wide_for_mothers(groups)]:
+            inputs.note("mothers_too_wide", file=file, ages=ages, warning=True)
 
 
 def _column(events: Events, sex: str, region: str | None, kind: str | None = None) -> pd.Series:
