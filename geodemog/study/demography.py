@@ -277,6 +277,18 @@ def given_life_table(study: Selection, sex: str, near: str) -> dict[str, pd.Data
     return columns
 
 
+def serving_all(
+    study: Selection, role: str, table: pd.DataFrame, regions: pd.Index
+) -> pd.DataFrame | pd.Series:
+    """A table by region as it is, or its only row for all `regions`, with a warning if borrowed."""
+    if len(table) > 1:
+        return table
+    if table.index[0] != WHOLE and not regions.isin(table.index).all():
+        file = study.inputs.settings.source(role).short_name
+        study.inputs.note("survival_of_one", file=file, region=table.index[0], warning=True)
+    return table.iloc[0]
+
+
 def rebuilt_life_table(columns: dict[str, pd.DataFrame], a0: float = 0.3) -> pd.DataFrame:
     """A whole life table from a given one's death rates, and its q0 if it has one."""
     if "mx" not in columns:

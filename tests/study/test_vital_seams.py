@@ -71,3 +71,15 @@ def test_births_that_do_not_fit_the_womens_ages_are_warned_of(
         )
         study.table("fertility")
         assert (warning in warnings(study)) == is_warned
+
+
+TWO_CENSUSES = pd.concat([counts("population", AGES, 900, years=[2010]), PEOPLE])
+
+
+@pytest.mark.parametrize("name", ["fertility", "indirect"])
+def test_one_regions_life_table_serves_the_others_with_a_warning(name):
+    own = life_table(["A"])
+    for table, is_warned in ((own, True), (own.drop(columns="region"), False)):
+        study = geodemog.load(population=TWO_CENSUSES, births=births(FERTILE), life_table=table)
+        study.table(name)
+        assert ("survival for A alone" in warnings(study)) == is_warned

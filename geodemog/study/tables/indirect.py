@@ -25,6 +25,7 @@ from geodemog.study.demography import (
     of_place,
     people_by_age,
     person_years,
+    serving_all,
 )
 from geodemog.study.lacking import need_of, term
 from geodemog.study.selection import Selection
@@ -71,7 +72,7 @@ def _cohorts(study: Selection, family: str, base: Base, sex: str) -> pd.DataFram
     old, new = (people_by_age(study, year, sex).reindex(regions) for year in years)
     nation = lived = births = mothers = None
     if family == "life_table":
-        lived = _given_person_years(study, sex, "-".join(years))
+        lived = _given_person_years(study, sex, "-".join(years), regions)
     elif _nation(study, study.sex, before, after):
         nation = tuple(
             people_by_age(study, year, sex, study.inputs.nation).iloc[0] for year in years
@@ -105,13 +106,14 @@ def _cohorts(study: Selection, family: str, base: Base, sex: str) -> pd.DataFram
     )
 
 
-def _given_person_years(study: Selection, sex: str, period: str) -> pd.DataFrame | pd.Series:
+def _given_person_years(
+    study: Selection, sex: str, period: str, regions: pd.Index
+) -> pd.DataFrame | pd.Series:
     """Lx by age from the user's life table: by region, or one series that serves them all."""
     columns = given_life_table(study, sex, period)
     if not columns:
         raise UnavailableError(said("need_life_table", flag=flag_aside("--life-table")))
-    lived = person_years(columns)
-    return lived.iloc[0] if len(lived) == 1 else lived
+    return serving_all(study, "life_table", person_years(columns), regions)
 
 
 def _births_by_cohort(

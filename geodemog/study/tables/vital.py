@@ -21,6 +21,7 @@ from geodemog.study.demography import (
     of_place,
     person_years,
     rebuilt_life_table,
+    serving_all,
 )
 from geodemog.study.lacking import DEATHS_BY_AGE
 from geodemog.study.selection import Selection
@@ -91,15 +92,15 @@ def _survival(
 ) -> pd.DataFrame | pd.Series | None:
     """The share of girls who live to each age group: given, or from the women's life table."""
     try:
-        lived = births.by_age(ALL, "survival")
+        role, lived = "births", births.by_age(ALL, "survival")
     except UnavailableError:
         try:
-            lived = _survival_by_life_table(births, mothers, region)
+            role, lived = "life_table", _survival_by_life_table(births, mothers, region)
         except UnavailableError:
             return None
-    if len(lived) == 1:
-        return lived.iloc[0]
-    return lived if mothers.index.isin(lived.index).all() else None
+    if len(lived) > 1 and not mothers.index.isin(lived.index).all():
+        return None
+    return serving_all(births.study, role, lived, mothers.index)
 
 
 def _survival_by_life_table(
