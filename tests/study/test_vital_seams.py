@@ -83,3 +83,23 @@ def test_one_regions_life_table_serves_the_others_with_a_warning(name):
         study = geodemog.load(population=TWO_CENSUSES, births=births(FERTILE), life_table=table)
         study.table(name)
         assert ("survival for A alone" in warnings(study)) == is_warned
+
+
+def totals(name, value, regions):
+    return pd.DataFrame({"region": list(regions), "year": 2020, name: value})
+
+
+THREE_REGIONS = counts("population", AGES, 1000, "ABC")
+
+
+def test_a_total_rate_has_the_same_regions_above_and_below():
+    study = geodemog.load(population=THREE_REGIONS, births=totals("births", 350, "AB"))
+    assert study.table("fertility", region="total")["general_fertility"].item() == 50
+    ages = ["0", "1-4", *AGES[1:]]
+    study = geodemog.load(
+        population=counts("population", ages, 1000, "ABC"),
+        births=totals("births", 1000, "ABC"),
+        deaths=counts("deaths", ages, 5),
+    )
+    assert study.table("mortality", region="total")["infant"].item() == 10
+    assert study.table("life_table", region="total")["qx"].iloc[0] == 0.01

@@ -148,16 +148,18 @@ def fertility(
         parts.append(population.sex_ratio(boys, girls).rename("sex_ratio_at_birth"))
     if not any("general_fertility" in getattr(part, "columns", ()) for part in parts):
         with suppress(UnavailableError):
-            born = _column(births, ALL, region)
-            women = _fertile_women(births, born.index, region)
-            parts.append(population.vital_rate(born, women).rename("general_fertility"))
+            total = births.total(ALL)
+            both = pd.DataFrame({"born": total, "women": _fertile_women(births, total.index)})
+            both = of_place(study, both, region)
+            rate = population.vital_rate(both["born"], both["women"])
+            parts.append(rate.rename("general_fertility"))
     return _joined(study, parts, births.period, said("need_mothers"))
 
 
-def _fertile_women(events: Events, regions: pd.Index, region: str | None) -> pd.Series:
+def _fertile_women(events: Events, regions: pd.Index) -> pd.Series:
     """A column of women as it is; else the women aged 15 to 49."""
     if events.study.inputs.column_beside(events.role, "women"):
-        return _column(events, ALL, region, "women")
+        return events.total(ALL, "women").reindex(regions)
     women = events.at_risk("female", regions)
     if not {15, 50} <= set(AgeGroups.of(women.columns).edges):
         raise UnavailableError(said("need_fertile_ages"))
@@ -187,14 +189,20 @@ def mortality_by_age(study: Selection, *, region: str | None = None) -> pd.DataF
     return rates_by_age(study, "deaths", study.sex, region)
 
 
-def _births_for(deaths: Events, sex: str, region: str | None) -> pd.Series:
-    """A year's births at the time of the deaths."""
+def _births_for(deaths: Events, sex: str, regions: pd.Index, region: str | None) -> pd.Series:
+    """A year's births at the time of the deaths. Their total is of the deaths' `regions` only."""
     if deaths.study.inputs.column_beside("deaths", "births"):
-        return _column(deaths, sex, region, "births")
-    births = Events.of(deaths.study, "births", deaths.period)
-    if births.period != deaths.period and births.period and deaths.period:
-        raise UnavailableError(said("need_births_in", period=deaths.period))
-    return _column(births, sex, region)
+        born = deaths.total(sex, "births")
+    else:
+        births = Events.of(deaths.study, "births", deaths.period)
+        if births.period != deaths.period and births.period and deaths.period:
+            raise UnavailableError(said("need_births_in", period=deaths.period))
+        born = births.total(sex)
+    if WHOLE not in regions and WHOLE not in born.index:
+        born = born.reindex(regions)
+    if WHOLE in regions:
+        region = WHOLE
+    return of_place(deaths.study, born.to_frame(), region).iloc[:, 0]
 
 
 @TABLES.add("mortality", "deaths")
@@ -215,27 +223,26 @@ def mortality(study: Selection, *, region: str | None = None) -> pd.DataFrame:
             )
             names = ["direct_rate", "smr", "indirect_rate"]
             parts.append(rates.drop(columns="crude").set_axis(names, axis=1))
-    counts = _infant_and_maternal_counts(deaths, sex, region)
-    with suppress(UnavailableError):
-        table = pd.DataFrame(counts).assign(births=_births_for(deaths, sex, region))
-        if counts:
+    if counts := _infant_and_maternal_counts(deaths, sex):
+        with suppress(UnavailableError):
+            table = pd.DataFrame(counts)
+            births = _births_for(deaths, sex, table.index, region)
+            table = of_place(study, table, region).assign(births=births)
             parts.append(population.infant_mortality(table))
     return _joined(study, parts, deaths.period, said("need_base_of_deaths"))
 
 
-def _infant_and_maternal_counts(
-    deaths: Events, sex: str, region: str | None
-) -> dict[str, pd.Series]:
+def _infant_and_maternal_counts(deaths: Events, sex: str) -> dict[str, pd.Series]:
     """Whichever the study has of the columns that `population.infant_mortality` takes."""
     counts = {}
     for kind in _INFANT:
         with suppress(UnavailableError):
-            counts[kind] = _column(deaths, sex, region, kind)
+            counts[kind] = deaths.total(sex, kind)
     with suppress(UnavailableError, KeyError):  # the youngest group may be wider than "0"
-        counts.setdefault("infant", of_place(deaths.study, deaths.by_age(sex), region)["0"])
+        counts.setdefault("infant", deaths.by_age(sex)["0"])
     with suppress(UnavailableError):
         if "maternal" in counts:
-            counts["women"] = _fertile_women(deaths, counts["maternal"].index, region)
+            counts["women"] = _fertile_women(deaths, counts["maternal"].index)
     return counts
 
 
@@ -258,7 +265,7 @@ def life_tables(
         study.inputs.note("no_oldest_deaths", regions=list(died.index[lacks_oldest_deaths]))
     births = None
     with suppress(UnavailableError):
-        births = _births_for(deaths, sex, region).reindex(died.index)
+        births = _births_for(deaths, sex, deaths.by_age(sex).index, region).reindex(died.index)
     if births is not None and births.isna().any():
         births = None
     return population.life_table(died, people, births=births, abridged=abridged, a0=a0)
