@@ -103,3 +103,9 @@ def test_a_total_rate_has_the_same_regions_above_and_below():
     )
     assert study.table("mortality", region="total")["infant"].item() == 10
     assert study.table("life_table", region="total")["qx"].iloc[0] == 0.01
+
+
+def test_deaths_under_five_are_not_taken_for_infant_deaths():
+    deaths = counts("deaths", [*map(str, range(0, 80, 5)), "80+"], 5)
+    study = geodemog.load(population=PEOPLE, births=totals("births", 1000, "AB"), deaths=deaths)
+    assert "infant" not in study.table("mortality")

@@ -238,8 +238,10 @@ def _infant_and_maternal_counts(deaths: Events, sex: str) -> dict[str, pd.Series
     for kind in _INFANT:
         with suppress(UnavailableError):
             counts[kind] = deaths.total(sex, kind)
-    with suppress(UnavailableError, KeyError):  # the youngest group may be wider than "0"
-        counts.setdefault("infant", deaths.by_age(sex)["0"])
+    with suppress(UnavailableError):
+        died = deaths.by_age(sex)
+        if "0" in died and AgeGroups.of(died.columns).stops[0] == 1:  # of 0, 5, 10 it is 0-4
+            counts.setdefault("infant", died["0"])
     with suppress(UnavailableError):
         if "maternal" in counts:
             counts["women"] = _fertile_women(deaths, counts["maternal"].index)
