@@ -241,8 +241,26 @@ class Events:
             study.inputs.note("vital_base", year=year, warning=is_far)
         people = people_by_age(study, year, sex) if ages else counts.totals(sex)[[year]].dropna()
         if list(regions) == [WHOLE]:
-            people = of_place(study, people, WHOLE)
+            return _whole_country(study, people, year, sex, ages=ages)
         return people.reindex(regions)
+
+
+def _whole_country(
+    study: Selection, people: pd.DataFrame, year: str, sex: str, *, ages: bool
+) -> pd.DataFrame:
+    """The sum of the regions, to set the country's events against, unless it leaves people out."""
+    values = study.inputs.counts["population"].values.xs(year, level="period")
+    counted = values.dropna().index.unique("region")
+    lacking = values.index.unique("region").difference(people.dropna().index)
+    nation = study.inputs.nation
+    if len(lacking) and nation and sex in nation.sexes and year in nation.totals(sex):
+        with suppress(UnavailableError):
+            return people_by_age(study, year, sex, nation) if ages else nation.totals(sex)[[year]]
+    if len(partly_counted := counted.difference(people.index)):
+        raise UnavailableError(said("need_people_at_risk_in", regions=listed(partly_counted)))
+    if len(blank := lacking.difference(counted)):  # suppressed, or not yet a region
+        study.inputs.note("base_leaves_out", year=year, regions=list(blank), warning=True)
+    return of_place(study, people, WHOLE)
 
 
 def given_life_table(study: Selection, sex: str, near: str) -> dict[str, pd.DataFrame]:

@@ -109,3 +109,20 @@ def test_deaths_under_five_are_not_taken_for_infant_deaths():
     deaths = counts("deaths", [*map(str, range(0, 80, 5)), "80+"], 5)
     study = geodemog.load(population=PEOPLE, births=totals("births", 1000, "AB"), deaths=deaths)
     assert "infant" not in study.table("mortality")
+
+
+def test_the_countrys_deaths_are_not_set_against_part_of_its_people():
+    deaths = counts("deaths", AGES, 30, "A").drop(columns="region")
+    ageless = pd.concat([PEOPLE, counts("population", ["total"], 17_000, "C")])
+    study = geodemog.load(population=ageless, deaths=deaths)
+    assert study.table("mortality")["crude_rate"].item() == 10
+    with pytest.raises(geodemog.UnavailableError, match="population of C in full"):
+        study.table("life_table")
+    hidden = pd.concat([PEOPLE, counts("population", AGES, "..", "C")])
+    study = geodemog.load(population=hidden, deaths=deaths)
+    study.table("mortality")
+    assert "leaves out C" in warnings(study)
+    printed = pd.concat([hidden, counts("population", AGES, 3000, ["Total"])])
+    study = geodemog.load(population=printed, deaths=deaths)
+    assert study.table("mortality")["crude_rate"].item() == 10
+    assert set(study.table("mortality_by_age")["rate"]) == {10}
