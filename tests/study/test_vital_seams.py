@@ -126,3 +126,14 @@ def test_the_countrys_deaths_are_not_set_against_part_of_its_people():
     study = geodemog.load(population=printed, deaths=deaths)
     assert study.table("mortality")["crude_rate"].item() == 10
     assert set(study.table("mortality_by_age")["rate"]) == {10}
+
+
+def test_a_suppressed_age_is_not_taken_for_nobody_in_the_pyramids_shares():
+    people = PEOPLE.astype({"population": object})
+    people.loc[people.index[-1], "population"] = ".."
+    shares = geodemog.load(population=people).table("pyramid").groupby("code")["percent"].max()
+    assert shares["A"] == pytest.approx(100 / 17)
+    assert pd.isna(shares["B"])
+    stated = pd.concat([people, counts("population", ["total"], 17_000)])
+    shares = geodemog.load(population=stated).table("pyramid", region="B")["percent"]
+    assert shares.iloc[0] == pytest.approx(100 / 17)

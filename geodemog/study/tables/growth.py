@@ -188,12 +188,16 @@ def ageing(study: Selection) -> pd.DataFrame:
 @TABLES.add("pyramid", "ages")
 def pyramid(study: Selection, *, region: str | None = None) -> pd.DataFrame:
     """People by age and sex, with each age's share and sex ratio."""
+    counts = study.inputs.counts["population"]
     sexes = {
-        sex: of_place(study, people_by_age(study, study.year, sex), region)
-        for sex in study.inputs.counts["population"].sexes
+        sex: of_place(study, people_by_age(study, study.year, sex), region) for sex in counts.sexes
     }
     table = pd.DataFrame({sex: people.stack() for sex, people in sexes.items()})
-    table["percent"] = 100 * table.iloc[:, 0] / table.iloc[:, 0].groupby(level=0).transform("sum")
+    # With an age suppressed, only a stated total gives the others' shares.
+    first = next(iter(sexes))
+    stated = counts.totals(first).reindex(columns=[study.year]).iloc[:, 0]
+    everyone = sexes[first].sum(axis=1, skipna=False).fillna(stated)
+    table["percent"] = 100 * table[first].div(everyone, level=0)
     if len(sexes) == 3:
         table["sex_ratio"] = population.sex_ratio(table["male"], table["female"])
     return study.named(table.rename(columns={"all": "population"}).reset_index("age"))
