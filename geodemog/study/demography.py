@@ -115,7 +115,7 @@ def _is_a_split_year(study: Selection, role: str, dates: Period) -> bool:
 def events_between(study: Selection, role: str, sex: str, start: float, end: float) -> pd.Series:
     """Births or deaths from one year to another, or from census day to census day if known.
 
-    A table with no dates is taken to be for exactly that time.
+    A table with no dates is taken to be for exactly that time, unless `years` says otherwise.
     """
     counts = study.inputs.counts.get(role)
     if counts is None or sex not in counts.sexes:
@@ -125,6 +125,9 @@ def events_between(study: Selection, role: str, sex: str, start: float, end: flo
     totals = counts.totals(sex)
     first, last = f"{start:g}", f"{end:g}"
     exact = [label for label in totals if label in ("", f"{first}-{last}")]
+    stated = study.inputs.settings.option(role, "years")
+    if exact == [""] and stated and abs(float(stated) - (end - start)) >= 1:
+        exact = []  # under a year may lie between the censuses' days and their years
     if exact:
         return totals[exact[0]]
     days = study.day_of(first), study.day_of(last)

@@ -137,3 +137,17 @@ def test_a_suppressed_age_is_not_taken_for_nobody_in_the_pyramids_shares():
     stated = pd.concat([people, counts("population", ["total"], 17_000)])
     shares = geodemog.load(population=stated).table("pyramid", region="B")["percent"]
     assert shares.iloc[0] == pytest.approx(100 / 17)
+
+
+def test_undated_events_of_one_year_do_not_stand_for_ten():
+    def estimate(years):
+        events = {
+            role: {"file": totals(role, count, "AB").drop(columns="year"), "years": years}
+            for role, count in (("births", 500), ("deaths", 200))
+        }
+        study = geodemog.load(population=TWO_CENSUSES, **events)
+        return study.table("indirect", method="vital_statistics")["net_migration"].iloc[0]
+
+    assert estimate(10) == 3400 - 300
+    with pytest.raises(geodemog.UnavailableError, match="every year from 2010 to 2019"):
+        estimate(1)
