@@ -151,3 +151,11 @@ def test_undated_events_of_one_year_do_not_stand_for_ten():
     assert estimate(10) == 3400 - 300
     with pytest.raises(geodemog.UnavailableError, match="every year from 2010 to 2019"):
         estimate(1)
+
+
+def test_cohorts_that_cannot_be_followed_are_warned_of():
+    closed = pd.concat([counts("population", AGES[:-1], 900, years=[2010]), PEOPLE])
+    for people, is_warned in ((closed, True), (TWO_CENSUSES, False)):
+        study = geodemog.load(population=people)
+        study.table("indirect", method="census_survival")
+        assert ("aged 80 or over in 2020" in warnings(study)) == is_warned

@@ -94,7 +94,7 @@ def _cohorts(study: Selection, family: str, base: Base, sex: str) -> pd.DataFram
         study.inputs.note("children_follow_mothers")
         if sex == "male" and "female" in study.inputs.counts["population"].sexes:
             mothers = _cohorts(study, family, base, "female")
-    return migration.survival_estimates(
+    table = migration.survival_estimates(
         old,
         new,
         end - start,
@@ -104,6 +104,10 @@ def _cohorts(study: Selection, family: str, base: Base, sex: str) -> pd.DataFram
         births=births,
         mothers=mothers,
     )
+    followed = AgeGroups.of(table.index.unique("age")).stops[-1]
+    if followed < AgeGroups.of(new.columns).stops[-1]:
+        study.inputs.note("cohorts_end_early", age=followed, year=years[1], warning=True)
+    return table
 
 
 def _given_person_years(
