@@ -159,3 +159,10 @@ def test_cohorts_that_cannot_be_followed_are_warned_of():
         study = geodemog.load(population=people)
         study.table("indirect", method="census_survival")
         assert ("aged 80 or over in 2020" in warnings(study)) == is_warned
+
+
+def test_a_national_projection_for_one_year_is_not_taken_for_a_larger_country():
+    nation = pd.DataFrame({"year": [2040], "population": [83_000]})
+    study = geodemog.load(population=TWO_CENSUSES, national_projection=nation)
+    people = study.table("population_projection").groupby("year")["population"].sum()
+    assert people[[2020, 2040]].tolist() == pytest.approx([68_000, 83_000])

@@ -96,8 +96,9 @@ def _share_to_keep(
     is_known = years[0] <= launch
     if is_known:
         at_launch = _at(np.array([launch]), years, totals)[0]
-    else:  # carried back at the growth of its first years
-        growth = (totals[1] / totals[0]) ** (1 / (years[1] - years[0])) if len(years) > 1 else 1
+    else:  # carried back at the growth of its first years; with one year, at the regions' own
+        dates, sizes = (years, totals) if len(years) > 1 else (own.years, own.people.sum((1, 2, 3)))
+        growth = (sizes[1] / sizes[0]) ** (1 / (dates[1] - dates[0]))
         at_launch = totals[0] * growth ** float(launch - years[0])
     share = float(own.people[0].sum() / at_launch)
     values = {**about, "share": 100 * share, "year": str(launch)}
