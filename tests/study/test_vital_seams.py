@@ -166,3 +166,13 @@ def test_a_national_projection_for_one_year_is_not_taken_for_a_larger_country():
     study = geodemog.load(population=TWO_CENSUSES, national_projection=nation)
     people = study.table("population_projection").groupby("year")["population"].sum()
     assert people[[2020, 2040]].tolist() == pytest.approx([68_000, 83_000])
+
+
+def test_the_rate_of_both_sexes_is_not_mixed_with_that_of_one():
+    rates = pd.DataFrame(
+        [(sex, age, x) for sex, x in (("male", 0.8), ("total", 0.5)) for age in ("15-64", "65+")],
+        columns=["sex", "age", "participation"],
+    )
+    study = geodemog.load(population=TWO_CENSUSES, age_rates=rates)
+    assert study.table("rate_projection")["value"].iloc[0] == pytest.approx(0.5 * 28_000)
+    assert study.table("rate_projection", sex="male")["value"].iloc[0] == pytest.approx(11_200)

@@ -131,7 +131,8 @@ def from_rates(
             )
     if cuts_open_group(projection, bands):
         note("planning_open_group_split", **about, ages=projection.ages[-1], warning=True)
-    taken = [sex if sex in given else ALL for sex in sexes]
+    # Beside men's own rate, that of both sexes would be taken for women's.
+    taken = sexes if given >= set(sexes) else [ALL] * len(sexes)
     shares = np.stack([_by_year(rates, projection, sex, bands) for sex in taken], axis=2)
     if lacking := [projection.codes[at] for at in np.unique(np.nonzero(np.isnan(shares))[1])]:
         note("planning_rates_lacking", **about, regions=lacking, warning=True)
