@@ -19,7 +19,11 @@ _MOST_UNKNOWN = 0.02  # of a sum, going by what its unknown cells hold in other 
 
 @dataclass(frozen=True)
 class FlowHistory:
-    """Periods run down the rows, and units across. Margins of error are zero if none are given."""
+    """Periods run down the rows, and units across. Margins of error are zero if none are given.
+
+    Findings must not take a survey for exact, so a blank margin among others is guessed from them.
+    The `stated` margins, which tables show, are NaN wherever such a guess enters.
+    """
 
     units: ConstantUnits
     arrivals: pd.DataFrame
@@ -27,6 +31,8 @@ class FlowHistory:
     net_margins: pd.DataFrame
     migrants: pd.Series
     margins: pd.Series
+    stated_net_margins: pd.DataFrame
+    stated_margins: pd.Series
     given_net: pd.DataFrame | None = None  # a table of totals may have nothing else
 
     @property
@@ -47,9 +53,9 @@ def _flow_history(study: Selection) -> FlowHistory:
     unit_at = nodes.get_indexer([units.unit_of.get(code, code) for code in nodes])
     shown = pd.Index(units.unit_of.unique()).drop(ELSEWHERE, errors="ignore")
     records = {period: moves_in(study, period) for period in units.dates}
-    usual = _usual_flows(records)
-    columns: dict[str, dict[str, np.ndarray]] = {"in": {}, "out": {}, "margin": {}}
-    migrants, total_margins = {}, {}
+    usual, usual_square = _usual_flows(records), _squared_margin_per_migrant(records)
+    columns: dict[str, dict[str, np.ndarray]] = {"in": {}, "out": {}, "margin": {}, "stated": {}}
+    migrants, total_margins, stated_margins = {}, {}, {}
     for period, rows in records.items():
         rows = rows[unit_at[rows["origin"]] != unit_at[rows["destination"]]]
         values = rows["value"].fillna(0).to_numpy()
@@ -57,21 +63,38 @@ def _flow_history(study: Selection) -> FlowHistory:
         if usual is not None:
             pairs = pd.MultiIndex.from_frame(rows[["origin", "destination"]])
             unknown = usual.reindex(pairs).fillna(0).to_numpy() * rows["value"].isna().to_numpy()
-        squares = rows[MARGIN].fillna(0).to_numpy() ** 2 if MARGIN in rows else 0 * values
-        net_squares = np.zeros(len(nodes))
+        given = rows[MARGIN].to_numpy(float) if MARGIN in rows else 0 * values
+        squares = np.where(np.isnan(given), usual_square * values, given**2)
+        # As in `sampling`: no migrants add no error, but a period with no margins stays unknown.
+        has_none = MARGIN in rows and np.isnan(given).all()
+        is_guess = np.isnan(given) & (values > 0)
+        net_squares, guesses = np.zeros((2, len(nodes)))
         for name, side in (("in", "destination"), ("out", "origin")):
             at = unit_at[rows[side]]
             known, lacking = (np.bincount(at, x, len(nodes)) for x in (values, unknown))
             columns[name][period] = np.where(lacking > _MOST_UNKNOWN * known, np.nan, known)
             net_squares += np.bincount(at, squares, len(nodes))
+            guesses += np.bincount(at[is_guess], minlength=len(nodes))
         columns["margin"][period] = np.sqrt(net_squares)
+        columns["stated"][period] = np.where(has_none | (guesses > 0), np.nan, np.sqrt(net_squares))
         is_whole = unknown.sum() <= _MOST_UNKNOWN * values.sum()
         migrants[period] = values.sum() if is_whole else np.nan
         total_margins[period] = np.sqrt(squares.sum())
+        stated_margins[period] = np.nan if has_none or is_guess.any() else total_margins[period]
     if hub := study.sole_known_region:
         shown = shown.intersection([hub])
-    came, left, margins = (pd.DataFrame(x, nodes).loc[shown].T for x in columns.values())
-    return FlowHistory(units, came, left, margins, pd.Series(migrants), pd.Series(total_margins))
+    came, left, margins, stated = (pd.DataFrame(x, nodes).loc[shown].T for x in columns.values())
+    counts, totals = pd.Series(migrants), pd.Series(total_margins)
+    return FlowHistory(
+        units, came, left, margins, counts, totals, stated, pd.Series(stated_margins)
+    )
+
+
+def _squared_margin_per_migrant(records: dict[str, pd.DataFrame]) -> float:
+    """Over the records that have a margin. A sample's variance grows in step with its count."""
+    known = [rows[["value", MARGIN]].dropna() for rows in records.values() if MARGIN in rows]
+    migrants = sum(rows["value"].sum() for rows in known)
+    return float(sum((rows[MARGIN] ** 2).sum() for rows in known) / migrants) if migrants else 0.0
 
 
 def _history_of_totals(study: Selection) -> FlowHistory:
@@ -87,7 +110,8 @@ def _history_of_totals(study: Selection) -> FlowHistory:
         for name in study.totals
     )
     migrants = pd.Series(counted)
-    return FlowHistory(units, came, left, net.fillna(0) * 0, migrants, migrants.fillna(0) * 0, net)
+    by_unit, in_all = net.fillna(0) * 0, migrants.fillna(0) * 0
+    return FlowHistory(units, came, left, by_unit, migrants, in_all, by_unit, in_all, net)
 
 
 def _usual_flows(records: dict[str, pd.DataFrame]) -> pd.Series | None:

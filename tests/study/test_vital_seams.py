@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import geodemog
+from geodemog.study.long_run import flow_history
 
 AGES = [*(f"{age}-{age + 4}" for age in range(0, 80, 5)), "80+"]
 FERTILE = AGES[3:10]
@@ -176,3 +177,25 @@ def test_the_rate_of_both_sexes_is_not_mixed_with_that_of_one():
     study = geodemog.load(population=TWO_CENSUSES, age_rates=rates)
     assert study.table("rate_projection")["value"].iloc[0] == pytest.approx(0.5 * 28_000)
     assert study.table("rate_projection", sex="male")["value"].iloc[0] == pytest.approx(11_200)
+
+
+def test_blank_margins_of_error_stay_unknown_in_the_long_run():
+    flows = pd.DataFrame(
+        [
+            (*pair, year, 100 + 20 * at, None if year == 2019 else 30)
+            for year in (2018, 2019, 2020)
+            for at, pair in enumerate(["AB", "BA", "AC", "CA"])
+        ],
+        columns=["origin", "destination", "year", "flow", "moe"],
+    )
+    flows.loc[flows.index[-1], "moe"] = None
+    study = geodemog.load(flows=flows)
+    long_run, by_period = (
+        study.table(name).set_index(["code", "period"])["net_migration_moe"].sort_index()
+        for name in ("long_run_regions", "region_trends")
+    )
+    pd.testing.assert_series_equal(long_run, by_period)
+    assert long_run["A"].tolist() == pytest.approx([60, float("nan"), float("nan")], nan_ok=True)
+    assert study.table("long_run")["migrants_moe"].isna().tolist() == [False, True, True]
+    for_findings = flow_history(study._selection).net_margins
+    assert for_findings.at["2019", "A"] == pytest.approx(60, rel=0.05)

@@ -90,8 +90,8 @@ def long_run(study: Selection) -> pd.DataFrame:
     table = pd.DataFrame({"migrants": history.migrants, "rate_base": people})
     table["intensity"] = 100 * table["migrants"] / people
     table["years"] = pd.Series(map(study.inputs.counting.years, table.index), table.index, float)
-    if history.margins.any():
-        table["migrants_moe"] = history.margins
+    if history.stated_margins.any():
+        table["migrants_moe"] = history.stated_margins
     return table.rename_axis("period").reset_index()
 
 
@@ -105,5 +105,5 @@ def long_run_regions(study: Selection, *, region: str | None = None) -> pd.DataF
         "net_migration": history.net,
     }
     if history.margins.any():
-        columns["net_migration_moe"] = history.net_margins
+        columns["net_migration_moe"] = history.stated_net_margins
     return history.units.long_table(study, columns, "period", region)
