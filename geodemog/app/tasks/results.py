@@ -8,10 +8,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import geodemog
 from geodemog._feedback.errors import GeodemogError
 from geodemog._feedback.progress import tracked
 from geodemog.app.figure_options import Option, options_of
+from geodemog.app.tasks.gathering import inputs_for_results
 from geodemog.language import Language
 
 if TYPE_CHECKING:
@@ -31,12 +31,17 @@ class Overview:
 
 
 @lru_cache(maxsize=1)
-def _loaded(study: Path) -> "Study":
-    with chdir(study.parent):  # so that messages name the files without their folder
-        return geodemog.load(study.name)
+def loaded_study(study: Path) -> "Study":
+    """The study, as `geodemog.load` would give it."""
+    from geodemog._api import Study
+    from geodemog.study.with_estimates import selection_of
+
+    inputs = inputs_for_results(study)
+    return Study(selection_of(inputs, inputs.settings.period, inputs.settings.sex))
 
 
 def _output(study: Path, ending: str, *about: object) -> Path:
+    """A file beside the study, named by a hash of what it is `about`, never by the user's text."""
     folder = study.parent / "results"
     folder.mkdir(exist_ok=True)
     return folder / f"{hashlib.sha256(repr(about).encode()).hexdigest()[:16]}.{ending}"
@@ -45,7 +50,7 @@ def _output(study: Path, ending: str, *about: object) -> Path:
 def overview(study: Path, lang: str) -> Overview:
     from geodemog.report.sections import SECTIONS
 
-    selection = _loaded(study)._selection
+    selection = loaded_study(study)._selection
     say = selection.inputs.language(lang)
     names = sorted((say.region(code), code) for code in selection.regions.index)
     return Overview(
@@ -60,7 +65,7 @@ def overview(study: Path, lang: str) -> Overview:
 
 def document(study: Path, ending: str, lang: str) -> Path:
     """The report or an export, by its file's ending."""
-    loaded = _loaded(study)
+    loaded = loaded_study(study)
     write = loaded.export if ending in ("xlsx", "gpkg") else loaded.report
     with chdir(study.parent):  # the logo is read only now
         return write(_output(study, ending, lang), lang=lang)
@@ -68,7 +73,7 @@ def document(study: Path, ending: str, lang: str) -> Path:
 
 def figure_titles(study: Path, lang: str) -> dict[str, str]:
     """By name, the figures that this study can draw."""
-    loaded, say, titles = _loaded(study), Language(lang), {}
+    loaded, say, titles = loaded_study(study), Language(lang), {}
     listing = loaded.figures()
     for name in tracked("Drawing", list(listing.loc[listing["needs"] == "", "name"])):
         with suppress(GeodemogError):
@@ -79,10 +84,10 @@ def figure_titles(study: Path, lang: str) -> dict[str, str]:
 
 
 def figure_options(study: Path, name: str, lang: str) -> list[Option]:
-    selection = _loaded(study)._selection
+    selection = loaded_study(study)._selection
     return options_of(name, selection, selection.inputs.language(lang))
 
 
 def figure(study: Path, name: str, options: Mapping[str, Any], ending: str, lang: str) -> Path:
-    drawn = _loaded(study).figure(name, lang=lang, **options)
+    drawn = loaded_study(study).figure(name, lang=lang, **options)
     return drawn.save(_output(study, ending, name, options, lang))
