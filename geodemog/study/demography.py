@@ -43,7 +43,9 @@ def known_ages(study: Selection, table: pd.DataFrame) -> pd.DataFrame:
     known = table.drop(columns=UNKNOWN)
     if table[UNKNOWN].sum() > 0:
         study.inputs.note("unknown_ages")
-    return known.mul(1 + (table[UNKNOWN] / known.sum(axis=1).replace(0, np.nan)).fillna(0), axis=0)
+    # If nobody's age is known, the ages are missing and not nil.
+    extra = (table[UNKNOWN] / known.sum(axis=1).replace(0, np.nan)).where(table[UNKNOWN] > 0, 0)
+    return known.mul(1 + extra, axis=0)
 
 
 def people_by_age(

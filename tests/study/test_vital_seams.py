@@ -199,3 +199,11 @@ def test_blank_margins_of_error_stay_unknown_in_the_long_run():
     assert study.table("long_run")["migrants_moe"].isna().tolist() == [False, True, True]
     for_findings = flow_history(study._selection).net_margins
     assert for_findings.at["2019", "A"] == pytest.approx(60, rel=0.05)
+
+
+def test_deaths_that_are_all_of_unknown_age_give_no_rates_by_age():
+    parts = [(AGES, 5, "A"), (AGES, 0, "B"), (["unknown"], 80, "B")]
+    deaths = pd.concat([counts("deaths", *part) for part in parts])
+    table = geodemog.load(population=PEOPLE, deaths=deaths).table("mortality").set_index("code")
+    assert table["crude_rate"].tolist() == pytest.approx([5, 80 / 17])
+    assert table["smr"].isna().tolist() == [False, True]
