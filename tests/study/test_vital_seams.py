@@ -1,5 +1,7 @@
 """Births, deaths and life tables whose ages or regions are not those of the population."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -207,3 +209,16 @@ def test_deaths_that_are_all_of_unknown_age_give_no_rates_by_age():
     table = geodemog.load(population=PEOPLE, deaths=deaths).table("mortality").set_index("code")
     assert table["crude_rate"].tolist() == pytest.approx([5, 80 / 17])
     assert table["smr"].isna().tolist() == [False, True]
+
+
+@pytest.mark.parametrize("name", ["pyramid", "structure", "age_band_projection"])
+def test_a_total_by_age_names_the_regions_that_have_no_ages(name):
+    study = geodemog.load(
+        population=pd.concat([PEOPLE, counts("population", ["total"], 17_000, "C")]),
+        births=births(FERTILE),
+        deaths=counts("deaths", AGES, 50),
+        flows=pd.DataFrame({"origin": [*"AB"], "destination": [*"BA"], "year": 2020, "flow": 9}),
+        kind="moves",
+    )
+    study.table(name, region="total")
+    assert re.search(r"leave out [^.]*\bC\b", warnings(study))

@@ -66,6 +66,8 @@ class Base:
             if base.counted(date, sex) is None:
                 gaps = codes[table.reindex(codes).isna().any(axis=1)]
                 raise UnavailableError(said("multi_need_every_age", regions=listed(gaps)))
+        if len(ageless := study.populations[date].dropna().index.difference(codes)):
+            base.note("cohort_left_out", year=date, regions=list(ageless), warning=True)
         return base
 
     @property

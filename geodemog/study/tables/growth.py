@@ -148,6 +148,16 @@ def by_region(events: pd.Series, regions: pd.Index, role: str) -> pd.Series:
     return events.reindex(regions)
 
 
+def _warn_of_ageless(study: Selection, region: str | None) -> None:
+    """If the total is asked for, name the regions whose people it lacks for want of their ages."""
+    if region and study.inputs.find_region(region, or_whole=True) == WHOLE:
+        counts = study.inputs.counts["population"]
+        with_ages = counts.by_age(study.year, counts.sexes[0]).index
+        people = counts.totals(counts.sexes[0]).get(study.year, pd.Series())
+        if ageless := list(people.index[people > 0].difference(with_ages)):
+            study.inputs.note("ages_leave_out", year=study.year, regions=ageless, warning=True)
+
+
 @TABLES.add("structure", "population")
 def structure(study: Selection, *, region: str | None = None) -> pd.DataFrame:
     """Sex ratio, age shares, dependency ratios and median age."""
@@ -160,6 +170,7 @@ def structure(study: Selection, *, region: str | None = None) -> pd.DataFrame:
         ages = of_place(study, people_by_age(study, study.year, study.sex), region)
         if {0, 15, 65, np.inf} <= set(AgeGroups.of(ages.columns).edges):
             parts.append(population.age_structure(ages))
+            _warn_of_ageless(study, region)
         else:
             study.inputs.note("no_dependency")
     if not parts:
@@ -192,6 +203,7 @@ def pyramid(study: Selection, *, region: str | None = None) -> pd.DataFrame:
     sexes = {
         sex: of_place(study, people_by_age(study, study.year, sex), region) for sex in counts.sexes
     }
+    _warn_of_ageless(study, region)
     table = pd.DataFrame({sex: people.stack() for sex, people in sexes.items()})
     # With an age suppressed, only a stated total gives the others' shares.
     first = next(iter(sexes))
