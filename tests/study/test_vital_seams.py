@@ -222,3 +222,8 @@ def test_a_total_by_age_names_the_regions_that_have_no_ages(name):
     )
     study.table(name, region="total")
     assert re.search(r"leave out [^.]*\bC\b", warnings(study))
+
+
+def test_both_sexes_components_are_not_given_for_one():
+    with pytest.raises(geodemog.UnavailableError, match="both sexes together"):
+        geodemog.load(population=TWO_CENSUSES).table("projection_components", sex="female")
