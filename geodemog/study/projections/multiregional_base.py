@@ -66,7 +66,8 @@ class Base:
             if base.counted(date, sex) is None:
                 gaps = codes[table.reindex(codes).isna().any(axis=1)]
                 raise UnavailableError(said("multi_need_every_age", regions=listed(gaps)))
-        if len(ageless := study.populations[date].dropna().index.difference(codes)):
+        totals = counts.totals(counts.sexes[0]).get(date, pd.Series())
+        if len(ageless := totals.index[totals > 0].difference(codes)):
             base.note("cohort_left_out", year=date, regions=list(ageless), warning=True)
         return base
 
