@@ -43,7 +43,9 @@ def known_ages(study: Selection, table: pd.DataFrame) -> pd.DataFrame:
     known = table.drop(columns=UNKNOWN)
     if table[UNKNOWN].sum() > 0:
         study.inputs.note("unknown_ages")
-    return known.mul(1 + (table[UNKNOWN] / known.sum(axis=1).replace(0, np.nan)).fillna(0), axis=0)
+    # If nobody's age is known, the ages are missing and not nil.
+    extra = (table[UNKNOWN] / known.sum(axis=1).replace(0, np.nan)).where(table[UNKNOWN] > 0, 0)
+    return known.mul(1 + extra, axis=0)
 
 
 def people_by_age(
@@ -115,7 +117,7 @@ def _is_a_split_year(study: Selection, role: str, dates: Period) -> bool:
 def events_between(study: Selection, role: str, sex: str, start: float, end: float) -> pd.Series:
     """Births or deaths from one year to another, or from census day to census day if known.
 
-    A table with no dates is taken to be for exactly that time.
+    A table with no dates is taken to be for exactly that time, unless `years` says otherwise.
     """
     counts = study.inputs.counts.get(role)
     if counts is None or sex not in counts.sexes:
@@ -125,6 +127,9 @@ def events_between(study: Selection, role: str, sex: str, start: float, end: flo
     totals = counts.totals(sex)
     first, last = f"{start:g}", f"{end:g}"
     exact = [label for label in totals if label in ("", f"{first}-{last}")]
+    stated = study.inputs.settings.option(role, "years")
+    if exact == [""] and stated and abs(float(stated) - (end - start)) >= 1:
+        exact = []  # under a year may lie between the censuses' days and their years
     if exact:
         return totals[exact[0]]
     days = study.day_of(first), study.day_of(last)
@@ -241,8 +246,26 @@ class Events:
             study.inputs.note("vital_base", year=year, warning=is_far)
         people = people_by_age(study, year, sex) if ages else counts.totals(sex)[[year]].dropna()
         if list(regions) == [WHOLE]:
-            people = of_place(study, people, WHOLE)
+            return _whole_country(study, people, year, sex, ages=ages)
         return people.reindex(regions)
+
+
+def _whole_country(
+    study: Selection, people: pd.DataFrame, year: str, sex: str, *, ages: bool
+) -> pd.DataFrame:
+    """The sum of the regions, to set the country's events against, unless it leaves people out."""
+    values = study.inputs.counts["population"].values.xs(year, level="period")
+    counted = values.dropna().index.unique("region")
+    lacking = values.index.unique("region").difference(people.dropna().index)
+    nation = study.inputs.nation
+    if len(lacking) and nation and sex in nation.sexes and year in nation.totals(sex):
+        with suppress(UnavailableError):
+            return people_by_age(study, year, sex, nation) if ages else nation.totals(sex)[[year]]
+    if len(partly_counted := counted.difference(people.index)):
+        raise UnavailableError(said("need_people_at_risk_in", regions=listed(partly_counted)))
+    if len(blank := lacking.difference(counted)):  # suppressed, or not yet a region
+        study.inputs.note("base_leaves_out", year=year, regions=list(blank), warning=True)
+    return of_place(study, people, WHOLE)
 
 
 def given_life_table(study: Selection, sex: str, near: str) -> dict[str, pd.DataFrame]:
@@ -275,6 +298,18 @@ def given_life_table(study: Selection, sex: str, near: str) -> dict[str, pd.Data
                 )
             )
     return columns
+
+
+def serving_all(
+    study: Selection, role: str, table: pd.DataFrame, regions: pd.Index
+) -> pd.DataFrame | pd.Series:
+    """A table by region as it is, or its only row for all `regions`, with a warning if borrowed."""
+    if len(table) > 1:
+        return table
+    if table.index[0] != WHOLE and not regions.isin(table.index).all():
+        file = study.inputs.settings.source(role).short_name
+        study.inputs.note("survival_of_one", file=file, region=table.index[0], warning=True)
+    return table.iloc[0]
 
 
 def rebuilt_life_table(columns: dict[str, pd.DataFrame], a0: float = 0.3) -> pd.DataFrame:
