@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import geodemog
+from geodemog.study.findings.in_time import mobility
 from geodemog.study.long_run import flow_history
 
 AGES = [*(f"{age}-{age + 4}" for age in range(0, 80, 5)), "80+"]
@@ -203,6 +204,19 @@ def test_blank_margins_of_error_stay_unknown_in_the_long_run():
     assert for_findings.at["2019", "A"] == pytest.approx(60, rel=0.05)
 
 
+@pytest.mark.parametrize(("margin", "is_told"), [(50, True), (5000, False)])
+def test_a_survey_with_some_blank_margins_is_not_taken_for_a_count(margin, is_told):
+    flows = pd.DataFrame(
+        [
+            (*pair, year, 10_000 + 1000 * (year - 2016), None if pair == "CA" else margin)
+            for year in range(2016, 2020)
+            for pair in ["AB", "BA", "AC", "CA"]
+        ],
+        columns=["origin", "destination", "year", "flow", "moe"],
+    )
+    assert bool(list(mobility.long_run(geodemog.load(flows=flows)._selection))) == is_told
+
+
 def test_deaths_that_are_all_of_unknown_age_give_no_rates_by_age():
     parts = [(AGES, 5, "A"), (AGES, 0, "B"), (["unknown"], 80, "B")]
     deaths = pd.concat([counts("deaths", *part) for part in parts])
@@ -224,6 +238,7 @@ def test_a_total_by_age_names_the_regions_that_have_no_ages(name):
     assert re.search(r"leave out [^.]*\bC\b", warnings(study))
 
 
-def test_both_sexes_components_are_not_given_for_one():
+@pytest.mark.parametrize("kind", ["table", "figure"])
+def test_both_sexes_components_are_not_given_for_one(kind):
     with pytest.raises(geodemog.UnavailableError, match="both sexes together"):
-        geodemog.load(population=TWO_CENSUSES).table("projection_components", sex="female")
+        getattr(geodemog.load(population=TWO_CENSUSES), kind)("projection_components", sex="female")

@@ -222,6 +222,7 @@ def projection_components(
     projection = projection_of(study, year=year, method=method, scenario=scenario)
     if not projection.components:
         raise UnavailableError(said("future_need_components"))
+    projection.check_components_are_of(study.sex)
     codes = list(projection.codes)
     first, last = (pd.Series(projection.people[at].sum(axis=(1, 2)), codes) for at in (0, -1))
     parts = pd.DataFrame({name: x.sum(axis=0) for name, x in projection.components.items()}, codes)

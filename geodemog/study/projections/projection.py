@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from geodemog._feedback.errors import UnavailableError
+from geodemog._feedback.said import said
+from geodemog._labels.ages import ALL
 from geodemog.models._projection_errors import Spread, cells_of, sums_of
 from geodemog.population._age_groups import AgeGroups
 from geodemog.population._arrays import Floats
@@ -31,6 +34,11 @@ class Projection:
     @property
     def edges(self) -> Floats:
         return AgeGroups.of(self.ages).edges
+
+    def check_components_are_of(self, sex: str) -> None:
+        """They are not kept by sex, so they must not pass for those of the one that is chosen."""
+        if sex != ALL and list(self.sexes) != [sex]:
+            raise UnavailableError(said("need_both_sexes_together"))
 
     def interval(
         self,

@@ -5,7 +5,6 @@ import pandas as pd
 
 from geodemog._feedback.errors import UnavailableError
 from geodemog._feedback.said import said
-from geodemog._labels.ages import ALL
 from geodemog.study.catalogue import TABLES
 from geodemog.study.projections import multiregional, projection_of
 from geodemog.study.projections.scenarios import changes_of
@@ -54,8 +53,7 @@ def projection_components(
 ) -> pd.DataFrame:
     """Each region's projected births, deaths and migration, and what its change is due to."""
     projection = projection_of(study, year=year, method=method, scenario=scenario)
-    if study.sex != ALL and list(projection.sexes) != [study.sex]:
-        raise UnavailableError(said("need_both_sexes_together"))
+    projection.check_components_are_of(study.sex)
     first, last = projection.years[0], projection.years[-1]
     start, end = projection.people[[0, -1]].sum(axis=(2, 3))
     if projection.method == multiregional.METHOD:

@@ -11,6 +11,7 @@ from geodemog.study.catalogue import table
 from geodemog.study.constant_units import flow_units
 from geodemog.study.findings.finding import Finding
 from geodemog.study.findings.in_time import series
+from geodemog.study.long_run import flow_history
 from geodemog.study.selection import Selection, middle
 
 _LEAST_CHANGE = 0.08  # in logarithms, like the next
@@ -27,7 +28,7 @@ def _history(study: Selection) -> tuple[pd.DataFrame, float]:
     # One region's moves are not the country's.
     if study.has_pairs and study.sole_known_region:
         rows = rows[:0]
-    sampling = rows.get("migrants_moe", 0) / series.MARGIN_IN_ERRORS / rows["migrants"]
+    sampling = flow_history(study).margins[rows.index] / series.MARGIN_IN_ERRORS / rows["migrants"]
     return rows, float(np.maximum(sampling, rows["migrants"] ** -0.5).max())
 
 
