@@ -148,6 +148,16 @@ def by_region(events: pd.Series, regions: pd.Index, role: str) -> pd.Series:
     return events.reindex(regions)
 
 
+def _warn_of_ageless(study: Selection, region: str | None) -> None:
+    """If the total is asked for, name the regions whose people it lacks for want of their ages."""
+    if region and study.inputs.find_region(region, or_whole=True) == WHOLE:
+        counts = study.inputs.counts["population"]
+        with_ages = counts.by_age(study.year, counts.sexes[0]).index
+        people = counts.totals(counts.sexes[0]).get(study.year, pd.Series())
+        if ageless := list(people.index[people > 0].difference(with_ages)):
+            study.inputs.note("ages_leave_out", year=study.year, regions=ageless, warning=True)
+
+
 @TABLES.add("structure", "population")
 def structure(study: Selection, *, region: str | None = None) -> pd.DataFrame:
     """Sex ratio, age shares, dependency ratios and median age."""
@@ -160,6 +170,7 @@ def structure(study: Selection, *, region: str | None = None) -> pd.DataFrame:
         ages = of_place(study, people_by_age(study, study.year, study.sex), region)
         if {0, 15, 65, np.inf} <= set(AgeGroups.of(ages.columns).edges):
             parts.append(population.age_structure(ages))
+            _warn_of_ageless(study, region)
         else:
             study.inputs.note("no_dependency")
     if not parts:
@@ -188,12 +199,17 @@ def ageing(study: Selection) -> pd.DataFrame:
 @TABLES.add("pyramid", "ages")
 def pyramid(study: Selection, *, region: str | None = None) -> pd.DataFrame:
     """People by age and sex, with each age's share and sex ratio."""
+    counts = study.inputs.counts["population"]
     sexes = {
-        sex: of_place(study, people_by_age(study, study.year, sex), region)
-        for sex in study.inputs.counts["population"].sexes
+        sex: of_place(study, people_by_age(study, study.year, sex), region) for sex in counts.sexes
     }
+    _warn_of_ageless(study, region)
     table = pd.DataFrame({sex: people.stack() for sex, people in sexes.items()})
-    table["percent"] = 100 * table.iloc[:, 0] / table.iloc[:, 0].groupby(level=0).transform("sum")
+    # With an age suppressed, only a stated total gives the others' shares.
+    first = next(iter(sexes))
+    stated = counts.totals(first).reindex(columns=[study.year]).iloc[:, 0]
+    everyone = sexes[first].sum(axis=1, skipna=False).fillna(stated)
+    table["percent"] = 100 * table[first].div(everyone, level=0)
     if len(sexes) == 3:
         table["sex_ratio"] = population.sex_ratio(table["male"], table["female"])
     return study.named(table.rename(columns={"all": "population"}).reset_index("age"))

@@ -53,6 +53,7 @@ def projection_components(
 ) -> pd.DataFrame:
     """Each region's projected births, deaths and migration, and what its change is due to."""
     projection = projection_of(study, year=year, method=method, scenario=scenario)
+    projection.check_components_are_of(study.sex)
     first, last = projection.years[0], projection.years[-1]
     start, end = projection.people[[0, -1]].sum(axis=(2, 3))
     if projection.method == multiregional.METHOD:
