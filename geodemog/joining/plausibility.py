@@ -79,8 +79,9 @@ def _check_ages(rows: pd.DataFrame, join: Join) -> None:
 def _check_absent_ages(rows: pd.DataFrame, join: Join) -> None:
     """Warn of the regions that lack an age which others have, and have no printed total."""
     is_total, lines = rows["age"] == ALL, [rows["region"], rows["sex"]]
+    if is_total.all() or (has_total := is_total.groupby(lines, observed=True).any()).all():
+        return
     ages = rows["age"].cat.codes.where(~is_total)
-    has_total = is_total.groupby(lines, observed=True).any()
     listed = ages.groupby(lines, observed=True).nunique()
     if has_total.any():  # people of unknown sex are few, and seldom of every age
         has_total |= listed.index.get_level_values("sex") == UNKNOWN

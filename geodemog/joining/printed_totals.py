@@ -160,15 +160,24 @@ def note_pairs_without_parts(frame: pd.DataFrame, name: str, join: Join) -> None
     """
     if not _has_total_and_parts(frame, name):
         return
-    frame = frame[off_diagonal(frame, join.axes)]
+    # Most pairs have two classes or more, and `check_parts` compares those with their total.
+    numbers, distinct = pd.factorize(line_keys(frame, join).to_numpy())
+    labels, periods = frame[name].array, frame["period"].array
+
+    def classes_of(groups: np.ndarray, count: int) -> np.ndarray:
+        """For each record, how many sexes or ages its group lists."""
+        is_listed = np.zeros((count, len(labels.categories)), bool)
+        is_listed[groups, labels.codes] = True
+        return np.asarray(is_listed[:, labels.categories != ALL].sum(axis=1)[groups])
+
+    has_few = (classes_of(numbers, len(distinct)) < 2) & off_diagonal(frame, join.axes)
+    frame = frame[has_few & (classes_of(periods.codes, len(periods.categories)) > 1)]
+    if frame.empty:
+        return
     pairs, is_total = line_keys(frame, join), frame[name] == ALL
-    classes = frame[name].cat.codes.where(~is_total)
-    is_divided = classes.groupby(frame["period"], observed=True).transform("nunique") > 1
-    totals = frame["value"][is_total & is_divided].groupby(pairs).max()
-    parts = frame["value"][~is_total].groupby(pairs).sum().reindex(totals.index, fill_value=0)
-    # With two classes or more, `check_parts` compares them with their total.
-    has_few = classes.groupby(pairs).nunique()[totals.index] < 2
-    if count := int((has_few & (totals - parts > rounding(join, 1))).sum()):
+    totals = frame["value"].where(is_total).groupby(pairs).max()
+    parts = frame["value"].where(~is_total).groupby(pairs).sum()
+    if count := int((totals - parts > rounding(join, 1)).sum()):
         join.note(f"pairs_without_{name}", count=count, warning=True)
 
 
