@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geodemog._feedback.said import said
-from geodemog._labels.ages import ALL
+from geodemog._labels.ages import ALL, UNKNOWN
 from geodemog.joining import labels as kinds
 from geodemog.joining.labels import PLACE, Join
 from geodemog.joining.special_labels import is_grand_total
@@ -179,6 +179,20 @@ def note_pairs_without_parts(frame: pd.DataFrame, name: str, join: Join) -> None
     parts = frame["value"].where(~is_total).groupby(pairs).sum()
     if count := int((totals - parts > rounding(join, 1)).sum()):
         join.note(f"pairs_without_{name}", count=count, warning=True)
+
+
+def note_suppressed_unknowns(frame: pd.DataFrame, join: Join) -> None:
+    """Warn of hidden counts of unknown sex or age. Sums go on without them, as they are few."""
+    is_hidden = frame["kind"] == Kind.SUPPRESSED
+    if not is_hidden.any():
+        return
+    is_lost = pd.Series(False, frame.index)
+    for name, other in (("sex", "age"), ("age", "sex")):
+        lines = line_keys(frame, join, other)
+        has_total = lines.isin(lines[(frame[name] == ALL) & frame["value"].notna()])
+        is_lost |= is_hidden & (frame[name] == UNKNOWN) & ~has_total
+    if is_lost.any():
+        join.note("unknown_suppressed", count=int(is_lost.sum()), warning=True)
 
 
 def with_blanks_shown_to_be_zero(frame: pd.DataFrame, join: Join) -> pd.DataFrame:

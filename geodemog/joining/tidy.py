@@ -65,7 +65,9 @@ def tidy(records: Records, join: Join) -> Tidy:
             printed_totals.check_parts(frame, name, records, join)
             if role == "flows":
                 printed_totals.note_pairs_without_parts(frame, name, join)
-        if role == "flows" and len(records.axes) == 2:
+        if len(records.axes) < 2:
+            printed_totals.note_suppressed_unknowns(frame, join)
+        elif role == "flows":
             frame = joined_labels.without_partial_stayers(frame, records, join)
         frame = broad_ages.with_undivided_in_totals(frame, undivided, join)
         _refuse_emptiness(frame, join)

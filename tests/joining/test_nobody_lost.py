@@ -188,6 +188,13 @@ def test_merged_totals_of_one_sex_are_not_those_of_one_part():
     assert study.table("migration", sex="male")["code"].tolist() == ["C"]
 
 
+@pytest.mark.parametrize("total", ["", "A,total,15"])
+def test_a_sum_without_its_suppressed_unknown_age_gets_a_warning(total):
+    people = frame(f"region,age,population A,0-64,11 A,65+,2 A,unknown,x B,0-64,7 B,65+,1 {total}")
+    warnings = warnings_of(geodemog.load(population=people))
+    assert ("unknown sex or age are suppressed (1)" in warnings) == (not total)
+
+
 def test_joined_shapes_do_not_take_the_values_of_the_first(tmp_path):
     def square(x, name, wealth):
         ring = [[x, 20], [x + 1, 20], [x + 1, 21], [x, 21], [x, 20]]
