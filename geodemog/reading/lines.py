@@ -10,8 +10,14 @@ from geodemog._labels.ages import parse_age
 from geodemog._labels.periods import find_periods, parse_period, series_labels
 from geodemog.reading.grid import Grid, Rows
 from geodemog.reading.labels import Labels
-from geodemog.reading.layout import AGE, AXES, DIMENSIONS, IGNORE, PERIOD, Layout, Role
-from geodemog.reading.meanings import meaning_of, sex_or_age, split_joined, without_affixes
+from geodemog.reading.layout import AXES, DIMENSIONS, IGNORE, PERIOD, SEX, Layout, Role
+from geodemog.reading.meanings import (
+    may_be_the_other_sex,
+    meaning_of,
+    sex_or_age,
+    split_joined,
+    without_affixes,
+)
 from geodemog.reading.source import Source
 
 NOT_UNDERSTOOD = "\0"  # before a label that is no sex or age, in a column that holds only those
@@ -54,6 +60,22 @@ def labels_under_headings(levels: Sequence[Mapping[int, str]], rows: Rows) -> li
     return all_levels
 
 
+def _false_totals(meanings: Mapping[str, str], dimension: str) -> list[str]:
+    """The headers that name no sex or age, and yet cannot be taken for the total of the others.
+
+    Such are "Infants" among ages, and "Ladies" beside "Male".
+    """
+    silent = [text for text, meaning in meanings.items() if not meaning]
+    if dimension == SEX:
+        sexed = {text: sex for text, sex in meanings.items() if sex in ("male", "female")}
+        if len(set(sexed.values())) != 1:
+            return []
+        return [text for text in silent if may_be_the_other_sex(text, list(sexed))]
+    if not any(map(parse_age, meanings.values())):
+        return []
+    return [text for text in silent if not vocab.POPULATION.found_in(text)]
+
+
 class LineReader:
     """Reads lines for one layout. In what it gives, a blank means that the line does not say."""
 
@@ -70,6 +92,7 @@ class LineReader:
     def _spellings(
         self, texts: Sequence[str], part: str, role: Role, is_header: bool
     ) -> dict[str, str]:
+        """Map each label to what it says about one part of the role."""
         given = self.layout.read_as.get(part, {})
         respelt = {text: given.get(text, self.source.read_as.get(text, text)) for text in texts}
         if part not in DIMENSIONS:
@@ -77,16 +100,14 @@ class LineReader:
                 text: given.get(text) or self._name(respelt[text], part, role) for text in texts
             }
         found = {IGNORE: IGNORE, "": ""}
+        # These labels give this part and no other, so they need no splitting.
         alone = [new for text, new in respelt.items() if text in given or len(role.parts) == 1]
         alone = [text for text in dict.fromkeys(alone) if text not in found]
         if part == PERIOD:
             found |= self._periods(alone, is_header)
         else:
-            found |= {text: self._sex_or_age(text, part, is_header) for text in alone}
-        if part == AGE and any(parse_age(found[text]) for text in alone):
-            # Among ages, a header such as "infants" would otherwise pass for their total.
-            odd = [t for t in alone if not found[t] and not vocab.POPULATION.found_in(t)]
-            found |= {text: NOT_UNDERSTOOD + text for text in odd}
+            meanings = {text: self._sex_or_age(text, part, is_header) for text in alone}
+            found |= meanings | {x: NOT_UNDERSTOOD + x for x in _false_totals(meanings, part)}
         return {
             text: found[new] if new in found else self._joined(new, part, role)
             for text, new in respelt.items()

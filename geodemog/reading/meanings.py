@@ -1,13 +1,14 @@
 """What a label says: a period, a sex, an age, a region's name, or several of these joined."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from geodemog import vocabulary as vocab
 from geodemog._labels.ages import ALL, UNKNOWN, age_of, parse_age
 from geodemog._labels.periods import find_periods
-from geodemog.reading.layout import AGE, PERIOD, SEX
+from geodemog.reading.layout import AGE, DIMENSIONS, PERIOD, SEX
 from geodemog.vocabulary.senses import Sense
 from geodemog.vocabulary.text import words
 
@@ -18,6 +19,7 @@ UNIT_IN_FIGURES = re.compile(
 _UNITS = Sense("thousands", "ten_thousands", "millions", "thousand_alone", "million_alone")
 _ANY_COUNT = vocab.TOTAL | vocab.COUNT | _UNITS
 _ANY_PEOPLE = vocab.POPULATION | vocab.MIGRANTS | vocab.BIRTHS | vocab.DEATHS
+_NO_KIND_OF_PEOPLE = _ANY_PEOPLE | vocab.IMMIGRATION | vocab.EMIGRATION | vocab.SEX
 _CODE_BEFORE_LABEL = re.compile(r"^\w+: ?(?=\S)")  # SDMX writes "1: Males"
 _AGE_SIGNS = "<>+≥"
 _NOT_THE_END_OF_AN_AGE = Sense("age_to", "name_filler")
@@ -101,7 +103,21 @@ def sex_or_age(text: str, dimension: str) -> str:
     meaning = meaning_of(text, (dimension,))
     if dimension == SEX and not meaning.facets and vocab.says_total(text):
         return ALL
-    return meaning.get(dimension) or (ALL if text and not meaning.rest else "")
+    if found := meaning.get(dimension):
+        return found
+    # A word for any count, such as "Number", is everyone. But "?" or "-" may be those not stated,
+    # and so may "N" beside "M" and "F".
+    is_worded = sum(map(str.isalnum, text)) > (1 if dimension == SEX else 0)
+    return ALL if is_worded and not meaning.rest else ""
+
+
+def may_be_the_other_sex(header: str, sexed_headers: Sequence[str]) -> bool:
+    """Whether a header with no known sex has a word of its own, as "Ladies" has beside "Male"."""
+    own, *others = (
+        set(_NO_KIND_OF_PEOPLE.removed_from(meaning_of(text, DIMENSIONS, True).rest).split())
+        for text in (header, *sexed_headers)
+    )
+    return bool(own.difference(*others))
 
 
 def without_affixes(text: str, affixes: tuple[str, ...]) -> str:

@@ -4,6 +4,9 @@ import math
 import re
 from collections.abc import Callable, Sequence
 
+import numpy as np
+import pandas as pd
+
 from geodemog import vocabulary as vocab
 from geodemog._labels.ages import ALL, UNKNOWN, AgeGroup, finest_cover, parse_age
 from geodemog._labels.periods import (
@@ -13,7 +16,7 @@ from geodemog._labels.periods import (
     parse_period,
     series_labels,
 )
-from geodemog.reading.labels import count_repeats
+from geodemog.reading.labels import combined, count_repeats
 from geodemog.reading.layout import AGE, DIMENSIONS, IGNORE, PERIOD, REGION, SEX, Role
 from geodemog.reading.meanings import meaning_of, sex_or_age
 from geodemog.reading.propose.age_runs import ages_by_content, ages_to_respell
@@ -25,6 +28,7 @@ from geodemog.vocabulary.text import fold
 
 _WORDS = {PERIOD: vocab.PERIOD, SEX: vocab.SEX, AGE: vocab.AGE}
 _SAMPLE = 400
+_NEAR_ITS_PARTS = 0.02  # how far a total may lie from their sum, as a share of it
 _MOST = 0.7  # of a line's labels must be of one kind; the rest are totals or odd
 
 
@@ -228,17 +232,36 @@ def _settle_line(line: Line, dimension: str) -> None:
     amounts = dict(zip(texts, line.labels.sums(draft.amounts).tolist(), strict=True))
     groups = finest_cover(list(filter(None, map(parse_age, read.values()))))
     finest = {"male", "female", UNKNOWN, *(group.label for group in groups)}
-    parts = sum(amounts[text] for text in texts if read[text] in finest or text in odd)
+    parts = [text for text in texts if read[text] in finest or text in odd]
     largest = max(odd, key=amounts.__getitem__)
     if dimension == AGE and _ignore_other_groupings(line, read, amounts):
         return
-    if ALL not in read.values() and is_nearly(parts - amounts[largest], amounts[largest], 0.02):
+    if ALL not in read.values() and _is_total_of(parts, largest, line, amounts):
         given[largest] = ALL
         odd.remove(largest)
-    if "" in odd and amounts[""] < parts / 4:
+    if "" in odd and amounts[""] < sum(amounts[text] for text in parts) / 4:
         given[""] = UNKNOWN
     if groups:
         given |= _ends_of_the_run([text for text in odd if text], texts, read, groups)
+
+
+def _is_total_of(labels: list[str], total: str, line: Line, amounts: dict[str, float]) -> bool:
+    """Whether one of a line's labels is the sum of the others, in nearly every region and date."""
+    parts = [label for label in labels if label != total]
+    if not is_nearly(sum(amounts[label] for label in parts), amounts[total], _NEAR_ITS_PARTS):
+        return False
+    # There are about as many women as men, so to equal one other label shows nothing.
+    if max(amounts[label] for label in parts) > 0.9 * amounts[total]:
+        return False
+    draft = line.draft
+    others = [other.labels for other in draft.label_lines if other.role and other is not line]
+    groups = pd.factorize(combined(others, len(line.labels)))[0]
+    totals = np.bincount(groups, draft.amounts * line.labels.where(total.__eq__))
+    sums = np.bincount(groups, draft.amounts * line.labels.where(parts.__contains__))
+    has_both = (totals > 0) & (sums > 0)
+    # Small counts may each be rounded by a person or two.
+    agrees = np.abs(sums - totals) <= _NEAR_ITS_PARTS * totals + 2
+    return bool(has_both.any() and agrees[has_both].mean() >= 0.8)
 
 
 def _ignore_other_groupings(line: Line, read: dict[str, str], amounts: dict[str, float]) -> bool:
