@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from geodemog._feedback.said import said
 
+UNTITLED_COLUMN = "column "  # before its letters; a setting may call a column so too
+
 
 def column_letters(index: int) -> str:
     letters = ""

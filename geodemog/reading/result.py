@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from geodemog import vocabulary as vocab
 from geodemog.language import Note
+from geodemog.reading.addresses import UNTITLED_COLUMN, column_letters
 from geodemog.reading.apply import grids_of
 from geodemog.reading.grid import Grid
 from geodemog.reading.headers import full_title, spread_headers
-from geodemog.reading.layout import ATTRIBUTE, AXES, COUNT, DIMENSIONS, PERIOD
+from geodemog.reading.layout import ATTRIBUTE, AXES, COUNT, DIMENSIONS, PERIOD, Layout
 from geodemog.reading.load.files import Loaded
 from geodemog.reading.picture import Excerpt, excerpt_of
 from geodemog.reading.propose.proposal import Proposal
@@ -60,13 +61,7 @@ def describe(loaded: Loaded, proposal: Proposal) -> Description:
     header_rows = [row for row in layout.header_rows if row < grid.height]
     headers = spread_headers(grid, header_rows, span, layout.body(grid.height, len(grid.names)))
     titles = {column: full_title(header) for column, header in headers.items()}
-    column_titles = {
-        part: titles[columns[0]]
-        if (columns := layout.columns_that(part))
-        else "(the column headers)"
-        for part in (*AXES, *DIMENSIONS)
-        if layout.columns_that(part) or any(part in layout.rows[row] for row in header_rows)
-    }
+
     counts = tuple(titles[column] for column in layout.columns_that(COUNT))
     used = tuple(dict.fromkeys(g.name for grids in by_layout for g in grids if g.name))
     of_places = [titles[c] for c, role in layout.columns.items() if role.axis or layout.axis_across]
@@ -78,7 +73,7 @@ def describe(loaded: Loaded, proposal: Proposal) -> Description:
         used,
         tuple(grid.name for grid in loaded.grids if grid.name and grid.name not in used),
         proposal.titles,
-        column_titles,
+        _titles_of_labels(layout, titles, header_rows),
         counts,
         tuple(titles[column] for column in layout.columns_that(ATTRIBUTE)),
         tuple(title for column, title in titles.items() if title and column not in layout.columns),
@@ -94,6 +89,19 @@ def describe(loaded: Loaded, proposal: Proposal) -> Description:
         ),
         written_periods=() if source.is_of_pairs else _written_periods(proposal, by_layout),
     )
+
+
+def _titles_of_labels(
+    layout: Layout, titles: Mapping[int, str], header_rows: Sequence[int]
+) -> dict[str, str]:
+    """For each axis and dimension, what to call the place in the sheet that gives it."""
+    found = {}
+    for part in (*AXES, *DIMENSIONS):
+        if columns := layout.columns_that(part):
+            found[part] = titles[columns[0]] or UNTITLED_COLUMN + column_letters(columns[0])
+        elif any(part in layout.rows[row] for row in header_rows):
+            found[part] = "(the column headers)"
+    return found
 
 
 def _written_periods(proposal: Proposal, by_layout: Sequence[Sequence[Grid]]) -> tuple[str, ...]:

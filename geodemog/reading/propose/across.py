@@ -5,12 +5,14 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 
 from geodemog import vocabulary as vocab
 from geodemog.reading.layout import AGE, DIMENSIONS, SEX
-from geodemog.reading.meanings import SEPARATORS, split_joined, without_affixes
+from geodemog.reading.meanings import SEPARATORS, meaning_of, split_joined, without_affixes
 from geodemog.reading.places import pair_counts
 from geodemog.reading.propose.affixes import common_affixes, side_affixes
+from geodemog.reading.propose.direction import captions_of_rows, name_both_sides
 from geodemog.reading.propose.draft import Draft, Line
 from geodemog.vocabulary.text import fold
 
@@ -58,6 +60,8 @@ def find_across(draft: Draft) -> list[Across]:
     lines = [line for line in draft.columns[is_stub:] if line.is_numeric]
     if len(lines) < 2 or not (known.count or draft.source.is_of_pairs):
         return []
+    if draft.source.is_of_pairs and (both := _rows_of_origins_and_destinations(draft, lines)):
+        return both
     in_rows = _row_keys(draft) if draft.source.is_of_pairs else set()
 
     def region_of(name: str) -> str | None:
@@ -91,6 +95,39 @@ def find_across(draft: Draft) -> list[Across]:
         if merit(way)[0] > 1:
             best.setdefault(way.levels[-1], way)
     return list(best.values())
+
+
+def _rows_of_origins_and_destinations(draft: Draft, lines: list[Line]) -> list[Across]:
+    """Two rows of a header captioned "From" and "To", where each column is one pair.
+
+    The captions show them to hold places, however few these are and with no gazetteer. But a
+    matrix may have the same captions in its corner, so no place may stand down the side.
+    """
+    stub = [line for line in draft.columns if line not in lines]
+    for upper, lower in pairwise(range(len(draft.block.header_rows))):
+        if not name_both_sides(captions_of_rows(stub, upper, lower)):
+            continue
+        rows = [_row_of_places(level, lines) for level in (lower, upper)]
+        if all(len(row.regions) > 1 for row in rows) and not _may_list_places(stub, *rows):
+            return rows
+    return []
+
+
+def _may_list_places(stub: list[Line], first: Across, second: Across) -> bool:
+    """Whether the labels down the side could be places, under two rows of names."""
+    labels = [label for line in stub for label in line.body_labels.written]
+    in_first = {first.names[line] for line in first.regions}
+    partners = {second.names[x] for x in second.regions if second.names[x] != first.names[x]}
+    if in_first & partners:  # the two rows draw on one list, so any place would be in it
+        return not (in_first | partners).isdisjoint(labels)
+    return any(vocab.MIGRANTS.removed_from(meaning_of(x, DIMENSIONS).rest) for x in labels)
+
+
+def _row_of_places(level: int, lines: list[Line]) -> Across:
+    names = {line: line.header[level] for line in lines}
+    no_place = NO_REGION | vocab.TOTAL | vocab.COUNT
+    regions = tuple(line for line, name in names.items() if name and not no_place.is_all_of(name))
+    return Across((level,), names, names, regions=regions)
 
 
 def _row_keys(draft: Draft) -> set[str]:

@@ -166,11 +166,19 @@ def side_of_matrix_rows(
     return _settled(draft, found, said("matrix_rows_are"))
 
 
+def captions_of_rows(stub: Sequence[Line], *levels: int) -> list[str]:
+    """What stands to the left of some rows of the header, such as "From" and "To"."""
+    return [" ".join(line.written[level] for line in stub if line.written) for level in levels]
+
+
+def name_both_sides(captions: Sequence[str]) -> bool:
+    """Whether one of two captions names the origin, and the other the destination."""
+    return set(map(side_of, captions)) == set(OTHER_SIDE)
+
+
 def side_of_upper_row(draft: Draft, upper: int, lower: int) -> str:
-    """Of two rows of regions in a header, each of which may have its caption beside it."""
-    captions = [
-        " ".join(line.written[level] for line in draft.label_lines) for level in (upper, lower)
-    ]
+    """Find the side of the upper of two rows of regions in a header, from their captions."""
+    captions = captions_of_rows(draft.stub, upper, lower)
     side = _first_side(*captions)
     return _settled(draft, (side, " / ".join(captions)) if side else None, said("upper_row_holds"))
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from geodemog._feedback.errors import InputError, listed
 from geodemog._feedback.said import said
 from geodemog.language import Note
-from geodemog.reading.addresses import column_index, column_letters, parsed_runs
+from geodemog.reading.addresses import UNTITLED_COLUMN, column_index, column_letters, parsed_runs
 from geodemog.reading.cells import Kind, decimal_evidence
 from geodemog.reading.grid import rows_taken
 from geodemog.reading.headers import full_title, holds_text, spread_headers
@@ -187,6 +187,12 @@ class Draft:
         return [line for line in lines if line.role and part in line.role]
 
     @property
+    def stub(self) -> list[Line]:
+        """The lines of labels, and the columns that hold nothing under their captions."""
+        sorted_lines = {*self.label_lines, *self.number_lines}
+        return [*self.label_lines, *(line for line in self.columns if line not in sorted_lines)]
+
+    @property
     def free_lines(self) -> list[Line]:
         """The lines of labels that have no role yet."""
         return [line for line in self.label_lines if line.role is None]
@@ -217,8 +223,9 @@ class Draft:
         headings = [line for line in self.label_lines if line.column is None and name == line.name]
         if found := whole or partly or sided or headings:
             return found if every else found[:1]
+        letters = name.removeprefix(UNTITLED_COLUMN)
         try:
-            runs = parsed_runs(name, column_index) if name.isupper() else []
+            runs = parsed_runs(letters, column_index) if letters.isupper() else []
         except ValueError:
             runs = []
         if found := [line for line in self.columns if any(line.column in run for run in runs)]:

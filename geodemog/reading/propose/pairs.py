@@ -60,14 +60,26 @@ def take_pair_across(draft: Draft, ways: list[Across]) -> tuple[Across, list[Lin
     if len(rows) < 2 or any(named_share(line) > 0.3 for line in draft.free_lines):
         return None
     upper, lower = rows
-    pairs = {(upper.names[line], lower.names[line]) for line in lower.regions}
-    if len(pairs) <= 1.5 * len({name for _, name in pairs}):
+    if not _are_two_sides(draft, upper, lower):
         return None  # one row has the codes of the other
     side = direction.side_of_upper_row(draft, upper.levels[0], lower.levels[0])
     columns = set(take_across(draft, upper, side, {}))
     both = [line for line in take_across(draft, lower, OTHER_SIDE[side], {}) if line in columns]
     texts = {line: f"{upper.texts[line]} {text}" for line, text in lower.texts.items()}
     return replace(lower, levels=(*upper.levels, *lower.levels), texts=texts), both
+
+
+def _are_two_sides(draft: Draft, upper: Across, lower: Across) -> bool:
+    """Whether two rows of regions make pairs: by their captions, or by naming different places."""
+    captions = direction.captions_of_rows(draft.stub, *upper.levels, *lower.levels)
+    if direction.name_both_sides(captions):
+        return True
+    pairs = {(upper.names[line], lower.names[line]) for line in lower.regions}
+    if len(pairs) > 1.5 * len({name for _, name in pairs}):
+        return True
+    known = draft.known
+    named = [pair for pair in pairs if all(map(known.names, pair))]
+    return sum(known.code_of(a) != known.code_of(b) for a, b in named) > len(pairs) / 2
 
 
 def neither_pairs_nor_matrix(draft: Draft) -> str:
