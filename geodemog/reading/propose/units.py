@@ -7,7 +7,7 @@ import numpy as np
 
 from geodemog import vocabulary as vocab
 from geodemog._feedback.errors import InputError
-from geodemog._feedback.said import said
+from geodemog._feedback.said import listed, said
 from geodemog.reading.layout import COUNT
 from geodemog.reading.propose.draft import Draft
 from geodemog.reading.propose.shares import refuse_rates, refuse_shares
@@ -21,24 +21,28 @@ _OF_LAND = re.compile(r"(?i)\w+ +(?:of +|de +)?(?:km|sq|square|hectares|ha\b|ÙƒÙ
 
 
 def find_scale(drafts: Sequence[Draft]) -> float:
+    """The number of people that a figure of 1 stands for. All the tables must agree on it."""
     source = drafts[0].source
     if source.role in ("distances", "age_rates") or not drafts[0].lines_that(COUNT):
         return 1.0
-    scales = {draft.where: _scale_of_table(draft) for draft in drafts}
-    if len(set(scales.values())) > 1:
-        first, other = (max(scales, key=scales.__getitem__), min(scales, key=scales.__getitem__))
-        raise doubt(
-            source,
-            said(
-                "units_differ",
-                first=first,
-                first_unit=scales[first],
-                other=other,
-                other_unit=scales[other],
-            ),
-            [Answer("scale", int(scale)) for scale in sorted(set(scales.values()), reverse=True)],
-        )
-    return scales.popitem()[1]
+    scales = {draft: _scale_of_table(draft) for draft in drafts}
+    largest, smallest = max(drafts, key=scales.__getitem__), min(drafts, key=scales.__getitem__)
+    if scales[largest] == scales[smallest]:
+        return scales[largest]
+    first, other = largest.where, smallest.where
+    if largest.grid is smallest.grid:
+        first, other = (listed([x.where, str(x.block.cells)]) for x in (largest, smallest))
+    raise doubt(
+        source,
+        said(
+            "units_differ",
+            first=first,
+            first_unit=scales[largest],
+            other=other,
+            other_unit=scales[smallest],
+        ),
+        [Answer("scale", int(scale)) for scale in sorted(set(scales.values()), reverse=True)],
+    )
 
 
 def _of_counts(text: str) -> float:
