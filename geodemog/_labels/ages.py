@@ -10,9 +10,22 @@ from geodemog.vocabulary import ALL, ALL_AGES, NOT_STATED, TOTAL, UNKNOWN
 from geodemog.vocabulary.senses import Sense
 from geodemog.vocabulary.text import plain, words
 
-__all__ = ["ALL", "UNKNOWN", "AgeGroup", "age_of", "finest_cover", "in_age_order", "parse_age"]
+__all__ = [
+    "ALL",
+    "UNKNOWN",
+    "AgeGroup",
+    "age_of",
+    "finest_cover",
+    "in_age_order",
+    "parse_age",
+    "signs_of_age",
+]
 
 _UNDER, _OVER = Sense("age_under"), Sense("age_over")
+_PLAIN_SIGNS = str.maketrans(
+    {"≤": "<=", "≦": "<=", "≥": ">=", "≧": ">=", "＜": "<", "＞": ">", "＋": "+", "＝": "="}
+)
+_OPEN_END = re.compile(r"\d ?[-–~]$")  # "100-", in Nordic tables
 _AGE_WORDS = Sense("age", "age_unit", "age_to", "age_one") | _UNDER | _OVER
 
 
@@ -33,12 +46,11 @@ class AgeGroup(NamedTuple):
 @lru_cache(maxsize=4096)
 def parse_age(text: str) -> AgeGroup | None:
     """Read "20-24", "20 to 24 years", "under 1", "85+", "۸۵ و بیشتر" and their kin."""
-    text = plain(text).removesuffix(".0")
+    text = plain(text).removesuffix(".0").translate(_PLAIN_SIGNS)
     if re.search(r"\d[.,]\d", text):
         return None
     is_under = "<" in text or _UNDER.found_in(text)
-    is_open = any(mark in text for mark in ("+", ">=", "≥")) or _OVER.found_in(text)
-    is_open = is_open or re.search(r"\d ?[-–~]$", text) is not None  # "100-", in Nordic tables
+    is_open = "+" in text or ">=" in text or _OVER.found_in(text) or bool(_OPEN_END.search(text))
     rest = _AGE_WORDS.removed_from(text)
     if not all(word.isascii() and word.isdigit() and len(word) < 4 for word in words(rest)):
         return None
@@ -51,6 +63,8 @@ def parse_age(text: str) -> AgeGroup | None:
             return None
         case [] if is_under:
             return AgeGroup(0, 1)
+        case [age] if "<=" in text:
+            return AgeGroup(0, age + 1)
         case [age] if is_under and age > 0:
             return AgeGroup(0, age)
         case [age] if is_open:
@@ -63,8 +77,14 @@ def parse_age(text: str) -> AgeGroup | None:
         case [first, second] if not is_open and first != second:
             # Right-to-left sheets often store "0-4" as "4-0".
             low, high = sorted((first, second))
-            return AgeGroup(low, high if is_under else high + 1)
+            return AgeGroup(low, high if is_under and "<=" not in text else high + 1)
     return None
+
+
+def signs_of_age(text: str) -> str:
+    """The signs that bound an age in a text. They are lost when it is cut into words."""
+    signs = "".join(re.findall(r"[<>]=?|\+", text.translate(_PLAIN_SIGNS)))
+    return signs + "+" if _OPEN_END.search(text) else signs
 
 
 def age_of(label: str) -> str | None:

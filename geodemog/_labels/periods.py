@@ -237,7 +237,10 @@ def series_labels(texts: list[str], *, of_days: bool) -> dict[str, str]:
         is_quarterly = len({month % 3 for _, month in months.values()}) == 1
         if is_quarterly and len(set(quarters.values())) == len(months):
             return labels | quarters
-        return labels | {text: _month(*found).label for text, found in months.items()}
+        return labels | {
+            text: _month(gregorian_year(year), month).label
+            for text, (year, month) in months.items()
+        }
     days = {text: find_periods(text)[0] for text in dated if _names_a_day(text)}
     if of_days and len(set(days.values())) == len(days):
         return labels | {text: found[0].label for text, found in days.items()}

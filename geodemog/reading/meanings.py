@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from geodemog import vocabulary as vocab
-from geodemog._labels.ages import ALL, UNKNOWN, age_of, parse_age
+from geodemog._labels.ages import ALL, UNKNOWN, age_of, parse_age, signs_of_age
 from geodemog._labels.periods import find_periods
 from geodemog.reading.layout import AGE, DIMENSIONS, PERIOD, SEX
 from geodemog.vocabulary.senses import Sense
@@ -18,10 +18,10 @@ UNIT_IN_FIGURES = re.compile(
 )
 _UNITS = Sense("thousands", "ten_thousands", "millions", "thousand_alone", "million_alone")
 _ANY_COUNT = vocab.TOTAL | vocab.COUNT | _UNITS
+_ANY_SEX = vocab.BOTH_SEXES | vocab.MALE | vocab.FEMALE
 _ANY_PEOPLE = vocab.POPULATION | vocab.MIGRANTS | vocab.BIRTHS | vocab.DEATHS
 _NO_KIND_OF_PEOPLE = _ANY_PEOPLE | vocab.IMMIGRATION | vocab.EMIGRATION | vocab.SEX
 _CODE_BEFORE_LABEL = re.compile(r"^\w+: ?(?=\S)")  # SDMX writes "1: Males"
-_AGE_SIGNS = "<>+≥"
 _NOT_THE_END_OF_AN_AGE = Sense("age_to", "name_filler")
 SEPARATORS = " ,;:|_-–"
 
@@ -36,21 +36,19 @@ class Meaning(NamedTuple):
         return next((value for name, value in self.facets if name == dimension), "")
 
 
-def _signs(text: str) -> str:
-    return "".join(sign for sign in _AGE_SIGNS if sign in text)
-
-
 def _sex_in(text: str, letters: bool) -> tuple[str, str]:
     """The sex that a text names, and the text without it."""
     has_male, has_female = vocab.MALE.found_in(text), vocab.FEMALE.found_in(text)
     if has_male or has_female or vocab.BOTH_SEXES.found_in(text):
-        rest = (vocab.BOTH_SEXES | vocab.MALE | vocab.FEMALE).removed_from(text) + _signs(text)
-        return ALL if has_male == has_female else "male" if has_male else "female", rest
+        rest = _ANY_SEX.removed_from(text) + signs_of_age(text)
+        if has_male == has_female:
+            return ALL, rest
+        return "male" if has_male else "female", rest
     for word in words(text) if letters else ():
         if len(word) == 1 and (sex := vocab.sex_of(word, letters=True)):
             others = list(words(text))
             others.remove(word)
-            return sex, " ".join(others) + _signs(text)
+            return sex, " ".join(others) + signs_of_age(text)
     return "", text
 
 
@@ -59,10 +57,10 @@ def _age_in(text: str) -> str:
         return group.label
     if vocab.ALL_AGES.found_in(text) and not (vocab.ALL_AGES | _ANY_PEOPLE).removed_from(text):
         return ALL
-    if re.search(r"\d[.,]\d", text):
+    if re.search(r"\d[.,]\d|^[-–] ?\d+$", text):  # a fraction, or a code such as -9
         return ""
     bare = (_ANY_COUNT | _ANY_PEOPLE).removed_from(text)
-    group = parse_age(bare + _signs(text)) if any(map(str.isdecimal, bare)) else None
+    group = parse_age(bare + signs_of_age(text)) if any(map(str.isdecimal, bare)) else None
     return group.label if group else ""
 
 

@@ -4,6 +4,9 @@ import pytest
 
 import geodemog
 from geodemog import InputError
+from geodemog._labels.ages import parse_age
+from geodemog._labels.periods import dated, series_labels
+from geodemog.reading.meanings import meaning_of, sex_or_age
 
 
 def people(file, **selection):
@@ -57,3 +60,41 @@ def test_an_unknown_header_beside_one_sex_does_not_pass_for_both(write):
 def test_a_plain_count_beside_one_sex_is_the_total(write):
     file = write("region,Population,Male population\nCairo,110,50\nGiza,65,30\n")
     assert people(file) == {"EG-C": 110, "EG-GZ": 65}
+
+
+def test_tables_on_one_sheet_do_not_take_each_other_s_unit(write):
+    base = write("region,population\nCairo,9000000\nGiza,8000000\n", "base.csv")
+    births = write("""
+        Births 2020
+        region,2020
+        Cairo,240100
+        Giza,210100
+
+        Births 2010 (thousands)
+        region,2010
+        Cairo,250
+        Giza,200
+        """)
+    with pytest.raises(InputError, match=r"A7:B9.*A2:B4"):
+        geodemog.load(population=base, births=births, boundaries="EGY")
+
+
+@pytest.mark.parametrize(
+    ("label", "age"),
+    [
+        *[(label, "0-14") for label in ("≤14", "<=14", "≦14", "<15", "＜15")],
+        *[(label, "18+") for label in (">=18", "≥18", "≧18", "18＋", "18-")],
+    ],
+)
+def test_signs_round_an_age(label, age):
+    assert parse_age(label).label == age
+    assert meaning_of(f"Male {label}", ("sex", "age")).get("age") == age
+
+
+def test_a_negative_code_is_no_age():
+    assert sex_or_age("-9", "age") == ""
+
+
+def test_a_solar_hijri_month_lasts_a_month():
+    labels = series_labels(["1395/01", "1395/02", "1395/03"], of_days=False).values()
+    assert [dated(label).years for label in labels] == [1 / 12] * 3
