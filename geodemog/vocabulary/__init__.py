@@ -39,6 +39,8 @@ MEASURE = Sense("measure")
 
 ORIGIN = Sense("origin")
 DESTINATION = Sense("destination")
+# These have other senses too. As the whole of a cell, though, they name a side.
+FROM_OR_TO = Sense("from", "to", "from_first", "to_first")
 RESIDENCE = Sense("residence")
 BIRTHPLACE = Sense("birthplace")
 

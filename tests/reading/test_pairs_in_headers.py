@@ -30,8 +30,6 @@ def flows(file, **settings):
             "From,Cairo,,Giza,\nTo,Giza,Suez,Cairo,Suez\n,10,20,30,5\n",
             {"Cairo>Giza": 10, "Cairo>Suez": 20, "Giza>Cairo": 30, "Giza>Suez": 5},
         ),
-        # A matrix, whose corner has the same captions.
-        ("To,Cairo,Giza\nFrom,n,n\nCairo,0,7\nGiza,9,0\n", {"Cairo>Giza": 7, "Giza>Cairo": 9}),
     ],
 )
 def test_rows_captioned_from_and_to(write, text, expected, boundaries):
@@ -51,3 +49,31 @@ def test_a_column_with_no_header_is_called_by_its_letter(write, run):
     assert "origin: column A;" in run("check", "--flows", file, "--rows", "origin").out
     given = {"file": file, "columns": {"origin": "column A"}}
     assert flows(given, rows="origin") == {"Cairo>Giza": 7, "Giza>Cairo": 9}
+
+
+def matrix(write, corner, under):
+    return write(f"{corner},Cairo,Giza\n{under}\nCairo,0,7\nGiza,9,0\n")
+
+
+@pytest.mark.parametrize("boundaries", ["EGY", None])
+@pytest.mark.parametrize(
+    ("corner", "under", "from_cairo"),
+    [
+        ("To", "From,,", 7),
+        ("From", "To,,", 9),
+        ("إلى", "من,,", 7),
+        ("Vers", "De,,", 7),
+        ("Destination", ",,\nOrigin,,", 7),
+        ("Origin", "Both sexes,,", 7),
+    ],
+)
+def test_a_caption_under_the_corner_is_that_of_the_rows(
+    write, corner, under, from_cairo, boundaries
+):
+    assert flows(matrix(write, corner, under), boundaries=boundaries)["Cairo>Giza"] == from_cairo
+
+
+@pytest.mark.parametrize("under", ["Zork,,", "From,n,n"])
+def test_a_corner_that_may_caption_either_side_is_a_question(write, under):
+    with pytest.raises(InputError, match="the rows of this matrix"):
+        flows(matrix(write, "To", under), boundaries="EGY")

@@ -164,16 +164,17 @@ class _Finder:
         return is_same_corner or not (is_key_and_value and is_complete and rows.width_of(row) == 2)
 
     def _is_corner_caption(self, row: int, above: int) -> bool:
-        """A line under the names of the columns that names the rows, such as "Destination"."""
+        """Whether a line under the names of the columns names the rows, as "Destination" does."""
         rows = self.rows
         if rows.speaks_over_numbers(row) or rows.names_region(row):
             return False
-        senses = vocab.ORIGIN | vocab.DESTINATION | vocab.RESIDENCE | vocab.REGION
+        corner = rows.texts(row)[0]
+        if corner and corner == rows.texts(above)[0]:  # one cell, merged over both rows
+            return True
         said = said_in(rows.texts(row))
-        comes_again = rows.is_one_of_several_headings(row)
-        return rows.texts(row)[0] == rows.texts(above)[0] != "" or (
-            any(map(senses.found_in, said)) and not comes_again and len(said[0].split()) < 6
-        )
+        senses = vocab.ORIGIN | vocab.DESTINATION | vocab.RESIDENCE | vocab.REGION
+        is_caption = any(senses.found_in(text) or text in vocab.FROM_OR_TO for text in said)
+        return is_caption and len(said[0].split()) < 6 and not rows.is_one_of_several_headings(row)
 
     def _end_of_body(self, first: int, header: list[int]) -> int:
         """The row at which another table, or this one's header, starts again."""

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from geodemog import vocabulary as vocab
 from geodemog._feedback.said import said
 from geodemog._labels.periods import find_periods
-from geodemog.reading.layout import DESTINATION, ORIGIN, OTHER_SIDE, PERIOD
+from geodemog.reading.layout import DESTINATION, DIMENSIONS, ORIGIN, OTHER_SIDE, PERIOD
+from geodemog.reading.meanings import meaning_of
 from geodemog.reading.propose.draft import Draft, Line
 from geodemog.reading.questions import Answer, doubt
 from geodemog.vocabulary.senses import Sense
@@ -136,34 +137,71 @@ def side_of_matrix_rows(
     draft: Draft, main: Line, regions: Sequence[Line], side_words: str, earlier: str | None
 ) -> str:
     """The side in the rows of a matrix. One continued further down keeps its `earlier` side."""
-    block = draft.block
-    stub = [
-        _divided(draft.grid.cell(row, line.column)) or cell
-        for line in draft.label_lines
-        if line.column is not None and (line.role is None or line is main)
-        for row, cell in zip(block.header_rows, line.written or main.written, strict=False)
-        if cell
-    ]
-    stub = list(
-        dict.fromkeys([*(stub or filter(None, main.written)), *filter(None, [main.side_words])])
-    )
-    heads = [{line.header[level] for line in regions} for level in range(len(block.header_rows))]
-    over = [cell for cells in heads if len(cells) <= max(2, len(regions) / 4) for cell in cells]
-    over = [cell for cell in (side_words, *over) if cell and not draft.known.names(cell)]
-    under = (
-        "" if any(line.written[-1] for line in regions) or not main.written else main.written[-1]
-    )
+    stub = _texts_in_corner(draft, main)
+    over = _texts_over_regions(draft, regions, side_words)
+    if main.written and not any(line.written[-1] for line in regions):
+        under = main.written[-1]
+    elif under := _caption_in_body(draft, main, regions):
+        stub.append(under)
     found = (
         _side_in_corner(stub, over, draft.titles, under)
         or _side_in_clauses([*draft.titles, *stub])
         # A footnote may speak of a column for other reasons, so it must name both sides.
-        or _side_in_clauses(list(block.footnotes), 2)
+        or _side_in_clauses(list(draft.block.footnotes), 2)
     )
     if years := years_between([*stub, *over]):
         draft.fixed[PERIOD] = years
     if not found and earlier:
         return earlier
     return _settled(draft, found, said("matrix_rows_are"))
+
+
+def _texts_in_corner(draft: Draft, main: Line) -> list[str]:
+    """The header cells over a matrix's labels, and the side word of the labels themselves."""
+    cells = [
+        _divided(draft.grid.cell(row, line.column)) or cell
+        for line in draft.label_lines
+        if line.column is not None and (line.role is None or line is main)
+        for row, cell in zip(draft.block.header_rows, line.written or main.written, strict=False)
+        if cell
+    ]
+    return list(dict.fromkeys(filter(None, [*(cells or main.written), main.side_words])))
+
+
+def _texts_over_regions(draft: Draft, regions: Sequence[Line], side_words: str) -> list[str]:
+    """The captions of a matrix's columns: the rows of its header that have few distinct cells."""
+    texts = [side_words]
+    for level in range(len(draft.block.header_rows)):
+        cells = dict.fromkeys(line.header[level] for line in regions)
+        if len(cells) <= max(2, len(regions) / 4):
+            texts += cells
+    return [text for text in texts if text and not draft.known.names(text)]
+
+
+def _caption_in_body(draft: Draft, main: Line, regions: Sequence[Line]) -> str:
+    """A lone text between the header and the first figures, if it may be the rows' caption.
+
+    The corner above it may then be the caption of the columns, and not of the rows.
+    """
+    has_figures = draft.has_figures(draft.number_lines)
+    first = int(has_figures.argmax())
+    if main.column is None or not first:
+        return ""
+    labels = draft.grid.labels(main.column, draft.block.body)
+    texts = [labels[at] for at in range(first) if labels[at]]
+    if len(texts) != 1 or len(texts[0].split()) > 5:
+        return ""
+    (text,) = texts
+    if draft.known.names(text) or any(text in line.header for line in regions):
+        return ""
+    if side_of(text):
+        return text
+    # A zone over its regions has others like it further down.
+    is_one_of_several = (labels.where(bool) & ~has_figures)[first:].any()
+    unexplained = (vocab.MIGRANTS | vocab.POPULATION).removed_from(
+        meaning_of(text, DIMENSIONS).rest
+    )
+    return text if unexplained and not is_one_of_several else ""
 
 
 def captions_of_rows(stub: Sequence[Line], *levels: int) -> list[str]:

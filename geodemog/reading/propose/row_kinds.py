@@ -174,7 +174,10 @@ class SheetRows:
     def _is_corner(self, row: int, above: int | None) -> bool:
         """Whether the labels of a row are blank or are headers themselves."""
         over = self.texts(above) if above is not None and above >= 0 else []
-        return all(not t or t in over or _CORNER_WORDS.found_in(t) for t in self.stub(row))
+        return all(
+            not text or text in over or _CORNER_WORDS.found_in(text) or text in vocab.FROM_OR_TO
+            for text in self.stub(row)
+        )
 
     def _is_header_with_numbers(self, row: int, above: int | None) -> bool:
         numbers, said = self._numbers(row), said_in(self.texts(row))
