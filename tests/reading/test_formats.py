@@ -13,8 +13,9 @@ from python_calamine import CalamineWorkbook
 
 from geodemog._feedback.errors import InputError
 from geodemog.reading.load.jsonstat import read_jsonstat
+from geodemog.reading.load.markup import Page
 from geodemog.reading.load.pcaxis import declared_encoding, is_pcaxis, read_pcaxis
-from geodemog.reading.load.web_pages import Page, read_web_page
+from geodemog.reading.load.web_pages import read_web_page
 from geodemog.reading.load.xlsx_details import SheetDetails, read_details, without_cells
 
 # PC-Axis

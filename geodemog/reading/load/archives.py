@@ -63,6 +63,7 @@ def unpack(path: Path) -> dict[str, bytes]:
 
 
 def _unzip(content: bytes, path: Path, *, nested: bool = False) -> dict[str, bytes]:
+    """The tables in a zip archive, by name. Any other content comes back under ""."""
     if not content.startswith(b"PK\x03\x04"):
         return {"": content}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:

@@ -16,6 +16,7 @@ _SAMPLE_LINES = 300
 
 
 def _regular_lines(lines: list[str], separator: str) -> tuple[int, bool]:
+    """Rank a separator by how many lines it splits into the same number of cells."""
     try:
         rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         widths = Counter(len(row) for row in rows if len(row) > 1)
@@ -53,11 +54,13 @@ def read_delimited(text: str, source: Source) -> tuple[pd.DataFrame, str]:
     """The cells as text, and the separator."""
     text = _unquoted(text.replace("\r\n", "\n").replace("\r", "\n"))
     if declared := re.match(r'"?sep=(.)"?\n', text):
+        # The line stays, empty, so that rows keep their numbers.
         text = text[declared.end() - 1 :]
     found = separator = source.separator or (declared[1] if declared else _find_separator(text))
-    if not separator.isascii():
+    if not separator.isascii():  # pandas's fast parser takes separators of one byte only
         text, separator = text.replace(separator, "\x1f"), "\x1f"
     if '"' in text:
+        # After a space, a quotation mark would not open a quoted cell.
         text = re.sub(f'(?m)({re.escape(separator)}|^) +"', r'\1"', text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, strict=False)
     try:
@@ -90,6 +93,7 @@ def _check_widths(widths: list[int], cells: pd.DataFrame, text: str, source: Sou
         raise InputError(said("one_column", file=source.name))
     usual, count = several.most_common(1)[0]
     first = widths.index(usual)
+    # A short last line with no line break is a download cut short, unless it reads as a note.
     if len(widths) > 1 and widths[-1] < usual == widths[-2] and not text.endswith("\n"):
         last = str(cells.iat[-1, 0])
         is_like_a_row = cells.iloc[first:-1, 0].str.startswith(last).any()

@@ -72,10 +72,12 @@ def _is_utf8(content: bytes) -> bool:
 
 
 def _unicode_form(content: bytes) -> str | None:
+    """The form of Unicode that a file is in, or None if it seems to be in a code page."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
     head = content[:4096].rstrip(b"\x00")
+    # In UTF-16, every digit and separator has a zero byte.
     if head.count(0) > len(head) / 10:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if _is_utf8(content):
@@ -86,18 +88,18 @@ def _unicode_form(content: bytes) -> str | None:
 
 def _lines_not_in_utf8(content: bytes) -> list[int]:
     """Lines pasted in from a file in a code page. A last line that is cut short is not one."""
-    lines = [] if _is_utf8(content) else content.split(b"\n")
+    if _is_utf8(content):
+        return []
+    lines = content.split(b"\n")
     odd = [at for at, line in enumerate(lines) if not _is_utf8(line)]
-    return (
-        odd
-        if len(odd) < sum(not line.isascii() for line in lines) / 2 and odd[-1] < len(lines) - 1
-        else []
-    )
+    are_few = len(odd) < sum(not line.isascii() for line in lines) / 2
+    return odd if are_few and odd[-1] < len(lines) - 1 else []
 
 
 def _all_in_utf8(
     content: bytes, odd: list[int], source: Source, recognise: Callable[[str], bool]
 ) -> tuple[bytes, list[Note]]:
+    """Recode the odd lines, under the code page that makes their cells like the others'."""
     lines = content.split(b"\n")
     others = set(re.split(_CELL_ENDS, content[:_SAMPLE_BYTES].decode("utf-8", "replace")))
     sample = b"\n".join(lines[at] for at in odd)

@@ -30,7 +30,10 @@ class Loaded:
 
 
 def load(source: Source, recognise: Callable[[str], bool]) -> Loaded:
-    """`recognise` tells the names of regions, which show a code page to be the right one."""
+    """Open a file, or each table in an archive, as grids.
+
+    `recognise` tells the names of regions, which show a code page to be the right one.
+    """
     if isinstance(source.file, pd.DataFrame):
         return Loaded((grid_of_frame(source.file),), "data frame")
     members = unpack(Path(source.file))
@@ -49,13 +52,15 @@ def load(source: Source, recognise: Callable[[str], bool]) -> Loaded:
         raise failures[(damaged or list(failures))[0]]
     grids = [replace(grid, member=name) for name, part in parts.items() for grid in part.grids]
     notes = [note for part in parts.values() for note in part.notes]
-    notes += [source.note("sheets_not_used", sheets=list(failures))] if failures else []
+    if failures:
+        notes.append(source.note("sheets_not_used", sheets=list(failures)))
     formats = {(part.format, part.encoding, part.separator) for part in parts.values()}
     common = formats.pop() if len(formats) == 1 else ("archive", None, None)
     return Loaded(tuple(grids), *common, tuple(notes))
 
 
 def _load_one(content: bytes, source: Source, recognise: Callable[[str], bool]) -> Loaded:
+    """Load one file's bytes. Its first bytes tell its format; its name does not."""
     if not content.strip():
         raise InputError(said("empty", file=source.name))
     if content.startswith(b"PAR1"):
@@ -72,6 +77,7 @@ def _load_one(content: bytes, source: Source, recognise: Callable[[str], bool]) 
 
 
 def _load_text(text: str, source: Source, is_pcaxis: bool) -> Loaded:
+    """Load PC-Axis, JSON-stat, a web page or delimited text, by how the text starts."""
     start = text[:1000].lstrip()
     if is_pcaxis:
         cube = pcaxis.read_pcaxis(text, source.name)

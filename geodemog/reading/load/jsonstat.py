@@ -101,6 +101,7 @@ def _no_dataset(document: object, file_name: str) -> InputError:
 
 
 def _dimensions(dataset: _Object, place: str) -> list[Dimension]:
+    """A dataset's dimensions in the order of its values, checked against "size"."""
     # Version 1.0 keeps "id" and "size" inside "dimension".
     layout = dataset if isinstance(dataset.get("id"), list) else dataset["dimension"]
     ids, sizes = layout.get("id"), layout.get("size")
@@ -135,6 +136,7 @@ def _dimension(dataset: _Object, identifier: str, place: str) -> Dimension:
 
 
 def _codes(category: _Object, place: str) -> list[str]:
+    """The codes of a dimension, in order. "index" may be a list, an object, or absent."""
     index = category.get("index")
     if isinstance(index, list):
         return [_text(code) for code in index]

@@ -129,6 +129,7 @@ def _text(source: str) -> str:
 
 
 def _dimension(name: str, keywords: _Keywords, file_name: str) -> Dimension:
+    """A variable with its labels: from VALUES, else TIMEVAL, else CODES."""
     codes = _strings(_find(keywords, "CODES", name))
     labels = (
         _strings(_find(keywords, "VALUES", name))

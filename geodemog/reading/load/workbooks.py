@@ -36,6 +36,7 @@ def grid_of_rows(rows: Sequence[Sequence[object]], merged: Iterable[Merged], she
 
 
 def read_workbook(content: bytes, source: Source) -> tuple[list[Grid], list[Note]]:
+    """A grid for each sheet that is not empty, and notes on stray cells left out."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     details, notes = read_details(content), []

@@ -19,6 +19,7 @@ from lxml import etree
 
 from geodemog._feedback.errors import InputError, listed
 from geodemog._feedback.said import said
+from geodemog.reading import addresses
 
 NO_VALUE = "#NO VALUE"
 MOST_CELLS = 30_000_000
@@ -83,7 +84,7 @@ def read_details(content: bytes) -> dict[str, SheetDetails]:
     return {name: by_path[path] for name, path in sheet_paths.items()}
 
 
-def without_cells(content: bytes, sheet: str, addresses: Sequence[str], file_name: str) -> bytes:
+def without_cells(content: bytes, sheet: str, cells: Sequence[str], file_name: str) -> bytes:
     """The same workbook without some cells of one sheet."""
     rewritten = io.BytesIO()
     try:
@@ -92,10 +93,10 @@ def without_cells(content: bytes, sheet: str, addresses: Sequence[str], file_nam
         with zipfile.ZipFile(rewritten, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
             for path in dict.fromkeys(archive.namelist()):
                 part = _unpack(archive, path)
-                copy.writestr(path, _Sheet(part).without(addresses) if path == sheet_path else part)
+                copy.writestr(path, _Sheet(part).without(cells) if path == sheet_path else part)
     except _UNREADABLE as error:
         raise InputError(
-            said("sheet_damaged", file=file_name, sheet=sheet, cells=listed(addresses))
+            said("sheet_damaged", file=file_name, sheet=sheet, cells=listed(cells))
         ) from error
     return rewritten.getvalue()
 
@@ -177,8 +178,8 @@ class _Sheet:
     def find_all(self, source: bytes) -> Iterator[re.Match[bytes]]:
         return self.pattern(source).finditer(self.xml)
 
-    def without(self, addresses: Sequence[str]) -> bytes:
-        choices = b"|".join(re.escape(address.upper().encode()) for address in addresses)
+    def without(self, unwanted: Sequence[str]) -> bytes:
+        choices = b"|".join(re.escape(address.upper().encode()) for address in unwanted)
         cells = self.pattern(rb'<~c r="(?:%b)"%b' % (choices, _THEN_REST_OF_CELL))
         # The dimension tag is optional, and would still declare the old extent.
         return self.pattern(rb"<~dimension\b[^<>]*/>").sub(b"", cells.sub(b"", self.xml), count=1)
@@ -197,7 +198,7 @@ class _Sheet:
             position = _position(address) if address else (row, column + 1)
             column = position[1]
             others = _ATTRIBUTE.sub(lambda each: b"" if each[1] == b"r" else each[0], tag[2])
-            return b'<%bc r="%b"%b' % (self.prefix, _address(position).encode(), others)
+            return b'<%bc r="%b"%b' % (self.prefix, addresses.address(*position).encode(), others)
 
         return self.pattern(rb"<~(row|c)(?=[\s/>])([^<>]*+)").sub(addressed, self.xml)
 
@@ -216,15 +217,6 @@ def _column_number(letters: bytes) -> int:
     for letter in letters:
         number = number * 26 + letter - ord("A") + 1
     return number - 1
-
-
-def _column_letters(column: int) -> str:
-    before, last = divmod(column, 26)
-    return (_column_letters(before - 1) if before > 0 else "") + chr(ord("A") + last)
-
-
-def _address(position: _Position) -> str:
-    return f"{_column_letters(position[1])}{position[0] + 1}"
 
 
 def _details(sheet: _Sheet, dividing_styles: set[bytes]) -> SheetDetails:
@@ -248,6 +240,7 @@ def _saved_errors(sheet: _Sheet) -> Iterator[tuple[_Position, str]]:
 
 
 def _unsaved_formulas(sheet: _Sheet) -> Iterator[tuple[_Position, str]]:
+    """The cells whose formula has no saved result, which calamine reads as empty."""
     cell_start = sheet.pattern(_CELL_START + _ATTRIBUTES)
     value_tag = b"<%bv" % sheet.prefix
     searched = 0
@@ -283,7 +276,7 @@ def _last_cell(sheet: _Sheet) -> _Position:
     last_cells = any_cell.finditer(sheet.xml, max(0, end - _SAMPLE_BYTES), end)
     row, column = _corner(map(_position, [*first_cells, *last_cells]))
     beyond = rb'<~c r="(?!(?:%b)(?:%b)")([A-Z]{1,7})([0-9]{1,10})"' % (
-        _at_most(_column_letters(column).encode(), b"A", b"Z"),
+        _at_most(addresses.column_letters(column).encode(), b"A", b"Z"),
         _at_most(b"%d" % (row + 1), b"0", b"9"),
     )
     return _corner(map(_position, sheet.find_all(beyond + _THEN_VALUE)), (row, column))
@@ -325,7 +318,7 @@ def _far_cells(sheet: _Sheet, last_cell: _Position) -> tuple[str, ...]:
         extent = _extent(_corner({*lowest, *rightmost} - strays))
         if len(strays) <= MOST_FAR_CELLS and extent <= small_enough:
             options.append((len(strays), extent, sorted(strays)))
-    return tuple(map(_address, min(options)[2])) if options else ()
+    return tuple(addresses.address(*cell) for cell in min(options)[2]) if options else ()
 
 
 def _outermost(sheet: _Sheet) -> tuple[list[_Position], list[_Position]]:
