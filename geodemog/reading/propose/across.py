@@ -57,7 +57,8 @@ def find_across(draft: Draft) -> list[Across]:
     """For each row of the header that names two or more regions, how it does. The best is first."""
     known, first = draft.known, draft.columns[0]
     is_stub = first.is_numeric and draft.columns[-1].is_numeric and not known.names(first.title)
-    lines = [line for line in draft.columns[is_stub:] if line.is_numeric]
+    # In a table of nothing but numbers, the first column holds codes or years.
+    lines = [line for line in draft.columns if line.is_numeric and not (is_stub and line is first)]
     if len(lines) < 2 or not (known.count or draft.source.is_of_pairs):
         return []
     if draft.source.is_of_pairs and (both := _rows_of_origins_and_destinations(draft, lines)):
@@ -83,7 +84,7 @@ def find_across(draft: Draft) -> list[Across]:
             is_worded,
             is_plain,
             not way.rests,
-            way.levels[-1],
+            way.levels[-1],  # of rows that are as good, the lowest
         )
 
     best: dict[int, Across] = {}
@@ -103,7 +104,8 @@ def _rows_of_origins_and_destinations(draft: Draft, lines: list[Line]) -> list[A
     The captions show them to hold places, however few these are and with no gazetteer. But a
     matrix may have the same captions in its corner, so no place may stand down the side.
     """
-    stub = [line for line in draft.columns if line not in lines]
+    of_counts = set(lines)
+    stub = [line for line in draft.columns if line not in of_counts]
     for upper, lower in pairwise(range(len(draft.block.header_rows))):
         if not name_both_sides(captions_of_rows(stub, upper, lower)):
             continue
@@ -131,7 +133,9 @@ def _row_of_places(level: int, lines: list[Line]) -> Across:
 
 
 def _row_keys(draft: Draft) -> set[str]:
+    """The keys of the labels down the side, which the header of a matrix repeats."""
     grid, body = draft.grid, draft.block.body
+    # So long and narrow a table is a list of pairs, and reading its labels would be slow.
     if len(body) > 100_000 and len(draft.columns) < 20:
         return set()
     stub = [
@@ -149,9 +153,8 @@ def _row_keys(draft: Draft) -> set[str]:
         more = [] if line.is_numeric else grid.labels(line.column or 0, near).written
         labels = [*line.body_labels.written, *(label for label in more if label not in titles)]
         affixes = side_affixes(labels)
-        keys |= set(
-            keys_of_labels([without_affixes(x, affixes) for x in labels[:_MOST_STUB_LABELS]])
-        )
+        names = [without_affixes(label, affixes) for label in labels[:_MOST_STUB_LABELS]]
+        keys.update(keys_of_labels(names))
     return keys
 
 
@@ -161,7 +164,7 @@ def keys_of_labels(labels: list[str]) -> dict[str, str]:
     for label in dict.fromkeys(labels):
         if numbered := _NUMBERED.fullmatch(label):
             for part in map(label_key, numbered.groups()):
-                keys[part] = "" if part in keys else label
+                keys[part] = "" if part in keys else label  # a part that two share names neither
     return {key: label for key, label in keys.items() if label} | {label_key(x): x for x in labels}
 
 
@@ -176,6 +179,7 @@ def names_in_rows(main: Line, beside: list[Line]) -> dict[str, str]:
 
 
 def _ways_to_read(draft: Draft, lines: list[Line]) -> Iterator[Across]:
+    """Every reading of the header as names: each row, and each row joined to the one above."""
     for level in range(len(draft.block.header_rows)):
         texts = {line: line.header[level] for line in lines}
         if numbering := draft.numbering_rows.get(level):
@@ -183,14 +187,14 @@ def _ways_to_read(draft: Draft, lines: list[Line]) -> Iterator[Across]:
             if len({line.full_title for line in lines}) > len(lines) / 2:
                 continue
             texts = {line: numbering[draft.columns.index(line)] for line in lines}
-        yield from _ways_for(Across((level,), texts, texts), draft)
+        yield from _with_and_without_affixes(Across((level,), texts, texts), draft)
         if level and any(line.written[level - 1] for line in lines):
             halves = {line: dict.fromkeys((line.written[level - 1], texts[line])) for line in lines}
             whole = {line: " ".join(half).strip() for line, half in halves.items()}
             yield Across((level - 1, level), whole, whole)
 
 
-def _ways_for(plain: Across, draft: Draft) -> Iterator[Across]:
+def _with_and_without_affixes(plain: Across, draft: Draft) -> Iterator[Across]:
     """The cells as they are, and without each thing that may be joined to the names in them."""
     yield plain
     distinct = list(dict.fromkeys(filter(None, plain.texts.values())))
@@ -218,7 +222,7 @@ def _ways_for(plain: Across, draft: Draft) -> Iterator[Across]:
 
 
 def _without_classes(way: Across, draft: Draft) -> Iterator[Across]:
-    """Each region once for each of a few classes, as in "Cairo urban", "Cairo rural"."""
+    """The same reading less the classes in names such as "Cairo urban", "Cairo rural"."""
     names = list(dict.fromkeys(way.names.values()))[:400]
     if not draft.known.count or sum(map(draft.known.names, names)) > len(names) / 2:
         return

@@ -32,7 +32,7 @@ def side_affixes(labels: Sequence[str]) -> tuple[str, ...]:
 
 
 def common_affixes(labels: Sequence[str]) -> tuple[str, ...]:
-    """The longest run of words that starts most of the labels, and likewise ends them."""
+    """The longest run of words that starts most of the labels, and the longest that ends them."""
     sample = labels[:_SAMPLE]
     starts, ends = Counter[str](), Counter[str]()
     for label in sample:

@@ -16,6 +16,7 @@ def _numbers_in(text: str) -> list[int]:
 
 
 def _shape(text: str) -> str:
+    """A label with its numbers blanked, so that "Age 7" and "Age 12" look alike."""
     return re.sub(r"\d+", "0", text)
 
 
@@ -33,6 +34,7 @@ def ages_by_content(texts: Sequence[str]) -> dict[str, str]:
         return {}
     first = min(group.start for group in groups.values())
     last = int(max(group.stop for group in groups.values()))
+    # A label with one number may be the youngest group or the open one, whatever its words.
     for text, (number, *more) in numbers.items():
         if text in groups or more:
             continue
@@ -44,6 +46,7 @@ def ages_by_content(texts: Sequence[str]) -> dict[str, str]:
 
 
 def _ranges(numbers: dict[str, list[int]]) -> dict[str, AgeGroup]:
+    """The groups of the labels with two numbers, if most of them lead on to another."""
     bounds = {text: sorted(found) for text, found in numbers.items() if len(set(found)) == 2}
     distinct = {(low, high) for low, high in bounds.values()}
     starts = {low for low, _ in distinct} | {found[0] for found in numbers.values()}
@@ -57,23 +60,18 @@ def _ranges(numbers: dict[str, list[int]]) -> dict[str, AgeGroup]:
 
 
 def _single_years(numbers: dict[str, list[int]]) -> dict[str, AgeGroup]:
+    """The ages of labels that are written alike, if they run from birth with no gap."""
     shapes = Counter(_shape(text) for text, found in numbers.items() if len(found) == 1)
     usual = {shape for shape, count in shapes.items() if count > 2}
     ages = {text: found[0] for text, found in numbers.items() if _shape(text) in usual}
     distinct = sorted(set(ages.values()))
-    is_run = len(distinct) >= _FEWEST_SINGLE_YEARS and distinct == list(
-        range(distinct[0], distinct[-1] + 1)
-    )
-    # A list of regions may be numbered from 1 too, but only ages start at 0.
-    starts_at_birth = is_run and (
-        distinct[0] == 0
-        or (
-            distinct[0] == 1
-            and len(distinct) > 60
-            and any(found == [1] for text, found in numbers.items() if text not in ages)
-        )
-    )
-    return {text: AgeGroup(age, age + 1) for text, age in ages.items()} if starts_at_birth else {}
+    if len(distinct) < _FEWEST_SINGLE_YEARS or distinct[-1] - distinct[0] >= len(distinct):
+        return {}
+    # A list of regions may be numbered from 1 too, but only ages start at 0, or at "under 1".
+    has_under_one = any(found == [1] for text, found in numbers.items() if text not in ages)
+    if distinct[0] == 0 or (distinct[0] == 1 and len(distinct) > 60 and has_under_one):
+        return {text: AgeGroup(age, age + 1) for text, age in ages.items()}
+    return {}
 
 
 def ages_to_respell(texts: Sequence[str]) -> dict[str, str]:

@@ -12,7 +12,7 @@ from geodemog.reading.addresses import Range
 from geodemog.reading.grid import Grid
 from geodemog.reading.headers import holds_text
 from geodemog.reading.known_places import KnownPlaces
-from geodemog.reading.propose.row_kinds import SheetRows, said_in
+from geodemog.reading.propose.row_kinds import SheetRows, distinct_texts
 from geodemog.reading.questions import NoTableError
 
 _LONGEST_CAPTION = 9  # words; a longer text is a title
@@ -63,38 +63,49 @@ def block_of_text(grid: Grid) -> Block | None:
 
 
 class _Finder:
+    """Walks down a sheet, and cuts it into blocks."""
+
     def __init__(self, rows: SheetRows, where: str) -> None:
         self.rows, self.where = rows, where
 
     def blocks(self) -> Iterator[Block]:
+        """Each table in turn: find its first row of data, look up for its header, then its end."""
         rows = self.rows
-        start, earlier_titles = rows.range.start, list[int]()
-        search_from = start
+        start = search_from = rows.range.start
+        earlier_titles: list[int] = []
         while (first := rows.first_data_row(search_from, start)) is not None:
             header, body_start = self._header_above(first, start)
             end = self._end_of_body(first, header)
             following = rows.first_data_row(end, end)
+            search_from = end
             if following is not None and self._is_preamble(header, range(first, end), following):
-                search_from = end
                 continue
             if not header:
                 raise NoTableError(said("no_header", place=self.where, row=first + 1))
             own_titles = self._titles(range(start, header[0]))
-            titles = own_titles or earlier_titles
+            titles = own_titles or earlier_titles  # a table continued may not repeat them
             last = self._last_of_body(first, end)
-            notes = rows.written_among(
-                range(last, end if following is not None else rows.range.stop)
+            block = Block(
+                rows.grid,
+                tuple(header),
+                range(body_start, last),
+                rows.columns,
+                footnotes=self._footnotes(last, end, is_last_table=following is None),
+                title_row=min(own_titles, default=None),
             )
-            if following is not None:
-                notes = [row for row in notes if self._is_footnote(row)]
-            footnotes = tuple(" ".join(said_in(rows.texts(row))) for row in notes)
-            block = Block(rows.grid, tuple(header), range(body_start, last), rows.columns)
-            block = replace(block, footnotes=footnotes, title_row=min(own_titles, default=None))
             yield from self._panels(block, titles)
-            start = search_from = last
             if following is None:
                 return
-            search_from, earlier_titles = end, titles
+            start, earlier_titles = last, titles
+
+    def _footnotes(self, start: int, end: int, *, is_last_table: bool) -> tuple[str, ...]:
+        """The lines under a table. Over another table, any but a plain note may be its title."""
+        rows = self.rows
+        if is_last_table:
+            notes = rows.written_among(range(start, rows.range.stop))
+        else:
+            notes = list(filter(self._is_footnote, rows.written_among(range(start, end))))
+        return tuple(" ".join(distinct_texts(rows.texts(row))) for row in notes)
 
     def _is_preamble(self, header: list[int], body: range, following: int) -> bool:
         """Whether some lines with numbers, such as "Year: 2020", only describe the next table."""
@@ -113,7 +124,7 @@ class _Finder:
         return [row for row in written if row > max(notes, default=-1)]
 
     def _is_footnote(self, row: int) -> bool:
-        first = said_in(self.rows.texts(row))[0]
+        first = distinct_texts(self.rows.texts(row))[0]
         return vocab.FOOTNOTE.opens(first) or first.startswith(("#", "*", "©"))
 
     def _header_above(self, first: int, start: int) -> tuple[list[int], int]:
@@ -136,6 +147,7 @@ class _Finder:
         return header, below[0] if below else first
 
     def _can_end_header(self, row: int, written: list[int]) -> bool:
+        """Whether a row could be a header's lowest, and not a heading or an empty record."""
         rows = self.rows
         if not rows.speaks_over_numbers(row):
             return False
@@ -145,23 +157,35 @@ class _Finder:
         return not (rows.is_record_without_numbers(row) or rows.is_one_of_several_headings(row))
 
     def _continues_upwards(self, row: int, header: list[int]) -> bool:
+        """Whether the next written row above a header is part of it, and not a title."""
         rows, below = self.rows, header[0]
-        said = said_in(rows.texts(row))
-        is_sided = any(vocab.ORIGIN.found_in(t) or vocab.DESTINATION.found_in(t) for t in said)
+        is_adjacent = row == below - 1
         if not rows.speaks_over_numbers(row):
-            says_only_sides = all(t in vocab.ORIGIN or t in vocab.DESTINATION for t in said)
-            lacks_corner = not any(any(rows.stub(line)) for line in header)
-            is_caption = len(said) > 1 or vocab.REGION.is_all_of(said[0])
-            return row == below - 1 and (says_only_sides or (lacks_corner and is_caption))
-        if len(rows.texts(row)[0].split()) > _LONGEST_CAPTION:
+            return is_adjacent and self._is_caption_over_labels(row, header)
+        corner, texts = rows.texts(row)[0], distinct_texts(rows.texts(row))
+        if len(corner.split()) > _LONGEST_CAPTION:
             return False
-        if row < below - 1:
-            is_caption = len(said) == 1 and is_sided and len(said[0].split()) <= _LONGEST_CAPTION
-            return is_caption or (len(said) > 1 and not rows.tells_columns_apart(header))
-        is_key_and_value = len(said) == 2 and bool(rows.texts(row)[0]) and not is_sided
+        names_a_side = any(map((vocab.ORIGIN | vocab.DESTINATION).found_in, texts))
+        if not is_adjacent:
+            if len(texts) > 1:
+                return not rows.tells_columns_apart(header)
+            return names_a_side and len(texts[0].split()) <= _LONGEST_CAPTION
+        if corner == rows.texts(below)[0]:
+            return True
+        # Over a header that needs nothing more, "Unit | persons" describes the table.
+        is_key_and_value = (
+            len(texts) == rows.width_of(row) == 2 and bool(corner) and not names_a_side
+        )
         is_complete = all(rows.stub(below)) and rows.tells_columns_apart(header)
-        is_same_corner = rows.texts(row)[0] == rows.texts(below)[0]
-        return is_same_corner or not (is_key_and_value and is_complete and rows.width_of(row) == 2)
+        return not (is_key_and_value and is_complete)
+
+    def _is_caption_over_labels(self, row: int, header: list[int]) -> bool:
+        """Whether a row that starts over the labels is their caption, pushed up by one line."""
+        texts = distinct_texts(self.rows.texts(row))
+        if all(text in vocab.ORIGIN or text in vocab.DESTINATION for text in texts):
+            return True
+        lacks_corner = not any(any(self.rows.stub(line)) for line in header)
+        return lacks_corner and (len(texts) > 1 or vocab.REGION.is_all_of(texts[0]))
 
     def _is_corner_caption(self, row: int, above: int) -> bool:
         """Whether a line under the names of the columns names the rows, as "Destination" does."""
@@ -171,10 +195,10 @@ class _Finder:
         corner = rows.texts(row)[0]
         if corner and corner == rows.texts(above)[0]:  # one cell, merged over both rows
             return True
-        said = said_in(rows.texts(row))
+        texts = distinct_texts(rows.texts(row))
         senses = vocab.ORIGIN | vocab.DESTINATION | vocab.RESIDENCE | vocab.REGION
-        is_caption = any(senses.found_in(text) or text in vocab.FROM_OR_TO for text in said)
-        return is_caption and len(said[0].split()) < 6 and not rows.is_one_of_several_headings(row)
+        is_caption = any(senses.found_in(text) or text in vocab.FROM_OR_TO for text in texts)
+        return is_caption and len(texts[0].split()) < 6 and not rows.is_one_of_several_headings(row)
 
     def _end_of_body(self, first: int, header: list[int]) -> int:
         """The row at which another table, or this one's header, starts again."""
@@ -189,24 +213,22 @@ class _Finder:
         last = end
         while last > first + 1 and not self._is_surely_a_record(last - 1):
             last -= 1
-        while (
-            last < end and rows.is_record_without_numbers(last) and not self._heads_next(last, end)
-        ):
+        # Records with no figures may follow, but the line just over another header belongs to it.
+        limit = end - 1 if end < rows.range.stop else end
+        while last < limit and rows.is_record_without_numbers(last):
             last += 1
         return last
 
     def _is_surely_a_record(self, row: int) -> bool:
+        """Whether a row has figures, and is not a note such as "Source: | 2017" or "1 | Text"."""
         rows = self.rows
-        if not rows.has_values(row) or rows.names_region(row):
-            return rows.has_values(row)
-        first = said_in(rows.texts(row))[0]
+        if not rows.has_values(row):
+            return False
+        if rows.names_region(row) or rows.width_of(row) > 3:
+            return True
+        first = distinct_texts(rows.texts(row))[0]
         is_numbered_note = rows.width_of(row) == 2 and len(rows.texts(row)[1].split()) > 7
-        return not (self._is_footnote(row) or first.endswith(":") or is_numbered_note) or (
-            rows.width_of(row) > 3
-        )
-
-    def _heads_next(self, row: int, end: int) -> bool:
-        return row == end - 1 and end < self.rows.range.stop
+        return not (self._is_footnote(row) or first.endswith(":") or is_numbered_note)
 
     def _panels(self, block: Block, titles: list[int]) -> Iterator[Block]:
         """One block, or several where the labels come again further across with other content."""
@@ -214,11 +236,18 @@ class _Finder:
         of_text = [c for c in block.columns if holds_text(grid, c, block.body)]
         starts = [self.rows.used_columns(block).start]
         if of_text and of_text[0] - starts[0] < 3:
+            # Up to two columns of numbers, such as codes, may lead each panel's names.
             first, lead = of_text[0], of_text[0] - starts[0]
-            again = [c for c in of_text if c - 1 not in of_text and self._is_like(block, first, c)]
+            again = [
+                c
+                for c in of_text
+                if c - 1 not in of_text and self._repeats_label_column(block, first, c)
+            ]
             starts += [column - lead for column in again[1:]]
         edges = [*starts, self.rows.used_columns(block).stop]
         spans = [range(left, right) for left, right in pairwise(edges)]
+        # The same labels under the same title are repeated only to guide the eye across a wide
+        # table.
         if len({self._content(block, span, titles) for span in spans}) == 1:
             spans = [range(edges[0], edges[-1])]
         for span in spans:
@@ -226,7 +255,8 @@ class _Finder:
             texts = self._texts(titles, over) or self._texts(titles, self.rows.columns)
             yield replace(block, columns=span, titles=texts)
 
-    def _is_like(self, block: Block, first: int, column: int) -> bool:
+    def _repeats_label_column(self, block: Block, first: int, column: int) -> bool:
+        """Whether a column has the first one's header and, if that is blank, like labels."""
         headers = [{block.grid.row(r, [c])[0] for r in block.header_rows} for c in (first, column)]
         if headers[0] != headers[1]:
             return False
@@ -235,10 +265,11 @@ class _Finder:
         return headers[0] != {""} or labels[0] == labels[1] or all(map(is_named, labels[1]))
 
     def _content(self, block: Block, span: range, titles: list[int]) -> tuple[object, ...]:
+        """What tells one panel from another: its labels, and its last short title."""
         stub = next((c for c in span if holds_text(block.grid, c, block.body)), span.start)
         short = [text for text in self._texts(titles, span) if len(text.split()) < 20]
         return block.grid.labels(stub, block.body).texts, tuple(short[-1:])
 
     def _texts(self, rows: list[int], columns: range) -> tuple[str, ...]:
-        lines = (" ".join(said_in(self.rows.grid.row(row, columns))) for row in rows)
+        lines = (" ".join(distinct_texts(self.rows.grid.row(row, columns))) for row in rows)
         return tuple(filter(None, lines))

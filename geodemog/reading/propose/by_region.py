@@ -1,13 +1,7 @@
 """Find the one axis of a table by region: down a column, or across the top."""
 
 from geodemog._feedback.said import said
-from geodemog.reading.layout import (
-    AGE,
-    OTHER_SIDE,
-    PERIOD,
-    REGION,
-    SEX,
-)
+from geodemog.reading.layout import AGE, OTHER_SIDE, PERIOD, REGION, SEX
 from geodemog.reading.propose import direction
 from geodemog.reading.propose.across import Across
 from geodemog.reading.propose.draft import Draft, Line
@@ -25,25 +19,30 @@ from geodemog.reading.questions import NoTableError
 
 
 def find_region(draft: Draft, across: Across | None, is_in_caption: bool) -> list[Line] | None:
-    """Find the one axis of a table by region. Returns the columns of places, if they are across."""
+    """Find the one axis of a table by region. Returns the columns of places, if they are across.
+
+    `is_in_caption` says that the table's title, sheet or file is named after a region.
+    """
     source = draft.source
-    lines = draft.given(REGION)
-    if not lines:
-        take_leading_codes(draft, int(_needs_region(draft) and not across and not is_in_caption))
+    lines = given = draft.given(REGION)
+    if not given:
+        if _needs_region(draft) and not across and not is_in_caption:
+            take_leading_codes(draft, 1)
         lines = candidate_lines(draft)
     main = best_line(lines) if lines else None
-    if main and not named_share(main) and not draft.given(REGION):
+    if main and not named_share(main) and not given:
         main = next((line for line in lines if _has_own_rows_above(line, main)), main)
-    down = len(regions_in(main)) if main else 0
+    regions_down = len(regions_in(main)) if main else 0
     sides = {direction.side_of(line.title, weak=False) for line in lines}
-    is_matrix = across and down > 1 and source.role != "attributes"
-    if is_matrix or (sides >= set(OTHER_SIDE) and not draft.given(REGION)):
+    is_matrix = across and regions_down > 1 and source.role != "attributes"
+    if is_matrix or (sides >= set(OTHER_SIDE) and not given):
         raise NoTableError(
             said("regions_on_two_sides", place=draft.where, role=source.role.replace("_", " "))
         )
-    if across and down < 2 and not draft.given(REGION):
+    if across and regions_down < 2 and not given:
         return take_across(draft, across, REGION, {})
-    if main and not (is_in_caption and named_share(main) < 0.5 and not draft.given(REGION)):
+    # Under a region's name, unknown labels are its parts.
+    if main and (given or not is_in_caption or named_share(main) >= 0.5):
         make_axis(main, REGION)
     return None
 

@@ -32,6 +32,7 @@ def _clauses(titles: Sequence[str]) -> list[str]:
 
 
 def region_in_titles(titles: Sequence[str], known: KnownPlaces) -> str | None:
+    """The name of the region that the titles name, if they name exactly one."""
     named = {
         known.code_of(text): text for text in reversed(_clauses(titles)) if _is_region(text, known)
     }
@@ -47,6 +48,7 @@ def names_a_region(block: Block, known: KnownPlaces) -> bool:
 
 
 def lacking_axis(draft: Draft) -> str | None:
+    """The axis that a table has no labels for, if a caption could give it."""
     present = {part for part in draft.labels_by_part if part in (REGION, *OTHER_SIDE)}
     if not draft.source.is_of_pairs:
         return None if present else REGION
@@ -66,6 +68,7 @@ class _Caption:
 
 
 def _captions(drafts: Sequence[Draft]) -> list[_Caption]:
+    """The three kinds of caption as they stand, then each without the words that all share."""
     known = drafts[0].known
     kinds: dict[str, Callable[[Draft], str]] = {
         "sheet_name": lambda draft: draft.grid.sheet,
@@ -91,6 +94,7 @@ def take_regions_from_captions(drafts: Sequence[Draft]) -> None:
         return 0.99 if is_numbered else sum(named) / len(drafts)
 
     captions = _captions(drafts)
+    # Names of sheets and files are preferred to titles that name about as many regions.
     best = max(
         captions,
         key=lambda caption: round(share_named(caption), 1) - 0.2 * (caption.key == "title"),
@@ -102,24 +106,24 @@ def take_regions_from_captions(drafts: Sequence[Draft]) -> None:
 
 
 def take_ages_from_sheets(drafts: Sequence[Draft]) -> bool:
-    """One sheet for each age group. A lone sheet "3-1" is only numbered."""
-    ages = [
-        age_of(draft.grid.sheet) if not draft.grid.sheet.isdecimal() else None for draft in drafts
-    ]
-    if len(set(ages)) < 2 or None in ages or any(AGE in draft.labels_by_part for draft in drafts):
+    """Give like tables their ages, if each sheet is named after a group. Returns whether so."""
+    sheets = [draft.grid.sheet for draft in drafts]
+    ages = [age for sheet in sheets if not sheet.isdecimal() and (age := age_of(sheet))]
+    if len(ages) < len(drafts) or len(set(ages)) < 2:
         return False
-    if not any(age and age.startswith("0") for age in ages) and not any(
-        "+" in (a or "") for a in ages
-    ):
+    if any(AGE in draft.labels_by_part for draft in drafts):
+        return False
+    # Sheets "3-1" and "3-2" are only numbered. Ages start at birth, or end in an open group.
+    if not any(age.startswith("0") or "+" in age for age in ages):
         return False
     for draft, age in zip(drafts, ages, strict=True):
         draft.sheet_name = Role.of(AGE)
-        draft.labels_by_part[AGE] = {age or ""}
+        draft.labels_by_part[AGE] = {age}
     return True
 
 
 def _could_be_regions(caption: _Caption, drafts: Sequence[Draft]) -> bool:
-    """With no gazetteer to ask: names that differ in their letters, and that no word explains."""
+    """Whether captions differ in their letters, and no known word explains them."""
     labels = list(dict.fromkeys(map(caption.label, drafts)))
     letters = {"".join(filter(str.isalpha, fold(label))) for label in labels}
     no_places = vocab.URBAN_OR_RURAL | vocab.POPULATION | vocab.DERIVED | vocab.OTHER_THINGS
@@ -130,6 +134,7 @@ def _could_be_regions(caption: _Caption, drafts: Sequence[Draft]) -> bool:
 
 
 def _take(caption: _Caption, drafts: Sequence[Draft]) -> None:
+    """Give each table its missing axis from this kind of caption."""
     for draft in drafts:
         axis, label = lacking_axis(draft) or REGION, caption.label(draft)
         draft.labels_by_part[axis] = {label}
@@ -143,7 +148,7 @@ def _take(caption: _Caption, drafts: Sequence[Draft]) -> None:
 
 
 def _give_name(draft: Draft, key: str, part: str) -> None:
-    """A name that is a place's gives nothing else: the 2101 of "Yazd2101" is no year."""
+    """Give a sheet's or a file's name this role alone: the 2101 of "Yazd2101" is no year."""
     earlier: Role | None = getattr(draft, key)
     for dimension in earlier.dimensions if earlier else ():
         draft.labels_by_part.pop(dimension, None)
@@ -151,7 +156,7 @@ def _give_name(draft: Draft, key: str, part: str) -> None:
 
 
 def _add_sheets_of_each_file(drafts: Sequence[Draft]) -> None:
-    """A file for each province, with a sheet for each of its counties."""
+    """Add up the sheets of each file, as a province's counties, unless one is their total."""
     files: dict[str, list[Draft]] = {}
     for draft in drafts:
         files.setdefault(draft.grid.file_name, []).append(draft)

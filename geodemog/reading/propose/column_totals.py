@@ -35,6 +35,7 @@ def _parts_of(total: int, sums: list[NDArray[np.float64]]) -> set[int]:
     parts: set[int] = set()
     for choice in (*combinations(others[:20], 2), *runs):
         gaps = np.abs(np.sum([sums[at] for at in choice], axis=0) - sums[total])
+        # Whole numbers may be rounded, and a few people may be in none of the parts.
         if (gaps <= 0.51 * (sums[total] % 1 == 0) + 0.002 * sums[total]).mean() >= 0.9:
             parts |= set(choice)
     return parts

@@ -1,10 +1,7 @@
 """The codes, other names and parents that stand beside the regions."""
 
 from geodemog.reading.labels import count_repeats
-from geodemog.reading.layout import (
-    ADD,
-    Role,
-)
+from geodemog.reading.layout import ADD, Role
 from geodemog.reading.places import SAMPLE_OF_PAIRS, pair_counts
 from geodemog.reading.propose import direction
 from geodemog.reading.propose.draft import Draft, Line
@@ -52,25 +49,31 @@ def _is_parent(line: Line, main: Line, keys: list[Line]) -> bool:
     is_in_atlas = draft.known.population and named_share(main) > 0.5  # which has no namesakes
     if is_in_atlas or holds_classes(line) or len(line.labels.texts) >= names:
         return False
-    if not 0 < len(pair_counts(main.labels, line.labels)) - names <= max(1, 0.4 * names):
+    # Some names must have several parents, but a line that divides most of them is of classes.
+    namesakes = len(pair_counts(main.labels, line.labels)) - names
+    if not 0 < namesakes <= max(1, 0.4 * names):
         return False
-    if not draft.source.is_of_pairs:
-        size, runs = len(main.labels), [key.labels for key in keys]
-        return count_repeats([*runs, line.labels], size) < count_repeats(runs, size)
-    if side := direction.side_of(line.full_title):
-        return main.role is not None and side in main.role
-    return line.column == (main.column or 0) - 1
+    if draft.source.is_of_pairs:
+        return _is_on_the_same_side(line, main)
+    size, runs = len(main.labels), [key.labels for key in keys]
+    return count_repeats([*runs, line.labels], size) < count_repeats(runs, size)
 
 
 def _names_their_provinces(line: Line, main: Line) -> bool:
-    """Beside the atlas's districts, which have namesakes that the table may not list."""
+    """Whether a line holds the provinces of the atlas's districts.
+
+    These have namesakes, even where the table lists none of them.
+    """
     labels, draft = line.labels.written, main.draft
     if line.is_numeric or len(labels) >= len(main.labels.written):
         return False
     if sum(bool(draft.known.is_province(label)) for label in labels) <= len(labels) / 2:
         return False
-    if not draft.source.is_of_pairs:
-        return True
+    return not draft.source.is_of_pairs or _is_on_the_same_side(line, main)
+
+
+def _is_on_the_same_side(line: Line, main: Line) -> bool:
+    """Whether a line goes with one side of a pair: by its header, or by standing just before it."""
     if side := direction.side_of(line.full_title):
         return main.role is not None and side in main.role
     return line.column == (main.column or 0) - 1

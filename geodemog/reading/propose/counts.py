@@ -29,7 +29,10 @@ _MOST_OFFERED = 8
 
 
 def choose_counts(draft: Draft, across: Across | None, places: list[Line] | None) -> None:
-    """`places` are the columns that regions head, if any do."""
+    """Give the role of count to the right columns, or raise a question about them.
+
+    `places` are the columns that regions head, if any do.
+    """
     counted = vocab.COUNTED.get(draft.source.role)
     if draft.source.is_of_totals and (measures := columns_of_totals(draft)):
         _Chooser(draft, list(measures), None, counted).take_totals(measures)
@@ -53,14 +56,18 @@ def choose_counts(draft: Draft, across: Across | None, places: list[Line] | None
 
 
 def _without_companions(draft: Draft) -> list[Line]:
-    """Beside births, "women" are those at risk; beside "men", they are a sex."""
+    """The columns of numbers, without those that only accompany the counts.
+
+    Beside births, "women" are those at risk; beside "men", they are a sex.
+    """
     role, lines = draft.source.role, draft.number_lines
     if role == "national_projection":  # such as the start and the span of an age group
         return [line for line in lines if line.title not in _ABOUT_ROWS]
     if role not in ("births", "deaths"):
         return lines
     has_men = any(vocab.MALE.found_in(line.full_title) for line in lines)
-    senses = [s for kind, s in vocab.BESIDE.items() if kind not in (role, has_men and "women")]
+    counted = {role, "women"} if has_men else {role}
+    senses = [sense for kind, sense in vocab.BESIDE.items() if kind not in counted]
     return [line for line in lines if not any(line.title in sense for sense in senses)]
 
 
@@ -72,6 +79,8 @@ def _no_counts(draft: Draft) -> NoTableError:
 
 
 class _Chooser:
+    """Groups columns by what their headers say besides period, sex and age, and picks one."""
+
     def __init__(
         self, draft: Draft, lines: Group, across: Across | None, counted: Sense | None
     ) -> None:
@@ -81,20 +90,22 @@ class _Chooser:
             for at in range(len(draft.block.header_rows))
             if not across or at not in across.levels
         ]
+        # Each row of the header that names no regions is of one of these three kinds.
         self.spans = [level for level in levels if self._is_span(level)]
         self.parents = [at for at in levels if at not in self.spans and self._is_over_places(at)]
         self.levels = [level for level in levels if level not in (*self.spans, *self.parents)]
         draft.spans += [text for level in self.spans if (text := self._only_text(level))]
         self.headers = read_headers(draft, lines, self.levels)
-        for line in lines if across and across.rests else ():
-            assert across is not None
-            self.headers[line].rests[across.levels[-1]] = meaning_of(across.rests[line], ()).rest
+        if across and across.rests:  # such as the "urban" of "Cairo urban"
+            for line in lines:
+                rest = meaning_of(across.rests[line], ()).rest
+                self.headers[line].rests[across.levels[-1]] = rest
 
     def _only_text(self, level: int) -> str:
         return next(filter(None, (line.header[level] for line in self.lines)), "")
 
     def _is_span(self, level: int) -> bool:
-        """One cell over all the counts says as much as a title does."""
+        """Whether a row is one cell over all the counts, which says as much as a title does."""
         texts = {line.header[level] for line in self.lines}
         has_more_below = all(any(line.header[level + 1 :]) for line in self.lines)
         is_one = len(texts) == 1 or (
@@ -103,7 +114,7 @@ class _Chooser:
         return is_one and (has_more_below or self.across is not None)
 
     def _is_over_places(self, level: int) -> bool:
-        """A row that groups the places, as "Abroad" does, or that repeats them as codes."""
+        """Whether a row groups the places, as "Abroad" does, or repeats them as codes."""
         if not self.across:
             return False
         pairs = {
@@ -117,10 +128,11 @@ class _Chooser:
     def regions(self) -> frozenset[Line]:
         return self.across.region_set if self.across else frozenset()
 
-    def _names_measure(self, line: Line) -> bool:
+    def _names_what_is_counted(self, line: Line) -> bool:
         return self.counted is not None and self.counted.found_in(line.full_title)
 
     def _is_other_figure(self, line: Line) -> bool:
+        """Whether a column's header shows it to be a rate, an error, or a count of other things."""
         rest = self.headers[line].rest
         above = [line.header[level] for level in self.parents]
         if any(vocab.DERIVED.found_in(text) or vocab.says_per_cent(text) for text in above):
@@ -137,15 +149,16 @@ class _Chooser:
             others.remove(vocab.POPULATION)  # a census heads its migrants "population"
         texts = [
             rest,
-            *(line.header[level] for level in self.levels if not self._names_measure(line)),
+            *(line.header[level] for level in self.levels if not self._names_what_is_counted(line)),
         ]
         is_area = vocab.AREA.found_in(rest) and not vocab.URBAN_OR_RURAL.found_in(rest)
         is_other = any(sense.found_in(text) for sense in others for text in texts)
-        if self._names_measure(line) and rest in vocab.AVERAGE:
+        if self._names_what_is_counted(line) and rest in vocab.AVERAGE:
             return False  # a year's mean population is a population
         return not line.full_title or _NO_COUNT.found_in(rest) or is_area or is_other
 
     def likeliest(self) -> Group:
+        """The columns of counts: the best by their words, else a total, else parts to add up."""
         groups: dict[str, Group] = defaultdict(list)
         for line in self.lines:
             if not self._is_other_figure(line):
@@ -155,6 +168,7 @@ class _Chooser:
         ranked = sorted(groups.values(), key=self._merit, reverse=True)
         self.draft.alternatives += map(self._answer, ranked[1:_MOST_OFFERED])
         best = self._merit(ranked[0])
+        # With no header that names a total or what is counted, more columns make no group better.
         rivals = [group for group in ranked if self._merit(group) == best or not any(best[:2])]
         if len(rivals) == 1:
             return self._without_twins(ranked[0])
@@ -181,7 +195,7 @@ class _Chooser:
             raise doubt(self.draft.source, text, answers)
 
     def _totals_by_level(self, groups: list[Group]) -> list[Group]:
-        """In a header of several rows, each row may have its own total."""
+        """Narrow the groups to the total of each row, where a header has several rows."""
         levels = sorted({level for group in groups for level in self.headers[group[0]].rests})
         for level in levels if len(levels) > 1 else ():
             by_label: dict[str, Group] = defaultdict(list)
@@ -192,6 +206,7 @@ class _Chooser:
         return groups
 
     def _last_resort(self) -> Group:
+        """The columns to take when every header names something other than a count."""
         shares = [line for line in self.lines if self.headers[line].rest in vocab.SHARE]
         if self.draft.source.role in ("migrants", "durations") and shares:
             self.draft.is_of_shares = True
@@ -201,15 +216,16 @@ class _Chooser:
         raise _no_counts(self.draft)
 
     def _merit(self, group: Group) -> tuple[bool, bool, int]:
+        """Rank a group: is it of everyone, does it name what is counted, how detailed is it?"""
         rest = self.headers[group[0]].rest
-        names_measure = any(map(self._names_measure, group))
+        is_named = any(map(self._names_what_is_counted, group))
         distinct = len({self.headers[line].key for line in group})
         is_part = vocab.URBAN_OR_RURAL.found_in(rest)
-        is_whole = not rest or (names_measure and distinct > 2 and not is_part)
-        return is_whole, names_measure and not is_part, distinct
+        is_whole = not rest or (is_named and distinct > 2 and not is_part)
+        return is_whole, is_named and not is_part, distinct
 
     def _are_parts(self, groups: list[Group]) -> bool:
-        """Urban and rural columns, or those under a header such as "Nationality"."""
+        """Whether groups add up: urban and rural, or the classes under "Nationality"."""
         rests = [self.headers[group[0]].rest for group in groups]
         is_headed_so = any(vocab.CATEGORY.is_all_of(text) for text in self.draft.spans)
         return is_headed_so or all(vocab.URBAN_OR_RURAL.is_all_of(rest) for rest in rests)
@@ -222,28 +238,28 @@ class _Chooser:
         return place.strip(), self.headers[line].key
 
     def _without_twins(self, group: Group) -> Group:
+        """One column for each slot. Twins are columns whose headers say the same."""
         slots: dict[tuple[object, ...], Group] = defaultdict(list)
         for line in group:
             slots[self._slot(line)].append(line)
         return [self._one_of(twins) for twins in slots.values()]
 
     def _one_of(self, twins: Group) -> Line:
+        """The twin to read: a full one that is a copy of the others, or their total. Else ask."""
         if len(twins) == 1:
             return twins[0]
         known = {line: int(np.isfinite(line.figures).sum()) for line in twins}
         twins = [line for line in twins if known[line] >= max(known.values()) / 2]
-        twins = [line for line in twins if self._names_measure(line)] or twins
+        twins = [line for line in twins if self._names_what_is_counted(line)] or twins
         if all(np.array_equal(line.figures, twins[0].figures, equal_nan=True) for line in twins):
             return twins[0]
         if total := total_among([[line] for line in twins]):
             return total[0]
+        largest = max(twins, key=lambda line: float(np.nansum(line.figures)))
         if self.across and self.across.names[twins[0]] in vocab.TOTAL:
-            return max(twins, key=lambda line: float(np.nansum(line.figures)))
-        with_total = [line for line in twins if vocab.TOTAL.found_in(line.full_title)]
-        if len(with_total) == 1 and with_total[0] is max(
-            twins, key=lambda line: float(np.nansum(line.figures))
-        ):
-            return with_total[0]
+            return largest
+        if [line for line in twins if vocab.TOTAL.found_in(line.full_title)] == [largest]:
+            return largest
         raise self._which([[line] for line in twins], is_among_twins=True)
 
     def _answer(self, group: Group) -> Answer:
@@ -254,10 +270,12 @@ class _Chooser:
         )
 
     def _which(self, groups: list[Group], *, is_among_twins: bool = False) -> DoubtError:
+        """The question of which group holds the counts. Adding them all is one of its answers."""
         titles = [self.headers[g[0]].rest if len(g) > 1 else g[0].full_title for g in groups]
         if is_among_twins:
             groups = self._with_their_kin(groups)
         answers = [self._answer(group) for group in groups[:_MOST_OFFERED]]
+        # Headers that differ only in a number, as "v1" and "v2" do, are not offered for adding.
         is_numbered = len({"".join(filter(str.isalpha, fold(title))) for title in titles}) == 1
         if len(groups) <= _MOST_OFFERED and not is_numbered:
             answers.append(self._answer([line for group in groups for line in group]))
@@ -273,7 +291,7 @@ class _Chooser:
         )
 
     def _with_their_kin(self, twins: list[Group]) -> list[Group]:
-        """The first twin of every slot, then the second, and so on."""
+        """Sets of columns to offer: the first twin of every slot, then the second, and so on."""
         rest = self.headers[twins[0][0]].rest
         slots: dict[tuple[object, ...], Group] = defaultdict(list)
         for line in self.lines:
@@ -284,7 +302,7 @@ class _Chooser:
         ]
 
     def take_totals(self, measures: dict[Line, str]) -> None:
-        """Of several columns for one measure, date and sex, only their total will do."""
+        """Take the columns of arrivals and departures. Of twins, only their total will do."""
         slots: dict[tuple[object, ...], Group] = defaultdict(list)
         for line, measure in measures.items():
             slots[measure, self._slot(line)].append(line)
@@ -301,39 +319,39 @@ class _Chooser:
             line.role = Role.of(measures[line])
 
     def take(self, chosen: Group, *, is_given: bool, may_add: bool = True) -> None:
-        draft, header_rows = self.draft, self.draft.block.header_rows
-        parts: dict[int, set[str]] = defaultdict(set)
+        """Make these columns the counts, and give the rows of their header their roles."""
+        draft = self.draft
+        parts: dict[int, set[str]] = defaultdict(set)  # what each row of the header gives
         for line in chosen:
             line.role = Role.of(COUNT)
             header = self.headers[line]
             for name, level in header.levels.items():
-                parts[level].add(name if name in DIMENSIONS else PERIOD)
+                parts[level].add(name if name in DIMENSIONS else PERIOD)  # or a part of a year
             for dimension, text, meaning in header.respelt:
                 draft.read_as[dimension][text] = meaning
         if may_add and len({self._slot(line) for line in chosen}) < len(chosen):
             self._add_up(chosen, parts)
         for level, names in parts.items():
-            earlier = draft.row_roles[header_rows[level]]
-            own = tuple(part for part in (*DIMENSIONS, ADD) if part in names)
-            draft.row_roles[header_rows[level]] = Role(
-                (earlier.parts if earlier.axis else ()) + own
-            )
-        for dimension in {name for names in parts.values() for name in names} & set(DIMENSIONS):
-            draft.labels_by_part[dimension] = {
-                self.headers[x].facets.get(dimension, "all") for x in chosen
-            }
+            row = draft.block.header_rows[level]
+            of_regions = draft.row_roles[row].parts if draft.row_roles[row].axis else ()
+            own = (part for part in (*DIMENSIONS, ADD) if part in names)
+            draft.row_roles[row] = Role.of(*of_regions, *own)
+        given = {name for names in parts.values() for name in names}
+        for dimension in given & set(DIMENSIONS):
+            labels = {self.headers[line].facets.get(dimension, vocab.ALL) for line in chosen}
+            draft.labels_by_part[dimension] = labels
         self._take_parents(chosen)
         draft.counted = self.headers[chosen[0]].rest
-        draft.is_count_named = is_given or not draft.counted or self._names_measure(chosen[0])
-        is_unit = draft.is_of_shares or (
-            draft.source.role == "distances" and kilometres_in(draft.counted, [])
-        )
+        is_named = self._names_what_is_counted(chosen[0])
+        draft.is_count_named = is_given or not draft.counted or is_named
+        is_length = draft.source.role == "distances" and kilometres_in(draft.counted, [])
         if not (
-            draft.is_count_named or is_unit or self.across or any(ADD in p for p in parts.values())
+            draft.is_count_named or draft.is_of_shares or is_length or self.across or ADD in given
         ):
             draft.note("column_taken", column=chosen[0].full_title, warning=True)
 
     def _add_up(self, chosen: Group, parts: dict[int, set[str]]) -> None:
+        """Mark the rows of the header in which the columns differ as giving parts to add."""
         levels = sorted({level for line in chosen for level in self.headers[line].rests})
         differing = [
             at for at in levels if len({self.headers[x].rests.get(at) for x in chosen}) > 1
@@ -344,6 +362,7 @@ class _Chooser:
         self.draft.note("columns_added", columns=list(names))
 
     def _take_parents(self, chosen: Group) -> None:
+        """Keep a row that puts a few of the places under "Abroad", as their parent."""
         if not self.across:
             return
         header_rows, roles = self.draft.block.header_rows, self.draft.row_roles

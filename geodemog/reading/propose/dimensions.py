@@ -33,6 +33,7 @@ _MOST = 0.7  # of a line's labels must be of one kind; the rest are totals or od
 
 
 def find_dimensions(draft: Draft) -> None:
+    """Give the roles of period, sex and age, each to the line with the best claim to it."""
     for dimension in DIMENSIONS:
         for line in draft.given(dimension):
             line.role = Role.of(dimension)
@@ -55,7 +56,10 @@ def find_dimensions(draft: Draft) -> None:
 
 
 def doubt_years_of_regions(draft: Draft) -> None:
-    """One row a region, each with its own year: that is a year of foundation, not of the count."""
+    """Take the role of period from a column that gives each region's one row its own year.
+
+    That is a year of foundation or the like, and not the year of the count.
+    """
     years = [line for line in draft.lines_that(PERIOD) if line not in draft.given(PERIOD)]
     others = [line.labels for line in draft.label_lines if line.role and line not in years]
     size = int(draft.in_use.sum())
@@ -70,14 +74,18 @@ def doubt_years_of_regions(draft: Draft) -> None:
 
 
 def _claim(line: Line) -> tuple[tuple[str, ...], int] | None:
-    """The dimensions that a line seems to hold, and how strongly: 2 by content, 1 by its header."""
+    """The dimensions that a line seems to hold, and how strongly.
+
+    The strength is 3 by content and header, 2 by content, 1 by header, and 0 for a header of time
+    over numbers that are no years.
+    """
     title, known = line.title, line.draft.known
     labels = [
         label
         for label in line.labels.written[:_SAMPLE]
         if label not in vocab.TOTAL and label not in vocab.NOT_STATED
     ]
-    said = [dimension for dimension, sense in _WORDS.items() if sense.found_in(title)]
+    in_header = [dimension for dimension, sense in _WORDS.items() if sense.found_in(title)]
     is_of_places = sum(map(known.names, labels)) > len(labels) / 2 and len(labels) > 2
     if is_of_places or vocab.is_dateline(title) or title in vocab.BESIDE["cohort"]:
         return None
@@ -85,14 +93,14 @@ def _claim(line: Line) -> tuple[tuple[str, ...], int] | None:
         vocab.REGION.found_in(title) or vocab.CODE.found_in(title) or side_of(title, weak=False)
     )
     is_of_days = all(map(ISO_DATE.fullmatch, labels))
-    holds_codes = is_placed and (line.is_numeric or not said) and not is_of_days
-    if labels and not holds_codes and (by_content := _by_content(line, labels, said)):
-        return by_content, 2 + bool(set(said) & set(by_content))
-    if len(said) == 1 and not (vocab.REGION.found_in(title) or side_of(title, weak=False)):
+    holds_codes = is_placed and (line.is_numeric or not in_header) and not is_of_days
+    if labels and not holds_codes and (by_content := _by_content(line, labels)):
+        return by_content, 2 + bool(set(in_header) & set(by_content))
+    if len(in_header) == 1 and not (vocab.REGION.found_in(title) or side_of(title, weak=False)):
         is_small_number = (
-            line.is_numeric and said == [PERIOD] and not any(map(parse_period, labels))
+            line.is_numeric and in_header == [PERIOD] and not any(map(parse_period, labels))
         )
-        return (said[0],), 0 if is_small_number else 1
+        return (in_header[0],), 0 if is_small_number else 1
     return None
 
 
@@ -100,31 +108,34 @@ def _share(labels: Sequence[str], test: Callable[[str], object]) -> float:
     return sum(bool(test(label)) for label in labels) / len(labels)
 
 
-def _by_content(line: Line, labels: list[str], said: list[str]) -> tuple[str, ...]:
-    is_worded = not all(label.isdecimal() for label in labels)
+def _by_content(line: Line, labels: list[str]) -> tuple[str, ...]:
+    """The dimensions that the labels themselves show: one, or several joined in each label."""
     dates = list((series_labels(labels, of_days=False) | _dates_among_words(labels)).values())
     if _share(dates, parse_period) >= _MOST or _share(labels, _is_a_date) == 1:
         return (PERIOD,)
-    sexes = {sex_or_age(label, SEX) for label in labels if len(label) > 1}
-    if (
-        is_worded and sexes and sexes <= {"male", "female", ALL} and sexes != {ALL}
-    ) or _sex_letters(line):
+    is_worded = not all(label.isdecimal() for label in labels)
+    sexes = {sex_or_age(label, SEX) for label in labels if len(label) > 1} - {ALL}
+    if (is_worded and sexes and sexes <= {"male", "female"}) or _sex_letters(line):
         return (SEX,)
-    worded_ages = sum(bool(parse_age(label)) and not label.isdecimal() for label in labels)
-    if worded_ages >= min(3, 0.3 * len(labels)) and (
-        _share(labels, parse_age) >= _MOST or len(labels) < 5
-    ):
-        return (AGE,)
-    # An export's own index runs 0, 1, 2 as ages do, but has no header and never starts again.
-    is_index = not line.title and len(line.labels.written) >= len(line.draft.block.body)
-    is_serial = not is_worded and (is_index or _goes_with_names(line))
-    if len(ages_by_content(labels)) >= _MOST * len(labels) and not is_serial:
+    if _are_ages(line, labels, is_worded):
         return (AGE,)
     meanings = [meaning_of(label, DIMENSIONS) for label in labels]
     joined = {dimension for meaning in meanings for dimension, _ in meaning.facets}
     if is_worded and joined and all(not meaning.rest for meaning in meanings):
         return tuple(dimension for dimension in DIMENSIONS if dimension in joined)
     return ()
+
+
+def _are_ages(line: Line, labels: list[str], is_worded: bool) -> bool:
+    """Whether labels are written as age groups are, or run on as ages do."""
+    groups = sum(bool(parse_age(label)) and not label.isdecimal() for label in labels)
+    has_groups = groups >= min(3, 0.3 * len(labels))
+    if has_groups and (_share(labels, parse_age) >= _MOST or len(labels) < 5):
+        return True
+    # An export's own index runs 0, 1, 2 as ages do, but has no header and never starts again.
+    is_index = not line.title and len(line.labels.written) >= len(line.draft.block.body)
+    is_serial = not is_worded and (is_index or _goes_with_names(line))
+    return len(ages_by_content(labels)) >= _MOST * len(labels) and not is_serial
 
 
 def _dates_among_words(labels: Sequence[str]) -> dict[str, str]:
@@ -168,15 +179,17 @@ def sexes_of_letters(letters: set[str], *, is_headed_sex: bool) -> dict[str, str
 
 
 def _sex_letters(line: Line) -> dict[str, str]:
-    letters = {fold(label) for label in line.labels.written[:10] if len(fold(label)) < 3}
+    """The sex of each label, if a line holds the initials of the sexes."""
+    if len(line.labels.texts) >= 6:
+        return {}
+    letters = {fold(label) for label in line.labels.written if len(fold(label)) < 3}
     is_headed_sex = vocab.SEX.found_in(line.title) or bool(line.role)
-    sexes = (
-        sexes_of_letters(letters, is_headed_sex=is_headed_sex) if len(line.labels.texts) < 6 else {}
-    )
+    sexes = sexes_of_letters(letters, is_headed_sex=is_headed_sex)
     return {label: sexes[fold(label)] for label in line.labels.written if fold(label) in sexes}
 
 
 def _settle_sex_codes(line: Line) -> None:
+    """Record in the layout which sex each initial or number stands for."""
     draft = line.draft
     initials = _sex_letters(line).items()
     draft.read_as[SEX] |= {label: sex for label, sex in initials if sex_or_age(label, SEX) != sex}
@@ -199,7 +212,10 @@ def _join_parts_of_years(draft: Draft) -> None:
 
 
 def are_months(texts: Sequence[str]) -> bool:
-    """The names of months are slow to load, so whatever can be ruled out without them is."""
+    """Whether every text is the name of a month.
+
+    The names are slow to load, so whatever can be ruled out without them is ruled out first.
+    """
     if not 1 < len(texts) <= 12 or any(len(text.split()) != 1 for text in texts):
         return False
     known = list(filter(is_known, texts))
@@ -219,10 +235,12 @@ def settle_odd_labels(draft: Draft) -> None:
 
 
 def _settle_line(line: Line, dimension: str) -> None:
+    """Explain a line's odd labels as its total, as not stated, or as the end of its ages."""
     draft, texts = line.draft, line.labels.texts
     given = draft.read_as[dimension]
     if dimension == AGE:
         given |= ages_to_respell(texts)
+    # What the user says of a label outweighs what we found.
     for text in draft.source.read_as:
         given.pop(text, None)
     read = {t: sex_or_age(given.get(t) or draft.source.read_as.get(t, t), dimension) for t in texts}
@@ -265,7 +283,10 @@ def _is_total_of(labels: list[str], total: str, line: Line, amounts: dict[str, f
 
 
 def _ignore_other_groupings(line: Line, read: dict[str, str], amounts: dict[str, float]) -> bool:
-    """Where the ages add up to a line, the rest are working ages, medians and the like."""
+    """If the ages add up to one label, ignore the rest, and return True.
+
+    The rest are working ages, medians and the like.
+    """
     groups = finest_cover(list(filter(None, map(parse_age, read.values()))))
     labels = [*(group.label for group in groups), UNKNOWN]
     first = {label: text for text, label in reversed(read.items())}
@@ -277,7 +298,8 @@ def _ignore_other_groupings(line: Line, read: dict[str, str], amounts: dict[str,
     given, draft = line.draft.read_as[AGE], line.draft
     others = [x for x in read if x not in (*ages, totals[0], *draft.source.read_as)]
     others = [x for x in others if not parse_age(read[x]) or first[read[x]] != x]
-    given |= {} if read[totals[0]] else {totals[0]: ALL}
+    if not read[totals[0]]:
+        given[totals[0]] = ALL
     given |= dict.fromkeys(others, IGNORE)
     if others:
         draft.note("rows_not_used", labels=others)

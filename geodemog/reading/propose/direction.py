@@ -18,8 +18,8 @@ _FROM_FIRST, _TO_FIRST = Sense("from_first"), Sense("to_first")
 _NO_SIDE, _BY = Sense("no_side"), Sense("by")
 _ROWS, _COLUMNS = Sense("rows"), Sense("columns")
 _SIDE_LETTERS = {"o": ORIGIN, "d": DESTINATION, "de": ORIGIN, "à": DESTINATION}
-_ACROSS = re.compile(r"-+>|<-+|=>|[→←►▶⟶➔]")
-_DOWN = re.compile("[↓▼⬇]")
+_ARROW_ACROSS = re.compile(r"-+>|<-+|=>|[→←►▶⟶➔]")
+_ARROW_DOWN = re.compile("[↓▼⬇]")
 
 
 def side_of(text: str, *, weak: bool = True) -> str | None:
@@ -41,22 +41,28 @@ def side_of(text: str, *, weak: bool = True) -> str | None:
 
 
 def _first_side(first: str, second: str) -> str | None:
-    """The side of the first of two headers. "Residence in 2011" comes before "in 2016"."""
-    dates = [find_periods(text)[0] for text in (first, second)]
-    said = [side_of(first, weak=False), side_of(second, weak=False)]
-    if not any(said):
+    """The side of the first of two headers, unless they say nothing or disagree."""
+    sides = [side_of(first, weak=False), side_of(second, weak=False)]
+    if not any(sides):
+        # "Residence in 2011" is the origin beside "Residence in 2016".
+        dates = [find_periods(text)[0] for text in (first, second)]
         if all(len(found) == 1 for found in dates) and dates[0] != dates[1]:
             return ORIGIN if dates[0] < dates[1] else DESTINATION
-        said = [side_of(first), side_of(second)]
-        # "Residence" alone may be either one; it takes a second header to tell.
-        for at, text in enumerate((first, second)):
-            if vocab.RESIDENCE.found_in(text) and not _TO.found_in(text):
-                said[at] = None if said[at] == DESTINATION else said[at]
-    votes = {side for side in (said[0], OTHER_SIDE.get(said[1] or "")) if side}
+        sides = [_weak_side(first), _weak_side(second)]
+    votes = {side for side in (sides[0], OTHER_SIDE.get(sides[1] or "")) if side}
     return votes.pop() if len(votes) == 1 else None
 
 
+def _weak_side(text: str) -> str | None:
+    """The side that a word such as "from" gives. "Residence" alone may be either one."""
+    side = side_of(text)
+    if side == DESTINATION and vocab.RESIDENCE.found_in(text) and not _TO.found_in(text):
+        return None
+    return side
+
+
 def _script(text: str) -> str:
+    """The script of a text's first letter, such as "LATIN" or "ARABIC"."""
     return next((unicodedata.name(char, "").split()[0] for char in text if char.isalpha()), "")
 
 
@@ -74,10 +80,12 @@ def _captions(first: str, second: str, *, is_divided: bool) -> tuple[list[str], 
 def _corner(cell: str) -> tuple[list[str], list[str]]:
     """What one cell beside the headers says of the rows, and what of the columns."""
     parts = [part.strip() for part in re.split(r"[\\/|]|(?<=[↓▼⬇→►▶>])", cell) if part.strip()]
-    if _ACROSS.search(cell) or _DOWN.search(cell):
+    if _ARROW_ACROSS.search(cell) or _ARROW_DOWN.search(
+        cell
+    ):  # an arrow points at what it describes
         if len(parts) != 2 or not all(map(side_of, parts)) or not _first_side(*parts):
-            return ([], [cell]) if _ACROSS.search(cell) else ([cell], [])
-        is_turned = _ACROSS.search(parts[0]) or _DOWN.search(parts[1])
+            return ([], [cell]) if _ARROW_ACROSS.search(cell) else ([cell], [])
+        is_turned = _ARROW_ACROSS.search(parts[0]) or _ARROW_DOWN.search(parts[1])
         return ([parts[1]], [parts[0]]) if is_turned else ([parts[0]], [parts[1]])
     if len(parts) == 2:
         return _captions(*parts, is_divided="\\" in cell)
@@ -97,12 +105,13 @@ def _side_in_corner(
     down: list[str] = []
     across = [text for text in span if len(text.split()) <= 9]
     beside = [cell for cell in stub if cell != under]
+    # A line in lower case under one in capitals is the end of the same caption.
     is_wrapped = under[:1].islower() and not any(cell[:1].islower() for cell in beside)
-    if under and len(beside) == 1 and not is_wrapped and not _ACROSS.search(beside[0]):
-        said = [_captions(under, beside[0], is_divided=False)]
+    if under and len(beside) == 1 and not is_wrapped and not _ARROW_ACROSS.search(beside[0]):
+        captions = [_captions(under, beside[0], is_divided=False)]
     else:
-        said = list(map(_corner, stub))
-    for of_rows, of_columns in said:
+        captions = list(map(_corner, stub))
+    for of_rows, of_columns in captions:
         down += of_rows
         across += of_columns
     if not down and titles and (titles[-1] in vocab.ORIGIN or titles[-1] in vocab.DESTINATION):
@@ -114,20 +123,26 @@ def _side_in_corner(
 
 
 def _side_in_clauses(texts: list[str], fewest: int = 1) -> tuple[str, str] | None:
-    """The same from clauses such as "origins in rows", if there are enough and they agree."""
-    said: dict[str, str] = {}
+    """The side in the rows, and the clauses that show it, such as "origins in rows".
+
+    There must be at least `fewest` such clauses, and they must agree.
+    """
+    sides: dict[str, str] = {}
     for clause in re.split(r"[,;.)،؛]| and | et | y ", ";".join(texts)):
         side = side_of(clause, weak=False)
         in_rows, in_columns = _ROWS.found_in(clause), _COLUMNS.found_in(clause)
         if side and in_rows != in_columns:
-            said[clause.strip()] = side if in_rows else OTHER_SIDE[side]
-    if len(said) < fewest or len(set(said.values())) > 1:
+            sides[clause.strip()] = side if in_rows else OTHER_SIDE[side]
+    if len(sides) < fewest or len(set(sides.values())) > 1:
         return None
-    return next(iter(said.values())), " / ".join(said)
+    return next(iter(sides.values())), " / ".join(sides)
 
 
 def _divided(cell: object) -> str | None:
-    """A corner typed round a diagonal line, with the columns' caption pushed to the upper right."""
+    """Rewrite a corner typed round a diagonal line as "rows \\ columns"; else None.
+
+    In such a cell, spaces push the columns' caption to the upper right.
+    """
     match = re.fullmatch(r" {3,}(\S.*)\n\s*(\S.*)\s*", cell) if isinstance(cell, str) else None
     is_corner = match and side_of(match[1]) and side_of(match[2]) and _first_side(*match.groups())
     return f"{match[2]} \\ {match[1]}" if match and is_corner else None
@@ -183,10 +198,10 @@ def _caption_in_body(draft: Draft, main: Line, regions: Sequence[Line]) -> str:
 
     The corner above it may then be the caption of the columns, and not of the rows.
     """
+    if main.column is None or draft.in_use[0]:  # rows without figures are out of use by now
+        return ""
     has_figures = draft.has_figures(draft.number_lines)
     first = int(has_figures.argmax())
-    if main.column is None or not first:
-        return ""
     labels = draft.grid.labels(main.column, draft.block.body)
     texts = [labels[at] for at in range(first) if labels[at]]
     if len(texts) != 1 or len(texts[0].split()) > 5:
@@ -230,19 +245,21 @@ def side_of_first_column(draft: Draft, first: str, second: str) -> str:
 
 
 def _settled(draft: Draft, found: tuple[str, str] | None, what: str) -> str:
-    """The user's word wins, with a warning if the file says otherwise. With neither, ask."""
+    """Choose between the user's side and the one `found`, with its words. With neither, ask."""
     source = draft.source
-    given = source.rows or (ORIGIN if source.role == "distances" and not found else None)
-    if given is None and found is None:
+    if found and not source.rows:
+        side, draft.direction_from = found
+        return side
+    if not source.rows and source.role != "distances":  # which are mostly the same both ways
         raise doubt(
             source,
             said("which_direction", place=draft.where, what=what),
             [Answer("rows", side) for side in OTHER_SIDE],
         )
-    if found and given and found[0] != given:
+    if found and found[0] != source.rows:
         draft.note("direction_overridden", words=found[1], warning=True)
-    draft.direction_from = "the rows setting" if given or not found else found[1]
-    return given or (found[0] if found else "")
+    draft.direction_from = "the rows setting"
+    return source.rows or ORIGIN
 
 
 def lone_side(draft: Draft, title: str) -> str:

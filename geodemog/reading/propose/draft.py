@@ -1,6 +1,7 @@
 """A block on its way to a layout: its lines, and the roles given to them so far."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -89,6 +90,8 @@ class Line:
 
 @dataclass(eq=False)
 class Draft:
+    """A block with the roles found so far. Each step of `tables.draft_table` adds to it."""
+
     block: Block
     source: Source
     known: KnownPlaces
@@ -129,14 +132,17 @@ class Draft:
         self.numbering_rows = {at: rows[at] for at, silent in enumerate(is_silent) if silent}
         self.codebook = codebook_for([cell for row in rows for cell in row])
         plain = self.codebook.means
+
+        def in_words(header: Sequence[str]) -> tuple[str, ...]:
+            cells = zip(header, is_silent, strict=True)
+            return tuple("" if silent else plain.get(cell, cell) for cell, silent in cells)
+
         self.columns = [
             Line(
                 self,
                 column,
-                tuple("" if is_silent[i] else plain.get(r[at], r[at]) for i, r in enumerate(rows)),
-                tuple(
-                    "" if is_silent[i] else plain.get(c, c) for i, c in enumerate(spread[column])
-                ),
+                written=in_words([row[at] for row in rows]),
+                header=in_words(spread[column]),
                 is_numeric=not holds_text(grid, column, block.body),
             )
             for at, column in enumerate(block.columns)
@@ -152,6 +158,7 @@ class Draft:
         if wanted.all():
             return
         self.in_use[np.flatnonzero(self.in_use)[~wanted]] = False
+        # Forget what was cached for the former rows.
         vars(self).pop("amounts", None)
         for line in (*self.columns, *self.label_lines):
             vars(line).pop("labels", None)
@@ -245,6 +252,7 @@ class Draft:
         return [line for name in names for line in self.named(name, every=every)]
 
     def layout(self) -> Layout:
+        """Freeze the roles found so far."""
         rows, columns = dict(self.row_roles), {}
         for line in (*self.label_lines, *self.number_lines):
             if line.role and line.column is not None:
@@ -269,6 +277,6 @@ class Draft:
 
 
 def _says_nothing(row: list[str]) -> bool:
-    """A row of column numbers, or of the tags that humanitarian files put under their header."""
+    """Whether a row holds only column numbers, or the tags of humanitarian files."""
     written = list(filter(None, row))
     return is_numbering(row) or all(cell.startswith("#") and len(cell) > 2 for cell in written)

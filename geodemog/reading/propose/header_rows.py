@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from geodemog import vocabulary as vocab
 from geodemog._feedback.errors import InputError, listed
 from geodemog._feedback.said import said
-from geodemog._labels.ages import ALL, parse_age
+from geodemog._labels.ages import ALL, UNKNOWN, parse_age
 from geodemog._labels.periods import ISO_DATE, find_periods, months_named, series_labels
 from geodemog.reading.addresses import address
 from geodemog.reading.layout import AGE, DIMENSIONS, PERIOD, SEX
@@ -41,6 +41,7 @@ class Header:
 
 
 def read_headers(draft: Draft, lines: Sequence[Line], levels: Sequence[int]) -> dict[Line, Header]:
+    """Read the given rows of the header, for each of these columns."""
     headers = {line: Header() for line in lines}
     for level in levels:
         texts = [text for text in dict.fromkeys(line.header[level] for line in lines) if text]
@@ -72,33 +73,34 @@ class _Row:
         unread = [
             text for text in texts if not meaning_of(text, DIMENSIONS, self.has_letters).get(AGE)
         ]
-        self.ages = (
-            ages_to_respell(texts) if len(texts) > 2 and (unread or AGE in self.dimensions) else {}
-        )
-        self.ages = {t: age for t, age in self.ages.items() if t in unread or parse_age(t)}
+        self.ages: dict[str, str] = {}  # those that only their run shows to be ages
+        if len(texts) > 2 and (unread or AGE in self.dimensions):
+            found = ages_to_respell(texts).items()
+            self.ages = {text: age for text, age in found if text in unread or parse_age(text)}
         is_numbered = len(texts) > 1 and all(map(_PART_OF_YEAR.fullmatch, texts))
         self.is_of_quarters = is_numbered or are_months(texts)
 
     def _has_ages(self, texts: list[str], is_under_ages: bool) -> bool:
-        """A lone number, as in "n2", is an age only in a run of them."""
-        found = {meaning_of(text, DIMENSIONS, self.has_letters).get(AGE) for text in texts} - {
-            "",
-            "unknown",
-        }
-        is_worded = any(vocab.AGE.found_in(text) for text in texts)
-        singles = [age for age in found if age.isdecimal()]
-        return bool(found) and (
-            len(singles) < len(found) or is_worded or is_under_ages or len(singles) > 4
-        )
+        """Whether a row gives ages. A lone number, as in "n2", is one only in a run of them."""
+        found = {meaning_of(text, DIMENSIONS, self.has_letters).get(AGE) for text in texts}
+        found -= {"", UNKNOWN}
+        if not found:
+            return False
+        is_worded = is_under_ages or any(vocab.AGE.found_in(text) for text in texts)
+        has_groups = not all(age.isdecimal() for age in found)
+        return is_worded or has_groups or len(found) > 4
 
     def read(self, written: str, level: int, header: Header) -> None:
+        """Add what one cell of this row says to its column's `header`."""
         text = self.read_as.get(written, written)
         if self.is_of_quarters:
             header.facets[PERIOD] = f"{header.facets.get(PERIOD, '')} {text}"
             header.levels["part of year"] = level
             return
         is_dateline = vocab.is_dateline(text) and not vocab.COUNT.found_in(text)
-        meaning = meaning_of(text, self.dimensions[is_dateline:], self.has_letters)
+        # "Updated 2021" dates the file, and not the count.
+        dimensions = tuple(d for d in self.dimensions if d != PERIOD or not is_dateline)
+        meaning = meaning_of(text, dimensions, self.has_letters)
         facets, rest = dict(meaning.facets), meaning.rest
         if PERIOD in facets and self.dates[text] != text:
             facets[PERIOD] = self.dates[text]
@@ -123,7 +125,9 @@ class _Row:
 def _pair_of(initials: set[str]) -> set[str]:
     """Of the single letters in a header, the two that could be the sexes."""
     pairs = [set(pair) for pair in vocab.sex_letters() if set(pair) <= initials]
-    return {"m", "f"} if {"m", "f"} in pairs else pairs[0] if len(pairs) == 1 else set()
+    if {"m", "f"} in pairs:
+        return {"m", "f"}
+    return pairs[0] if len(pairs) == 1 else set()
 
 
 def _beside_the_ages(text: str, ages: dict[str, str]) -> str:
@@ -137,6 +141,7 @@ def _beside_the_ages(text: str, ages: dict[str, str]) -> str:
 def _refuse_ages_turned_into_dates(
     draft: Draft, lines: Sequence[Line], level: int, row: _Row
 ) -> None:
+    """Raise an error where a spreadsheet has made a date of an age group such as "5-9"."""
     dates = [line for line in lines if ISO_DATE.fullmatch(line.header[level])]
     dates = [line for line in dates if line.header[level] not in row.read_as]
     ages = [line for line in lines if parse_age(line.header[level])]
@@ -152,7 +157,8 @@ def facets_in(texts: Sequence[str]) -> dict[str, str]:
     senses = {"male": vocab.MALE, "female": vocab.FEMALE, ALL: vocab.BOTH_SEXES}
     sexes = {sex for sex, sense in senses.items() if any(map(sense.found_in, texts))}
     is_unit = all(vocab.COUNT.found_in(t) for t in texts if vocab.BOTH_SEXES.found_in(t))
-    sexes -= {ALL} if is_unit and len(sexes) == 2 else set()  # "Males. Unit: persons"
+    if is_unit and len(sexes) == 2:  # "Males. Unit: persons"
+        sexes.discard(ALL)
     if len(sexes) == 1 and ALL not in sexes:
         facets[SEX] = sexes.pop()
     dated = [text for text in texts if not vocab.is_dateline(text)]

@@ -14,7 +14,7 @@ from geodemog.reading.layout import AGE, PERIOD, SEX
 from geodemog.reading.lines import labels_under_headings
 from geodemog.reading.meanings import meaning_of
 from geodemog.reading.propose.draft import Draft, Line
-from geodemog.reading.propose.row_kinds import said_in
+from geodemog.reading.propose.row_kinds import distinct_texts
 from geodemog.reading.unpivot import TOTAL_LABEL
 
 _NAME, _TOTAL = "name", "total"
@@ -40,6 +40,7 @@ def _has_words(line: Line) -> bool:
 
 
 def _kind_of(label: str, draft: Draft, are_digits_ages: bool) -> str:
+    """Whether a label is a period, a sex, an age or a total. Anything else is a name."""
     if draft.known.names(label):
         return _NAME
     if parse_period(label):
@@ -49,16 +50,16 @@ def _kind_of(label: str, draft: Draft, are_digits_ages: bool) -> str:
     if vocab.is_only_total(label) or label in vocab.NOT_STATED:
         return _TOTAL
     meaning = meaning_of(label, (PERIOD, SEX, AGE))
-    return (
-        meaning.facets[0][0]
-        if meaning.facets and not meaning.rest and not label.isdecimal()
-        else _NAME
-    )
+    if meaning.facets and not meaning.rest and not label.isdecimal():
+        return meaning.facets[0][0]
+    return _NAME
 
 
 class _Outline:
-    """Tries each kind of label in the first column as headings, and keeps those that explain
-    why the other labels repeat.
+    """The first column of labels, read as an outline.
+
+    Each kind of label is tried as a level of headings, and kept if it explains why the others
+    repeat.
     """
 
     def __init__(self, draft: Draft, stub: Line, has_figures: Mask) -> None:
@@ -73,7 +74,8 @@ class _Outline:
         ]
         self.kinds = np.array(kinds, object)[self.labels.codes]
         assert stub.column is not None
-        is_ditto = (draft.grid.kinds_in(stub.column, draft.block.body) == 0) & ~has_figures
+        # A label that was only filled down into a row with no figures heads nothing.
+        is_ditto = (draft.grid.kinds_in(stub.column, draft.block.body) == Kind.BLANK) & ~has_figures
         self.kinds[is_ditto] = ""
         self.others = [line.body_labels for line in draft.label_lines if line is not stub]
 
@@ -87,7 +89,7 @@ class _Outline:
         suspects = np.flatnonzero((is_bare & self.has_figures) | is_across)[:_MOST_HEADINGS]
         texts, codes = list(labels.texts), labels.codes.astype(np.int32)
         for at in suspects.tolist():
-            text, *more = said_in(draft.grid.row(body[at], draft.block.columns))
+            text, *more = distinct_texts(draft.grid.row(body[at], draft.block.columns))
             if not more and (sum(map(str.isalpha, text)) > 2 or parse_period(text)):
                 codes[at], self.has_figures[at] = len(texts), False
                 texts.append(text)
@@ -95,13 +97,12 @@ class _Outline:
 
     def _groups(self) -> list[Mask]:
         """The sets of rows that could each be one level of headings, outermost first."""
-        groups = []
-        for kind in (PERIOD, SEX, AGE):
-            groups.append(self.kinds == kind)
+        groups = [self.kinds == kind for kind in (PERIOD, SEX, AGE)]
         is_name = self.kinds == _NAME
         counts = np.bincount(
             self.labels.codes[is_name & self.has_figures], minlength=len(self.labels.texts)
         )
+        # A region stands once, over classes such as "urban" that stand under every region.
         is_rare = (counts <= counts.max() / 2)[self.labels.codes]
         is_empty = is_name & ~self.has_figures & self._is_followed()
         groups += [
@@ -117,7 +118,10 @@ class _Outline:
         return np.asarray(padded[1:-2] | padded[2:-1] | padded[3:])
 
     def _with_its_totals(self, group: Mask) -> Mask:
-        """A total is a heading if it lacks figures as they do, or has the same next label."""
+        """Add to a group the totals that act as its labels do.
+
+        They lack figures as those do, or are followed by the same label.
+        """
         is_total = self.kinds == _TOTAL
         if not self.has_figures[group].any():
             return np.asarray(group | (is_total & ~self.has_figures))
@@ -128,14 +132,17 @@ class _Outline:
         return np.asarray(group | (is_total & (following == usual)))
 
     def _repeats(self, levels: list[Mask], records: Mask) -> int:
+        """How many of the records would repeat another, under these levels of headings."""
         keys = [self.labels, *self.others, *self._under(levels)]
         return count_repeats([key.taken(records) for key in keys], int(records.sum()))
 
     def _under(self, levels: list[Mask]) -> list[Labels]:
+        """For each level, the heading that holds for each row."""
         texts = [{at: self.labels[at] for at in np.flatnonzero(level).tolist()} for level in levels]
         return labels_under_headings(texts, range(len(self.labels)))
 
     def _levels(self) -> list[Mask]:
+        """The levels of headings, outermost first: that is, in the order in which they start."""
         levels: list[Mask] = []
         is_heading = np.zeros(len(self.labels), bool)
         for group in sorted(map(self._with_its_totals, self._groups()), key=np.argmax):
@@ -146,22 +153,25 @@ class _Outline:
         return levels
 
     def _is_a_level(self, group: Mask, outer: list[Mask], records: Mask) -> bool:
+        """Whether some rows, taken as headings, tell apart records that would else repeat."""
         inner, is_empty = records & ~group, not self.has_figures[group].any()
         if not group.any() or inner.sum() < max(1, 0.45 * records.sum()):
             return False
         if is_empty and group.sum() > 1 and set(self.kinds[group]) <= {PERIOD, SEX, _TOTAL}:
             return True
+        # A line with figures that comes after the records is their subtotal, and no heading.
         if not is_empty and group.argmax() > inner.argmax() + 3:
             return False
         before, after = self._repeats(outer, inner), self._repeats([*outer, group], inner)
         return after < before and before - after >= 0.3 * (before if is_empty else inner.sum())
 
     def take_headings(self) -> Mask:
-        """Returns which rows have figures."""
+        """Add a line to the draft for each level, and return which rows have figures."""
         draft, body = self.draft, self.draft.block.body
         levels = self._levels()
         is_heading = np.any([*levels, np.zeros(len(body), bool)], axis=0)
         first = int(self.has_figures.argmax())
+        # Any other text above the first figures says as much as a title does.
         draft.titles += [
             self.labels[at]
             for at in range(first)
@@ -174,6 +184,7 @@ class _Outline:
             line.written = line.header = self.stub.header if _NAME in self.kinds[level] else ()
             line.relabel(labels)
             draft.label_lines.insert(draft.label_lines.index(self.stub), line)
+        # The column's header was about the names, which now have lines of their own.
         if not (self.kinds[self.has_figures & ~is_heading] == _NAME).any():
             self.stub.written = self.stub.header = ("",) * len(self.stub.header)
         codes = np.where(is_heading, len(self.labels.texts), self.labels.codes)
@@ -182,7 +193,7 @@ class _Outline:
         return self.has_figures
 
     def _drop_totals_said_twice(self, is_heading: Mask) -> None:
-        """A heading that carries its own total, and then a "Total" line, is one record."""
+        """Ignore a "Total" line under a heading that carries the same total itself."""
         is_total = self.stub.body_labels.where(
             lambda text: text in vocab.TOTAL | vocab.BOTH_SEXES | vocab.ALL_AGES
         )

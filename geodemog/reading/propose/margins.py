@@ -31,7 +31,7 @@ def with_margins(draft: Draft) -> Layout:
         return layout
     if given := draft.given(MARGIN, every=True):
         return _with_given(draft, layout, given)
-    free = [x for x in draft.columns if ATTRIBUTE in layout.columns.get(x.column or 0, [ATTRIBUTE])]
+    free = [line for line in draft.columns if _is_free(line, layout)]
     lines = [x for x in free if _names_an_error(x.full_title) and draft.has_figures([x]).any()]
     lines = [x for x in lines if not _is_standard_error(x.full_title)] or lines
     if not lines:
@@ -39,9 +39,9 @@ def with_margins(draft: Draft) -> Layout:
     counts = layout.columns_that(COUNT)
     pairs = _by_count(draft, layout, lines)
     found = _with_columns(draft, layout, list(pairs.values()))
-    if len(pairs) > len(counts) / 2 and found.margin_columns() == {
-        count: line.column for count, line in pairs.items()
-    }:
+    # A layout pairs margins with counts by their order, which must be how the headers pair them.
+    is_in_order = found.margin_columns() == {count: line.column for count, line in pairs.items()}
+    if len(pairs) > len(counts) / 2 and is_in_order:
         return found
     _note_unused(draft, [line.full_title for line in lines])
     return layout
@@ -74,6 +74,11 @@ def with_levels_settled(source: Source) -> Source:
     return replace(source, layout=tuple(replace(x, confidence=level) for x in source.layout))
 
 
+def _is_free(line: Line, layout: Layout) -> bool:
+    role = layout.columns.get(line.column or 0)
+    return role is None or ATTRIBUTE in role
+
+
 def _note_unused(draft: Draft, titles: list[str]) -> None:
     draft.note("margins_not_used", columns=titles, setting="columns.margin", warning=True)
 
@@ -83,7 +88,7 @@ def _without_level(title: str) -> str:
 
 
 def _names_an_error(title: str) -> bool:
-    """In people: a relative error, or that of a rate, will not do."""
+    """Whether a header names an error in people. A relative one, or a rate's, will not do."""
     text = _without_level(title)
     is_named = _OF_ERROR.found_in(text) or any(sign in text for sign in _PLUS_OR_MINUS)
     is_relative = (vocab.DERIVED | Sense("relative")).found_in(text) or "%" in text
@@ -99,7 +104,7 @@ def _words(title: str) -> set[str]:
 
 
 def _by_count(draft: Draft, layout: Layout, margins: list[Line]) -> dict[int, Line]:
-    """A margin is that of the figure before it, unless its header names another."""
+    """Each count's margin, by column: the one after it, unless a header names another count."""
     counts = set(layout.columns_that(COUNT))
     by_words = {frozenset(_words(x.full_title)): x for x in draft.columns if x.column in counts}
     pairs: dict[int, Line] = {}
@@ -130,8 +135,9 @@ def _with_columns(draft: Draft, layout: Layout, lines: list[Line]) -> Layout:
 
 
 def _with_given(draft: Draft, layout: Layout, given: list[Line]) -> Layout:
+    """The layout with the user's `columns.margin`, or an error if they cannot be margins."""
     found = _with_columns(draft, layout, given)
-    is_taken = any(ATTRIBUTE not in layout.columns.get(x.column or 0, [ATTRIBUTE]) for x in given)
+    is_taken = not all(_is_free(line, layout) for line in given)
     if is_taken or len(found.margin_columns()) < len(given):
         raise InputError(
             said(
@@ -161,7 +167,7 @@ def _with_rows(draft: Draft, layout: Layout) -> Layout:
 
 
 def _level(titles: list[str], grid: Grid) -> float | str | None:
-    """What the headers of the margins say, else the sheet's titles and footnotes."""
+    """The margins' confidence level, from their headers or else the titles and footnotes."""
     if all(map(_is_standard_error, titles)):
         return STANDARD_ERROR
     per_title = [set(_LEVEL_IN_A_HEADER.findall(plain(title))) for title in titles]

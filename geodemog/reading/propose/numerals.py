@@ -19,32 +19,33 @@ _NOT_WHOLE = ("distances", "attributes", "life_table", "age_rates")  # the other
 def find_decimal(
     counts: Sequence[object], others: Sequence[object], source: Source, separator: str | None
 ) -> tuple[str, list[Note]]:
-    """From the distinct cells of the counts and, failing that, of the other columns."""
+    """Find the decimal mark from the distinct cells of the counts, else of the other columns."""
     evidence = decimal_evidence(counts)
     if "." in evidence and "," in evidence:
         raise InputError(
             said("decimal_marks_mixed", file=source.name, first=evidence["."], second=evidence[","])
         )
+    for mark in ".,":
+        if mark in evidence:
+            return mark, []
+    in_others = [mark for mark in decimal_evidence(others) if mark in (".", ",")]
     ambiguous = [form for form in ("1.234", "1,234") if form in evidence]
-    sure = [mark for mark in ".," if mark in evidence]
-    sure = sure or [mark for mark in ".," if mark in decimal_evidence(others)]
     are_whole = source.role not in _NOT_WHOLE
     if source.role == "national_projection" and ambiguous == ["1.234"]:
         are_whole = False  # it may be in thousands; its size is checked against the population
-    if len(sure) == 1 and (sure[0] in evidence or not ambiguous):
-        return sure[0], []
-    if not ambiguous or (ambiguous == ["1,234"] and are_whole and separator != ";"):
+    # Spreadsheets separate with semicolons where the decimal mark is the comma.
+    has_semicolons = separator == ";"
+    if ambiguous == ["1,234"] and are_whole and not has_semicolons:
         return ".", []
-    if len(sure) == 1:
-        return sure[0], []
-    if ambiguous == ["1.234"] and not are_whole and separator != ";":
+    if len(in_others) == 1:
+        return in_others[0], []
+    if not ambiguous:
         return ".", []
-    if (
-        ambiguous == ["1.234"]
-        and are_whole
-        and (separator == ";" or _has_small_whole_numbers(counts))
-    ):
-        return ",", [source.note("thousands_point", example=evidence["1.234"])]
+    if ambiguous == ["1.234"]:
+        if not are_whole and not has_semicolons:
+            return ".", []
+        if are_whole and (has_semicolons or _has_small_whole_numbers(counts)):
+            return ",", [source.note("thousands_point", example=evidence["1.234"])]
     raise doubt(
         source,
         said("which_decimal_mark", file=source.name, number=evidence[ambiguous[0]]),
@@ -61,7 +62,7 @@ def _has_small_whole_numbers(cells: Sequence[object]) -> bool:
 
 
 def find_marks(counts: Sequence[object], source: Source) -> tuple[dict[str, str], list[Note]]:
-    """Letters and signs among the counts, such as "N", stand for a figure that is not given."""
+    """Take a few letters and signs among the counts, such as "N", for missing figures."""
     texts = (
         label_of(cell) for cell in counts if isinstance(cell, str) and kind_of(cell) == Kind.TEXT
     )

@@ -6,13 +6,7 @@ from itertools import combinations
 from geodemog import vocabulary as vocab
 from geodemog._feedback.errors import listed
 from geodemog._feedback.said import said
-from geodemog.reading.layout import (
-    DESTINATION,
-    ORIGIN,
-    OTHER_SIDE,
-    PERIOD,
-    REGION,
-)
+from geodemog.reading.layout import DESTINATION, ORIGIN, OTHER_SIDE, PERIOD, REGION
 from geodemog.reading.places import pair_counts
 from geodemog.reading.propose import direction
 from geodemog.reading.propose.across import Across, label_key, names_in_rows
@@ -55,7 +49,10 @@ def find_pair(
 
 
 def take_pair_across(draft: Draft, ways: list[Across]) -> tuple[Across, list[Line]] | None:
-    """Origins over destinations, or the reverse, with no regions down the side."""
+    """Take two rows of a header as the two sides, where no regions run down the side.
+
+    Returns the two rows as one, and the columns of pairs; or None for any other table.
+    """
     rows = sorted((way for way in ways if len(way.levels) == 1), key=lambda way: way.levels)[:2]
     if len(rows) < 2 or any(named_share(line) > 0.3 for line in draft.free_lines):
         return None
@@ -102,6 +99,7 @@ def _words_of(line: Line) -> str:
 
 
 def _take_matrix(draft: Draft, across: Across, earlier_side: str | None) -> list[Line]:
+    """Make axes of the side and the top of a matrix. Returns the columns of places."""
     lines = candidate_lines(draft) or draft.free_lines
     heads = {label_key(across.names[line]) for line in across.regions}
     alike = [line for line in lines if len(heads & set(names_in_rows(line, lines))) > 1]
@@ -112,6 +110,7 @@ def _take_matrix(draft: Draft, across: Across, earlier_side: str | None) -> list
     )
     make_axis(main, side)
     in_rows = names_in_rows(main, [line for line in lines if line is not main])
+    # Rows such as "Net migration" may follow the regions.
     is_derived = main.labels.where(
         lambda label: (
             vocab.DERIVED.found_in(label)
@@ -124,6 +123,7 @@ def _take_matrix(draft: Draft, across: Across, earlier_side: str | None) -> list
 
 
 def _take_list(draft: Draft, lines: list[Line]) -> None:
+    """Make axes of the two lines of a list of pairs: by their headers, else by their labels."""
     origins, destinations = (
         draft.given(side) or [line for line in lines if direction.side_of(_words_of(line)) == side]
         for side in OTHER_SIDE
@@ -143,6 +143,7 @@ def _take_list(draft: Draft, lines: list[Line]) -> None:
 
 
 def _side_of_first(first: Line, second: Line) -> str:
+    """The side of the first of two lines. Raises NoTableError if they seem to be no pair."""
     draft = first.draft
     for side, other in OTHER_SIDE.items():
         if first in draft.given(side) or second in draft.given(other):
@@ -162,7 +163,7 @@ def _shared(first: Line, second: Line) -> float:
 
 
 def _are_independent(first: Line, second: Line) -> bool:
-    """A code and its name go hand in hand; an origin and a destination do not."""
+    """Whether two lines vary apart, as origin and destination do, and code and name do not."""
     pairs = len(pair_counts(first.labels, second.labels))
     return (
         pairs > 1.3 * max(len(first.labels.texts), len(second.labels.texts))
@@ -204,7 +205,7 @@ def _likeliest_pair(lines: list[Line]) -> tuple[Line, Line]:
 
 
 def _name_subtotals(outer: Line, inner: Line) -> None:
-    """In a list, a region that heads its own streams has their total on its line."""
+    """Read a blank as "Total", where each region's own line heads the list of its streams."""
     draft = outer.draft
     if outer.column in draft.fill_down and outer.column is not None and "" in inner.labels.texts:
         is_written = draft.grid.labels(outer.column, draft.rows).where(bool)

@@ -33,7 +33,7 @@ _MOST_CLASSES = 200  # a line with more labels is no list of measures
 
 
 def take_given_parts(draft: Draft) -> None:
-    """The user's `select` and `add`."""
+    """Apply the user's `select` and `add`."""
     for name, wanted in draft.source.select.items():
         line = draft.named(name)[0]
         held = {fold(text) or text for text in line.labels.texts}
@@ -54,6 +54,7 @@ def take_given_parts(draft: Draft) -> None:
 
 
 def _keep(line: Line, labels: tuple[str, ...]) -> None:
+    """Use only the rows that have one of these labels in a line."""
     draft, is_kept = line.draft, is_among(line.labels, labels)
     if line.column is None:
         line.role = Role.of(ADD)
@@ -69,7 +70,10 @@ def _keep(line: Line, labels: tuple[str, ...]) -> None:
 
 
 def _add(line: Line) -> None:
-    """Of several lines, such as district and site, the note names the finest."""
+    """Add up the rows that a line tells apart, with a note.
+
+    Of several such lines, as district and site are, the note names only the finest.
+    """
     draft = line.draft
     line.role = Role.of(ADD)
     if _is_finer(line):
@@ -87,6 +91,7 @@ def _finer_titles(draft: Draft) -> list[str]:
 
 
 def _keys(draft: Draft) -> list[Labels]:
+    """The labels that tell the records apart so far."""
     keys = [
         x.labels for x in draft.label_lines if x.role and not x.role.parts[0].startswith("code of")
     ]
@@ -117,6 +122,7 @@ def _dividing_lines(draft: Draft) -> list[Line]:
         return count_repeats([*keys, *(line.labels for line in lines)], size)
 
     fewest = repeats_with(free)
+    # No line explains most of the repeats, so they are left for joining to report.
     if fewest > repeats / 2:
         return []
     taken: list[Line] = []
@@ -125,10 +131,11 @@ def _dividing_lines(draft: Draft) -> list[Line]:
         if repeats_with(taken) <= fewest + (repeats - fewest) / 50:
             break
     reached = repeats_with(taken)
-    for line in sorted(taken, key=_is_telling):
+    # Drop each line that the others make needless, trying those of totals or measures last.
+    for line in sorted(taken, key=_offers_a_choice):
         rest = [other for other in taken if other is not line]
         # An identifier of each row would make any other line seem needless, even one of measures.
-        is_masked = _is_telling(line) and any(
+        is_masked = _offers_a_choice(line) and any(
             len(x.labels.texts) > size / 2 or x.is_numeric for x in rest
         )
         if repeats_with(rest) <= reached and not (
@@ -138,7 +145,7 @@ def _dividing_lines(draft: Draft) -> list[Line]:
     return taken
 
 
-def _is_telling(line: Line) -> bool:
+def _offers_a_choice(line: Line) -> bool:
     """Whether a line's words say that one of its labels should be chosen."""
     labels = line.labels.written
     return len(labels) <= _MOST_CLASSES and (
@@ -147,11 +154,13 @@ def _is_telling(line: Line) -> bool:
 
 
 def _is_crossed_evenly(line: Line) -> bool:
+    """Whether each label has about as many rows as any other."""
     counts = line.labels.counts()
     return bool(counts.min() >= counts.max() / 2)
 
 
 def _is_of_measures(line: Line) -> bool:
+    """Whether a line's labels are different things measured, which must never be added up."""
     labels = line.labels.written[:_MOST_CLASSES]
     is_other = any(
         _OTHER_MEASURES.found_in(label) or vocab.says_per_cent(label) for label in labels
@@ -185,15 +194,13 @@ def _is_finer(line: Line) -> bool:
 
 
 def _settle(line: Line, finer: list[Line]) -> None:
+    """Keep a line's total, or add up its parts, or ask. `finer` are the lines still to settle."""
     draft = line.draft
     if draft.source.role == "age_rates":  # rates do not add up
         totals = [label for label in line.labels.texts if vocab.is_only_total(label)]
         if len(totals) != 1:
             raise _which(line, is_of_measures=True)
-        draft.note(
-            "whole_rows", label=totals[0], count=int(line.labels.where(totals[0].__ne__).sum())
-        )
-        _keep(line, (totals[0],))
+        _keep_whole(line, totals[0])
         return
     if draft.source.role == "national_projection" and _VARIANT.found_in(line.title):
         raise _which(line, is_of_measures=True)
@@ -201,9 +208,7 @@ def _settle(line: Line, finer: list[Line]) -> None:
     is_finer = not is_of_measures and _is_finer(line)
     if (label := _whole_label(line, is_of_measures, is_finer)) is not None:
         if _share_covered(line, label) == 1:
-            others = int((~line.labels.where(label.__eq__)).sum())
-            draft.note("whole_rows", label=label or TOTAL_LABEL, count=others)
-            _keep(line, (label,))
+            _keep_whole(line, label)
             return
         if not is_of_measures:
             _drop_parts_of(line.labels.where(label.__eq__), line)
@@ -217,18 +222,32 @@ def _settle(line: Line, finer: list[Line]) -> None:
         raise _which(line, is_of_measures)
 
 
+def _keep_whole(line: Line, label: str) -> None:
+    others = int(line.labels.where(label.__ne__).sum())
+    line.draft.note("whole_rows", label=label or TOTAL_LABEL, count=others)
+    _keep(line, (label,))
+
+
 def _whole_label(line: Line, is_of_measures: bool, is_finer: bool) -> str | None:
-    """The one label that stands for all the people: a total, or the name of what is counted."""
-    draft, labels = line.draft, line.labels.texts
-    counted = vocab.COUNTED.get(draft.source.role, _COUNT_LABEL)
-    plain = [
-        x
-        for x in labels
-        if not _OTHER_MEASURES.found_in(x) or counted in (vocab.BIRTHS, vocab.DEATHS)
-    ]
-    plain = [label for label in plain if not vocab.says_per_cent(label)]
+    """The one label that stands for all the people, by its words or else by its figures."""
+    by_words = _whole_by_words(line, is_of_measures, is_finer)
+    if by_words is not None or is_of_measures:
+        return by_words
+    amounts = line.labels.sums(line.draft.amounts)
+    if is_finer:
+        return "" if _blank_is_whole(line, amounts) else None
+    largest = int(amounts.argmax())
+    return line.labels.texts[largest] if _is_sum_of_others(amounts, largest) else None
+
+
+def _whole_by_words(line: Line, is_of_measures: bool, is_finer: bool) -> str | None:
+    """The label that alone says "total", or names what is counted."""
+    counted = vocab.COUNTED.get(line.draft.source.role, _COUNT_LABEL)
+    labels = [label for label in line.labels.texts if not vocab.says_per_cent(label)]
+    if counted not in (vocab.BIRTHS, vocab.DEATHS):  # which are among the other measures
+        labels = [label for label in labels if not _OTHER_MEASURES.found_in(label)]
     whole = vocab.TOTAL | vocab.COUNT | counted
-    tests: list[Callable[[str], object]] = [
+    tests: list[Callable[[str], object]] = [  # the surest first
         lambda label: counted.found_in(label) and whole.is_all_of(label),
         vocab.is_only_total,
         _COUNT_LABEL.__contains__,
@@ -238,24 +257,23 @@ def _whole_label(line: Line, is_of_measures: bool, is_finer: bool) -> str | None
     if is_of_measures:
         tests.append(counted.found_in)
     for test in tests:
-        if len(found := [label for label in plain if test(label)]) == 1:
+        if len(found := list(filter(test, labels))) == 1:
             return found[0]
-    if is_of_measures:
-        return None
-    amounts = line.labels.sums(draft.amounts)
-    largest = int(amounts.argmax())
-    if is_finer:  # a blank may also be a district that is not known
-        is_blank = ~line.labels.where(bool)
-        is_large = "" in labels and amounts[labels.index("")] >= 0.3 * amounts.sum()
-        is_one_each = (
-            count_repeats([key.taken(is_blank) for key in _keys(draft)], int(is_blank.sum())) == 0
-        )
-        return "" if is_large and is_one_each and _share_covered(line, "") >= 0.8 else None
-    return labels[largest] if _is_sum_of_others(amounts, largest) else None
+    return None
+
+
+def _blank_is_whole(line: Line, amounts: NDArray[np.float64]) -> bool:
+    """Whether a blank among districts is their region's own row, and not an unknown district."""
+    labels = line.labels.texts
+    if "" not in labels or amounts[labels.index("")] < 0.3 * amounts.sum():
+        return False
+    is_blank = ~line.labels.where(bool)
+    keys = [key.taken(is_blank) for key in _keys(line.draft)]
+    return not count_repeats(keys, int(is_blank.sum())) and _share_covered(line, "") >= 0.8
 
 
 def _is_sum_of_others(amounts: NDArray[np.float64], at: int) -> bool:
-    """A total, beside its parts under one classification or under several."""
+    """Whether one amount is the total of the others, under one classification or several."""
     others = np.delete(amounts, at)
     total = float(amounts[at])
     return int(np.count_nonzero(others)) > 1 and (
@@ -290,6 +308,7 @@ def _sums_among_finer(line: Line) -> NDArray[np.bool_] | None:
     keys = combined(_keys(draft), len(line.labels))
     groups = pd.Series(draft.amounts).groupby(keys, sort=False)
     largest, sizes = groups.max(), groups.size()
+    # With its total and n full levels of parts, a region's rows add up to n + 1 times the largest.
     levels = groups.sum() / largest.where(largest > 0)
     has_total = ((levels - levels.round()).abs() < 0.003) & levels.between(1.5, 5.5)
     for key in has_total.index[~has_total & (sizes > 2)][:40]:  # levels of uneven depth
@@ -305,7 +324,7 @@ def _sums_among_finer(line: Line) -> NDArray[np.bool_] | None:
 
 
 def _is_of_classes(line: Line) -> bool:
-    """Kinds of people that add up to all of them, by the header's words or by the labels'."""
+    """Whether the header or the labels show kinds of people, who add up to all of them."""
     labels = line.labels.written
     is_urban_and_rural = sum(map(vocab.URBAN_OR_RURAL.found_in, labels)) > max(1, len(labels) / 2)
     is_cohort = line.title in vocab.BESIDE["cohort"]
@@ -313,14 +332,17 @@ def _is_of_classes(line: Line) -> bool:
 
 
 def _is_sparse(line: Line, others: list[Line]) -> bool:
-    """A measure is given for every record. What only some have, each its own, describes people."""
+    """Whether most records lack most of a line's labels.
+
+    A measure is given for every record, so such a line describes people, and can be added up.
+    """
     keys, size = [*_keys(line.draft), *(other.labels for other in others)], len(line.labels)
     records = size - count_repeats(keys, size)
     return size >= _FEWEST_FOR_SPARSE and size < 0.5 * records * len(line.labels.texts)
 
 
 def _add_identifier(line: Line, finer: list[Line]) -> None:
-    """A few sites share a name. Their identifiers then tell them apart."""
+    """Where a few sites share a name, let their identifiers tell them apart."""
     draft = line.draft
     size = len(line.labels)
     if finer or not count_repeats(_keys(draft), size):
@@ -333,6 +355,7 @@ def _add_identifier(line: Line, finer: list[Line]) -> None:
 
 
 def _which(line: Line, is_of_measures: bool) -> DoubtError:
+    """The question of which label is the count, with the largest plain counts offered first."""
     draft, labels = line.draft, line.labels.texts
     by_size = [labels[at] for at in np.argsort(-line.labels.sums(draft.amounts), kind="stable")]
     by_size.sort(key=_OTHER_MEASURES.found_in)

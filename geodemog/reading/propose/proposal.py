@@ -40,22 +40,24 @@ class Proposal:
 
 
 def propose(loaded: Loaded, source: Source, known: KnownPlaces) -> Proposal:
+    """Find whatever the user left out: the layouts, the marks and the decimal mark."""
     grids = _chosen_sheets(loaded.grids, source)
     proposal = _as_given(grids, source) if source.layout else _found(grids, source, known)
     source, notes = with_levels_settled(proposal.source), list(proposal.notes)
     counts, others = (_cells(grids, source, role) for role in (COUNT, ATTRIBUTE))
     others += _cells(grids, source, MARGIN)
     marks, about_marks = find_marks(counts, source)
-    decimal, about_decimal = (
-        (source.decimal, [])
-        if source.decimal
-        else find_decimal(counts, others, source, loaded.separator)
-    )
-    source = replace(source, decimal=decimal, marks={**marks, **source.marks})
-    return replace(proposal, source=source, notes=(*notes, *about_marks, *about_decimal))
+    notes += about_marks
+    if not source.decimal:
+        decimal, about_decimal = find_decimal(counts, others, source, loaded.separator)
+        source = replace(source, decimal=decimal)
+        notes += about_decimal
+    source = replace(source, marks={**marks, **source.marks})
+    return replace(proposal, source=source, notes=tuple(notes))
 
 
 def _chosen_sheets(grids: Sequence[Grid], source: Source) -> Sequence[Grid]:
+    """The sheets that `sheet` names. Case and accents count only to tell two of them apart."""
     if not source.sheet or [grid.name for grid in grids] == [""]:
         return grids
     wanted = {fold(name) or name for name in source.sheet}
@@ -74,6 +76,7 @@ def _chosen_sheets(grids: Sequence[Grid], source: Source) -> Sequence[Grid]:
 
 
 def _found(grids: Sequence[Grid], source: Source, known: KnownPlaces) -> Proposal:
+    """Propose layouts and a unit from the cells themselves."""
     drafts = choose_tables(grids, source, known)
     layouts = [with_margins(draft) for draft in drafts]
     notes = [note for draft in drafts for note in draft.notes]
@@ -86,18 +89,14 @@ def _found(grids: Sequence[Grid], source: Source, known: KnownPlaces) -> Proposa
     if unused := [grid.name for grid in grids if grid.name not in used]:
         notes.append(source.note("sheets_not_used", sheets=unused))
     titles = dict.fromkeys(text for draft in drafts for text in (*draft.titles, *draft.spans))
+    counts = written_runs(layouts[0].columns_that(COUNT), column_letters)
     return Proposal(
         replace(source, layout=_merged(layouts), scale=scale),
         tuple(notes),
         tuple(alternatives),
         tuple(titles),
         drafts[0].direction_from,
-        (
-            Answer(
-                "columns.value",
-                written_runs(drafts[0].layout().columns_that(COUNT), column_letters),
-            ),
-        ),
+        as_chosen=(Answer("columns.value", counts),),
     )
 
 
@@ -122,7 +121,7 @@ def _as_given(grids: Sequence[Grid], source: Source) -> Proposal:
     for layout in layouts:
         _check_roles(layout, source)
     if source.sheet and grids[0].name:
-        names = {grid.name for grid in grids}
+        names = [grid.name for grid in grids]
         layouts = [
             replace(x, sheets=tuple(n for n in x.sheets or names if n in names)) for x in layouts
         ]
@@ -153,6 +152,7 @@ def _as_given(grids: Sequence[Grid], source: Source) -> Proposal:
 
 
 def _check_roles(layout: Layout, source: Source) -> None:
+    """Raise an error if a user's layout lacks a role that the input needs, or has a wrong one."""
     wanted = set(OTHER_SIDE) if source.is_of_pairs else {REGION}
     if source.is_of_pairs and set(layout.axes) != wanted:
         fault = said("layout_needs_pairs", first="origin", second="destination", single="region")

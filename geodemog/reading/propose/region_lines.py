@@ -4,12 +4,7 @@ import numpy as np
 
 from geodemog import vocabulary as vocab
 from geodemog._labels.periods import find_periods
-from geodemog.reading.layout import (
-    AGE,
-    AXES,
-    DIMENSIONS,
-    Role,
-)
+from geodemog.reading.layout import AGE, AXES, DIMENSIONS, Role
 from geodemog.reading.meanings import split_joined, without_affixes
 from geodemog.reading.places import pair_counts
 from geodemog.reading.propose.across import Across, label_key
@@ -51,6 +46,7 @@ def named_share(line: Line) -> float:
 
 
 def regions_in(line: Line, *, or_numbered: bool = False) -> set[str]:
+    """The codes of the known regions in a line. Bare numbers count only if `or_numbered`."""
     known = line.draft.known
     texts = line.labels.written[: 10 * _SAMPLE] if known.count else []
     return {
@@ -90,10 +86,10 @@ def candidate_lines(draft: Draft) -> list[Line]:
     """The free lines, with the names in them bared of whatever stands round each."""
     lines = [line for line in draft.free_lines if line.labels.written]
     lines = [line for line in lines if not _is_code_of_a_dimension(line)] or lines
-    for line in lines if draft.known.count else ():
-        if not line.is_numeric and (
-            affixes := helpful_affixes(line.labels.written, draft.known.names)
-        ):
+    for line in lines:
+        if not draft.known.count or line.is_numeric:
+            continue
+        if affixes := helpful_affixes(line.labels.written, draft.known.names):
             _remove(line, affixes)
     could_be_places = [
         line
@@ -126,7 +122,10 @@ def holds_classes(line: Line) -> bool:
 
 
 def take_leading_codes(draft: Draft, needed: int) -> None:
-    """Numeric codes under headers that we do not know stand first, as labels do."""
+    """Take the first columns of numbers for codes, until `needed` lines are free.
+
+    Their headers are unknown words, but labels stand before counts.
+    """
     while len(draft.free_lines) < needed and len(draft.number_lines) > 1:
         title = draft.number_lines[0].title
         if find_periods(title)[0] or vocab.sex_of(title):
@@ -147,6 +146,10 @@ def make_axis(line: Line, axis: str) -> None:
 
 
 def take_across(draft: Draft, across: Across, axis: str, in_rows: dict[str, str]) -> list[Line]:
+    """Make an axis of the regions in a header. Returns the columns of places.
+
+    `in_rows` gives the label that each goes by down the side, so that both sides spell it alike.
+    """
     header_rows = draft.block.header_rows
     for level in across.levels:
         draft.row_roles[header_rows[level]] = Role.of(*across.dimensions, axis)

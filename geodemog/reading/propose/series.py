@@ -53,19 +53,26 @@ def _total_among(series: list[list[Draft]]) -> list[Draft] | None:
 
 
 def _doubt_dates_in_captions(drafts: list[Draft]) -> None:
-    """Where each table is another region's, a year in only some captions is part of a code."""
+    """Settle the dates of tables that are each another region's.
+
+    A year in only some captions, or another in each, is part of a code. One that most share
+    holds for all.
+    """
     captioned = [draft for draft in drafts if is_captioned(draft)]
     dated = [draft for draft in captioned if PERIOD in draft.fixed]
     dates = {draft.fixed[PERIOD] for draft in dated}
-    for draft in dated if len(dated) < len(captioned) or len(dates) > len(dated) / 2 + 1 else ():
-        del draft.fixed[PERIOD]
-        draft.labels_by_part.pop(PERIOD, None)
+    if len(dated) < len(captioned) or len(dates) > len(dated) / 2 + 1:
+        for draft in dated:
+            del draft.fixed[PERIOD]
+            draft.labels_by_part.pop(PERIOD, None)
     if len(dates) == 1 and len(dated) > len(captioned) / 2:
         for draft in captioned:
-            draft.fixed |= {} if PERIOD in draft.labels_by_part else {PERIOD: min(dates)}
+            if PERIOD not in draft.labels_by_part:
+                draft.fixed[PERIOD] = min(dates)
 
 
 def is_captioned(draft: Draft) -> bool:
+    """Whether a table's region is given by its title, or by its sheet's or file's name."""
     roles = filter(None, (draft.sheet_name, draft.file_name))
     return any(role.axis for role in roles) or any(axis in draft.fixed for axis in AXES)
 
@@ -120,6 +127,10 @@ def _are_alike(first: Draft, second: Draft) -> bool:
 
 
 def _series_among(drafts: list[Draft], *, is_chosen: bool) -> list[list[Draft]]:
+    """Put each table in the first set that it is like and does not overlap.
+
+    Tables that the user chose need not be alike.
+    """
     series: list[list[Draft]] = []
     for draft in drafts:
         for some in series:
@@ -134,17 +145,19 @@ def _series_among(drafts: list[Draft], *, is_chosen: bool) -> list[list[Draft]]:
 
 
 def _caption(draft: Draft) -> str:
-    own = (draft.titles[-1:] or [""])[0]
-    return own if len(own.split()) < 4 and own else draft.grid.sheet
+    """A table's last title if that is short, as "Urban" is; else its sheet's name."""
+    title = draft.titles[-1] if draft.titles else ""
+    return title if 0 < len(title.split()) < 4 else draft.grid.sheet
 
 
 def _which(series: list[list[Draft]], source: Source) -> DoubtError:
+    """The question of which tables to read: by sheet if that tells them apart, else by range."""
     sheets = [list(dict.fromkeys(draft.grid.name for draft in some)) for some in series]
     if not any(set(a) & set(b) for a, b in combinations(sheets, 2)):
         are_alike = (
             len({kind_of_table(some[0]) for some in series}) == 1 and len(series) < _MOST_OFFERED
         )
-        return which_sheet(sheets, source, [Answer("add", SHEETS)] * are_alike)
+        return which_sheet(sheets, source, [Answer("add", SHEETS)] if are_alike else [])
     names = list(dict.fromkeys(name for some in sheets for name in some))
     if len(names) > 1:
         return which_sheet([[name] for name in names], source)
@@ -161,6 +174,7 @@ def _which(series: list[list[Draft]], source: Source) -> DoubtError:
 def which_sheet(
     choices: list[list[str]], source: Source, more: Sequence[Answer] = ()
 ) -> DoubtError:
+    """The question of which sheets to read. Each choice is a set of sheets."""
     names = listed((repr(name) for some in choices for name in some), _MOST_OFFERED)
     return doubt(
         source,

@@ -14,7 +14,7 @@ _LINES = {"rows": said("its_rows"), "columns": said("its_columns"), "cells": sai
 
 
 def is_in_per_cent(draft: Draft) -> bool:
-    """A table of counts is often followed by the same in per cent."""
+    """Whether a table is said to be in per cent, and its figures bear that out."""
     texts = [*draft.titles[-1:], *draft.spans, draft.grid.sheet]
     return any(map(vocab.says_per_cent, texts)) and not any(
         (line.figures > 100.5).any() for line in draft.lines_that(COUNT)
@@ -30,7 +30,7 @@ def _unless_counts(draft: Draft, text: str) -> DoubtError:
 
 
 def refuse_shares(draft: Draft) -> None:
-    """A matrix whose rows, columns or cells add up to 100 or to 1 holds no counts."""
+    """Ask, if a matrix's rows, columns or cells add up to 100 or to 1."""
     lines = draft.lines_that(COUNT)
     if min(len(lines), draft.in_use.sum()) < 3 or np.nansum(lines[0].figures) > 1e4:
         return
@@ -40,7 +40,8 @@ def refuse_shares(draft: Draft) -> None:
     if not is_said and not (np.nan_to_num(cells) % 1).any():
         return
     sums = {"rows": np.nansum(cells, axis=0), "columns": np.nansum(cells, axis=1)}
-    sums |= {"cells": np.nansum(cells).reshape(1)} if is_said else {}
+    if is_said:
+        sums["cells"] = np.nansum(cells).reshape(1)
     # Printed totals double a line, and make the whole four times as large.
     wholes = np.array([1, 2, 100, 200, 400] if is_said else [1, 2, 100, 200])
     found = [
@@ -53,7 +54,7 @@ def refuse_shares(draft: Draft) -> None:
 
 
 def refuse_rates(draft: Draft, heads: set[str]) -> None:
-    """Small figures under a title that speaks of rates or shares, and no header of counts."""
+    """Ask, if small figures stand under a title of rates or shares, and no header of counts."""
     texts = [*draft.titles, *draft.spans]
     titles = [text for text in texts if vocab.DERIVED.found_in(text) or vocab.says_per_cent(text)]
     if (

@@ -53,6 +53,7 @@ def choose_tables(grids: Sequence[Grid], source: Source, known: KnownPlaces) -> 
 
 
 def _draft_sheet(grid: Grid, source: Source, known: KnownPlaces) -> _Sheet:
+    """Draft each block of a sheet. Errors are kept for later, since another sheet may do."""
     sheet = _Sheet(grid)
     try:
         cells = Range.parse(source.cells) if source.cells else None
@@ -63,9 +64,12 @@ def _draft_sheet(grid: Grid, source: Source, known: KnownPlaces) -> _Sheet:
     try:
         blocks = find_blocks(grid, cells, known, source.place(grid.name))
     except NoTableError as error:
-        blocks = list(filter(None, [block_of_text(grid) if source.role == "attributes" else None]))
-        sheet.failures += [] if blocks else [error]
-    side = None
+        of_text = block_of_text(grid) if source.role == "attributes" else None
+        if of_text is None:
+            sheet.failures.append(error)
+            return sheet
+        blocks = [of_text]
+    side = None  # in the rows of the latest matrix
     for block in blocks:
         try:
             draft = draft_table(block, source, known, side)
@@ -75,8 +79,8 @@ def _draft_sheet(grid: Grid, source: Source, known: KnownPlaces) -> _Sheet:
             sheet.doubts.append(error)
         else:
             sheet.drafts.append(draft)
-            layout = draft.layout() if source.is_of_pairs else None
-            side = layout.first_side if layout and layout.axis_across else side
+            if source.is_of_pairs and (layout := draft.layout()).axis_across:
+                side = layout.first_side
     return sheet
 
 
@@ -92,6 +96,7 @@ def _completed(drafts: list[Draft]) -> list[Draft]:
 
 
 def _fault_of(draft: Draft) -> NoTableError | None:
+    """The error for a table that needs regions and has none, if this is one."""
     axis = captions.lacking_axis(draft)
     if axis and draft.source.is_of_pairs:
         return NoTableError(neither_pairs_nor_matrix(draft))
@@ -105,7 +110,7 @@ def _fault_of(draft: Draft) -> NoTableError | None:
 
 
 def _raise_doubts(sheets: list[_Sheet], drafts: list[Draft], source: Source) -> None:
-    """A sheet that raised a question is passed over only if it is plainly another table."""
+    """Raise a sheet's question, unless that sheet is plainly another table than the one read."""
     doubtful = [sheet for sheet in sheets if sheet.doubts]
     if not doubtful:
         return
@@ -134,17 +139,19 @@ def _no_table(sheets: list[_Sheet], source: Source) -> InputError:
     """The fault of the sheet that came nearest: the one with the most numbers."""
     if not sheets:
         return InputError(said("empty", file=source.name))
-    nearest = max(
-        sheets, key=lambda sheet: len(sheets) > 1 and int((sheet.grid.kinds == Kind.NUMBER).sum())
-    )
-    fault = next(iter([*filter(None, map(_fault_of, nearest.drafts)), *nearest.failures]))
     if len(sheets) == 1:
-        return fault
+        return _first_fault(sheets[0])
+    nearest = max(sheets, key=lambda sheet: int((sheet.grid.kinds == Kind.NUMBER).sum()))
     others = listed(repr(sheet.grid.name) for sheet in sheets if sheet is not nearest)
-    return NoTableError(said("nor_other_sheets", fault=fault, others=others))
+    return NoTableError(said("nor_other_sheets", fault=_first_fault(nearest), others=others))
+
+
+def _first_fault(sheet: _Sheet) -> InputError:
+    return next(filter(None, map(_fault_of, sheet.drafts)), None) or sheet.failures[0]
 
 
 def _share_named(draft: Draft) -> float:
+    """The share of a table's labels that are regions, or of the regions that it lists."""
     labels = [x for axis in AXES for x in list(draft.labels_by_part.get(axis, ()))[:2000]]
     named = {code for label in labels if (code := draft.known.code_of(label))}
     if not named:
@@ -190,6 +197,7 @@ def _has_a_named_page(draft: Draft, drafts: list[Draft]) -> bool:
 
 
 def _says_other_things(draft: Draft) -> bool:
+    """Whether the text round a table names another thing counted, and not the one wanted."""
     counted = vocab.COUNTED.get(draft.source.role)
     others = [
         sense

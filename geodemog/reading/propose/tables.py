@@ -49,7 +49,10 @@ _WITH_COMPANIONS = ("births", "deaths", "migrants", "life_table", "age_rates")
 def draft_table(
     block: Block, source: Source, known: KnownPlaces, earlier_side: str | None
 ) -> Draft:
-    """`earlier_side` is that of the rows of a matrix further up the sheet."""
+    """Draft a block's layout. The order matters: each step takes from the lines left free.
+
+    `earlier_side` is that of the rows of a matrix further up the sheet.
+    """
     draft = Draft(block, source, known)
     if source.is_of_pairs:
         take_side_words(draft)
@@ -87,7 +90,7 @@ def draft_table(
 
 
 def _ignore_rules_and_grand_totals(draft: Draft) -> None:
-    """Rows that lack labels: a line of dashes, or the closing "Total" of a list of pairs."""
+    """Ignore rows that lack labels: a line of dashes, or the closing "Total" of a list of pairs."""
     lines = [line for line in draft.label_lines if line.role and line.role.axis]
     if not any("" in line.labels.texts for line in lines):
         return
@@ -104,7 +107,8 @@ def _take_attributes(draft: Draft, *, is_matrix: bool) -> None:
     """The columns left over describe the regions or the pairs, unless they vary within one."""
     source = draft.source
     lines = [line for line in draft.free_lines if line.title or not line.is_numeric]
-    lines += [] if is_matrix else [line for line in draft.number_lines if line.role is None]
+    if not is_matrix:
+        lines += [line for line in draft.number_lines if line.role is None]
     if source.is_of_pairs or draft.lines_that(AGE):  # further counts by sex describe no region
         lines = [
             x
@@ -117,6 +121,7 @@ def _take_attributes(draft: Draft, *, is_matrix: bool) -> None:
     is_divided = source.role == "population" or bool(draft.lines_that(ADD))
     repeats = count_repeats(keys, size) if lines and is_divided else 0
     for line in lines:
+        # Sparse text under a year or a sex is an office's flags on the figures beside it.
         is_flag = (
             not line.is_numeric
             and any(meaning_of(cell, DIMENSIONS).facets for cell in line.header)
@@ -131,22 +136,20 @@ def _take_attributes(draft: Draft, *, is_matrix: bool) -> None:
 
 
 def _take_facets_from_titles(draft: Draft) -> None:
-    """A sheet's or a file's name outweighs the titles; neither outweighs the table itself."""
+    """Take the period and sex that the table lacks from its sheet's name, its file's, or titles."""
     given = {part for role in draft.row_roles.values() for part in role.parts}
     given |= {part for line in draft.label_lines if line.role for part in line.role.parts}
+
+    def role_of_name(name: str) -> Role | None:
+        facets = {} if draft.known.names(name) else facets_in([name])
+        new = tuple(d for d in facets if d not in given and d not in draft.fixed)
+        given.update(new)
+        draft.labels_by_part |= {dimension: {facets[dimension]} for dimension in new}
+        return Role(new) if new else None
+
+    draft.sheet_name = role_of_name(draft.grid.sheet)
+    draft.file_name = role_of_name(draft.grid.file_name)
     in_titles = facets_in([*draft.titles, *draft.spans])
-    by_name = [
-        {} if is_region else facets_in([name])
-        for name in (draft.grid.sheet, draft.grid.file_name)
-        for is_region in [draft.known.names(name)]
-    ]
-    from_names: list[tuple[str, ...]] = []
-    for facets in by_name:
-        from_names.append(tuple(d for d in facets if d not in given and d not in draft.fixed))
-        given |= set(from_names[-1])
-        for dimension in from_names[-1]:
-            draft.labels_by_part[dimension] = {facets[dimension]}
-    draft.sheet_name, draft.file_name = (Role(parts) if parts else None for parts in from_names)
     draft.fixed = {d: label for d, label in (in_titles | draft.fixed).items() if d not in given}
 
 
@@ -163,10 +166,9 @@ def _ignore_notes(draft: Draft) -> None:
     for line in lines:
         if line.role and (line.role.axis or line.role.dimensions or line.has_parts_left_out):
             is_real &= line.body_labels.where(lambda text, line=line: _is_real(text, line))  # type: ignore[misc]
-    is_filtered = np.zeros(len(has_figures), bool)
-    for line in lines:
-        is_filtered |= has_figures & (line.column in draft.keep)
-    is_note = is_written & ~is_filtered & ~(has_figures & draft.in_use) & (~is_real | has_figures)
+    is_note = is_written & ~has_figures & ~is_real
+    if not any(line.column in draft.keep for line in lines):  # else `keep` leaves these out
+        is_note |= has_figures & ~draft.in_use
     headings = {row for line in draft.label_lines for row in line.heading_rows}
     for row in (np.flatnonzero(is_note) + draft.block.body.start).tolist():
         if row not in headings:
@@ -174,6 +176,7 @@ def _ignore_notes(draft: Draft) -> None:
 
 
 def _is_real(text: str, line: Line) -> bool:
+    """Whether the label of a row with no figures is one that a record could have."""
     draft = line.draft
     is_age = line.role is not None and AGE in line.role and parse_age(text) is not None
     is_code = line.is_numeric and draft.source.is_of_pairs and text.isdecimal()
@@ -187,7 +190,7 @@ def _is_real(text: str, line: Line) -> bool:
 
 
 def _list_labels(draft: Draft) -> None:
-    """What the table covers, so that tables which overlap are not read together."""
+    """Note what the table covers, so that tables which overlap are not read together."""
     for line in draft.label_lines:
         for part in line.role.parts if line.role else ():
             labels = set(line.labels.texts)

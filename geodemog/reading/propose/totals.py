@@ -37,6 +37,7 @@ def columns_of_totals(draft: Draft) -> dict[Line, str]:
 
 
 def _refuse_pairs(draft: Draft) -> None:
+    """Raise NoTableError if the table lists no regions, or is a matrix or a list of pairs."""
     regions = draft.lines_that(REGION)
     names = {fold(text) for line in regions for text in line.labels.texts} - {""}
     heads = [x for x in draft.number_lines if fold(x.title) in names or draft.known.names(x.title)]

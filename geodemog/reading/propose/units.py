@@ -55,6 +55,7 @@ def _of_counts(text: str) -> float:
 
 
 def _before_per(clause: str) -> str:
+    """A clause without the word or number that follows each "per"."""
     if not _PER.found_in(clause):
         return clause
     first, *others = _PER.split(clause)
@@ -62,6 +63,7 @@ def _before_per(clause: str) -> str:
 
 
 def _in_unit_columns(draft: Draft) -> set[float]:
+    """The units in a column of units or of powers of ten, if any is not persons."""
     for line in (*draft.label_lines, *draft.number_lines):
         if line.title in _POWER_OF_TEN:
             scales = {
@@ -78,6 +80,7 @@ def _in_unit_columns(draft: Draft) -> set[float]:
 
 
 def _scale_of_table(draft: Draft) -> float:
+    """A table's unit: from a column of units or its headers, else from the text round it."""
     lines = draft.lines_that(COUNT)
     heads = {line.full_title for line in lines}
     if any(role.axis for role in draft.row_roles.values()):  # a region's name or code is no unit
@@ -90,7 +93,8 @@ def _scale_of_table(draft: Draft) -> float:
     if len(scales) > 1:
         raise InputError(said("units_mixed", place=draft.where))
     scale = max(scales.pop(), *map(_of_counts, chosen), 1.0)
-    scale = scale if scale != 1 else _in_surrounding_text(draft)
+    if scale == 1:
+        scale = _in_surrounding_text(draft)
     if scale == 1:
         refuse_rates(draft, heads)
     elif draft.grid.is_shown_divided and not (_figures(draft) % 1).any():
