@@ -34,7 +34,7 @@ def day_in(text: str) -> tuple[str, float] | None:
     elif match := _YEAR_LAST.search(text):
         first, second, written = map(int, match.groups())
         month, day = sorted((first, second))
-        if month != day <= 12:
+        if day <= 12 and month != day:  # either could be the month
             return None
     elif len(months := months_named(rest)) == 1 and len(days := _DAY.findall(rest)) < 2:
         written, month, day = year, months[0], int(days[0]) if days else _MIDDLE_OF_A_MONTH

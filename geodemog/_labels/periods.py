@@ -64,7 +64,9 @@ class Period:
 
     @property
     def per_year(self) -> int:
-        return 4 if "Q" in self.label else 12 if "M" in self.label else 1
+        if "Q" in self.label:
+            return 4
+        return 12 if "M" in self.label else 1
 
     @property
     def years(self) -> float:
@@ -88,6 +90,7 @@ def gregorian_year(year: int) -> int:
 
 def _from_lunar(match: re.Match[str]) -> str:
     """The Gregorian years in which the middles of the lunar ones fall."""
+    # A lunar year is 0.970224 of a solar one, and the era began in July 622.
     return "-".join(str(int(0.970224 * int(year) + 622.06)) for year in match.groups() if year)
 
 
@@ -121,7 +124,7 @@ def _month(year: int, month: int) -> Period:
 
 
 def _span_with_short_year(full: int, short: int) -> Period | None:
-    """Whichever end is cut short. "2015-07" is a month, and no span."""
+    """The span from a year and two digits of another. "2015-07" is a month, and no span."""
     other = min(
         (full // 100 * 100 + short + step for step in (-100, 0, 100)),
         key=lambda year: abs(year - full),
@@ -132,10 +135,12 @@ def _span_with_short_year(full: int, short: int) -> Period | None:
 
 
 def _span_of(match: re.Match[str]) -> Period | None:
+    """The period of a match such as "2011-2016" or "2011-16", if it can be a span of years."""
     first, last = int(match[1]), int(match[2])
     if last < 100:
         last += first // 100 * 100
-        last += 100 if first - last > 70 else 0
+        if first - last > 70:  # "1995-00" crosses a century
+            last += 100
         if last < first:
             return _span_with_short_year(first, last % 100)
     start, end = sorted((gregorian_year(first), gregorian_year(last)))
@@ -148,13 +153,16 @@ def find_periods(text: str) -> tuple[tuple[Period, ...], str]:
     found: list[Period] = []
 
     def take(period: Period | None, match: re.Match[str]) -> str:
-        found.extend([period] if period else [])
-        return " " if period else match[0]
+        if period is None:
+            return match[0]
+        found.append(period)
+        return " "
 
     def take_year(match: re.Match[str]) -> str:
         year = gregorian_year(int(match[1] or match[4]))
         return take(_span(year, year), match)
 
+    # The longest forms go first, so that a year inside one is not taken alone.
     rest = _DATE.sub(take_year, _in_gregorian_digits(plain(text)))
     rest = _QUARTERS[0].sub(lambda m: take(_quarter(gregorian_year(int(m[1])), int(m[2])), m), rest)
     rest = _QUARTERS[1].sub(lambda m: take(_quarter(gregorian_year(int(m[2])), int(m[1])), m), rest)
@@ -229,6 +237,7 @@ def series_labels(texts: list[str], *, of_days: bool) -> dict[str, str]:
     dated = [text for text in texts if find_periods(text)[0] or _YEAR_THEN_MONTH.fullmatch(text)]
     months = {text: found for text in dated if (found := _year_and_month(text))}
     years = {year for year, _ in months.values()}
+    # Distinct months, with some year among them twice, make a series finer than years.
     if len(months) == len(dated) == len(set(months.values())) > len(years):
         quarters = {
             text: _quarter(gregorian_year(year), (month + 2) // 3).label

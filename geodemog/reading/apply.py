@@ -35,13 +35,13 @@ def apply(grids: Sequence[Grid], source: Source) -> Records:
         for layout in source.layout
         for grid in grids_of(layout, grids, source)
     ]
-    pieces = [piece for piece in pieces if len(piece.origin)]
+    pieces = [piece for piece in pieces if len(piece.provenance)]
     if not pieces:
         raise InputError(said("no_numbers", file=source.name))
-    starts = tuple(accumulate((len(piece.origin) for piece in pieces), initial=0))
+    starts = tuple(accumulate((len(piece.provenance) for piece in pieces), initial=0))
     labels = {name: _stacked_labels(pieces, name) for name in _names(p.labels for p in pieces)}
     numbers = {name: _stacked_numbers(pieces, name) for name in _names(p.numbers for p in pieces)}
-    origins = tuple(piece.origin for piece in pieces)
+    origins = tuple(piece.provenance for piece in pieces)
     axes = tuple(axis for axis in AXES if axis in labels)
     records = Records(source, pd.DataFrame(), axes, {}, origins, starts)
     has_cohorts = any(name.removeprefix(EXTRA) in vocab.BESIDE["cohort"] for name in numbers)
@@ -60,6 +60,7 @@ def apply(grids: Sequence[Grid], source: Source) -> Records:
 
 
 def grids_of(layout: Layout, grids: Sequence[Grid], source: Source) -> list[Grid]:
+    """The sheets that a layout is for. Raises InputError if the file lacks one."""
     found = [grid for grid in grids if not layout.sheets or grid.name in layout.sheets]
     if len(found) < len(layout.sheets):
         raise InputError(
@@ -78,13 +79,14 @@ def _names(mappings: Iterator[dict[str, Labels] | dict[str, NDArray[np.generic]]
 
 
 def _stacked_labels(pieces: list[Piece], name: str) -> Labels:
+    """One label of all the pieces. A piece that gives no sex or age is for all of them."""
     unsaid = ALL if name in DIMENSIONS and name != PERIOD else ""
     return Labels.stacked(
-        [p.labels.get(name) or Labels.constant(unsaid, len(p.origin)) for p in pieces]
+        [p.labels.get(name) or Labels.constant(unsaid, len(p.provenance)) for p in pieces]
     )
 
 
 def _stacked_numbers(pieces: list[Piece], name: str) -> NDArray[np.generic]:
     if len(pieces) == 1:
         return pieces[0].numbers[name]
-    return np.concatenate([p.numbers.get(name, np.full(len(p.origin), np.nan)) for p in pieces])
+    return np.concatenate([p.numbers.get(name, np.full(len(p.provenance), np.nan)) for p in pieces])

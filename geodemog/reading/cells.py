@@ -48,15 +48,17 @@ _COMMA = re.compile(
 
 def label_of(cell: object) -> str:
     """A cell as a label: 11.0 is "11", and dots that only indent a name are dropped."""
-    if isinstance(cell, float):
-        return "" if math.isnan(cell) else str(int(cell)) if cell.is_integer() else str(cell)
-    return _label_of_text(str(cell))
+    if not isinstance(cell, float):
+        return _label_of_text(str(cell))
+    if math.isnan(cell):
+        return ""
+    return str(int(cell)) if cell.is_integer() else str(cell)
 
 
 @lru_cache(maxsize=16384)
 def _label_of_text(cell: str) -> str:
     text = plain(cell)
-    if text.startswith('="') and text.endswith('"'):
+    if text.startswith('="') and text.endswith('"'):  # keeps a code's leading zeros in Excel
         text = text[2:-1]
     if text.startswith(("'=", "'+", "'-", "'@")):  # as our own CSV files keep text from running
         text = text[1:]
@@ -66,8 +68,10 @@ def _label_of_text(cell: str) -> str:
 
 
 def _bare(text: str) -> str:
+    """A number's text without its flags, quotes and spaces, and with plain signs."""
     text = _PLUS_OR_MINUS.sub("", _FLAGS.sub("", plain(text))).translate(_SIGNS).lstrip("'")
     text = re.sub(r'^="(.*)"$', r"\1", text)
+    # Accounts write a negative number as "(1,234)" or "1234-". A short "(12)" is a footnote.
     text = re.sub(r"^\(([\d.,]{4,})\)$|^([\d.,]+)-$", lambda m: f"-{m[1] or m[2]}", text)
     return _SPACED.sub("", text)
 
@@ -77,6 +81,7 @@ def parse_number(cell: object, decimal: str = ".") -> float | None:
     if isinstance(cell, int | float):
         return float(cell) if math.isfinite(cell) else None
     text = str(cell).strip()
+    # The usual cell, taken quickly. Some 300 digits would overflow to infinity.
     if text.isascii() and text.isdecimal() and len(text) < 300:
         return float(text)
     text = _bare(text)

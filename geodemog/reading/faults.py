@@ -40,7 +40,7 @@ def refuse_unknown_labels(records: Records) -> None:
 
 
 def bad_counts(records: Records, grids: Sequence[Grid]) -> list[Question]:
-    """Text and negative numbers among the counts."""
+    """A question for each distinct text or negative number among the counts."""
     frame, source = records.frame, records.source
     if "value" not in frame:
         return []
@@ -51,23 +51,24 @@ def bad_counts(records: Records, grids: Sequence[Grid]) -> list[Question]:
     by_name = {grid.name: grid for grid in grids}
     positions: dict[str, list[int]] = {}
     for position in frame.index[np.flatnonzero(is_bad)[:5000]]:
-        origin, row, column = records.cell(position)
-        positions.setdefault(label_of(by_name[origin.sheet].cell(row, column)), []).append(position)
+        provenance, row, column = records.cell(position)
+        positions.setdefault(label_of(by_name[provenance.sheet].cell(row, column)), []).append(
+            position
+        )
     questions = []
     for text, (first, *others) in list(positions.items())[:_MOST_LISTED]:
         is_negative = frame.at[first, "value"] < 0
         place = records.place(first)
-        problem = (
-            said("negative", place=place, text=text)
-            if is_negative
-            else said("no_number", place=place, text=text)
-        )
-        again = said("in_more_cells", cells=len(others)) if others else ""
-        remedy = said("correct_or_missing", mark="..")
-        answers = [Answer(f"marks.{text}", meaning) for meaning in reversed(MARK_MEANINGS)]
-        if _LIKE_A_CODE.fullmatch(text) and "=" not in text:
-            remedy = said("correct_or_mark", key="`marks`")
+        if is_negative:
+            problem = said("negative", place=place, text=text)
         else:
+            problem = said("no_number", place=place, text=text)
+        again = said("in_more_cells", cells=len(others)) if others else ""
+        if _LIKE_A_CODE.fullmatch(text) and "=" not in text:  # a flag's key cannot hold "="
+            remedy = said("correct_or_mark", key="`marks`")
+            answers = [Answer(f"marks.{text}", meaning) for meaning in reversed(MARK_MEANINGS)]
+        else:
+            remedy = said("correct_or_missing", mark="..")
             answers = []
         fault = joined([problem, again, remedy])
         questions.append(Question(source, fault, tuple(answers)))

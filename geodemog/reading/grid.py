@@ -41,12 +41,15 @@ class Pool:
         return self._figures[key]
 
     def _parsed(self, decimal: str, marks: Mapping[str, str]) -> Figures:
+        """The number and the Kind of each distinct cell, under a decimal mark and marks."""
         kinds, numbers = self.kinds.copy(), np.full(len(self.cells), np.nan)
         at = np.flatnonzero(kinds == Kind.NUMBER)
         numbers[at] = [parse_number(self.cells[code], decimal) for code in at.tolist()]
         kinds[at[np.isnan(numbers[at])]] = Kind.TEXT  # a number under the other decimal mark
         meanings = {label_of(mark): meaning for mark, meaning in marks.items()}
-        for code in range(len(self.cells) if marks else 0):
+        if not meanings:
+            return numbers, kinds
+        for code in range(len(self.cells)):
             if meaning := meanings.get(self.label(code)):
                 kinds[code] = MARK_MEANINGS[meaning]
                 numbers[code] = 0 if meaning == "zero" else np.nan

@@ -12,6 +12,7 @@ _SAMPLE = 2000  # rows that are enough to tell numbers from text
 
 
 def holds_text(grid: Grid, column: int, rows: Rows) -> bool:
+    """Whether a column has at least as much text as numbers, going by its first rows."""
     kinds = grid.kinds_in(column, rows[:_SAMPLE])
     texts = np.count_nonzero(kinds == Kind.TEXT)
     return bool(texts and texts >= np.count_nonzero(kinds == Kind.NUMBER))
@@ -31,6 +32,7 @@ def spread_headers(
 
 
 def _spread_level(headers: list[list[str]], level: int) -> None:
+    """Fill the blanks in one row of the headers, in place."""
     headers = [header for header in headers if any(header)]
     cells = [header[level] for header in headers]
     if all(cells) or not any(cells):
@@ -68,4 +70,5 @@ def _spread_over_cycles(headers: list[list[str]], level: int) -> bool:
 
 
 def full_title(header: Sequence[str]) -> str:
+    """A column's header as one text, with no cell repeated."""
     return " ".join(dict.fromkeys(filter(None, header)))

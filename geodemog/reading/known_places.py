@@ -27,7 +27,7 @@ class KnownPlaces:
     is_province: Callable[[str], object] = _nothing  # where the regions are districts
 
     def names(self, label: str) -> bool:
-        """Whether a label is a region for sure. A bare number is too easily something else."""
+        """Whether a label surely names a region. A bare number is too easily something else."""
         if not label or label.isdecimal():
             return False
         return self.code_of(label) is not None or bool(self.is_shared_name(label))

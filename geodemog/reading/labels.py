@@ -13,7 +13,10 @@ _PIECE = 1 << 20  # records summed at once, to bound the memory for lists of mil
 
 
 def _narrowest(count: int) -> type[np.signedinteger]:
-    return np.int8 if count < 127 else np.int16 if count < 32767 else np.int32
+    """The smallest type for so many codes. It is pandas's own choice, which spares a copy."""
+    if count < 127:
+        return np.int8
+    return np.int16 if count < 32767 else np.int32
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +118,7 @@ def combined(runs: Sequence[Labels], size: int) -> NDArray[np.integer]:
     small = np.prod([float(len(run.texts)) for run in runs]) < 2**31
     keys: NDArray[np.integer] = np.zeros(size, np.int32 if small else np.int64)
     for run in runs:
+        # Renumber the keys before they overflow.
         if room * len(run.texts) > 2**62:
             keys = pd.factorize(keys)[0].astype(np.int64)
             room = size
@@ -128,6 +132,7 @@ def count_repeats(runs: Sequence[Labels], size: int) -> int:
     """How many records have the same labels as an earlier one."""
     keys = combined(runs, size)
     room = int(keys.max(initial=0)) + 1
+    # A table of flags is quicker than hashing, unless the keys are spread thinly.
     if room > 4 * size:
         return size - len(pd.unique(keys))
     seen = np.zeros(room, bool)

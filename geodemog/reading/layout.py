@@ -132,7 +132,11 @@ class Layout:
         return bool(self.margin_rows or self.columns_that(MARGIN))
 
     def margin_columns(self) -> dict[int, int]:
-        """By column of counts: in order if there are as many, else each after its count."""
+        """The column of margins for each column of counts.
+
+        They pair in order if there are as many of each. Otherwise a margin is that of the count
+        before it.
+        """
         counts, margins = self.columns_that(COUNT), self.columns_that(MARGIN)
         if len(counts) == len(margins):
             return dict(zip(counts, margins, strict=True))
@@ -165,14 +169,16 @@ class Layout:
     @property
     def first_side(self) -> str | None:
         """The side in the rows of a matrix, or in the first column of a list of pairs."""
-        across = {self.rows[row].axis: None for row in self.header_rows if self.rows[row].axis}
-        if across:  # with both sides in the header, the upper one
-            return self.axis_across if len(across) > 1 else OTHER_SIDE.get(self.axis_across or "")
+        across = {self.rows[row].axis for row in self.header_rows} - {None}
+        if len(across) > 1:  # with both sides in the header, the upper one
+            return self.axis_across
+        if across:
+            return OTHER_SIDE.get(self.axis_across or "")
         sides = (self.columns[column].axis for column in sorted(self.columns))
         return next((side for side in sides if side in OTHER_SIDE), None)
 
     def turned(self) -> "Layout":
-        """The same with origins and destinations exchanged."""
+        """This layout with origins and destinations exchanged."""
         return replace(
             self,
             rows={row: _turned_role(role) for row, role in self.rows.items()},
@@ -184,7 +190,7 @@ class Layout:
         )
 
     def stored(self) -> dict[str, Any]:
-        """As study.toml holds it."""
+        """This layout as study.toml holds it, without its empty keys."""
         stored = {
             "sheets": list(self.sheets),
             "cells": str(self.cells),
@@ -248,7 +254,7 @@ class Layout:
 def as_confidence(given: Any) -> float | str | None:
     """The setting `confidence`, which a flag gives as text. Raises ValueError."""
     if given is None or given == STANDARD_ERROR:
-        return None if given is None else STANDARD_ERROR
+        return STANDARD_ERROR if given else None
     text = str(given).removesuffix("%")
     if not text.replace(".", "", 1).isdecimal() or not 50 <= float(text) < 100:
         raise ValueError(
@@ -272,6 +278,7 @@ def _stored_roles(roles: Mapping[int, Role], name: Callable[[int], str]) -> dict
 def _parsed_roles(
     stored: Mapping[Any, str], where: str, index: Callable[[str], int], within: range
 ) -> dict[int, Role]:
+    """The role of each row or column, from keys such as "C:F, H". Raises ValueError."""
     roles: dict[int, Role] = {}
     for listing, text in stored.items():
         for run in parsed_runs(str(listing), index):

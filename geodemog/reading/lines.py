@@ -114,6 +114,7 @@ class LineReader:
         }
 
     def _name(self, text: str, part: str, role: Role) -> str:
+        """A region's name, or another label, without the words and facets that stand round it."""
         if part not in AXES and role.axis:  # beside a region, the words that `remove` lists
             return " ".join(affix for affix in self.layout.remove if affix in text)
         affixes = self.layout.remove if part in AXES else ()
@@ -122,6 +123,7 @@ class LineReader:
         return without_affixes(text, affixes)
 
     def _joined(self, text: str, dimension: str, role: Role) -> str:
+        """One dimension's value, from a label that gives several things."""
         if role.dimensions == role.parts:
             return meaning_of(text, role.dimensions, True).get(dimension)
         text = without_affixes(text, self.layout.remove)
@@ -136,6 +138,7 @@ class LineReader:
         return sex_or_age(text, dimension) or NOT_UNDERSTOOD + text
 
     def _periods(self, texts: list[str], is_header: bool) -> dict[str, str]:
+        """One spelling for each date of a line. A header with no date gives a blank."""
         labels = series_labels(texts, of_days=self.source.is_of_days)
         for text, label in labels.items():
             if is_header and not parse_period(label):  # other words may stand round the date

@@ -35,7 +35,7 @@ def common_level(source: Source) -> float | None:
 def margins_of(
     grid: Grid, layout: Layout, source: Source, rows: Rows, counts: Sequence[int]
 ) -> NDArray[np.float64]:
-    """For the `rows` of each column of `counts` in turn; NaN where there is none."""
+    """The margins for the `rows` of each column of `counts` in turn; NaN where there is none."""
     # A mark that stands for nobody does not stand for no error.
     marks = {mark: meaning for mark, meaning in source.marks.items() if meaning != "zero"}
     columns = layout.margin_columns() or dict(zip(counts, counts, strict=True))
@@ -52,6 +52,7 @@ def margins_of(
 
 
 def _to_common_level(layout: Layout, source: Source) -> float:
+    """The factor that brings a layout's margins to the confidence level of the whole input."""
     own, common = layout.confidence, common_level(source)
     if own is None or common is None:
         return 1.0

@@ -53,6 +53,7 @@ def _sex_in(text: str, letters: bool) -> tuple[str, str]:
 
 
 def _age_in(text: str) -> str:
+    """The age group that a text gives, among words for people or counts; else empty."""
     if group := parse_age(text):
         return group.label
     if vocab.ALL_AGES.found_in(text) and not (vocab.ALL_AGES | _ANY_PEOPLE).removed_from(text):

@@ -11,7 +11,7 @@ _WITH_SIGN = re.compile(r"\s*(?:([\d.,٫]+)\s*[%٪％]|[%٪]\s*([\d.,٫]+))\s*")
 
 def _bare(cell: object) -> object:
     match = _WITH_SIGN.fullmatch(cell) if isinstance(cell, str) else None
-    return match[1] or match[2] if match else cell
+    return (match[1] or match[2]) if match else cell
 
 
 def without_per_cent_signs(grid: Grid) -> Grid:

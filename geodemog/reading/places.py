@@ -64,13 +64,13 @@ class PlaceRegister:
         for label in labels.texts:
             self._names.setdefault(label, label)
         for what, title, other in about:
-            for (label, text), count in (
-                pair_counts(labels, other).items() if what == "code" else ()
-            ):
-                self._beside[label][title][text] += count
+            if what == "code":
+                for (label, text), count in pair_counts(labels, other).items():
+                    self._beside[label][title][text] += count
         return labels
 
     def _under_parents(self, labels: Labels, parents: Labels) -> Labels:
+        """Note each name's parents, and write "Name, Parent" for the names that have several."""
         pairs = [(name, parent) for name, parent in pair_counts(labels, parents) if parent]
         parents_by_name = Counter(name for name, _ in pairs)
         # A name that was told apart on the other axis must be so here too.
@@ -102,6 +102,7 @@ class PlaceRegister:
         return {axis: labels[axis] for axis in records.axes}
 
     def _with_codes(self, names: Labels, codes: Labels) -> Labels:
+        """Write "Name (code)" for the names that have several codes."""
         pairs = [pair for pair in pair_counts(names, codes) if all(pair)]
         counts = Counter(name for name, _ in pairs)
         labels = {
@@ -110,10 +111,8 @@ class PlaceRegister:
             if counts[name] > 1 and not name.isdecimal()
         }
         for (name, code), label in labels.items():
-            self._names[label], self._written[label] = (
-                self._names[name],
-                self._written.get(name, name),
-            )
+            self._names[label] = self._names[name]
+            self._written[label] = self._written.get(name, name)
             self._beside[label]["code"][code] += 1
         return names.joined(codes, lambda name, code: labels.get((name, code), name))
 

@@ -35,6 +35,7 @@ class Answer:
         return source.with_setting(self.key, self.value)
 
     def flags(self, source: Source) -> str:
+        """This answer as the command line gives it."""
         if self.key == "rows" and source.role == "flows":
             return f"--rows {self.value}"
         is_single = not isinstance(self.value, tuple)
@@ -69,12 +70,8 @@ class Question:
         lines = [said("give", flags=either(flags)) if is_short else said("give_one")]
         width = min(max(map(len, flags)), 50)
         for flag, answer in zip(flags, self.answers, strict=True):
-            lines.append(
-                joined(
-                    [f"  {flag:{width}}   ", answer.outcome] if answer.outcome else [f"  {flag}"],
-                    "",
-                )
-            )
+            parts = [f"  {flag:{width}}   ", answer.outcome] if answer.outcome else [f"  {flag}"]
+            lines.append(joined(parts, ""))
         table = f"[{self.source.role}]"
         lines.append(
             "  " + said("or_set", line=self.answers[0].line, table=table, study="study.toml")

@@ -33,6 +33,8 @@ _FURTHER = said("further_question")
 
 @dataclass(frozen=True, eq=False)
 class _Attempt:
+    """One way to read the input, with the evidence on it."""
+
     proposal: Proposal
     evidence: Evidence
     bad_cells: list[Question]
@@ -73,6 +75,8 @@ def read(source: Source, known: KnownPlaces) -> Reading:
 
 @dataclass(frozen=True)
 class _Reader:
+    """Makes attempts at one loaded file, under different answers."""
+
     loaded: Loaded
     known: KnownPlaces
 
@@ -95,6 +99,7 @@ class _Reader:
         return pairs
 
     def _says_totals(self) -> bool:
+        """Whether the words near the top of the sheets name arrivals and departures."""
         texts: set[str] = set()
         for grid in self.loaded.grids[:_NEAR]:
             columns = range(min(grid.width, 5 * _NEAR))
@@ -106,6 +111,7 @@ class _Reader:
         return are_totals({measure_of(text) for text in texts if not text[:1].isdecimal()})
 
     def settled(self, source: Source, depth: int) -> _Attempt:
+        """An attempt that raises no question, or none that the evidence cannot answer."""
         try:
             return self._weighed(source, self._attempt(source))
         except DoubtError as error:
@@ -122,7 +128,11 @@ class _Reader:
         return _Attempt(proposal, Evidence(records, self.known), bad_cells)
 
     def _weighed(self, source: Source, attempt: _Attempt) -> _Attempt:
-        """A total far from the country's population is a unit, or a column, misread."""
+        """Check the total against the country's population.
+
+        A total far from it is a unit or a column misread, and so a question; failing that, a
+        warning.
+        """
         evidence = attempt.evidence
         if self.known.population is None or evidence.fit() in ("fits", "cannot tell"):
             return attempt
@@ -184,7 +194,7 @@ class _Reader:
 
 
 def _holds_pairs(attempt: _Attempt) -> bool:
-    """Not if "In" and "Out" were taken for places, or a region's code for its partner."""
+    """False if "In" and "Out" were taken for places, or a region's code for its partner."""
     records = attempt.evidence.records
     sides = [set(records.frame[axis].unique()) for axis in records.axes]
     if any(are_totals(set(map(measure_of, side))) and len(side) < 8 for side in sides):
@@ -194,6 +204,7 @@ def _holds_pairs(attempt: _Attempt) -> bool:
 
 
 def _doubt_the_unit(source: Source, attempt: _Attempt, mismatch: str) -> None:
+    """Ask about the unit, if another would bring the total near the country's population."""
     evidence, scale = attempt.evidence, attempt.proposal.source.scale or 1
     units = [unit for unit in _UNITS if evidence.fit(unit / scale) == "fits"]
     if not units:
@@ -209,6 +220,7 @@ _Results = dict[Answer, _Attempt | InputError]
 
 
 def _working(results: _Results) -> dict[Answer, _Attempt]:
+    """The answers that give a sound table with no bad cell."""
     return {
         answer: result
         for answer, result in results.items()
@@ -246,6 +258,7 @@ def _picked(results: _Results) -> tuple[Answer, _Attempt] | None:
 
 
 def _worth_offering(results: _Results) -> list[Answer]:
+    """The answers to show the user, each with what came of trying it."""
     working, unfinished = _working(results), _unfinished(results)
     if any(attempt.fits for attempt in working.values()):
         # On the unit, the user may know better than we do.

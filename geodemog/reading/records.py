@@ -27,7 +27,7 @@ class Place:
 
 
 @dataclass(frozen=True, eq=False)
-class Origin:
+class Provenance:
     """Where the records of one layout on one sheet came from, column after column."""
 
     sheet: str
@@ -53,38 +53,40 @@ class Records:
     frame: pd.DataFrame
     axes: tuple[str, ...]
     places: Mapping[str, Place]
-    origins: tuple[Origin, ...]
+    origins: tuple[Provenance, ...]
     starts: tuple[int, ...]
 
-    def cell(self, position: int) -> tuple[Origin, int, int]:
+    def cell(self, position: int) -> tuple[Provenance, int, int]:
+        """The provenance, row and column of the record at a position."""
         at = bisect_right(self.starts, position) - 1
-        origin = self.origins[at]
-        column, row = divmod(position - self.starts[at], len(origin.rows))
-        return origin, int(origin.rows[row]), origin.columns[column]
+        provenance = self.origins[at]
+        column, row = divmod(position - self.starts[at], len(provenance.rows))
+        return provenance, int(provenance.rows[row]), provenance.columns[column]
 
     def place(self, position: int, axis: str | None = None) -> str:
         """The file and cell of a record's count, or of its label on an axis."""
         return listed([self.source.name, self.place_in_file(position, axis)])
 
     def place_in_file(self, position: int, axis: str | None = None) -> str:
-        origin, row, column = self.cell(position)
-        sheet = [said("in_sheet", sheet=origin.sheet)] if origin.sheet else []
-        if axis and axis == origin.axis_across:
+        """The sheet and cell of a record's count, or of its label on an axis, in words."""
+        provenance, row, column = self.cell(position)
+        sheet = [said("in_sheet", sheet=provenance.sheet)] if provenance.sheet else []
+        if axis and axis == provenance.axis_across:
             return listed([*sheet, said("at_head", column=column_letters(column))])
-        if axis and axis not in origin.label_columns and origin.sheet:
+        if axis and axis not in provenance.label_columns and provenance.sheet:
             return listed(sheet)
-        column = origin.label_columns.get(axis or "", column)
-        if origin.frame_titles is not None:
-            row -= origin.header_depth
-            cell = said("at_frame_cell", row=row + 1, column=origin.frame_titles[column])
+        column = provenance.label_columns.get(axis or "", column)
+        if provenance.frame_titles is not None:
+            row -= provenance.header_depth
+            cell = said("at_frame_cell", row=row + 1, column=provenance.frame_titles[column])
         else:
             cell = said("at_cell", cell=address(row, column), row=row + 1)
         return listed([*sheet, cell])
 
     def address(self, position: int, axis: str | None = None) -> str:
-        """The same without the file: "B12", "Sheet1!B12", or a row of a frame."""
-        origin, row, column = self.cell(position)
-        if origin.frame_titles is not None:
-            return said("row", row=row - origin.header_depth + 1)
-        column = origin.label_columns.get(axis or "", column)
-        return (f"{origin.sheet}!" if origin.sheet else "") + address(row, column)
+        """A record's cell in short: "B12", "Sheet1!B12", or a row of a frame."""
+        provenance, row, column = self.cell(position)
+        if provenance.frame_titles is not None:
+            return said("row", row=row - provenance.header_depth + 1)
+        column = provenance.label_columns.get(axis or "", column)
+        return (f"{provenance.sheet}!" if provenance.sheet else "") + address(row, column)

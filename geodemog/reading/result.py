@@ -53,6 +53,7 @@ class Reading:
 
 
 def describe(loaded: Loaded, proposal: Proposal) -> Description:
+    """Say how an input was read, in terms of its sheets and headers."""
     source = proposal.source
     layout = source.layout[0]
     by_layout = [grids_of(each, loaded.grids, source) for each in source.layout]
@@ -105,15 +106,18 @@ def _titles_of_labels(
 
 
 def _written_periods(proposal: Proposal, by_layout: Sequence[Sequence[Grid]]) -> tuple[str, ...]:
-    source, texts = proposal.source, list[str]()
+    """Every text from which a period was read, as the file has it."""
+    source = proposal.source
+    texts: list[str] = []
     for layout, grids in zip(source.layout, by_layout, strict=True):
         if PERIOD in layout.fixed:
             texts += [title for title in proposal.titles if not vocab.is_dateline(title)]
         for grid in grids:
-            texts += [grid.sheet] if layout.sheet_name and PERIOD in layout.sheet_name else []
+            if layout.sheet_name and PERIOD in layout.sheet_name:
+                texts.append(grid.sheet)
             for column in layout.columns_that(PERIOD):
                 texts += grid.labels(column, layout.body(grid.height, len(grid.names))).texts
             for row, role in layout.rows.items():
-                is_dated = PERIOD in role and row < grid.height
-                texts += grid.row(row, range(grid.width)) if is_dated else ()
+                if PERIOD in role and row < grid.height:
+                    texts += grid.row(row)
     return tuple(dict.fromkeys([*texts, source.period or ""]))

@@ -34,19 +34,17 @@ def is_nearly(parts: float, total: float, share: float = 0.005) -> bool:
 
 
 def is_telling(total: float, parts: int) -> bool:
-    """Round numbers add up by chance: 100 + 200 + 300 is also a region of 600."""
+    """Whether a sum is unlikely to hold by chance, as 100 + 200 + 300 = 600 may."""
     return parts >= MANY_PARTS or (parts >= 2 and total >= 1000 and total % 100 != 0)
 
 
 def run_length(amounts: Amounts, total: float) -> int:
     """How many of the first amounts (two or more) add up to the total, else 0."""
     counts = np.arange(1.0, len(amounts) + 1)
-    hits = np.flatnonzero(
-        adds_up(np.cumsum(amounts), total, count=counts, unit=rounding_of(amounts))
-    )
-    return (
-        int(hits[-1]) + 1 if len(hits) and hits[-1] > 0 and total > 0 and amounts[0] < total else 0
-    )
+    fits = adds_up(np.cumsum(amounts), total, count=counts, unit=rounding_of(amounts))
+    if total <= 0 or not fits[1:].any() or amounts[0] >= total:
+        return 0
+    return int(np.flatnonzero(fits)[-1]) + 1  # the last, so that trailing zeros belong to it
 
 
 def parents_in(amounts: Amounts) -> NDArray[np.intp]:
@@ -79,6 +77,7 @@ class _Nesting:
         return parents
 
     def _take_parts(self, total: float) -> list[int]:
+        """Remove and return the nearest waiting lines that add up to a total, if any do."""
         running = 0.0
         chance_sums: dict[int, int] = {}
         for count, line in enumerate(reversed(self.waiting), 1):
@@ -99,6 +98,7 @@ class _Nesting:
         return self.values[self.waiting[-count - 1]] if count < len(self.waiting) else np.inf
 
     def _take(self, count: int) -> list[int]:
+        """Remove and return the nearest waiting lines, with any zeros that follow them."""
         while self._next_after(count) == 0:
             count += 1
         parts = self.waiting[-count:]

@@ -34,7 +34,7 @@ from geodemog.reading.layout import (
 from geodemog.reading.lines import LineReader, filled_columns, heading_of, labels_under_headings
 from geodemog.reading.margins import margins_of
 from geodemog.reading.places import PlaceRegister
-from geodemog.reading.records import EXTRA, PART, Origin
+from geodemog.reading.records import EXTRA, PART, Provenance
 from geodemog.reading.source import Source
 from geodemog.reading.totals import measure_of
 
@@ -46,7 +46,7 @@ _Line = tuple[Labels, Role, str]  # the last is its header
 class Piece:
     """The records of one layout on one sheet."""
 
-    origin: Origin
+    provenance: Provenance
     labels: dict[str, Labels] = field(default_factory=dict)
     numbers: dict[str, NDArray[np.generic]] = field(default_factory=dict)
 
@@ -89,9 +89,11 @@ class Unpivot:
         for column in self.count_columns or layout.columns_that(ATTRIBUTE):
             has_figures |= grid.kinds_in(column, body) != Kind.BLANK
         is_record = has_figures.copy()
-        for labels in () if has_figures.all() else by_column.values():
-            is_record |= labels.where(bool)
+        if not has_figures.all():  # a row of labels alone is a record whose figures are missing
+            for labels in by_column.values():
+                is_record |= labels.where(bool)
         by_heading = self._headings(body, by_column, is_record, has_figures)
+        # Typed right to left, the outermost labels are in the last column.
         is_mirrored = min(self.label_columns, default=0) > min(
             self.count_columns, default=grid.width
         )
@@ -114,7 +116,11 @@ class Unpivot:
         is_record: NDArray[np.bool_],
         has_figures: NDArray[np.bool_],
     ) -> dict[Role, Labels]:
-        """A heading with figures is also the total of its rows, so its own cell then says so."""
+        """For each role of headings, the heading that holds for each row of the body.
+
+        A heading with figures is also the total of its rows. So this changes `is_record` in place,
+        and relabels the heading's own cell in `by_column`.
+        """
         levels: dict[Role, dict[int, str]] = defaultdict(dict)
         own_cells: dict[int, list[int]] = defaultdict(list)
         for row, role in sorted(self.layout.rows.items()):
@@ -136,9 +142,10 @@ class Unpivot:
         return dict(zip(levels, labels_under_headings(list(levels.values()), body), strict=True))
 
     def piece(self) -> Piece:
+        """The records: every row of the first column of counts, then of the next, and so on."""
         grid, layout = self.grid, self.layout
         titles = {column: full_title(header) for column, header in self.headers.items()}
-        origin = Origin(
+        provenance = Provenance(
             grid.name,
             self.rows,
             tuple(self.count_columns or self.span[:1]),
@@ -147,8 +154,8 @@ class Unpivot:
             titles if grid.names else None,
             len(grid.names),
         )
-        piece = Piece(origin)
-        if len(origin):
+        piece = Piece(provenance)
+        if len(provenance):
             piece.labels = self._labels(titles)
             self._add_figures(piece, titles)
             if layout.has_totals:
@@ -166,6 +173,7 @@ class Unpivot:
         return Labels.stacked(runs or [unsaid])
 
     def _labels(self, titles: dict[int, str]) -> dict[str, Labels]:
+        """Every record's labels. Headers outweigh columns, and these the table's names."""
         layout, size, copies = self.layout, len(self.rows), max(len(self.count_columns), 1)
         down = [(self.by_column[c], layout.columns[c], titles[c]) for c in self.label_columns]
         down += [(labels, role, "") for role, labels in reversed(self.by_heading.items())]
@@ -193,13 +201,14 @@ class Unpivot:
         return {**self.layout.fixed, **given}
 
     def _header_lines(self) -> list[_Line]:
-        """Lowest first. The upper half of a name split over two rows spans nothing."""
+        """The rows of the header that give labels, lowest first, with a label a column."""
         lines, axes_seen = [], set()
         for level, row in reversed(list(enumerate(self.header_rows))):
             role = self.layout.rows[row]
             if not role.gives_labels or not self.count_columns:
                 continue
             texts = [self.headers[column][level] for column in self.count_columns]
+            # The upper half of a name that is split over two rows spans no other column.
             if role.axis and role.axis in axes_seen:
                 texts = self.grid.row(row, self.count_columns)
             axes_seen.add(role.axis)
@@ -220,12 +229,10 @@ class Unpivot:
                     written.setdefault(part, labels)
         found = {}
         for part, some in runs.items():
-            is_split = part in AXES and is_header
-            found[part] = (
-                reduce(lambda low, high: high.joined(low, _side_by_side), some)
-                if is_split
-                else self._merged(part, some)
-            )
+            if part in AXES and is_header:  # the halves of names, on rows of their own
+                found[part] = reduce(lambda low, high: high.joined(low, _side_by_side), some)
+            else:
+                found[part] = self._merged(part, some)
         for axis in found.keys() & set(AXES):
             lines_about = [(p.split()[0], t, run) for p, t, run in about if p.endswith(axis)]
             found[axis] = self.register.entered(found[axis], written[axis], lines_about)
@@ -246,16 +253,19 @@ class Unpivot:
 
     @staticmethod
     def _merged(part: str, runs: list[Labels]) -> Labels:
+        """One label from several lines: parts are joined; otherwise the innermost wins."""
         join = _side_by_side if part == PART else _first_said
         return reduce(lambda inner, outer: inner.joined(outer, join), runs)
 
     def _add_figures(self, piece: Piece, titles: dict[int, str]) -> None:
+        """Add the counts, their margins and the further columns to a piece."""
         grid, source, copies = self.grid, self.source, max(len(self.count_columns), 1)
         decimal = source.decimal or "."
         figures = [grid.figures(c, self.rows, decimal, source.marks) for c in self.count_columns]
         if figures:
             numbers = figures[0][0] if copies == 1 else np.concatenate([f[0] for f in figures])
             scale = source.scale or 1
+            # Rounded, since 1.005 * 1000 is not quite 1005 in floating point.
             piece.numbers["value"] = numbers if scale == 1 else np.round(numbers * scale, 6)
             piece.numbers["kind"] = np.concatenate([kinds for _, kinds in figures])
         if self.layout.has_margins:

@@ -55,6 +55,7 @@ def _first_unexplained(grid: Grid, layouts: list[Layout]) -> str | None:
 
 
 def _text_among_attributes(grid: Grid, layout: Layout, source: Source) -> Iterator[Note]:
+    """A warning for the first text in each further column of numbers."""
     columns = layout.columns_that(ATTRIBUTE)
     rows = layout.body(grid.height, len(grid.names), with_headings=False) if columns else range(0)
     for column in (column for column in columns if not holds_text(grid, column, rows)):

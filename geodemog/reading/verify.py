@@ -25,7 +25,7 @@ _LEAST_PEOPLE = {0.97: 1.0, 0.85: 0.6}
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Each part is worked out when it is first asked for."""
+    """What records show of their reading. Each part is worked out when first asked for."""
 
     records: Records
     known: KnownPlaces
@@ -63,14 +63,13 @@ class Evidence:
 
     @cached_property
     def period(self) -> str:
-        """The latest with any figure."""
+        """The latest period that has any figure."""
         frame = self.records.frame
         if PERIOD not in frame or "value" not in frame:
             return ""
         labels = frame.loc[frame["value"].notna(), PERIOD].unique().tolist()
-        return next(
-            reversed(in_time_order([x for x in labels if find_periods(x)[0]] or labels)), ""
-        )
+        dated = [label for label in labels if find_periods(label)[0]]
+        return in_time_order(dated or labels)[-1] if labels else ""
 
     @cached_property
     def _latest(self) -> pd.DataFrame:
@@ -83,22 +82,21 @@ class Evidence:
         if AGE not in frame:
             return frame
         ages = frame[AGE].unique().tolist()
+        if ALL in ages:
+            return frame[frame[AGE] == ALL]
         finest = [group.label for group in finest_cover(list(filter(None, map(parse_age, ages))))]
-        return frame[
-            frame[AGE].isin([ALL] if ALL in ages else [*finest, UNKNOWN] if finest else ages)
-        ]
+        return frame[frame[AGE].isin([*finest, UNKNOWN])] if finest else frame
 
     @cached_property
     def totals(self) -> dict[object, float]:
-        """By region or pair of regions, at the latest date."""
+        """The count of each known region, or pair of regions, at the latest date."""
         if "value" not in self.records.frame or not self.records.axes:
             return {}
         if self.records.source.role in ("age_rates", "national_projection"):
             return {}  # neither adds up over its places
         axes = list(self.records.axes)
-        sums = self._latest.groupby(axes if len(axes) > 1 else axes[0], observed=True)[
-            "value"
-        ].sum()
+        groups = self._latest.groupby(axes if len(axes) > 1 else axes[0], observed=True)
+        sums = groups["value"].sum()
         totals: dict[object, float] = {}
         for key, amount in sums.items():
             labels = key if len(axes) > 1 else (key,)
@@ -130,7 +128,8 @@ class Evidence:
         covered = len(self.totals) / self.known.count
         least = next((share for floor, share in _LEAST_PEOPLE.items() if covered >= floor), 0)
         is_one_sex = SEX in self._latest and len(set(self._latest[SEX]) - {UNKNOWN, ALL}) == 1
-        return bounds[0] * least / (1 + is_one_sex), bounds[1] / (1 + is_one_sex)
+        share = 0.5 if is_one_sex else 1
+        return bounds[0] * least * share, bounds[1] * share
 
     def fit(self, factor: float = 1) -> Fit:
         """How the total, times a factor, compares with the country's known population."""

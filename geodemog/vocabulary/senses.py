@@ -52,6 +52,7 @@ def terms_in(listing: str) -> list[str]:
 
 
 def _tokens(text: str) -> tuple[str, tuple[_Token, ...]]:
+    """A text in lower case, and its words and numbers. "camelCase" is two words."""
     text = _CAMEL_CASE.sub(" ", plain(text)).translate(_PUNCTUATION)
     text = unicodedata.normalize("NFKC", text).casefold()
     return text, tuple(_Token(_key(m[0]), m[0], m.start(), m.end()) for m in _TOKEN.finditer(text))
@@ -112,6 +113,7 @@ def _is_inside_a_korean_word(text: str, token: _Token) -> bool:
 
 
 def _matches(text: str, tokens: tuple[_Token, ...]) -> Iterator[tuple[str, int, int]]:
+    """Each term that stands in a text: its sense, and the range of its tokens."""
     for first, token in enumerate(tokens):
         for term in _index(token.key[:1]).get(token.key[:_STEM_KEY_LENGTH], ()):
             if len(term.parts) == 1 and _is_inside_a_korean_word(text, token):
@@ -170,8 +172,10 @@ class Sense:
         parts = [""]
         for at, token in enumerate(scan.tokens):
             if at not in covered:
-                is_glued = at and scan.tokens[at - 1].end == token.start and not token.key.isdigit()
-                is_glued = is_glued and not scan.tokens[at - 1].key.isdigit()
+                # Letters of scripts without spaces are tokens each, and are put together again.
+                before = scan.tokens[at - 1]
+                is_glued = at > 0 and before.end == token.start
+                is_glued = is_glued and not (token.key.isdigit() or before.key.isdigit())
                 parts[-1] += token.spelling if is_glued else f" {token.spelling}"
             elif at - 1 not in covered:
                 parts.append("")
