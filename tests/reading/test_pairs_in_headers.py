@@ -25,6 +25,7 @@ def flows(file, **settings):
             "To,Cairo,Cairo,Giza\nFrom,Giza,Suez,Cairo\nzork,10,20,30\n",
             {"Giza>Cairo": 10, "Suez>Cairo": 20, "Cairo>Giza": 30},
         ),
+        ("Cairo,Cairo,From\nGiza,Suez,To\n10,20,2020\n", {"Cairo>Giza": 10, "Cairo>Suez": 20}),
         ("From,Cairo,Cairo\nTo,Giza,Suez\nMigrants,10,20\n", {"Cairo>Giza": 10, "Cairo>Suez": 20}),
         (
             "From,Cairo,,Giza,\nTo,Giza,Suez,Cairo,Suez\n,10,20,30,5\n",
@@ -62,6 +63,7 @@ def matrix(write, corner, under):
         ("To", "From,,", 7),
         ("From", "To,,", 9),
         ("إلى", "من,,", 7),
+        ("To", ",-,-\nFrom,,", 7),
         ("Vers", "De,,", 7),
         ("Destination", ",,\nOrigin,,", 7),
         ("Origin", "Both sexes,,", 7),

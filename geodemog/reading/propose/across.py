@@ -61,8 +61,12 @@ def find_across(draft: Draft) -> list[Across]:
     lines = [line for line in draft.columns if line.is_numeric and not (is_stub and line is first)]
     if len(lines) < 2 or not (known.count or draft.source.is_of_pairs):
         return []
-    if draft.source.is_of_pairs and (both := _rows_of_origins_and_destinations(draft, lines)):
-        return both
+    if draft.source.is_of_pairs:
+        of_counts = set(lines)
+        others = [line for line in draft.columns if line not in of_counts]
+        for stub in (others, draft.columns[-1:]):  # the last, if typed right to left
+            if both := _rows_of_origins_and_destinations(draft, stub):
+                return both
     in_rows = _row_keys(draft) if draft.source.is_of_pairs else set()
 
     def region_of(name: str) -> str | None:
@@ -98,17 +102,16 @@ def find_across(draft: Draft) -> list[Across]:
     return list(best.values())
 
 
-def _rows_of_origins_and_destinations(draft: Draft, lines: list[Line]) -> list[Across]:
-    """Two rows of a header captioned "From" and "To", where each column is one pair.
+def _rows_of_origins_and_destinations(draft: Draft, stub: list[Line]) -> list[Across]:
+    """Two rows of a header that `stub` captions "From" and "To", where each column is one pair.
 
     The captions show them to hold places, however few these are and with no gazetteer. But a
     matrix may have the same captions in its corner, so no place may stand down the side.
     """
-    of_counts = set(lines)
-    stub = [line for line in draft.columns if line not in of_counts]
     for upper, lower in pairwise(range(len(draft.block.header_rows))):
         if not name_both_sides(captions_of_rows(stub, upper, lower)):
             continue
+        lines = [line for line in draft.columns if line.is_numeric and line not in stub]
         rows = [_row_of_places(level, lines) for level in (lower, upper)]
         if all(len(row.regions) > 1 for row in rows) and not _may_list_places(stub, *rows):
             return rows

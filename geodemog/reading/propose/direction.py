@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+import numpy as np
+
 from geodemog import vocabulary as vocab
 from geodemog._feedback.said import said
 from geodemog._labels.periods import find_periods
@@ -194,29 +196,28 @@ def _texts_over_regions(draft: Draft, regions: Sequence[Line], side_words: str) 
 
 
 def _caption_in_body(draft: Draft, main: Line, regions: Sequence[Line]) -> str:
-    """A lone text between the header and the first figures, if it may be the rows' caption.
+    """A lone text between the header and the first record, if it may be the rows' caption.
 
     The corner above it may then be the caption of the columns, and not of the rows.
     """
-    if main.column is None or draft.in_use[0]:  # rows without figures are out of use by now
+    if main.column is None:
         return ""
-    has_figures = draft.has_figures(draft.number_lines)
-    first = int(has_figures.argmax())
     labels = draft.grid.labels(main.column, draft.block.body)
-    texts = [labels[at] for at in range(first) if labels[at]]
-    if len(texts) != 1 or len(texts[0].split()) > 5:
+    labelled = np.flatnonzero(labels.where(bool))
+    is_record = draft.in_use[labelled]  # rows without figures are out of use by now
+    if len(labelled) < 2 or is_record[0] or not is_record[1]:
         return ""
-    (text,) = texts
-    if draft.known.names(text) or any(text in line.header for line in regions):
+    text = labels[labelled[0]]
+    is_region = draft.known.names(text) or any(text in line.header for line in regions)
+    if is_region or len(text.split()) > 5:
         return ""
     if side_of(text):
         return text
     # A zone over its regions has others like it further down.
-    is_one_of_several = (labels.where(bool) & ~has_figures)[first:].any()
-    unexplained = (vocab.MIGRANTS | vocab.POPULATION).removed_from(
-        meaning_of(text, DIMENSIONS).rest
-    )
-    return text if unexplained and not is_one_of_several else ""
+    is_one_of_several = not is_record[1:].all()
+    rest = meaning_of(text, DIMENSIONS).rest
+    is_explained = not (vocab.MIGRANTS | vocab.POPULATION).removed_from(rest)
+    return "" if is_explained or is_one_of_several else text
 
 
 def captions_of_rows(stub: Sequence[Line], *levels: int) -> list[str]:

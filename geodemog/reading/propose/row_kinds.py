@@ -145,6 +145,8 @@ class SheetRows:
         stub, marks = self.stub(row), distinct_texts(self._over_numbers(row))
         if not any(stub) or self.has_values(row):
             return False
+        if len(marks) > 1 and self.texts(row)[-1] in vocab.FROM_OR_TO:
+            return False  # regions in a header, typed right to left
         if self.names_region(row) or (parse_age(stub[0]) and not marks and not stub[0].isdecimal()):
             return True
         are_marks = len(marks) < 2 and all(len(mark) < 3 for mark in marks)
