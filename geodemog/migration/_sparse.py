@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from geodemog.migration._matrix import flow_values, square_frame
 from geodemog.population._arrays import Floats, Ints, Mask
@@ -63,6 +63,7 @@ class SparseFlows:
 
     @cached_property
     def _cells(self) -> Ints:
+        """Each listed pair's place in the flattened matrix. They rise, so can be searched."""
         return self.origin * len(self) + self.destination
 
     def at(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
@@ -74,7 +75,10 @@ class SparseFlows:
         if not len(self.flow):
             return unlisted
         wanted = origins * len(self) + destinations
-        places = np.minimum(np.searchsorted(self._cells, wanted), len(self.flow) - 1)
+        # Many searches are several times quicker in order, as they then stay in the cache.
+        order, places = np.argsort(wanted, axis=None), np.empty(wanted.shape, np.intp)
+        places.flat[order] = np.searchsorted(self._cells, wanted.flat[order])
+        places = np.minimum(places, len(self.flow) - 1)
         return np.where(self._cells[places] == wanted, self.flow[places], unlisted)
 
     def between(self, origin: Any, destination: Any) -> float:
@@ -143,7 +147,9 @@ class SparseFlows:
         out, into = (
             np.bincount(end, minlength=len(self)) for end in (listed.origin, listed.destination)
         )
-        return (len(self) - 1 - out, len(self) - 1 - into) if self.absent == 0 else (out, into)
+        if self.absent == 0:  # the unknown pairs were counted
+            return len(self) - 1 - out, len(self) - 1 - into
+        return out, into
 
     @property
     def has_unknown(self) -> bool:
@@ -162,7 +168,7 @@ class SparseFlows:
         return np.outer(sizes, sizes) - np.diag(sizes) - self._by_groups(group, count, None)
 
     def _by_groups(self, group: Ints, count: int, weights: Floats | None) -> Floats:
-        side, group = count + 1, group + 1
+        side, group = count + 1, group + 1  # group -1 becomes a first row and column, then cut
         sums = np.bincount(group[self.origin] * side + group[self.destination], weights, side**2)
         return sums.reshape(side, side)[1:, 1:].astype(float)
 
@@ -190,21 +196,20 @@ def _distinct(cells: Ints) -> Ints:
     return cells[np.diff(cells, prepend=-1) > 0]
 
 
-def is_among_largest(lines: Ints, places: Ints, weights: Floats, most: int, size: int) -> Mask:
+def is_among_largest(
+    lines: NDArray[np.integer], places: NDArray[np.integer], weights: Floats, most: int, size: int
+) -> Mask:
     """Whether each cell of a square matrix is among the `most` largest of its line.
 
-    Weights are above zero. Of equal ones at the cut, only as many are kept as there is room for.
+    Weights are above zero. Of equal ones at the cut, the first are kept while there is room.
     """
     is_kept, order = np.ones(len(lines), bool), np.argsort(lines, kind="stable")
     starts = np.searchsorted(lines[order], np.arange(size + 1))
     for line in np.flatnonzero(np.diff(starts) > most):
         own = order[starts[line] : starts[line + 1]]
-        is_kept[own] = weights[own] >= np.partition(weights[own], -most)[-most]
-        if is_kept[own].sum() == most:
-            continue
-        # Ties are settled on the whole line, so that a list and its matrix keep the same cells.
-        cells, marks = np.zeros(size), np.zeros(size, bool)
-        cells[places[own]] = weights[own]
-        marks[np.argpartition(-cells, most)[:most]] = True
-        is_kept[own] = marks[places[own]]
+        cut = np.partition(weights[own], -most)[-most]
+        is_kept[own] = weights[own] >= cut
+        if spare := np.count_nonzero(is_kept[own]) - most:
+            tied = own[weights[own] == cut]
+            is_kept[tied[np.argsort(places[tied])[-spare:]]] = False
     return is_kept

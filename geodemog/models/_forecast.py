@@ -100,6 +100,7 @@ def forecast_of(
     rates: str = "last",
     auxiliary: pd.DataFrame | None = None,
 ) -> Floats:
+    """`forecast` on a checked history. The result has the form of one of its periods."""
     check_choice("method", method, METHODS)
     check_choice("kind of rates", rates, RATES)
     last = history.observed[-1]
@@ -112,26 +113,41 @@ def forecast_of(
     else:
         flows = _multiregional(history, date, rates)
     if method in ("two_stage", "log_linear") and flows.any():
-        left, came = flows.sum(axis=1), margins(last)[1]
-        seed = np.nan_to_num(last)
-        if method == "two_stage":
-            seed = ~np.isnan(last) - np.eye(len(last))
-        elif auxiliary is not None:
-            seed = square_values(flow_matrix(auxiliary), history.regions, "auxiliary flows")
-        targets = (
-            pd.Series(m, history.regions) for m in (left, came * left.sum() / (came.sum() or 1))
-        )
-        flows = proportional_fit(square_frame(seed, history.regions), *targets).to_numpy()
+        flows = _pooled(history, flows, _seed(history, method, auxiliary))
     return np.where(np.isnan(last), np.nan, flows)
 
 
-def _moved_on(first: Floats, last: Floats, history: History, date: float) -> Floats:
-    """The mean change of a series is the change from its first value to its last."""
+def _seed(history: History, method: str, auxiliary: pd.DataFrame | None) -> Floats:
+    """The pattern by which the pool of migrants is shared among the pairs."""
+    last = history.observed[-1]
+    if method == "two_stage":
+        return 1 - np.eye(len(last))
+    if auxiliary is None:
+        return last
+    return square_values(flow_matrix(auxiliary), history.regions, "auxiliary flows")
+
+
+def _pooled(history: History, flows: Floats, seed: Floats) -> Floats:
+    """Fit `seed` to the out-migrants of `flows`, and the last period's shares of in-migrants."""
+    left, came = history.on_known_pairs(flows).sum(axis=1), margins(history.observed[-1])[1]
+    came = came * left.sum() / (came.sum() or 1)
+    pattern = square_frame(history.on_known_pairs(seed), history.regions)
+    targets = pd.Series(left, history.regions), pd.Series(came, history.regions)
+    return np.asarray(proportional_fit(pattern, *targets))
+
+
+def extrapolated(first: Floats, last: Floats, history: History, date: float) -> Floats:
+    """Carry a series on to `date` by its mean past change, stopping at zero.
+
+    The mean of its changes is the change from its first value to its last, over the time between.
+    """
     span = history.times[-1] - history.times[0]
-    return np.maximum(last + (last - first) * ((date - history.times[-1]) / span if span else 0), 0)
+    spans_ahead = (date - history.times[-1]) / span if span else 0
+    return np.maximum(last + (last - first) * spans_ahead, 0)
 
 
 def _multiregional(history: History, date: float, rates: str) -> Floats:
+    """Each flow, grown with the population of its origin."""
     flows = history.filled()
 
     def at_date(period: int) -> Floats:
@@ -139,10 +155,14 @@ def _multiregional(history: History, date: float, rates: str) -> Floats:
 
     if rates == "mean":
         return np.asarray(sum(map(at_date, range(len(flows)))) / len(flows))
-    return _moved_on(at_date(0), at_date(-1), history, date) if rates == "trend" else at_date(-1)
+    if rates == "trend":
+        return extrapolated(at_date(0), at_date(-1), history, date)
+    return at_date(-1)
 
 
 def _component_trend(history: History, date: float) -> Floats:
+    """Extrapolate the four components apart, and rescale their product to the total's."""
+
     def parts(flows: Floats) -> list[Floats]:
         left, came = margins(flows)
         total = np.array([left.sum()])
@@ -151,8 +171,10 @@ def _component_trend(history: History, date: float) -> Floats:
 
     flows = history.filled()
     total, origin, destination, ties = (
-        _moved_on(first, last, history, date)
-        for first, last in zip(parts(flows[0]), parts(flows[-1]), strict=True)
+        extrapolated(first, last, history, date)
+        for first, last in zip(
+            parts(history.on_known_pairs(flows[0])), parts(flows[-1]), strict=True
+        )
     )
     shares = origin[:, None] * destination * ties
     return np.asarray(total * shares / (shares.sum() or 1))

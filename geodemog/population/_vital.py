@@ -5,10 +5,11 @@ import pandas as pd
 
 from geodemog._feedback.errors import InputError, listed
 from geodemog._feedback.said import said
-from geodemog.population._age_groups import AgeGroups, ByAge, by_age, on_common_ages
+from geodemog.population._age_groups import AgeGroups, ByAge, by_age, on_common_ages, regrouped
 from geodemog.population._arrays import aligned, ratio, values_for
 
 FEMALE_SHARE = 100 / 205  # with the usual 105 boys to 100 girls
+_FERTILE_FROM, _FERTILE_UNTIL = 15, 50
 
 
 def vital_rate(events: pd.Series, population: pd.Series, *, per: float = 1000) -> pd.Series:
@@ -61,7 +62,9 @@ def fertility(
         "20-24"), or a Series by age for one place.
     women : pandas.DataFrame or pandas.Series
         Women in the middle of the year, in the same form. The finest age groups that both tables
-        can give are used, and women of other ages are left out.
+        can give are used, and births and women of other ages are left out. Where the women's ages
+        allow, births "under 20" are set against the women of 15-19, "under 15" against 10-14, "40+"
+        against 40-49, and "50+" against 50-54.
     female_share : float or pandas.Series, default 100/205
         The share of births that are girls, from 0 to 1: one number, or a Series by region.
     survival : pandas.DataFrame or pandas.Series, optional
@@ -96,8 +99,10 @@ def fertility(
     [1.5]
     """
     born = by_age(births, "number of births")
-    born, mothers = on_common_ages(born, by_age(women, "number of women", born.index))
-    groups = AgeGroups.of(born.columns)
+    all_women = by_age(women, "number of women", born.index)
+    born = on_common_ages(born, all_women)[0]
+    mothers = regrouped(all_women, _edges_of_mothers(born.columns, all_women.columns))
+    groups = AgeGroups.of(mothers.columns)
     girls = female_share
     if isinstance(female_share, pd.Series):
         girls = values_for(female_share, born.index, "female share", unknown=True)
@@ -128,6 +133,22 @@ def fertility(
             "generation": ratio(terms @ ages, terms.sum(axis=1)),
         }
     return pd.DataFrame(columns, born.index)
+
+
+def _edges_of_mothers(ages_of_births: pd.Index, ages_of_women: pd.Index) -> list[float]:
+    """The edges of the births' age groups, with open ends narrowed to the ages that bear children.
+
+    Births to mothers "45+" are not to women of 80, who would otherwise thin out the rates.
+    """
+    edges = AgeGroups.of(ages_of_births).edges.tolist()
+    available = AgeGroups.of(ages_of_women).edges
+    youngest = min(_FERTILE_FROM, edges[1] - 5)
+    if edges[0] == 0 and edges[1] >= _FERTILE_FROM and youngest in available:
+        edges[0] = youngest
+    oldest = _FERTILE_UNTIL if edges[-2] < _FERTILE_UNTIL else edges[-2] + 5
+    if edges[-1] == np.inf and oldest in available:
+        edges[-1] = oldest
+    return list(edges)
 
 
 def infant_mortality(counts: pd.DataFrame) -> pd.DataFrame:
@@ -183,16 +204,20 @@ def infant_mortality(counts: pd.DataFrame) -> pd.DataFrame:
         "women",
     ]
     table = counts.reindex(columns=["births", *names])
-    index, (births, infant, first, week, later, still, maternal, women) = aligned(**table)
-    infant = np.where(np.isnan(infant), first + later, infant)
-    first = np.where(np.isnan(first), infant - later, first)
-    if (wrong := (first > infant) | (week > first) | (first < 0)).any():
+    index, columns = aligned(**table)
+    births, infant, neonatal, first_week, post_neonatal, stillbirths, maternal, women = columns
+    infant = np.where(np.isnan(infant), neonatal + post_neonatal, infant)
+    neonatal = np.where(np.isnan(neonatal), infant - post_neonatal, neonatal)
+    post_neonatal = np.where(np.isnan(post_neonatal), infant - neonatal, post_neonatal)
+    if (wrong := (neonatal > infant) | (post_neonatal > infant) | (first_week > neonatal)).any():
         raise InputError(said("method_part_over_whole", regions=listed(index[wrong])))
-    deaths = {"infant": infant, "neonatal": first, "early_neonatal": week}
-    deaths |= {"post_neonatal": infant - first, "perinatal": still + first}
-    rates = {name: ratio(1000 * count, births) for name, count in deaths.items()}
-    rates["perinatal_who"] = ratio(1000 * (still + week), births + still)
-    rates |= {
+    rates = {
+        "infant": ratio(1000 * infant, births),
+        "neonatal": ratio(1000 * neonatal, births),
+        "early_neonatal": ratio(1000 * first_week, births),
+        "post_neonatal": ratio(1000 * post_neonatal, births),
+        "perinatal": ratio(1000 * (stillbirths + neonatal), births),
+        "perinatal_who": ratio(1000 * (stillbirths + first_week), births + stillbirths),
         "maternal_ratio": ratio(1e5 * maternal, births),
         "maternal_rate": ratio(1e6 * maternal, women),
     }
@@ -222,7 +247,8 @@ def standardised_rates(
         By region, or with the one row "total" for a Series:
 
         - `crude`: events per 1,000 people
-        - `direct`: the region's rates applied to the standard population, per 1,000
+        - `direct`: the region's rates applied to the standard population, per 1,000; an age group
+          with no people has a rate of zero
         - `ratio`: its events over those that the standard's rates would give, so 1 is as the
           standard (for deaths, the SMR)
         - `indirect`: that ratio times the standard's crude rate, per 1,000
@@ -246,14 +272,19 @@ def standardised_rates(
     tables += [by_age(part, "standard") for part in standard or ()]
     happened, people, *given = (table.to_numpy() for table in on_common_ages(*tables))
     whole = ~np.isnan(happened + people).any(axis=1)
-    usual, weights = (part.sum(axis=0) for part in given or (happened[whole], people[whole]))
+    standard_events, standard_people = (
+        part.sum(axis=0) for part in given or (happened[whole], people[whole])
+    )
+    # An age group with nobody in it has a rate of zero. One with an unknown count has none.
     rates = np.where(happened + people == 0, 0, ratio(happened, people))
-    relative = ratio(happened.sum(axis=1), people @ ratio(usual, weights, otherwise=0))
-    total = weights.sum() or np.nan
+    standard_rates = ratio(standard_events, standard_people, otherwise=0)
+    standard_rates[np.isnan(standard_people)] = np.nan
+    relative = ratio(happened.sum(axis=1), people @ standard_rates)
+    total = standard_people.sum() or np.nan
     columns = {
         "crude": ratio(1000 * happened.sum(axis=1), people.sum(axis=1)),
-        "direct": 1000 * rates @ weights / total,
+        "direct": 1000 * rates @ standard_people / total,
         "ratio": relative,
-        "indirect": 1000 * relative * usual.sum() / total,
+        "indirect": 1000 * relative * standard_events.sum() / total,
     }
     return pd.DataFrame(columns, counts.index)

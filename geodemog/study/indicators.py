@@ -21,9 +21,10 @@ from geodemog.vocabulary.text import fold
 
 @dataclass(frozen=True)
 class Indicator:
-    """`basis` is what its dates follow: "flows", "population", "change" or "" for none.
+    """A measure with one value a region.
 
-    `wording` is the key of its title and units, where that is not its name.
+    `basis` is what its dates follow: "flows", "population", "change" or "" for none. `wording` is
+    the key of its title and units, where that is not its name.
     """
 
     name: str
@@ -33,6 +34,11 @@ class Indicator:
     is_count: bool = False
     is_own: bool = False
     wording: str = ""
+
+    @property
+    def is_rate_of_flows(self) -> bool:
+        """Whether it is migrants per 1,000 of the study's rate base."""
+        return self.basis == "flows" and self.name.endswith("rate")
 
 
 def _of_flows(column: str, **kind: Any) -> Indicator:
@@ -50,7 +56,7 @@ def _column(study: Selection, name: str, column: str) -> pd.Series:
 
 
 def main_indirect_method(study: Selection, **options: Any) -> str:
-    """The one that assumes least, among those that give an estimate for the most regions.
+    """The method that assumes least, among those that give an estimate for the most regions.
 
     The national growth rate cannot tell migration from births, so it comes last in any case.
     """
@@ -126,7 +132,15 @@ def _candidates(study: Selection) -> list[Indicator]:
 
 
 def values_of(indicator: Indicator, study: Selection) -> pd.Series:
-    """On every region of the study, NaN where there is no value."""
+    """An indicator's value in every region, NaN where it has none, to show to the user."""
+    values = _quiet_values(indicator, study)
+    if indicator.is_rate_of_flows:
+        study.note_far_base()
+    return values
+
+
+def _quiet_values(indicator: Indicator, study: Selection) -> pd.Series:
+    """`values_of` without the warning of a far rate base, for values that may never be shown."""
 
     def make() -> pd.Series:
         values = indicator.values(study).reindex(study.regions.index).astype(float)
@@ -141,14 +155,18 @@ def over_time(indicator: Indicator, study: Selection) -> dict[str, pd.Series]:
     """An indicator's values at every date that has them."""
 
     def make() -> dict[str, pd.Series]:
-        dates = {"flows": study.periods, "": [""]}.get(indicator.basis, study.years)
+        dates = study.periods if indicator.basis == "flows" else study.years
+        if not indicator.basis:
+            dates = [""]
         values = {}
         for date in dates:
             with suppress(UnavailableError):
-                values[date] = values_of(indicator, study.at(date or None))
+                values[date] = _quiet_values(indicator, study.at(date or None))
         return values
 
-    return study.once(("over time", indicator.name, study.sex), make, for_study=True)
+    # One with no dates of its own, such as total fertility, is of the period asked for.
+    period = None if indicator.basis else study.asked_period
+    return study.once(("over time", indicator.name, period, study.sex), make, for_study=True)
 
 
 def margins_for(indicator: Indicator, study: Selection) -> pd.Series:
@@ -162,14 +180,16 @@ def unclear_in(indicator: Indicator, study: Selection) -> pd.Series:
     if indicator.basis != "flows" or not indicator.diverging:
         return pd.Series(False, study.regions.index)
     net = _of_flows("net_migration")  # a rate and effectiveness have its sign, and so its doubt
-    is_shown = values_of(indicator, study).notna()
+    is_shown = _quiet_values(indicator, study).notna()
     return is_unclear(values_of(net, study), margins_for(net, study)) & is_shown
 
 
 def available(study: Selection) -> list[Indicator]:
+    """The indicators that have a value in some region: ours, then the user's."""
+
     def has_values(indicator: Indicator) -> bool:
         try:
-            values_of(indicator, study)
+            _quiet_values(indicator, study)
         except GeodemogError:
             return False
         return True

@@ -44,6 +44,7 @@ def listed_pairs(study: Selection) -> SparseFlows:
 
 
 def largest_flows(flows: SparseFlows, most: int) -> pd.DataFrame:
+    """At most so many flows, the largest first, as origin, destination and flow."""
     moved = flows.positive
     least = np.partition(moved.flow, -most)[-most] if len(moved.flow) > most else 0
     pairs = moved.where(moved.flow >= least).table()
@@ -53,6 +54,7 @@ def largest_flows(flows: SparseFlows, most: int) -> pd.DataFrame:
 
 
 def region_with_flows(study: Selection, region: str) -> str:
+    """The code of the region that the user names, which must have migrants."""
     code = study.inputs.find_region(region)
     if code not in study.with_migrants:
         raise UnavailableError(said("need_flows_for", region=region))
@@ -66,20 +68,22 @@ def flows(study: Selection) -> pd.DataFrame:
 
 
 def balance(study: Selection) -> pd.DataFrame:
-    """Indexed by region. Moves to and from the unlisted rest of the country count."""
+    """Each region's migrants and rates. Moves to and from the unlisted rest of the country count.
+
+    Code that shows the rates must call `study.note_far_base`, or take `study.base`.
+    """
 
     def make() -> pd.DataFrame:
         if study.inputs.totals:
             return totals_balance(study)
-        base = study.base
+        base = study.quiet_base
         table = migration.balance(study.all_pairs, base).drop(ELSEWHERE, errors="ignore")
         if (
             base is not None
             and table["in_migrants"].reindex(base.dropna().index).sum() > base.sum()
         ):
             study.inputs.note("more_than_everyone", warning=True)
-        hub = study.flows.hub
-        if hub and study.flows.absent != "zero":
+        if hub := study.sole_known_region:
             table.loc[table.index != hub] = np.nan  # their other streams are unknown
         return table
 
