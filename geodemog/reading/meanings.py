@@ -1,13 +1,14 @@
 """What a label says: a period, a sex, an age, a region's name, or several of these joined."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from geodemog import vocabulary as vocab
-from geodemog._labels.ages import ALL, UNKNOWN, age_of, parse_age
+from geodemog._labels.ages import ALL, UNKNOWN, age_of, parse_age, signs_of_age
 from geodemog._labels.periods import find_periods
-from geodemog.reading.layout import AGE, PERIOD, SEX
+from geodemog.reading.layout import AGE, DIMENSIONS, PERIOD, SEX
 from geodemog.vocabulary.senses import Sense
 from geodemog.vocabulary.text import words
 
@@ -17,9 +18,10 @@ UNIT_IN_FIGURES = re.compile(
 )
 _UNITS = Sense("thousands", "ten_thousands", "millions", "thousand_alone", "million_alone")
 _ANY_COUNT = vocab.TOTAL | vocab.COUNT | _UNITS
+_ANY_SEX = vocab.BOTH_SEXES | vocab.MALE | vocab.FEMALE
 _ANY_PEOPLE = vocab.POPULATION | vocab.MIGRANTS | vocab.BIRTHS | vocab.DEATHS
+_NO_KIND_OF_PEOPLE = _ANY_PEOPLE | vocab.IMMIGRATION | vocab.EMIGRATION | vocab.SEX
 _CODE_BEFORE_LABEL = re.compile(r"^\w+: ?(?=\S)")  # SDMX writes "1: Males"
-_AGE_SIGNS = "<>+≥"
 _NOT_THE_END_OF_AN_AGE = Sense("age_to", "name_filler")
 SEPARATORS = " ,;:|_-–"
 
@@ -34,33 +36,32 @@ class Meaning(NamedTuple):
         return next((value for name, value in self.facets if name == dimension), "")
 
 
-def _signs(text: str) -> str:
-    return "".join(sign for sign in _AGE_SIGNS if sign in text)
-
-
 def _sex_in(text: str, letters: bool) -> tuple[str, str]:
     """The sex that a text names, and the text without it."""
     has_male, has_female = vocab.MALE.found_in(text), vocab.FEMALE.found_in(text)
     if has_male or has_female or vocab.BOTH_SEXES.found_in(text):
-        rest = (vocab.BOTH_SEXES | vocab.MALE | vocab.FEMALE).removed_from(text) + _signs(text)
-        return ALL if has_male == has_female else "male" if has_male else "female", rest
+        rest = _ANY_SEX.removed_from(text) + signs_of_age(text)
+        if has_male == has_female:
+            return ALL, rest
+        return "male" if has_male else "female", rest
     for word in words(text) if letters else ():
         if len(word) == 1 and (sex := vocab.sex_of(word, letters=True)):
             others = list(words(text))
             others.remove(word)
-            return sex, " ".join(others) + _signs(text)
+            return sex, " ".join(others) + signs_of_age(text)
     return "", text
 
 
 def _age_in(text: str) -> str:
+    """The age group that a text gives, among words for people or counts; else empty."""
     if group := parse_age(text):
         return group.label
     if vocab.ALL_AGES.found_in(text) and not (vocab.ALL_AGES | _ANY_PEOPLE).removed_from(text):
         return ALL
-    if re.search(r"\d[.,]\d", text):
+    if re.search(r"\d[.,]\d|^[-–] ?\d+$", text):  # a fraction, or a code such as -9
         return ""
     bare = (_ANY_COUNT | _ANY_PEOPLE).removed_from(text)
-    group = parse_age(bare + _signs(text)) if any(map(str.isdecimal, bare)) else None
+    group = parse_age(bare + signs_of_age(text)) if any(map(str.isdecimal, bare)) else None
     return group.label if group else ""
 
 
@@ -101,7 +102,21 @@ def sex_or_age(text: str, dimension: str) -> str:
     meaning = meaning_of(text, (dimension,))
     if dimension == SEX and not meaning.facets and vocab.says_total(text):
         return ALL
-    return meaning.get(dimension) or (ALL if text and not meaning.rest else "")
+    if found := meaning.get(dimension):
+        return found
+    # A word for any count, such as "Number", is everyone. But "?" or "-" may be those not stated,
+    # and so may "N" beside "M" and "F".
+    is_worded = sum(map(str.isalnum, text)) > (1 if dimension == SEX else 0)
+    return ALL if is_worded and not meaning.rest else ""
+
+
+def may_be_the_other_sex(header: str, sexed_headers: Sequence[str]) -> bool:
+    """Whether a header with no known sex has a word of its own, as "Ladies" has beside "Male"."""
+    own, *others = (
+        set(_NO_KIND_OF_PEOPLE.removed_from(meaning_of(text, DIMENSIONS, True).rest).split())
+        for text in (header, *sexed_headers)
+    )
+    return bool(own.difference(*others))
 
 
 def without_affixes(text: str, affixes: tuple[str, ...]) -> str:
