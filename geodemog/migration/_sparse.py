@@ -75,10 +75,7 @@ class SparseFlows:
         if not len(self.flow):
             return unlisted
         wanted = origins * len(self) + destinations
-        # Many searches are several times quicker in order, as they then stay in the cache.
-        order, places = np.argsort(wanted, axis=None), np.empty(wanted.shape, np.intp)
-        places.flat[order] = np.searchsorted(self._cells, wanted.flat[order])
-        places = np.minimum(places, len(self.flow) - 1)
+        places = np.minimum(np.searchsorted(self._cells, wanted), len(self.flow) - 1)
         return np.where(self._cells[places] == wanted, self.flow[places], unlisted)
 
     def between(self, origin: Any, destination: Any) -> float:

@@ -8,13 +8,12 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from geodemog.migration._sparse import SparseFlows
 from geodemog.models._balancing import Operator
 from geodemog.models._open_cells import closed_cells, listed_operator
 from geodemog.population._arrays import Floats
-from geodemog.population._points import Points
+from geodemog.population._points import Points, Precision
 
 Term = Callable[[Floats], Floats]  # from kilometres to x
 
@@ -32,12 +31,12 @@ class AllButTheUnknown:
         self._unknown = flows.where(np.isnan(flows.flow))
         self._sketch = Sketch(points, closed_cells(flows), term)
 
-    def rough_moments(self, slope: float) -> list[Operator]:
+    def rough_moments(self, slope: float, precision: Precision = np.float64) -> list[Operator]:
         """The three moments, from a sketch of the distances."""
-        return self._sketch.matrices(partial(_moments, slope))
+        return self._sketch.matrices(partial(_moments, slope), precision)
 
     def products(
-        self, slope: float, right: Floats, left: Floats, precision: DTypeLike = np.float64
+        self, slope: float, right: Floats, left: Floats, precision: Precision = np.float64
     ) -> tuple[Floats, Floats]:
         """The exact products of the moments with vectors, laid out as by `products_with`.
 
@@ -47,7 +46,7 @@ class AllButTheUnknown:
         sums = np.zeros((3, *vectors.shape))
         for rows, columns, km in self._points.quick_tiles(precision):
             x = self._term(km)
-            cells = np.exp(float(slope) * x)  # numpy's own float would raise the precision
+            cells = np.exp(float(slope) * x)
             if rows == columns:
                 np.fill_diagonal(x, 0)
                 np.fill_diagonal(cells, 0)
@@ -77,12 +76,12 @@ class OnlyTheListed:
         self._flows = flows
         self._x = term(points.between(flows.origin, flows.destination))
 
-    def rough_moments(self, slope: float) -> list[Operator]:
-        """The three moments, which here are exact."""
+    def rough_moments(self, slope: float, precision: Precision = np.float64) -> list[Operator]:
+        """The three moments, which here are exact at any precision."""
         return [listed_operator(self._flows, cells) for cells in _moments(slope, self._x)]
 
     def products(
-        self, slope: float, right: Floats, left: Floats, precision: DTypeLike = np.float64
+        self, slope: float, right: Floats, left: Floats, precision: Precision = np.float64
     ) -> tuple[Floats, Floats]:
         """The products of the moments with vectors, laid out as by `products_with`."""
         return products_with(self.rough_moments(slope), right, left)
@@ -103,5 +102,5 @@ def products_with(moments: list[Operator], right: Floats, left: Floats) -> tuple
 
 
 def _moments(slope: float, x: Floats) -> list[Floats]:
-    kernel = np.exp(slope * x)
+    kernel = np.exp(float(slope) * x)  # numpy's own float would raise the precision
     return [kernel, kernel * x, kernel * x * x]

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from geodemog.models._balancing import Operator
 from geodemog.population._arrays import Floats, Ints
-from geodemog.population._points import Points
+from geodemog.population._points import Points, Precision
 
 _CLUSTER = 12  # points at most
 _NEAR = 2.0  # clusters are near within this many times the sum of their radii
@@ -41,21 +41,28 @@ class Sketch:
         self._near = (near > is_closed).tocsr()  # near and not closed
         origins = np.repeat(np.arange(size), np.diff(self._near.indptr))
         self._near.data = term(points.between(origins, self._near.indices))
+        # A product's time goes into reading the matrix, so its positions are kept short.
+        self._near.indices = self._near.indices.astype(np.int32)
+        self._near.indptr = self._near.indptr.astype(np.int32)
 
-    def matrices(self, cells: Callable[[Floats], list[Floats]]) -> list[Operator]:
+    def matrices(
+        self, cells: Callable[[Floats], list[Floats]], precision: Precision
+    ) -> list[Operator]:
         """A matrix for each of the arrays that `cells` makes of the terms."""
-        both = zip(cells(self._near.data), cells(self._far), strict=True)
+        near_cells, far_cells = (cells(x.astype(precision)) for x in (self._near.data, self._far))
+        both = zip(near_cells, far_cells, strict=True)
         return [self._matrix(near, far) for near, far in both]
 
     def _matrix(self, near_cells: Floats, far_cells: Floats) -> Operator:
         terms, cluster = self._near, self._cluster
         near = csr_array((near_cells, terms.indices, terms.indptr), terms.shape)
         transposed = near.T
-        far = np.zeros(self._is_far.shape)
+        far = np.zeros(self._is_far.shape, far_cells.dtype)
         far[self._is_far] = far_cells
 
         def times(nearby: csr_array, vector: Floats) -> Floats:
-            return np.asarray(nearby @ vector + (far @ np.bincount(cluster, vector))[cluster])
+            from_afar = far @ np.bincount(cluster, vector).astype(far.dtype)
+            return np.asarray(nearby @ vector.astype(far.dtype) + from_afar[cluster], np.float64)
 
         return Operator(lambda v: times(near, v), lambda v: times(transposed, v))
 

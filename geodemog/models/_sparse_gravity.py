@@ -21,7 +21,7 @@ from geodemog.models._balancing import Operator, additive_effects, balance_facto
 from geodemog.models._cell_sums import AllButTheUnknown, OnlyTheListed, products_with
 from geodemog.models._open_cells import is_all_open, open_among_listed
 from geodemog.population._arrays import Floats, Ints, Mask, ratio
-from geodemog.population._points import Points
+from geodemog.population._points import Points, Precision
 
 _MOST_STEPS = 40
 _ROUGH = 1e-2  # the step, in standard deviations of the term, at which the exact passes take over
@@ -134,6 +134,9 @@ class _Problem:
         self.centre = float(term @ self.moved.flow / self.total)
         self.moved_term = term - self.centre
         self.spread = float(np.sqrt(self.moved_term**2 @ self.moved.flow / self.total))
+        # Single precision is far quicker, and enough while the steps are long. An exponential
+        # decay would underflow it.
+        self.rough_precision: Precision = np.float32 if decay == "power" else np.float64
         cells = AllButTheUnknown if flows.absent == 0 else OnlyTheListed
         self.cells = cells(flows, points, self.term)
 
@@ -144,12 +147,8 @@ class _Problem:
         """Refine the rough fit by exact steps. None if they do not converge."""
         state, guide = self._rough_fit()
         tried: list[tuple[Floats, Floats]] = []
-        length = np.inf
+        precision, previous = self.rough_precision, np.inf
         for _ in range(_MOST_STEPS):
-            # Single precision is three times quicker, and enough while the steps are long. An
-            # exponential decay would underflow it.
-            is_loose = self.decay == "power" and length > _LOOSE
-            precision = np.float32 if is_loose else np.float64
             products = partial(self.cells.products, state.slope, precision=precision)
             after, information = self._step(state, products, guide)
             start, end = self._packed(state), self._packed(after)
@@ -157,8 +156,11 @@ class _Problem:
                 break
             # Only the slope and the effects must settle, not the means that follow them.
             length = np.abs(end - start)[: 1 + 2 * len(state.a)].max()
-            if length < _CONVERGED and not is_loose:
+            if length < _CONVERGED and precision is np.float64:
                 return self._result(after, information)
+            if not _LOOSE < length < previous:  # rounding is, or soon will be, all that is left
+                precision = np.float64
+            previous = length
             tried = [*tried[-_MEMORY:], (end, end - start)]
             state = self._unpacked(_anderson_mix(tried))
         return None
@@ -169,7 +171,7 @@ class _Problem:
         state = _State(0.0, a, b, np.zeros(len(a)), np.zeros(len(a)))
         length = np.inf
         for _ in range(_MOST_STEPS):
-            moments = self.cells.rough_moments(state.slope)
+            moments = self.cells.rough_moments(state.slope, self.rough_precision)
             seed = moments[0].scaled(state.a, state.b)
             a, b = balance_factors(seed, *self.margins, tolerance=1e-4 if length < _ROUGH else 0.03)
             state = replace(state, a=state.a * a, b=state.b * b)

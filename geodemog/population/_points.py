@@ -6,10 +6,11 @@ from itertools import chain, combinations_with_replacement
 
 import numpy as np
 import pandas as pd
-from numpy.typing import DTypeLike
 
 from geodemog.population._arrays import Floats, Ints, blocks
 from geodemog.population._centres import _degrees, _kilometres, _unit_vectors, arc_km
+
+Precision = type[np.float32] | type[np.float64]
 
 _TILE = 192  # points a side; a few arrays of this square stay in the processor's cache
 _FEW_PAIRS = 500_000  # these are all measured sooner than a search tree is imported
@@ -54,7 +55,7 @@ class Points:
         for rows, columns in self._squares():
             yield rows, columns, self.block(rows, columns)
 
-    def quick_tiles(self, precision: DTypeLike) -> Iterator[tuple[slice, slice, Floats]]:
+    def quick_tiles(self, precision: Precision) -> Iterator[tuple[slice, slice, Floats]]:
         """`tiles` to about eight digits, or as many as the precision has, several times sooner."""
         # |p - q|² = p·p + q·q - 2 p·q, which one product of matrices gives for a whole tile.
         halves = (self.vectors - self.vectors.mean(axis=1, keepdims=True)) / 2

@@ -37,6 +37,7 @@ _FLAGS = re.compile(
 )
 _PLUS_OR_MINUS = re.compile(r"^(?:\+/-|±) ?")  # before a margin of error
 _SPACED = re.compile(r"(?<=\d)[ '’٬](?=\d{3}(?!\d))")
+_PLAIN_DECIMAL = re.compile(r"-?[0-9]+[.,][0-9]+")
 _POINT = re.compile(
     r"[-+]?(?:\d+|[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})?(?:\.\d*)?|"
     r"[-+]?\d*(?:\.\d*)?[eE][-+]?\d+"
@@ -69,6 +70,8 @@ def _label_of_text(cell: str) -> str:
 
 def _bare(text: str) -> str:
     """A number's text without its flags, quotes and spaces, and with plain signs."""
+    if _PLAIN_DECIMAL.fullmatch(text):  # as most are, and the rest is slow
+        return text
     text = _PLUS_OR_MINUS.sub("", _FLAGS.sub("", plain(text))).translate(_SIGNS).lstrip("'")
     text = re.sub(r'^="(.*)"$', r"\1", text)
     # Accounts write a negative number as "(1,234)" or "1234-". A short "(12)" is a footnote.
