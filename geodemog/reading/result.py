@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from geodemog import vocabulary as vocab
 from geodemog.language import Note
+from geodemog.reading.addresses import UNTITLED_COLUMN, column_letters
 from geodemog.reading.apply import grids_of
 from geodemog.reading.grid import Grid
 from geodemog.reading.headers import full_title, spread_headers
-from geodemog.reading.layout import ATTRIBUTE, AXES, COUNT, DIMENSIONS, PERIOD
+from geodemog.reading.layout import ATTRIBUTE, AXES, COUNT, DIMENSIONS, PERIOD, Layout
 from geodemog.reading.load.files import Loaded
 from geodemog.reading.picture import Excerpt, excerpt_of
 from geodemog.reading.propose.proposal import Proposal
@@ -52,6 +53,7 @@ class Reading:
 
 
 def describe(loaded: Loaded, proposal: Proposal) -> Description:
+    """Say how an input was read, in terms of its sheets and headers."""
     source = proposal.source
     layout = source.layout[0]
     by_layout = [grids_of(each, loaded.grids, source) for each in source.layout]
@@ -60,13 +62,7 @@ def describe(loaded: Loaded, proposal: Proposal) -> Description:
     header_rows = [row for row in layout.header_rows if row < grid.height]
     headers = spread_headers(grid, header_rows, span, layout.body(grid.height, len(grid.names)))
     titles = {column: full_title(header) for column, header in headers.items()}
-    column_titles = {
-        part: titles[columns[0]]
-        if (columns := layout.columns_that(part))
-        else "(the column headers)"
-        for part in (*AXES, *DIMENSIONS)
-        if layout.columns_that(part) or any(part in layout.rows[row] for row in header_rows)
-    }
+
     counts = tuple(titles[column] for column in layout.columns_that(COUNT))
     used = tuple(dict.fromkeys(g.name for grids in by_layout for g in grids if g.name))
     of_places = [titles[c] for c, role in layout.columns.items() if role.axis or layout.axis_across]
@@ -78,7 +74,7 @@ def describe(loaded: Loaded, proposal: Proposal) -> Description:
         used,
         tuple(grid.name for grid in loaded.grids if grid.name and grid.name not in used),
         proposal.titles,
-        column_titles,
+        _titles_of_labels(layout, titles, header_rows),
         counts,
         tuple(titles[column] for column in layout.columns_that(ATTRIBUTE)),
         tuple(title for column, title in titles.items() if title and column not in layout.columns),
@@ -96,16 +92,32 @@ def describe(loaded: Loaded, proposal: Proposal) -> Description:
     )
 
 
+def _titles_of_labels(
+    layout: Layout, titles: Mapping[int, str], header_rows: Sequence[int]
+) -> dict[str, str]:
+    """For each axis and dimension, what to call the place in the sheet that gives it."""
+    found = {}
+    for part in (*AXES, *DIMENSIONS):
+        if columns := layout.columns_that(part):
+            found[part] = titles[columns[0]] or UNTITLED_COLUMN + column_letters(columns[0])
+        elif any(part in layout.rows[row] for row in header_rows):
+            found[part] = "(the column headers)"
+    return found
+
+
 def _written_periods(proposal: Proposal, by_layout: Sequence[Sequence[Grid]]) -> tuple[str, ...]:
-    source, texts = proposal.source, list[str]()
+    """Every text from which a period was read, as the file has it."""
+    source = proposal.source
+    texts: list[str] = []
     for layout, grids in zip(source.layout, by_layout, strict=True):
         if PERIOD in layout.fixed:
             texts += [title for title in proposal.titles if not vocab.is_dateline(title)]
         for grid in grids:
-            texts += [grid.sheet] if layout.sheet_name and PERIOD in layout.sheet_name else []
+            if layout.sheet_name and PERIOD in layout.sheet_name:
+                texts.append(grid.sheet)
             for column in layout.columns_that(PERIOD):
                 texts += grid.labels(column, layout.body(grid.height, len(grid.names))).texts
             for row, role in layout.rows.items():
-                is_dated = PERIOD in role and row < grid.height
-                texts += grid.row(row, range(grid.width)) if is_dated else ()
+                if PERIOD in role and row < grid.height:
+                    texts += grid.row(row)
     return tuple(dict.fromkeys([*texts, source.period or ""]))

@@ -4,10 +4,13 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+import numpy as np
+
 from geodemog import vocabulary as vocab
 from geodemog._feedback.said import said
 from geodemog._labels.periods import find_periods
-from geodemog.reading.layout import DESTINATION, ORIGIN, OTHER_SIDE, PERIOD
+from geodemog.reading.layout import DESTINATION, DIMENSIONS, ORIGIN, OTHER_SIDE, PERIOD
+from geodemog.reading.meanings import meaning_of
 from geodemog.reading.propose.draft import Draft, Line
 from geodemog.reading.questions import Answer, doubt
 from geodemog.vocabulary.senses import Sense
@@ -17,8 +20,8 @@ _FROM_FIRST, _TO_FIRST = Sense("from_first"), Sense("to_first")
 _NO_SIDE, _BY = Sense("no_side"), Sense("by")
 _ROWS, _COLUMNS = Sense("rows"), Sense("columns")
 _SIDE_LETTERS = {"o": ORIGIN, "d": DESTINATION, "de": ORIGIN, "à": DESTINATION}
-_ACROSS = re.compile(r"-+>|<-+|=>|[→←►▶⟶➔]")
-_DOWN = re.compile("[↓▼⬇]")
+_ARROW_ACROSS = re.compile(r"-+>|<-+|=>|[→←►▶⟶➔]")
+_ARROW_DOWN = re.compile("[↓▼⬇]")
 
 
 def side_of(text: str, *, weak: bool = True) -> str | None:
@@ -40,22 +43,28 @@ def side_of(text: str, *, weak: bool = True) -> str | None:
 
 
 def _first_side(first: str, second: str) -> str | None:
-    """The side of the first of two headers. "Residence in 2011" comes before "in 2016"."""
-    dates = [find_periods(text)[0] for text in (first, second)]
-    said = [side_of(first, weak=False), side_of(second, weak=False)]
-    if not any(said):
+    """The side of the first of two headers, unless they say nothing or disagree."""
+    sides = [side_of(first, weak=False), side_of(second, weak=False)]
+    if not any(sides):
+        # "Residence in 2011" is the origin beside "Residence in 2016".
+        dates = [find_periods(text)[0] for text in (first, second)]
         if all(len(found) == 1 for found in dates) and dates[0] != dates[1]:
             return ORIGIN if dates[0] < dates[1] else DESTINATION
-        said = [side_of(first), side_of(second)]
-        # "Residence" alone may be either one; it takes a second header to tell.
-        for at, text in enumerate((first, second)):
-            if vocab.RESIDENCE.found_in(text) and not _TO.found_in(text):
-                said[at] = None if said[at] == DESTINATION else said[at]
-    votes = {side for side in (said[0], OTHER_SIDE.get(said[1] or "")) if side}
+        sides = [_weak_side(first), _weak_side(second)]
+    votes = {side for side in (sides[0], OTHER_SIDE.get(sides[1] or "")) if side}
     return votes.pop() if len(votes) == 1 else None
 
 
+def _weak_side(text: str) -> str | None:
+    """The side that a word such as "from" gives. "Residence" alone may be either one."""
+    side = side_of(text)
+    if side == DESTINATION and vocab.RESIDENCE.found_in(text) and not _TO.found_in(text):
+        return None
+    return side
+
+
 def _script(text: str) -> str:
+    """The script of a text's first letter, such as "LATIN" or "ARABIC"."""
     return next((unicodedata.name(char, "").split()[0] for char in text if char.isalpha()), "")
 
 
@@ -73,10 +82,12 @@ def _captions(first: str, second: str, *, is_divided: bool) -> tuple[list[str], 
 def _corner(cell: str) -> tuple[list[str], list[str]]:
     """What one cell beside the headers says of the rows, and what of the columns."""
     parts = [part.strip() for part in re.split(r"[\\/|]|(?<=[↓▼⬇→►▶>])", cell) if part.strip()]
-    if _ACROSS.search(cell) or _DOWN.search(cell):
+    if _ARROW_ACROSS.search(cell) or _ARROW_DOWN.search(
+        cell
+    ):  # an arrow points at what it describes
         if len(parts) != 2 or not all(map(side_of, parts)) or not _first_side(*parts):
-            return ([], [cell]) if _ACROSS.search(cell) else ([cell], [])
-        is_turned = _ACROSS.search(parts[0]) or _DOWN.search(parts[1])
+            return ([], [cell]) if _ARROW_ACROSS.search(cell) else ([cell], [])
+        is_turned = _ARROW_ACROSS.search(parts[0]) or _ARROW_DOWN.search(parts[1])
         return ([parts[1]], [parts[0]]) if is_turned else ([parts[0]], [parts[1]])
     if len(parts) == 2:
         return _captions(*parts, is_divided="\\" in cell)
@@ -96,12 +107,13 @@ def _side_in_corner(
     down: list[str] = []
     across = [text for text in span if len(text.split()) <= 9]
     beside = [cell for cell in stub if cell != under]
+    # A line in lower case under one in capitals is the end of the same caption.
     is_wrapped = under[:1].islower() and not any(cell[:1].islower() for cell in beside)
-    if under and len(beside) == 1 and not is_wrapped and not _ACROSS.search(beside[0]):
-        said = [_captions(under, beside[0], is_divided=False)]
+    if under and len(beside) == 1 and not is_wrapped and not _ARROW_ACROSS.search(beside[0]):
+        captions = [_captions(under, beside[0], is_divided=False)]
     else:
-        said = list(map(_corner, stub))
-    for of_rows, of_columns in said:
+        captions = list(map(_corner, stub))
+    for of_rows, of_columns in captions:
         down += of_rows
         across += of_columns
     if not down and titles and (titles[-1] in vocab.ORIGIN or titles[-1] in vocab.DESTINATION):
@@ -113,20 +125,26 @@ def _side_in_corner(
 
 
 def _side_in_clauses(texts: list[str], fewest: int = 1) -> tuple[str, str] | None:
-    """The same from clauses such as "origins in rows", if there are enough and they agree."""
-    said: dict[str, str] = {}
+    """The side in the rows, and the clauses that show it, such as "origins in rows".
+
+    There must be at least `fewest` such clauses, and they must agree.
+    """
+    sides: dict[str, str] = {}
     for clause in re.split(r"[,;.)،؛]| and | et | y ", ";".join(texts)):
         side = side_of(clause, weak=False)
         in_rows, in_columns = _ROWS.found_in(clause), _COLUMNS.found_in(clause)
         if side and in_rows != in_columns:
-            said[clause.strip()] = side if in_rows else OTHER_SIDE[side]
-    if len(said) < fewest or len(set(said.values())) > 1:
+            sides[clause.strip()] = side if in_rows else OTHER_SIDE[side]
+    if len(sides) < fewest or len(set(sides.values())) > 1:
         return None
-    return next(iter(said.values())), " / ".join(said)
+    return next(iter(sides.values())), " / ".join(sides)
 
 
 def _divided(cell: object) -> str | None:
-    """A corner typed round a diagonal line, with the columns' caption pushed to the upper right."""
+    """Rewrite a corner typed round a diagonal line as "rows \\ columns"; else None.
+
+    In such a cell, spaces push the columns' caption to the upper right.
+    """
     match = re.fullmatch(r" {3,}(\S.*)\n\s*(\S.*)\s*", cell) if isinstance(cell, str) else None
     is_corner = match and side_of(match[1]) and side_of(match[2]) and _first_side(*match.groups())
     return f"{match[2]} \\ {match[1]}" if match and is_corner else None
@@ -136,28 +154,17 @@ def side_of_matrix_rows(
     draft: Draft, main: Line, regions: Sequence[Line], side_words: str, earlier: str | None
 ) -> str:
     """The side in the rows of a matrix. One continued further down keeps its `earlier` side."""
-    block = draft.block
-    stub = [
-        _divided(draft.grid.cell(row, line.column)) or cell
-        for line in draft.label_lines
-        if line.column is not None and (line.role is None or line is main)
-        for row, cell in zip(block.header_rows, line.written or main.written, strict=False)
-        if cell
-    ]
-    stub = list(
-        dict.fromkeys([*(stub or filter(None, main.written)), *filter(None, [main.side_words])])
-    )
-    heads = [{line.header[level] for line in regions} for level in range(len(block.header_rows))]
-    over = [cell for cells in heads if len(cells) <= max(2, len(regions) / 4) for cell in cells]
-    over = [cell for cell in (side_words, *over) if cell and not draft.known.names(cell)]
-    under = (
-        "" if any(line.written[-1] for line in regions) or not main.written else main.written[-1]
-    )
+    stub = _texts_in_corner(draft, main)
+    over = _texts_over_regions(draft, regions, side_words)
+    if main.written and not any(line.written[-1] for line in regions):
+        under = main.written[-1]
+    elif under := _caption_in_body(draft, main, regions):
+        stub.append(under)
     found = (
         _side_in_corner(stub, over, draft.titles, under)
         or _side_in_clauses([*draft.titles, *stub])
         # A footnote may speak of a column for other reasons, so it must name both sides.
-        or _side_in_clauses(list(block.footnotes), 2)
+        or _side_in_clauses(list(draft.block.footnotes), 2)
     )
     if years := years_between([*stub, *over]):
         draft.fixed[PERIOD] = years
@@ -166,11 +173,66 @@ def side_of_matrix_rows(
     return _settled(draft, found, said("matrix_rows_are"))
 
 
-def side_of_upper_row(draft: Draft, upper: int, lower: int) -> str:
-    """Of two rows of regions in a header, each of which may have its caption beside it."""
-    captions = [
-        " ".join(line.written[level] for line in draft.label_lines) for level in (upper, lower)
+def _texts_in_corner(draft: Draft, main: Line) -> list[str]:
+    """The header cells over a matrix's labels, and the side word of the labels themselves."""
+    cells = [
+        _divided(draft.grid.cell(row, line.column)) or cell
+        for line in draft.label_lines
+        if line.column is not None and (line.role is None or line is main)
+        for row, cell in zip(draft.block.header_rows, line.written or main.written, strict=False)
+        if cell
     ]
+    return list(dict.fromkeys(filter(None, [*(cells or main.written), main.side_words])))
+
+
+def _texts_over_regions(draft: Draft, regions: Sequence[Line], side_words: str) -> list[str]:
+    """The captions of a matrix's columns: the rows of its header that have few distinct cells."""
+    texts = [side_words]
+    for level in range(len(draft.block.header_rows)):
+        cells = dict.fromkeys(line.header[level] for line in regions)
+        if len(cells) <= max(2, len(regions) / 4):
+            texts += cells
+    return [text for text in texts if text and not draft.known.names(text)]
+
+
+def _caption_in_body(draft: Draft, main: Line, regions: Sequence[Line]) -> str:
+    """A lone text between the header and the first record, if it may be the rows' caption.
+
+    The corner above it may then be the caption of the columns, and not of the rows.
+    """
+    if main.column is None:
+        return ""
+    labels = draft.grid.labels(main.column, draft.block.body)
+    labelled = np.flatnonzero(labels.where(bool))
+    is_record = draft.in_use[labelled]  # rows without figures are out of use by now
+    if len(labelled) < 2 or is_record[0] or not is_record[1]:
+        return ""
+    text = labels[labelled[0]]
+    is_region = draft.known.names(text) or any(text in line.header for line in regions)
+    if is_region or len(text.split()) > 5:
+        return ""
+    if side_of(text):
+        return text
+    # A zone over its regions has others like it further down.
+    is_one_of_several = not is_record[1:].all()
+    rest = meaning_of(text, DIMENSIONS).rest
+    is_explained = not (vocab.MIGRANTS | vocab.POPULATION).removed_from(rest)
+    return "" if is_explained or is_one_of_several else text
+
+
+def captions_of_rows(stub: Sequence[Line], *levels: int) -> list[str]:
+    """What stands to the left of some rows of the header, such as "From" and "To"."""
+    return [" ".join(line.written[level] for line in stub if line.written) for level in levels]
+
+
+def name_both_sides(captions: Sequence[str]) -> bool:
+    """Whether one of two captions names the origin, and the other the destination."""
+    return set(map(side_of, captions)) == set(OTHER_SIDE)
+
+
+def side_of_upper_row(draft: Draft, upper: int, lower: int) -> str:
+    """Find the side of the upper of two rows of regions in a header, from their captions."""
+    captions = captions_of_rows(draft.stub, upper, lower)
     side = _first_side(*captions)
     return _settled(draft, (side, " / ".join(captions)) if side else None, said("upper_row_holds"))
 
@@ -184,19 +246,21 @@ def side_of_first_column(draft: Draft, first: str, second: str) -> str:
 
 
 def _settled(draft: Draft, found: tuple[str, str] | None, what: str) -> str:
-    """The user's word wins, with a warning if the file says otherwise. With neither, ask."""
+    """Choose between the user's side and the one `found`, with its words. With neither, ask."""
     source = draft.source
-    given = source.rows or (ORIGIN if source.role == "distances" and not found else None)
-    if given is None and found is None:
+    if found and not source.rows:
+        side, draft.direction_from = found
+        return side
+    if not source.rows and source.role != "distances":  # which are mostly the same both ways
         raise doubt(
             source,
             said("which_direction", place=draft.where, what=what),
             [Answer("rows", side) for side in OTHER_SIDE],
         )
-    if found and given and found[0] != given:
+    if found and found[0] != source.rows:
         draft.note("direction_overridden", words=found[1], warning=True)
-    draft.direction_from = "the rows setting" if given or not found else found[1]
-    return given or (found[0] if found else "")
+    draft.direction_from = "the rows setting"
+    return source.rows or ORIGIN
 
 
 def lone_side(draft: Draft, title: str) -> str:
