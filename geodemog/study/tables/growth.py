@@ -99,14 +99,29 @@ def flows_beside_events(study: Selection, start: float, end: float) -> pd.DataFr
     A register's moves of 2019 are events, like the births of 2019, and so follow the count of 2019
     unless that was taken late in the year. A census's migrants of 2019 moved before its count.
     """
-    counting = study.inputs.counting
-    is_yearly = all(label.isdecimal() and counting.years(label) == 1 for label in study.periods)
-    if not (counting.kind == MOVES and is_yearly and end - start == 1):
+    year = _year_of_moves(study, start, end)
+    if year is None or study.inputs.counting.kind != MOVES:
         return flows_between(study, start, end)
-    year = str(int((study.day_of(f"{start:g}") + study.day_of(f"{end:g}")) / 2))
     if year not in study.periods:
         raise UnavailableError(said("need_flows_in", period=year, periods=listed(study.periods)))
     return balance(study.at(year))
+
+
+def _year_of_moves(study: Selection, start: float, end: float) -> str | None:
+    """The year of a register's moves between two counts, if flows and counts are both yearly."""
+    years = study.inputs.counting.years
+    if end - start != 1 or not all(x.isdecimal() and years(x) == 1 for x in study.periods):
+        return None
+    return str(int((study.day_of(f"{start:g}") + study.day_of(f"{end:g}")) / 2))
+
+
+def warn_if_a_year_off(study: Selection, start: float, end: float) -> None:
+    """Warn if `flows_beside_events` would take another year's flows, were they a register's."""
+    year, taken = _year_of_moves(study, start, end), f"{end:g}"
+    if study.inputs.counting.kind is None and year not in (None, taken):
+        study.inputs.note(
+            "flows_a_year_off", period=taken, year=year, flag="--kind moves", warning=True
+        )
 
 
 def given_components(study: Selection) -> pd.DataFrame:
@@ -136,6 +151,7 @@ def growth_components(study: Selection, *, base: str | int | None = None) -> pd.
                 known[role] = by_region(events, before.index, role)
         with suppress(UnavailableError):
             known["net_internal"] = flows_beside_events(study, start, end)["net_migration"]
+            warn_if_a_year_off(study, start, end)
     return study.named(population.balancing_equation(known))
 
 

@@ -29,7 +29,7 @@ from geodemog.study.demography import (
 )
 from geodemog.study.lacking import need_of, term
 from geodemog.study.selection import Selection
-from geodemog.study.tables.growth import by_region, flows_beside_events, interval
+from geodemog.study.tables.growth import by_region, flows_beside_events, interval, warn_if_a_year_off
 
 _BY_COHORT = ("census_survival", "life_table")
 _FAMILIES = ("national_growth", "vital_statistics", *_BY_COHORT, "birthplace")
@@ -332,6 +332,7 @@ def probability_rates(study: Selection, *, base: Base = None) -> pd.DataFrame:
     before, after, start, end = interval(study, base)
     moves = flows_beside_events(study, start, end)[["in_migrants", "out_migrants"]]
     moves = moves.reindex(before.index)
+    warn_if_a_year_off(study, start, end)
     return study.named(
         migration.probability_rates(
             before, after, **_vital(study, before.index, start, end), **moves
