@@ -99,6 +99,7 @@ NEEDS: dict[str, tuple[Callable[[Selection], bool], str]] = {
     ),
     "distances": (_has_distances, DISTANCES),
 }
+_OF_THE_PERIODS_FLOWS = frozenset({"flows", "balances", "periods"})
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,8 @@ class Entry(Generic[T]):
 
     def lacks(self, study: Selection) -> list[str]:
         """The words for each input that it needs and the study has not."""
+        if study.period_lacks_sex and _OF_THE_PERIODS_FLOWS.intersection(self.needs):
+            return [said("need_flows_of_sex_in", sex=term(study.sex), period=study.period)]
         return [
             PAIRS if need == "flows" and study.inputs.totals else NEEDS[need][1]
             for need in self.needs

@@ -183,7 +183,8 @@ def flow_units(study: Selection) -> ConstantUnits:
     def make() -> ConstantUnits:
         if study.inputs.totals:
             return _units_of_totals(study)
-        periods = study.flows.periods[: study.periods.index(study.period) + 1]
+        _ = study.flows  # refuses a period that has none
+        periods = study.periods[: study.periods.index(study.period) + 1]
         gross = pd.DataFrame({p: _gross(study, moves_in(study, p)) for p in periods})
         gross = gross.where(gross > 0).dropna(how="all")
         units = _walk_back(gross, partial(_explain_by_flows, study, gross))

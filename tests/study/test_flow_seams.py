@@ -43,3 +43,17 @@ def test_flows_of_unstated_kind_beside_the_births_of_another_year_are_warned_of(
     )
     study.table(name)
     assert ("--kind moves" in warnings(study)) == (kind is None)
+
+
+@pytest.mark.parametrize(("sex", "migrants"), [("male", 1200), ("all", 2400)])
+def test_a_period_that_lacks_a_sex_is_not_one_of_few_migrants(sex, migrants):
+    men = flows([2015, 2016, 2018, 2019], sex="male")
+    study = geodemog.load(flows=pd.concat([men, flows(sex="female")]), sex=sex)
+    for name in ("trends", "long_run"):
+        counts = study.table(name).set_index("period")["migrants"]
+        assert counts.to_dict() == dict.fromkeys(["2015", "2016", "2018", "2019"], migrants)
+    ahead = study.table("forecast", method="multiregional", rates="mean")
+    assert ahead["flow"].sum() == pytest.approx(migrants)
+    assert "2017 lack" in warnings(study)
+    with pytest.raises(geodemog.UnavailableError, match="in 2017"):
+        study.table("migration", period=2017)

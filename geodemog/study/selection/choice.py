@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from geodemog import vocabulary as vocab
@@ -11,7 +12,9 @@ from geodemog._feedback.said import said
 from geodemog._labels.ages import ALL
 from geodemog._labels.periods import dated, period_label
 from geodemog.joining.counts import WHOLE
+from geodemog.joining.flows import Flows, offered_sexes
 from geodemog.joining.inputs import Inputs
+from geodemog.joining.totals import Totals
 
 T = TypeVar("T")
 
@@ -21,6 +24,7 @@ class Choice:
 
     `periods` are the labels of the flows' dates, and `years` those of the populations'. `period`
     is the label chosen, and `asked_period` is what the user wrote, or None for the latest.
+    Other periods that lack the chosen sex are not among `periods`, or they would pass for zeros.
     `study_results` is the store that `once` shares among all the selections of one study.
     """
 
@@ -40,6 +44,22 @@ class Choice:
         self.sex = self._find_sex(sex)
         self._study_results = {} if study_results is None else study_results
         self._own_results: dict[Hashable, Any] = {}
+        lacking = self.once(("lacking", self.sex), self._periods_lacking_sex, for_study=True)
+        self.period_lacks_sex = self.period in lacking
+        self.periods = [x for x in self.periods if x == self.period or x not in lacking]
+
+    def _periods_lacking_sex(self) -> list[str]:
+        """The periods with no flows of this sex or, for both sexes, with those of one alone."""
+        table = self.inputs.migration
+        if table is None or len(table.periods) < 2 or self.sex not in table.sexes:
+            return []
+        if len(table.sexes) == 1:
+            return []
+        given = _sexes_by_period(table)
+        lacking = [x for x in table.periods if self.sex not in offered_sexes(given.get(x, []))]
+        if lacking:
+            self.inputs.note("periods_lack_sex", sex=f"sex.{self.sex}", periods=lacking, warning=True)
+        return lacking
 
     @property
     def sexes(self) -> list[str]:
@@ -101,3 +121,15 @@ class Choice:
         table = table.rename_axis("code").reset_index()
         table.insert(1, "name", names.astype("str").array)
         return table
+
+
+def _sexes_by_period(table: Flows | Totals) -> dict[str, list[str]]:
+    """The sexes that have any figure in each period."""
+    if isinstance(table, Totals):
+        rows = table.values.index.to_frame(index=False)
+        return {str(x): list(own.unique()) for x, own in rows.groupby("period")["sex"]}
+    periods, sexes = table.frame["period"].array, table.frame["sex"].array
+    is_known = table.frame["value"].notna().to_numpy()
+    has = np.zeros((len(periods.categories), len(sexes.categories)), bool)
+    has[periods.codes[is_known], sexes.codes[is_known]] = True
+    return {x: list(sexes.categories[row]) for x, row in zip(periods.categories, has, strict=True)}
