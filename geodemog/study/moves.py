@@ -40,6 +40,14 @@ class Exchange:
         """The net flow in standard errors, if each unknown counterflow cancels its flow."""
         return max(abs(self.net) - self.unpaired, 0) / (self.error or 1)
 
+    def plus(self, flow: float, counterflow: float) -> "Exchange":
+        """With one more pair of counted flows. Either may be unknown."""
+        both = np.nan_to_num([flow, counterflow])
+        variance = self.error**2 + both.sum() + np.square(_LEAST_ERROR * both).sum()
+        unpaired = self.unpaired + (both.sum() if np.isnan(flow + counterflow) else 0)
+        sums = self.flow + both[0], self.counterflow + both[1], variance**0.5, unpaired
+        return Exchange(*map(float, sums))
+
 
 @dataclass(frozen=True, eq=False)
 class Moves:

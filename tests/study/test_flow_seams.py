@@ -57,3 +57,23 @@ def test_a_period_that_lacks_a_sex_is_not_one_of_few_migrants(sex, migrants):
     assert "2017 lack" in warnings(study)
     with pytest.raises(geodemog.UnavailableError, match="in 2017"):
         study.table("migration", period=2017)
+
+
+def cairo_and_its_ring(table):
+    study = geodemog.load(flows=table, population=people([2019]), boundaries="EGY")
+    return study.table("rings").set_index("name").loc["Cairo"]
+
+
+def test_the_rest_of_the_country_beyond_a_ring_includes_all_others():
+    table = flows([2019], [*PEOPLE, "All others"])
+    table.loc[table["origin"] == "All others", "migrants"] = 700
+    assert cairo_and_its_ring(table)["net_with_rest"] == 600
+
+
+def test_suppressed_flows_from_a_ring_are_not_zero():
+    table = flows([2019]).astype({"migrants": object})
+    is_from_ring = table["origin"].isin(["Giza", "Qalyubia"]) & (table["destination"] == "Cairo")
+    table.loc[is_from_ring, "migrants"] = "x"
+    row = cairo_and_its_ring(table)
+    assert (row["to_ring"], row["net_with_rest"]) == (200, 0)
+    assert row[["from_ring", "net_with_ring"]].isna().all()

@@ -11,6 +11,7 @@ from geodemog import migration
 from geodemog._feedback.errors import UnavailableError
 from geodemog._feedback.said import flag_aside, said
 from geodemog._labels.ages import ALL, UNKNOWN
+from geodemog.joining.labels import ELSEWHERE
 from geodemog.population._points import Points
 from geodemog.study import indicators
 from geodemog.study.catalogue import TABLES, choose
@@ -174,6 +175,14 @@ def _around(city: int, outlines: shapely.STRtree, points: Points) -> Mask:
     return is_around
 
 
+def _with_unlisted(study: Selection, city: str, listed: Exchange) -> Exchange:
+    """A city's exchange with some regions, and with the unlisted rest of the country too."""
+    if ELSEWHERE not in study.all_codes:
+        return listed
+    ends = study.all_codes.get_indexer([city, ELSEWHERE])
+    return listed.plus(*study.all_pairs.at(ends, ends[::-1]))
+
+
 def rings_of(study: Selection) -> list[Ring]:
     """Each city that has less dense regions around it, the largest loss to these first."""
     if "outline" not in study.regions:
@@ -189,18 +198,30 @@ def rings_of(study: Selection) -> list[Ring]:
             continue
         if people[city] / km2[city] >= _CITY_OVER_RING * people[ring].sum() / np.nansum(km2[ring]):
             core = np.arange(len(sizes)) == city
-            sides = moves.between(core, ring), moves.between(core, ~core & ~ring)
-            found.append(Ring(sizes.index[city], sizes.index[ring], *sides))
+            code = sizes.index[city]
+            beyond = _with_unlisted(study, code, moves.between(core, ~core & ~ring))
+            found.append(Ring(code, sizes.index[ring], moves.between(core, ring), beyond))
     return sorted(found, key=lambda ring: -ring.outward.net)
+
+
+def _if_known(study: Selection, city: str, others: pd.Index, sums: Exchange) -> tuple[float, float]:
+    """The flow from a city and the flow to it; NaN for one that is made only of unknown flows."""
+    there, back = study.all_pairs.block([city], others), study.all_pairs.block(others, [city])
+    return (
+        np.nan if len(others) and there.isna().all(axis=None) else sums.flow,
+        np.nan if len(others) and back.isna().all(axis=None) else sums.counterflow,
+    )
 
 
 @TABLES.add("rings", "flows", "areas")
 def rings(study: Selection) -> pd.DataFrame:
     """Each dense region's exchange with the regions around it, and with the rest of the country."""
-    rows = {
-        city: (" ".join(members), near.flow, near.counterflow, -near.net, -far.net)
-        for city, members, near, far in rings_of(study)
-    }
+    rows = {}
+    for city, members, near, far in rings_of(study):
+        rest = study.all_codes.difference([city, *members])
+        to_ring, from_ring = _if_known(study, city, members, near)
+        to_rest, from_rest = _if_known(study, city, rest, far)
+        rows[city] = " ".join(members), to_ring, from_ring, from_ring - to_ring, from_rest - to_rest
     if not rows:
         raise UnavailableError(said("need_city"))
     columns = ["ring", "to_ring", "from_ring", "net_with_ring", "net_with_rest"]
