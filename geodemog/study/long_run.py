@@ -163,6 +163,8 @@ def people_at_risk(study: Selection) -> pd.Series:
     """Everyone in the flows' regions in each period, where a count is near enough in time."""
     periods = flow_units(study).dates
     people = pd.Series(np.nan, periods)
+    if study.has_pairs and study.sole_known_region:  # the others' moves are not known
+        return people
     with suppress(UnavailableError):
         counted, moved = population_units(study), flow_units(study)
         present = (
@@ -182,6 +184,8 @@ def people_at_risk(study: Selection) -> pd.Series:
             span = study.inputs.counting.span(period)
             if span and earliest < span.end and span.start < latest:
                 people[period] = np.interp(span.middle, totals.index, totals)
+        if ELSEWHERE in moved.sizes.index:  # its migrants are counted, but not its people
+            people = people.mask(moved.sizes.loc[ELSEWHERE, periods].notna())
     return people.where(people > 0)
 
 

@@ -77,3 +77,11 @@ def test_suppressed_flows_from_a_ring_are_not_zero():
     row = cairo_and_its_ring(table)
     assert (row["to_ring"], row["net_with_rest"]) == (200, 0)
     assert row[["from_ring", "net_with_ring"]].isna().all()
+
+
+@pytest.mark.parametrize(
+    "table", [flows()[touches(flows(), "Cairo")], flows(regions=[*PEOPLE, "All others"])]
+)
+def test_no_long_run_intensity_where_migrants_and_people_are_of_different_places(table):
+    study = geodemog.load(flows=table, population=people())
+    assert study.table("long_run")["intensity"].isna().all()
