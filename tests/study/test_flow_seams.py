@@ -85,3 +85,10 @@ def test_suppressed_flows_from_a_ring_are_not_zero():
 def test_no_long_run_intensity_where_migrants_and_people_are_of_different_places(table):
     study = geodemog.load(flows=table, population=people())
     assert study.table("long_run")["intensity"].isna().all()
+
+
+def test_a_projection_from_stayers_starts_with_those_who_came_from_all_others():
+    stayers = flows([2019])[:4].assign(origin=list(PEOPLE), destination=list(PEOPLE), migrants=9000)
+    study = geodemog.load(flows=pd.concat([flows([2019], [*PEOPLE, "All others"]), stayers]))
+    first = study.table("projection").groupby("code")["population"].first()
+    assert first.tolist() == [9400] * 4

@@ -139,7 +139,7 @@ def _projected(
     source = "smoothed" if method == "smoothed" else "no_change"
     if study.rate_base.message == "base.margins":
         # With no populations, those at the period's end are its stayers and its arrivals.
-        came = pd.Series(study.pairs.margins()[1], study.codes)
+        came = pd.Series(study.all_pairs.margins()[1], study.all_codes)
         start, year = came + study.stayers, study.period.rpartition("-")[2]
     else:
         start, year = study.population, study.year
