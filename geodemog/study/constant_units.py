@@ -17,6 +17,7 @@ from geodemog.study.splits import Parent
 
 # Shares of all people, or of all moves. Regions this slight that come and go cost no date.
 _SLIGHT_REGION, _SLIGHT_IN_ALL = 0.002, 0.005
+_TOO_MANY_TO_VANISH = 100  # moves; a smaller region may have none in some period by chance
 
 # The parents of the regions that the second date has and the first lacks.
 Explain = Callable[[pd.Index, str, str], dict[str, Parent]]
@@ -175,6 +176,27 @@ def _gross(study: Selection, rows: pd.DataFrame) -> pd.Series:
     nodes, values = study.flows.nodes, rows["value"].fillna(0)
     sums = sum(np.bincount(rows[side], values, len(nodes)) for side in ("origin", "destination"))
     return pd.Series(sums, nodes)
+
+
+def regions_not_there(study: Selection) -> dict[str, frozenset[str]]:
+    """By period, the regions with no moves at all, though they have many in another period.
+
+    Some offices print zeros for a region that does not exist yet.
+    """
+
+    def make() -> dict[str, frozenset[str]]:
+        if totals := study.inputs.totals:
+            tables = {p: totals.of(p, study.sex) for p in study.periods}
+            moves = {p: x["in_migrants"] + x["out_migrants"] for p, x in tables.items()}
+        else:
+            moves = {p: _gross(study, moves_in(study, p)) for p in study.periods}
+        gross = pd.DataFrame(moves)
+        gross = gross[gross.max(axis=1) >= _TOO_MANY_TO_VANISH]
+        return {p: frozenset(gross.index[gross[p] == 0]) for p in study.periods}
+
+    if len(study.periods) < 2:
+        return dict.fromkeys(study.periods, frozenset())
+    return study.once("regions not there", make)
 
 
 def flow_units(study: Selection) -> ConstantUnits:

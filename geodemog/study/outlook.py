@@ -25,6 +25,7 @@ from geodemog.models._forecast import METHODS, SPARSE_METHODS, forecast_of
 from geodemog.models._history import History
 from geodemog.models._totals_forecast import TOTALS_METHODS, backtest_totals, forecast_totals
 from geodemog.study.catalogue import choose
+from geodemog.study.constant_units import regions_not_there
 from geodemog.study.lacking import PAIRS
 from geodemog.study.selection import Selection, by_date
 
@@ -201,12 +202,14 @@ def _sexes_to_forecast(study: Selection, periods: list[str]) -> list[str]:
 
 def _comparable_periods(study: Selection) -> list[str]:
     """The run of periods up to the one chosen that have its regions and its length."""
+    not_there = regions_not_there(study)
 
     def kind(label: str) -> tuple[object, ...]:
         if totals := study.inputs.totals:
             regions = totals.of(label, study.sex).dropna().index
-            return tuple(regions), study.inputs.counting.years(label)
-        return tuple(study.flows.nodes_in(label)), study.inputs.counting.years(label)
+        else:
+            regions = study.flows.nodes_in(label)
+        return tuple(regions), not_there[label], study.inputs.counting.years(label)
 
     earlier = study.periods[: study.periods.index(study.period) + 1]
     others = [at for at, label in enumerate(earlier) if kind(label) != kind(study.period)]
@@ -230,8 +233,10 @@ def _people(study: Selection) -> pd.DataFrame | None:
     for sex in dict.fromkeys((study.sex, ALL)):
         with suppress(UnavailableError):
             if study.inputs.population and sex in study.inputs.population.sexes:
-                people = study.at(None, sex).populations.reindex(study.with_migrants).dropna(axis=1)
-                people = by_date(people)
+                people = study.at(None, sex).populations.reindex(study.with_migrants)
+                # Some offices print zero for a region that does not exist yet.
+                is_unborn = people.eq(0).mul(people.gt(0).any(axis=1), axis=0)
+                people = by_date(people.mask(is_unborn).dropna(axis=1))
                 if people.shape[1] > 1:
                     return people
     return None

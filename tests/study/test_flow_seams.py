@@ -92,3 +92,13 @@ def test_a_projection_from_stayers_starts_with_those_who_came_from_all_others():
     study = geodemog.load(flows=pd.concat([flows([2019], [*PEOPLE, "All others"]), stayers]))
     first = study.table("projection").groupby("code")["population"].first()
     assert first.tolist() == [9400] * 4
+
+
+def test_zeros_printed_for_a_region_not_yet_made_are_no_part_of_its_past():
+    table, counts = flows(), people([2010, 2019])
+    table.loc[touches(table, "Aswan") & (table["year"] < 2018), "migrants"] = 0
+    counts.loc[(counts["region"] == "Aswan") & (counts["year"] == 2010), "population"] = 0
+    study = geodemog.load(flows=table, population=counts)
+    assert study.table("trends")["region_set"].tolist() == [1, 1, 1, 2, 2]
+    for options in ({"method": "component_trend"}, {"method": "multiregional", "rates": "mean"}):
+        assert study.table("forecast", **options)["flow"].tolist() == pytest.approx([100] * 12)

@@ -8,7 +8,7 @@ from geodemog._feedback.errors import FitError, InputError, UnavailableError
 from geodemog.joining.counting import MOVES
 from geodemog.joining.labels import ELSEWHERE
 from geodemog.study.catalogue import TABLES
-from geodemog.study.constant_units import flow_units, population_units
+from geodemog.study.constant_units import flow_units, population_units, regions_not_there
 from geodemog.study.long_run import flow_history, people_at_risk
 from geodemog.study.sampling import margins_of, with_balance_margins
 from geodemog.study.selection import Selection
@@ -24,8 +24,9 @@ def trends(study: Selection) -> pd.DataFrame:
     sets: dict[frozenset[str], int] = {}
     for period in study.periods:
         then = study.at(period)
-        number = sets.setdefault(frozenset(then.with_migrants), len(sets) + 1)
-        row = {"period": period, "regions": len(then.with_migrants), "region_set": number}
+        regions = frozenset(then.with_migrants) - regions_not_there(study)[period]
+        number = sets.setdefault(regions, len(sets) + 1)
+        row = {"period": period, "regions": len(regions), "region_set": number}
         row |= flow_indices(then)
         if then.far_base_year:  # a population of long ago would bend the trend
             row = {k: v for k, v in row.items() if k not in ("intensity", "aggregate_net_rate")}
