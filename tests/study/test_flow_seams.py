@@ -83,7 +83,7 @@ def test_suppressed_flows_from_a_ring_are_not_zero():
     "table", [flows()[touches(flows(), "Cairo")], flows(regions=[*PEOPLE, "All others"])]
 )
 def test_no_long_run_intensity_where_migrants_and_people_are_of_different_places(table):
-    study = geodemog.load(flows=table, population=people())
+    study = geodemog.load(flows=table.reset_index(drop=True), population=people())
     assert study.table("long_run")["intensity"].isna().all()
 
 

@@ -58,7 +58,9 @@ class Choice:
         given = _sexes_by_period(table)
         lacking = [x for x in table.periods if self.sex not in offered_sexes(given.get(x, []))]
         if lacking:
-            self.inputs.note("periods_lack_sex", sex=f"sex.{self.sex}", periods=lacking, warning=True)
+            self.inputs.note(
+                "periods_lack_sex", sex=f"sex.{self.sex}", periods=lacking, warning=True
+            )
         return lacking
 
     @property

@@ -29,7 +29,12 @@ from geodemog.study.demography import (
 )
 from geodemog.study.lacking import need_of, term
 from geodemog.study.selection import Selection
-from geodemog.study.tables.growth import by_region, flows_beside_events, interval, warn_if_a_year_off
+from geodemog.study.tables.growth import (
+    by_region,
+    flows_beside_events,
+    interval,
+    warn_if_a_year_off,
+)
 
 _BY_COHORT = ("census_survival", "life_table")
 _FAMILIES = ("national_growth", "vital_statistics", *_BY_COHORT, "birthplace")
