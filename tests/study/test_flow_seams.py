@@ -54,7 +54,7 @@ def test_a_period_that_lacks_a_sex_is_not_one_of_few_migrants(sex, migrants):
         assert counts.to_dict() == dict.fromkeys(["2015", "2016", "2018", "2019"], migrants)
     ahead = study.table("forecast", method="multiregional", rates="mean")
     assert ahead["flow"].sum() == pytest.approx(migrants)
-    assert "2017 lack" in warnings(study)
+    assert "The flows of 2017" in warnings(study)
     with pytest.raises(geodemog.UnavailableError, match="in 2017"):
         study.table("migration", period=2017)
 
@@ -79,11 +79,13 @@ def test_suppressed_flows_from_a_ring_are_not_zero():
     assert row[["from_ring", "net_with_ring"]].isna().all()
 
 
-@pytest.mark.parametrize(
-    "table", [flows()[touches(flows(), "Cairo")], flows(regions=[*PEOPLE, "All others"])]
-)
-def test_no_long_run_intensity_where_migrants_and_people_are_of_different_places(table):
-    study = geodemog.load(flows=table.reset_index(drop=True), population=people())
+@pytest.mark.parametrize("is_hub", [True, False])
+def test_no_long_run_intensity_where_migrants_and_people_are_of_different_places(is_hub):
+    regions = [*PEOPLE, "Sohag", "Qena"]  # fewer are not taken for a hub's partners
+    table = flows(regions=regions if is_hub else [*regions, "All others"])
+    table = table[touches(table, "Cairo")] if is_hub else table
+    counts = pd.DataFrame({"region": regions, "year": 2017, "population": 1e6})
+    study = geodemog.load(flows=table, population=counts, boundaries="EGY")
     assert study.table("long_run")["intensity"].isna().all()
 
 

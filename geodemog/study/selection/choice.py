@@ -51,13 +51,13 @@ class Choice:
     def _periods_lacking_sex(self) -> list[str]:
         """The periods with no flows of this sex or, for both sexes, with those of one alone."""
         table = self.inputs.migration
-        if table is None or len(table.periods) < 2 or self.sex not in table.sexes:
-            return []
-        if len(table.sexes) == 1:
+        if table is None or len(table.sexes) < 2 or self.sex not in table.sexes:
             return []
         given = _sexes_by_period(table)
         lacking = [x for x in table.periods if self.sex not in offered_sexes(given.get(x, []))]
-        if lacking:
+        if lacking and self.sex == ALL:
+            self.inputs.note("periods_of_one_sex", periods=lacking, warning=True)
+        elif lacking:
             self.inputs.note(
                 "periods_lack_sex", sex=f"sex.{self.sex}", periods=lacking, warning=True
             )
