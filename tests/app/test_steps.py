@@ -36,10 +36,10 @@ def test_from_a_typed_table_to_an_arabic_word_brief(planner, write, tmp_path):
 
 def test_a_wrong_direction_is_swapped_and_a_reload_loses_nothing(planner, write):
     planner.add(write(TYPED)).click("#next")
-    assert "12,400 people from Cairo to Giza" in planner.sees
+    assert "The largest flow is 12,400, from Cairo to Giza." in planner.sees
     planner.click("#swap").page.reload()
-    assert "12,400 people from Giza to Cairo" in planner.sees
-    assert "12,400 people from Cairo to Giza" in planner.click("#undo").sees
+    assert "12,400, from Giza to Cairo" in planner.sees
+    assert "12,400, from Cairo to Giza" in planner.click("#undo").sees
 
 
 def test_names_are_mended_and_regions_merged(planner, write):
@@ -72,7 +72,7 @@ def test_a_table_that_the_reader_cannot_work_out_is_put_right_by_clicks(planner,
     planner.click("#column-B").click("#column-D", modifiers=["Shift"])
     planner.click("[value='columns:count']", "#column-A", "[value='columns:sex']")
     planner.choose("#sex-1", "male").choose("#sex-2", "female")
-    assert "between regions 198 The largest flow is 77 people from South to North" in planner.sees
+    assert "between regions 198 The largest flow is 77, from South to North" in planner.sees
 
 
 def test_a_role_is_given_by_keyboard_alone(planner, write):
@@ -112,7 +112,7 @@ def test_a_saved_study_gives_the_command_the_same_report_and_opens_again(
     run("report", tmp_path / "saved/study.toml", "-o", tmp_path / "command.html")
     assert (tmp_path / "command.html").read_text() == report
     planner.step("Files").start_afresh().add(saved).step("Check")
-    assert "12,400 people from Giza to Cairo" in planner.sees
+    assert "12,400, from Giza to Cairo" in planner.sees
 
 
 def test_a_figure_follows_its_options(planner, write, tmp_path):
