@@ -2,6 +2,7 @@
 
 import logging
 import secrets
+import signal
 import tempfile
 import webbrowser
 from collections.abc import Iterator
@@ -59,6 +60,8 @@ def running(study: Path | None, port: int) -> Iterator[tuple[Any, str]]:
 def serve(study: Path | None, port: int, *, open_browser: bool) -> None:
     """Run until interrupted, or until the page's Quit is pressed."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    # Quit works as Ctrl+C does, which a process that a script starts in the background ignores.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with running(study, port) as (server, address):
         print(f"geodemog is at {address}\nKeep this window open. Ctrl+C stops it.", flush=True)
         if open_browser:

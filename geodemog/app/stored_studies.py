@@ -8,7 +8,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import IO
 
-from geodemog._feedback.errors import raise_faults
+from geodemog._feedback.errors import InputError, raise_faults
+from geodemog._feedback.said import said
 from geodemog.app.workspace import (
     MEGABYTE,
     ROLES,
@@ -19,7 +20,7 @@ from geodemog.app.workspace import (
     files_in,
 )
 from geodemog.joining.rules import RULES, faults_in
-from geodemog.joining.settings import as_texts, names_a_country, parsed_study
+from geodemog.joining.settings import as_texts, is_named_as_table, names_a_country, parsed_study
 from geodemog.reading.load.archives import read_bytes
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -35,11 +36,22 @@ def open_from_disk(workspace: Workspace, study: Path) -> None:
         return workspace.store(path.name, io.BytesIO(read_bytes(path)))
 
     if study.suffix.lower() != ".zip":
-        _open(workspace, read_bytes(study), str(study), stored)
+        content = read_bytes(study)
+        if is_named_as_table(study) and not _is_study(content):
+            raise InputError(said("table_for_app", file=study, command="`geodemog app`"))
+        _open(workspace, content, str(study), stored)
     elif member := study_in_zip(archive := stored(study.name)):
         open_zip(workspace, archive, member)
     else:
         raise RefusalError("bad_zip", name=study.name)
+
+
+def _is_study(content: bytes) -> bool:
+    try:
+        parsed_study(content, "")
+    except InputError:
+        return False
+    return True
 
 
 def open_among_uploads(workspace: Workspace, study: Upload) -> None:
@@ -121,9 +133,9 @@ def _zipped_shapefile(path: Path) -> IO[bytes]:
     return _zipped({part.name: part for part in parts if part.suffix.lower() in _SHAPEFILE_PARTS})
 
 
-def saved(workspace: Workspace) -> IO[bytes]:
-    """The study.toml that the results were made from, with its files."""
-    folder = workspace.study().parent
+def saved(workspace: Workspace, lang: str) -> IO[bytes]:
+    """The study.toml that gives the command the same results, in `lang`, with its files."""
+    folder = workspace.study(lang).parent
     return _zipped({file.name: file for file in sorted(folder.iterdir()) if file.is_file()})
 
 

@@ -114,11 +114,16 @@ class Workspace:
                 text = text.replace(role + upload.path.suffix, f"\u2068{upload.name}\u2069")
         return text
 
-    def study(self) -> Path:
-        """The draft as a study.toml beside its files, in a folder that will not change."""
+    def study(self, lang: str = "") -> Path:
+        """The draft as a study.toml beside its files, in a folder that will not change.
+
+        A `lang` is written as the report's language. The draft itself stays as it is.
+        """
         with self._lock:
             draft = copy.deepcopy(self.draft)
-            folder = self.folder / self.revision
+            if lang:
+                draft.setdefault("report", {})["lang"] = lang
+            folder = self.folder / (self.revision + lang)
             if not (folder / STUDY_FILE).exists():
                 folder.mkdir(exist_ok=True)
                 for name, options, key in files_in(draft):

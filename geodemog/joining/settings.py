@@ -18,11 +18,17 @@ from geodemog.joining.rules import EVENTS, FLOW_RULES, NUMBER, RULES, TABLE_RULE
 from geodemog.reading.cells import MARK_MEANINGS, parse_number
 from geodemog.reading.layout import Layout, as_confidence, as_tuple
 from geodemog.reading.load.archives import read_bytes
+from geodemog.reading.questions import shell_text
 from geodemog.reading.source import Source
 
 FORMAT = 1
 _OLDEST_PUPIL = 50
 _ARGUMENTS = said("the_arguments")
+# Not .txt, which an editor may add to the name of a study.toml.
+_TABLE_ENDINGS = (
+    *(".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"),
+    *(".px", ".json", ".parquet", ".html"),
+)
 
 
 @dataclass(frozen=True)
@@ -207,9 +213,32 @@ def _override(inputs: dict[str, dict[str, Any]], key: str, value: Any) -> None:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    stored = _with_tables(parsed_study(read_bytes(path), str(path)), path.parent)
+    content = read_bytes(path)
+    try:
+        written = parsed_study(content, str(path))
+    except InputError:
+        if is_named_as_table(path):  # asked only now, since a sound study may have any name
+            raise InputError(table_for_study(path)) from None
+        raise
+    stored = _with_tables(written, path.parent)
     raise_faults(faults_in(stored, RULES, str(path), ""))
     return stored
+
+
+def is_named_as_table(path: Path) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith(_TABLE_ENDINGS)
+
+
+def table_for_study(path: Path) -> str:
+    """The fault of a table that was given in place of a study.toml."""
+    file = shell_text(str(path))
+    return said(
+        "table_for_study",
+        file=path,
+        study="study.toml",
+        flows=f"--flows {file}",
+        population=f"--population {file}",
+    )
 
 
 def parsed_study(content: bytes, path: str) -> dict[str, Any]:

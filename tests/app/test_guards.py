@@ -1,6 +1,7 @@
 """The app lets no one else in, and no upload reaches outside its folder."""
 
 import io
+import signal
 import stat
 import tomllib
 import urllib.request
@@ -45,7 +46,12 @@ def test_other_hosts_and_origins_are_refused(server):
 
 def test_a_study_opens_from_the_command_and_its_copy_is_private_and_removed(own_server, write):
     write("region,population\nCairo,7\nGiza,5", "people.csv")
-    server = own_server(write('population = "people.csv"\nboundaries = "EGY"', "study.toml"))
+    # The command inherits this, as it does when a script starts it in the background.
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        server = own_server(write('population = "people.csv"\nboundaries = "EGY"', "study.toml"))
+    finally:
+        signal.signal(signal.SIGINT, handler)
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     assert "people.csv" in direct.open(server.address).read().decode()
     (folder,) = server.folder.glob("geodemog-*")

@@ -1,5 +1,9 @@
 """The parts of a layout, and of a boundary file, that are set in a form and not on the sheet."""
 
+import io
+import tomllib
+import zipfile
+
 import geopandas as gpd
 import lxml.html
 import shapely
@@ -61,7 +65,7 @@ def test_a_table_of_one_destination_is_told_which(client, upload):
     mark(client, "flows", "rows:header", row=0)
     mark(client, "flows", "columns:origin", column=0)
     mark(client, "flows", "columns:count", column=1)
-    assert "100 people from Cairo to Giza" in fill_in(client, "/check/flows", destination="Giza")
+    assert "100, from Cairo to Giza" in fill_in(client, "/check/flows", destination="Giza")
 
 
 def test_a_boundary_files_layer_and_key_are_chosen(client, upload, tmp_path):
@@ -85,6 +89,18 @@ def test_a_header_among_ages_that_is_no_age_is_asked_about(client, upload):
     mark(client, "population", "columns:count", column=1)
     assert "'infants' is not understood" in text_of(client, "/check/population")
     assert "Total753" in fill_in(client, "/check/population", age_1="0")
+
+
+def test_saving_is_no_step_to_undo(client, upload):
+    upload(("flows.csv", b"origin,destination,flow\nCairo,Giza,100\nGiza,Cairo,7"))
+    mark(client, "flows", "swap")
+    assert "100, from Giza to Cairo" in text_of(client, "/check/flows")
+    for lang in ("ar", "en"):
+        client.post("/language", data={"lang": lang})
+        saved = zipfile.ZipFile(io.BytesIO(client.post("/results/study.zip").data))
+        assert tomllib.loads(saved.read("study.toml").decode())["report"] == {"lang": lang}
+    client.post("/undo")
+    assert "100, from Cairo to Giza" in text_of(client, "/check/flows")
 
 
 def test_a_new_study_keeps_nothing_and_can_be_undone(client, space, upload):

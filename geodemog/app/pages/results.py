@@ -86,10 +86,8 @@ def document(ending: str) -> ResponseReturnValue:
 
 @pages.post("/study.zip")
 def save() -> ResponseReturnValue:
-    with workspace().changing() as draft:  # so that the command writes in the same language
-        draft.setdefault("report", {})["lang"] = lang()
     return send_file(
-        stored_studies.saved(workspace()), as_attachment=True, download_name="study.zip"
+        stored_studies.saved(workspace(), lang()), as_attachment=True, download_name="study.zip"
     )
 
 
@@ -120,6 +118,7 @@ def change_report() -> ResponseReturnValue:
             report.pop("logo", None)
         _drop_empty(draft, "period", "sex", "estimate_flows")
         _drop_empty(report, "title", "organisation", "sections", "logo")
+        _drop_empty(draft, "report")  # or a form that changes nothing would be a step to undo
     return back()
 
 
