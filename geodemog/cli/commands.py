@@ -66,8 +66,10 @@ def program() -> None:
 
 
 def _name_and_study(name: str | None, study: Path | None) -> tuple[str | None, Path | None]:
-    """Both arguments are optional, so a lone study.toml arrives as the name."""
-    if study is None and name and name.lower().endswith(".toml"):
+    """Both arguments are optional, so a lone study.toml, or a table, arrives as the name."""
+    from geodemog.joining.settings import is_named_as_table
+
+    if study is None and name and (name.lower().endswith(".toml") or is_named_as_table(Path(name))):
         return None, Path(name)
     return name, study
 
@@ -107,13 +109,15 @@ def demo(example: str, output: Path | None, language: Flags) -> None:
 
 @program.command()
 @_study_file
-@_output(required=True)
+@_output(help="The file to write, such as report.html. Required.")
 @with_flags(inputs=INPUTS, language=LANGUAGE | REGION_OF_REPORT)
-def report(study: Path | None, output: Path, inputs: Flags, language: Flags) -> None:
+def report(study: Path | None, output: Path | None, inputs: Flags, language: Flags) -> None:
     """Write a report: an offline .html page, a .docx or .pdf brief, or .pptx slides.
 
     STUDY is a study.toml. Flags override it.
     """
+    if output is None:
+        raise InputError(said("report_needs_output", example="-o report.html"))
     with printing.progress():
         loaded = geodemog.load(study, **inputs)
         path = loaded.report(output, **language)
@@ -204,13 +208,15 @@ def figure(
 
 @program.command()
 @_study_file
-@_output(required=True)
+@_output(help="The file to write, such as tables.xlsx. Required.")
 @with_flags(inputs=INPUTS, language={"lang": LANGUAGE["lang"]})
-def export(study: Path | None, output: Path, inputs: Flags, language: Flags) -> None:
+def export(study: Path | None, output: Path | None, inputs: Flags, language: Flags) -> None:
     """Write every table: as an .xlsx workbook, a .gpkg for QGIS, or a folder of CSV files.
 
     STUDY is a study.toml. Flags override it.
     """
+    if output is None:
+        raise InputError(said("export_needs_output", example="-o tables.xlsx"))
     with printing.progress():
         loaded = geodemog.load(study, **inputs)
         path = loaded.export(output, **language)

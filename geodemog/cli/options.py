@@ -3,6 +3,7 @@
 import functools
 from collections import defaultdict
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -23,6 +24,21 @@ class _HeadedOption(click.Option):
 
 class Command(click.Command):
     """Its help lists the options under their headings, as some commands have seventy."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Several tables given with no flags get the advice that one gets."""
+        try:
+            return super().parse_args(ctx, args)
+        except click.UsageError:
+            study = ctx.params.get("study")
+            if isinstance(study, Path) and "flows" in ctx.params:
+                from geodemog.joining.settings import is_named_as_table, table_for_study
+
+                if is_named_as_table(study):
+                    lang = ctx.params.get("lang")
+                    speak(lang if isinstance(lang, str) else None)
+                    raise InputError(table_for_study(study)) from None
+            raise
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         lines = defaultdict(list)

@@ -84,7 +84,13 @@ def unmatched_message(
         place = records.place_in_file(int(first), axis)
         lines.append(said("unmatched_label", label=label, people=join.people[label], place=place))
         if code := join.suggestions.get(label):
-            lines.append(_how_to_accept(label, code, gazetteer))
+            # Without boundaries, a region's name is only the spelling that came first.
+            is_spelling = not has_boundaries and not any(map(str.isdecimal, code))
+            lines.append(
+                _how_to_keep_either(label, code)
+                if is_spelling
+                else _how_to_accept(label, code, gazetteer)
+            )
     if len(labels) > _MOST_LISTED:
         lines.append(
             said("more_labels", more=len(labels) - _MOST_LISTED)
@@ -116,6 +122,22 @@ def _how_to_accept(label: str, code: str, gazetteer: Gazetteer) -> str:
         line=f"{toml_text(label)} = {toml_text(code)}",
     )
     return flags_only("      " + advice)
+
+
+def _how_to_keep_either(label: str, other: str) -> str:
+    """The flags, and the lines of study.toml, that make one region of two spellings."""
+    ways = [
+        said(
+            "to_keep_spelling",
+            kept=kept,
+            flag=f"--name {_quoted(f'{dropped}={kept}')}",
+            table="[names]",
+            line=f"{toml_text(dropped)} = {toml_text(kept)}",
+        )
+        for kept, dropped in ((label, other), (other, label))
+    ]
+    lines = [said("two_spellings", other=other), *ways]
+    return flags_only(joined(("      " + line for line in lines), "\n"))
 
 
 def _quoted(text: str) -> str:

@@ -43,12 +43,45 @@ def test_boundaries_lists_countries_and_regions(run):
         (("table", "flows", "--boundaries", "Egpyt"), "EGY"),
         (("report", EGYPT, "-o", "report.txt"), ".html"),
         (("figure", "chord", EGYPT), "-o chord.png"),
+        (("report", EGYPT), "-o report.html"),
+        (("export", EGYPT), "-o tables.xlsx"),
+        (("report", EGYPT, "more", "-o", "a.html"), "extra argument (more)"),
     ],
 )
 def test_bad_input_exits_with_2(run, arguments, message):
     result = run(*arguments)
     assert (result.status, result.out) == (2, "")
     assert message in result.err
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "check flows.xlsx",
+        "check flows.CSV",
+        "check flows.csv.gz --lang ar",
+        "table flows.xlsx",
+        "table migration flows.xlsx",
+        "report flows.xlsx people.xlsx -o a.html",
+    ],
+)
+def test_a_table_in_place_of_the_study_is_shown_its_flag(run, write, monkeypatch, command):
+    name = re.search(r"flows\.\S+", command)[0]
+    monkeypatch.chdir(write("région,n\nA,1", name, "cp1252").parent)
+    result = run(*command.split())
+    assert result.status == 2
+    assert f"--flows {name}" in result.err and f"--population {name}" in result.err
+    assert "UTF-8" not in result.err
+
+
+def test_the_app_offers_no_flag_that_it_lacks_for_a_table(run, write):
+    result = run("app", "--no-browser", write("region,n\nA,1"))
+    assert result.status == 2
+    assert "first page" in result.err and "--flows" not in result.err
+
+
+def test_a_study_opens_whatever_its_ending(run, write):
+    assert run("table", "regions", write('boundaries = "JOR"', "study.csv")).status == 0
 
 
 def test_a_failed_write_leaves_the_earlier_output(tmp_path):

@@ -293,3 +293,18 @@ def test_in_a_long_list_a_region_that_equals_its_neighbours_by_chance_is_kept():
     table = pd.DataFrame({"region": [*codes, "Nowhere"], "population": [*people, 7]})
     study = geodemog.load(population=table, boundaries=places, drop_unmatched=True)
     assert study.table("regions")["population"].sum() == sum(people)
+
+
+@pytest.mark.parametrize("across", ["Baghdad", "Bagdhad"])
+def test_without_boundaries_either_of_two_spellings_may_be_kept(write, across):
+    matrix = f"origin \\ destination,{across},Erbil,Najaf\nBagdhad,0,5,9\nErbil,40,0,7\nNajaf,3,8,0"
+    files = {
+        "flows": write(matrix),
+        "population": write("region,population\nBaghdad,9000\nErbil,2000\nNajaf,1500", "p.csv"),
+    }
+    with pytest.raises(InputError, match="either may be misspelt") as raised:
+        geodemog.load(**files)
+    for kept, other in (("Baghdad", "Bagdhad"), ("Bagdhad", "Baghdad")):
+        assert f"""to keep '{kept}': --name "{other}={kept}\"""" in str(raised.value)
+        table = geodemog.load(**files, names={other: kept}).table("migration").set_index("code")
+        assert table["net_migration"].to_dict() == {kept: 29, "Erbil": -34, "Najaf": 5}
