@@ -26,7 +26,6 @@ _SAID_AS = {
     "not_comparable": "regions_change",
     **dict.fromkeys(("far_cells", "numbers_not_used", "columns_not_used"), "unused"),
     **dict.fromkeys(("cell_errors", "marks_guessed", "not_numbers"), "unreadable"),
-    **dict.fromkeys(("dashes", "blanks_are_zero"), "zeros"),
 }
 # Where the reader's need differs from the analyst's. Other warnings are cautions.
 _IS_CAUTION = {

@@ -71,6 +71,7 @@ def explorer_messages(say: Language, keys: Iterable[str]) -> dict[str, str]:
 def _words(say: Language) -> dict[str, str]:
     return explorer_messages(say, say.section("explorer")) | {
         "missing": say("figure.no_data"),
+        "migrants": say("figure.migrants"),
         "comma": say("format.comma"),
         "no_figure": say("format.missing"),
         "percent": say.raw("format.percent"),

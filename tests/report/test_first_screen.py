@@ -159,6 +159,16 @@ def test_the_outlook_claims_no_agreement_of_one_period_and_names_the_length_assu
     assert "one year" not in text_of(composed(geodemog.load(**files, interval=5)), "outlook")
 
 
+def test_an_empty_cell_that_is_missing_is_not_said_to_be_zero(write):
+    matrix = "origin \\ destination,Ash,Elm,Oak\nAsh,0,-,30\nElm,40,0,\nOak,70,80,0"
+    study = geodemog.load(flows=write(matrix))._selection
+    top, rest = cautions.cautions_and_notes(study, study.inputs.language("en", None))
+    text = " ".join(top + rest)
+    assert "Missing flows (1) are left out" in text
+    assert "dashes in the source are taken as zero" in text
+    assert "empty" not in text
+
+
 def test_like_cautions_are_merged_and_their_remedies_left_to_the_analyst(write):
     study = geodemog.load(flows=write(flows_of(2020)))
     inputs = study._selection.inputs

@@ -251,3 +251,13 @@ def test_the_page_has_no_serious_accessibility_fault(open_page, example_report, 
 def test_one_place_gets_a_report(write, tmp_path):
     study = geodemog.load(population=write("region,2000,2010\nTexas,100,150"))
     assert "changed by +50" in study.report(tmp_path / "r.html").read_text("utf-8")
+
+
+def test_each_heading_of_the_explorers_table_has_its_unit(open_page, example_report):
+    page = open_page(example_report("egypt"))
+    headings = page.locator("#regions th.number")
+    units = dict(text.split("\n") for text in headings.all_inner_texts())
+    assert [units[x] for x in units if x.startswith("Population growth")] == ["per cent a year"]
+    assert all(units.values())
+    page.click('#regions [data-code="EG-GZ"]')
+    assert [text.split("\n")[1] for text in headings.all_inner_texts()] == ["migrants"] * 3

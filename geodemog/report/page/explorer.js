@@ -67,8 +67,8 @@ function netFlowsOf(region, own) {
     .sort((a, b) => b.value - a.value);
 }
 
-// `own` are the region's flows. A table's column is a label and a function that writes a value;
-// its row is a region and then the values.
+// `own` are the region's flows. A table's column is a label, a function that writes a value, and
+// its units; its row is a region and then the values.
 function partnerTable(region, own) {
   const IN = 0, OUT = 1;
   const flows = currentFlows(), absent = flows.absentIsZero ? 0 : null;
@@ -94,13 +94,13 @@ function partnerTable(region, own) {
   }
   const writeCount = (way) => (value, partner) => estimate(value, margins.get(partner)[way]);
   const writeNet = (value, partner) => estimate(value, netMargin(partner), 0, true);
-  const name = { region: data.names[region] };
+  const name = { region: data.names[region] }, units = data.text.migrants;
   let caveat = flows.absentIsZero ? "" : say("unknown_flows");
   if (flows.cut) caveat = say("largest_only");
   return {
     netMargin,
     title: joined(say("partners", name), whenOfPairs()),
-    columns: [[say("to", name), writeCount(IN)], [say("from", name), writeCount(OUT)], [say("net", name), writeNet]],
+    columns: [[say("to", name), writeCount(IN), units], [say("from", name), writeCount(OUT), units], [say("net", name), writeNet, units]],
     rows: [...counts].map(([partner, [came, left]]) => [partner, came, left, came === null || left === null ? null : came - left]),
     sortBy: 1,
     note: `${data.estimated?.note ?? ""} ${caveat}`,
@@ -114,7 +114,7 @@ function regionTable() {
   const heading = ({ title, basis }) => (isMixed ? joined(title, dateText(basis)) : title);
   return {
     title: joined(say("all_regions"), isMixed ? "" : when(state.indicator.basis)),
-    columns: data.indicators.map((indicator, at) => [heading(indicator), (value, region) => valueText(indicator, value, slices[at].margins?.[region])]),
+    columns: data.indicators.map((indicator, at) => [heading(indicator), (value, region) => valueText(indicator, value, slices[at].margins?.[region]), indicator.units]),
     rows: data.codes.map((_, region) => [region, ...slices.map(({ values }) => values[region] ?? null)]),
     sortBy: data.indicators.indexOf(state.indicator) + 1,
     note: "",
@@ -138,17 +138,17 @@ function drawTable(own) {
   };
   const table = byId("regions");
   const order = descending ? "descending" : "ascending";
-  const header = (label, at) =>
+  const header = ([label, , units], at) =>
     html("th", { scope: "col", class: at ? "number" : null, "aria-sort": at === column ? order : null },
-      html("button", { type: "button", onclick: () => sortOn(at) }, label.replaceAll("–", "–\u2060"))); // a period stays on one line
+      html("button", { type: "button", onclick: () => sortOn(at) }, label.replaceAll("–", "–\u2060")), // a period stays on one line
+      ...(units ? [html("small", {}, units)] : []));
   const nameButton = (region) =>
     html("button", { type: "button", "data-code": data.codes[region], onclick: () => choose(region) }, html("bdi", {}, data.names[region]));
   const line = ([region, ...values]) =>
     html("tr", { class: region === state.region ? "chosen" : null },
       html("td", {}, nameButton(region)),
       ...columns.map(([, write], at) => html("td", { class: "number" }, write(values[at], region))));
-  const labels = [say("region"), ...columns.map(([label]) => label)];
-  table.tHead.replaceChildren(html("tr", {}, ...labels.map(header)));
+  table.tHead.replaceChildren(html("tr", {}, ...[[say("region")], ...columns].map(header)));
   table.tBodies[0].replaceChildren(...found.slice(0, MOST_TABLE_ROWS).map(line));
   byId("table-title").textContent = title;
   const cut = found.length > MOST_TABLE_ROWS ? say("first_rows", { shown: number(MOST_TABLE_ROWS), all: number(found.length) }) : "";
