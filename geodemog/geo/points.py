@@ -1,6 +1,5 @@
 """Place each region's point where its people live."""
 
-import math
 from functools import cache
 
 import numpy as np
@@ -65,11 +64,11 @@ def weighted_point(outline: shapely.Geometry, places: NDArray[np.float64]) -> tu
         return round(point.x, 4), round(point.y, 4)
     # Averaging on the sphere is right across the 180th meridian too.
     lon, lat = np.radians(places[:, :2].T)
-    vectors = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    x, y, z = centre = vectors @ places[:, 2]
-    best = np.degrees([math.atan2(y, x), math.atan2(z, math.hypot(x, y))]).round(4)
+    vectors = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    x, y, z = centre = places[:, 2] @ vectors
+    best = np.degrees(np.arctan2([y, z], [x, np.hypot(x, y)])).round(4)
     if not shapely.contains_xy(outline, *best):
-        by_nearness = places[np.argsort(-(centre @ vectors), kind="stable"), :2].round(4)
+        by_nearness = places[np.argsort(-(vectors @ centre), kind="stable"), :2].round(4)
         best = by_nearness[shapely.contains_xy(outline, *by_nearness.T).argmax()]
     return float(best[0]), float(best[1])
 
