@@ -10,18 +10,19 @@ from geodemog._labels.ages import ALL
 _MOST_MISSING = 0.05
 
 
-def incomplete_pairs(rows: pd.DataFrame, *, absent_is_zero: bool) -> pd.MultiIndex:
+def incomplete_pairs(rows: pd.DataFrame, *, absent_is_zero: bool) -> list[list[int]]:
     """Origins and destinations where the missing sexes, ages or parts would usually weigh much."""
     is_missing = rows["value"].isna().to_numpy()
     weights = _usual_shares(rows, "sex") * _usual_shares(rows, "age")
-    sums = (
-        pd.DataFrame({"known": weights * ~is_missing, "missing": weights * is_missing})
-        .groupby([rows["origin"].to_numpy(), rows["destination"].to_numpy()])
-        .sum()
-    )
-    missing = sums["missing"] if absent_is_zero else np.maximum(sums["missing"], 1 - sums["known"])
-    is_short = (sums["known"] > 0) & (missing > _MOST_MISSING * (sums["known"] + missing))
-    return sums.index[is_short]
+    origins, destinations = (rows[end].to_numpy(np.intp) for end in ("origin", "destination"))
+    size = destinations.max(initial=0) + 1
+    cells, cell_of = np.unique(origins * size + destinations, return_inverse=True)
+    known = np.bincount(cell_of, weights * ~is_missing)
+    missing = np.bincount(cell_of, weights * is_missing)
+    if not absent_is_zero:  # the parts that are not listed are missing too
+        missing = np.maximum(missing, 1 - known)
+    is_short = (known > 0) & (missing > _MOST_MISSING * (known + missing))
+    return list(np.column_stack(np.divmod(cells[is_short], size)).tolist())
 
 
 def _usual_shares(rows: pd.DataFrame, dimension: str) -> NDArray[np.float64]:
