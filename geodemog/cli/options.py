@@ -57,7 +57,7 @@ def _add_option(handler: Handler, name: str, flag: Flag) -> None:
         name,
         cls=_HeadedOption,
         heading=flag.heading,
-        type=flag.kind,
+        type=None if flag.kind is bool else flag.kind,  # click 8.2.0 never sets a typed switch
         is_flag=flag.kind is bool,
         multiple=flag.is_repeatable,
         metavar=flag.metavar,

@@ -225,7 +225,9 @@ def test_no_gain_or_change_is_claimed_within_the_margins(write, tmp_path):
 
 def test_the_census_bureaus_workbook(shared, tmp_path):
     path = shared / "real/us-states/flows_2019_as_published.xls"
-    sheet = pd.read_excel(path, header=None).map(lambda x: x.strip() if isinstance(x, str) else x)
+    sheet = pd.read_excel(path, header=None, engine="calamine").map(
+        lambda x: x.strip() if isinstance(x, str) else x
+    )
     study = geodemog.load(flows=path, boundaries="USA")
     table = study.table("migration").set_index("name")
     row = {name: list(sheet[0]).index(name) for name in table.index}
