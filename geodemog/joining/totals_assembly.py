@@ -10,7 +10,7 @@ from geodemog._feedback.said import said
 from geodemog.joining.counts import counts_on
 from geodemog.joining.inputs import Inputs
 from geodemog.joining.joiner import Joiner
-from geodemog.joining.labels import Join
+from geodemog.joining.labels import SET_ASIDE, Join
 from geodemog.joining.tidy import tidy
 from geodemog.joining.totals import Totals, by_measure, completed, merged, side_by_side
 from geodemog.reading.layout import NET, PEOPLE
@@ -34,7 +34,20 @@ def joined_totals(reading: Reading, joiner: Joiner) -> tuple[Join, dict[str, pd.
     join = joiner.join(replace(reading, records=replace(first, frame=frame)))
     frames = {name: tidy(records, join).frame for name, records in parts.items()}
     join.faults[:] = dict.fromkeys(join.faults)
+    if measure != NET:
+        _note_places_added(first.frame, join)
     return join, frames
+
+
+def _note_places_added(frame: pd.DataFrame, join: Join) -> None:
+    """Warn where two labels are added up as one region: each counts its moves with the other."""
+    codes = {label: match.code for label, match in join.matches.items()}
+    lines = frame[frame["value"] > 0].reindex(columns=["region", "period"])  # it may be undated
+    lines = lines.astype(object).drop_duplicates()
+    lines = lines.assign(code=lines["region"].map(codes))
+    is_added = lines.duplicated(["code", "period"], keep=False) & ~lines["code"].isin(SET_ASIDE)
+    if labels := list(lines["region"][is_added].unique()):
+        join.note("totals_added", labels=labels, warning=True)
 
 
 def source_beside(inputs: Inputs) -> Source | None:

@@ -104,3 +104,22 @@ def test_zeros_printed_for_a_region_not_yet_made_are_no_part_of_its_past():
     assert study.table("trends")["region_set"].tolist() == [1, 1, 1, 2, 2]
     for options in ({"method": "component_trend"}, {"method": "multiregional", "rates": "mean"}):
         assert study.table("forecast", **options)["flow"].tolist() == pytest.approx([100] * 12)
+
+
+@pytest.mark.parametrize("years", [(2018, 2019), (2015, 2020)])
+def test_a_region_counted_as_nobody_before_it_was_made_has_no_rate(years):
+    counts = people(years)
+    counts.loc[(counts["region"] == "Aswan") & (counts["year"] == years[0]), "population"] = 0
+    study = geodemog.load(flows=flows([2018]), population=counts, kind="moves")
+    rates = study.table("migration").set_index("name")["in_rate"]
+    assert pd.isna(rates["Aswan"])
+    assert rates["Giza"] == pytest.approx(1000 * 300 / PEOPLE["Giza"])
+
+
+@pytest.mark.parametrize(("years", "is_warned"), [((2019, 2019), True), ((2018, 2019), False)])
+def test_two_places_totals_under_one_name_include_the_moves_between_them(years, is_warned):
+    rows = [("Cairo", years[0], 100, 90), ("Helwan", years[1], 50, 30)]
+    rows += [(name, year, 400, 400) for name in ("Giza", "Aswan") for year in set(years)]
+    totals = pd.DataFrame(rows, columns=["region", "year", "arrivals", "departures"])
+    study = geodemog.load(flows=totals, names={"Helwan": "Cairo"})
+    assert ("moves between these places" in warnings(study)) == is_warned

@@ -12,6 +12,7 @@ from geodemog._labels.periods import dated, period_label
 from geodemog.study.lacking import POPULATIONS, term
 from geodemog.study.selection.flows import FlowViews
 
+_TOO_MANY_TO_VANISH = 100  # people; a hamlet of fewer may truly be empty at one count
 _FAR_YEARS = 5  # between the flows and their rates' population; the message names this number
 _FAR_BASE = "note.far_base"
 
@@ -33,6 +34,11 @@ class RateBase(NamedTuple):
     people: pd.Series | None
     message: str
     values: dict[str, Any]  # for the message's placeholders
+
+
+def _is_made_or_abolished(first: pd.Series, last: pd.Series) -> pd.Series:
+    """Offices print zero for a region that does not exist yet. It did not grow from nobody."""
+    return ((first == 0) | (last == 0)) & (first + last >= _TOO_MANY_TO_VANISH)
 
 
 class PopulationViews(FlowViews):
@@ -86,7 +92,8 @@ class PopulationViews(FlowViews):
         first, last = self.populations[labels[before]], self.populations[labels[after]]
         if before == after:
             return first
-        return first + (last - first) * (instant - before) / (after - before)
+        between = first + (last - first) * (instant - before) / (after - before)
+        return between.mask(_is_made_or_abolished(first, last))
 
     def day_of(self, year: str) -> float:
         """When a population was counted, in decimal years. Days count only if all have one."""
@@ -121,7 +128,8 @@ class PopulationViews(FlowViews):
         is_between_counts = min(dates) <= span.start and span.end <= max(dates)
         is_at_a_count = span.start == span.end and span.end in dates
         if is_between_counts and not is_at_a_count:
-            mean = (self.population_at(span.start) + self.population_at(span.end)) / 2
+            start, end = self.population_at(span.start), self.population_at(span.end)
+            mean = ((start + end) / 2).mask(_is_made_or_abolished(start, end))
             return RateBase(mean, "base.mean", {})
         year = _nearest(years, span.middle)
         gap = max(span.start - middle(year), middle(year) - span.end)
