@@ -68,16 +68,14 @@ class Context:
             name: line_path(shapes) for name, shapes in stroked.items()
         }
 
-    def neighbours(self, language: str) -> list[Place]:
-        """Where each country near the regions can be named, the roomiest first."""
-        found = []
-        for code, shape in self.countries_in(self.near).items():
-            radius = shapely.maximum_inscribed_circle(shape, SIZE / 400)
-            x, y = radius.coords[0]
-            found.append((radius.length, Place(x, y, {language: country_name(code, language)})))
-        return [
-            place for room, place in sorted(found, key=lambda pair: -pair[0]) if room > SIZE / 80
-        ]
+    def neighbours(self) -> dict[str, tuple[float, float]]:
+        """By code, where each country near the regions can be named, the roomiest first."""
+        radii = {
+            code: shapely.maximum_inscribed_circle(shape, SIZE / 400)
+            for code, shape in self.countries_in(self.near).items()
+        }
+        by_room = sorted(radii.items(), key=lambda pair: -pair[1].length)
+        return {code: radius.coords[0] for code, radius in by_room if radius.length > SIZE / 80}
 
     def countries_in(self, window: Box) -> dict[str, shapely.Geometry]:
         x, y, width, height = window

@@ -75,7 +75,7 @@ def system_indices(
     """
     pairs = as_sparse(flows)
     lengths = None if distances is None else listed_distances(distances, pairs.positive)
-    return indices_of(pairs, population, lengths)
+    return indices_of(pairs, population, lengths, field_ginis(pairs))
 
 
 def listed_distances(distances: pd.DataFrame, pairs: SparseFlows) -> Floats:
@@ -85,20 +85,15 @@ def listed_distances(distances: pd.DataFrame, pairs: SparseFlows) -> Floats:
     return distance_values(distances, pairs.regions, needed)[needed]
 
 
-def indices_of(
-    flows: SparseFlows, population: pd.Series | None, lengths: Floats | None
-) -> pd.Series:
-    """`system_indices`, with a distance for each pair of `flows.positive`."""
-    regions, pairs = flows.regions, int(flows.known_counts()[0].sum())
-    if not pairs:
-        raise InputError(said("method_no_known_flow"))
+def overall_indices(flows: SparseFlows, population: pd.Series | None) -> dict[str, float]:
+    """The indices that need only each region's arrivals and departures."""
     left, came = flows.margins()
     total = float(left.sum())
     # Each net move is one region's gain and another's loss, so half their sum, in per cent.
     shifted = 50 * float(np.abs(came - left).sum())
     people = None
     if population is not None:
-        people = float(values_for(population, regions, "population").sum())
+        people = float(values_for(population, flows.regions, "population").sum())
         if not people:
             raise InputError(said("method_no_people"))
 
@@ -108,14 +103,24 @@ def indices_of(
     indices["effectiveness"] = shifted / total if total else math.nan
     if people:
         indices["aggregate_net_rate"] = shifted / people
+    return indices
+
+
+def indices_of(
+    flows: SparseFlows, population: pd.Series | None, lengths: Floats | None, fields: pd.DataFrame
+) -> pd.Series:
+    """`system_indices`, given a distance for each pair of `flows.positive`, and `field_ginis`."""
+    pairs = int(flows.known_counts()[0].sum())
+    if not pairs:
+        raise InputError(said("method_no_known_flow"))
+    indices = overall_indices(flows, population)
     moved = flows.positive.flow
     if lengths is not None:
         indices["mean_distance"], indices["median_distance"] = (
-            _typical_distances(moved, lengths) if total else (math.nan, math.nan)
+            _typical_distances(moved, lengths) if flows.total else (math.nan, math.nan)
         )
     indices |= _spread(moved.copy(), pairs)
-    fields = field_ginis(flows)
-    for name, weights in (("out", left), ("in", came)):
+    for name, weights in zip(("out", "in"), flows.margins(), strict=True):
         ginis = fields[f"{name}_field_gini"].to_numpy()
         weight = weights[~np.isnan(ginis)].sum()
         indices[f"{name}_field_gini"] = np.nansum(ginis * weights) / weight if weight else math.nan

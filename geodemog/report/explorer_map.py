@@ -62,13 +62,13 @@ def _neighbours(world: context.Context, canvas: Canvas, say: Language) -> list[d
     margin = 0.04 * SIZE
     window = (-margin, -margin, canvas.width + 2 * margin, canvas.height + 2 * margin)
     close = {
-        context.country_name(code, say.code): shape.point_on_surface().coords[:1]
+        code: shape.point_on_surface().coords[:1]
         for code, shape in world.countries_in(window).items()
     }
     return [
-        {"name": name, "points": _whole([(place.x, place.y), *close.get(name, [])])}
-        for place in world.neighbours(say.code)
-        if (name := place.names.get(say.code))
+        {"name": name, "points": _whole([roomiest, *close.get(code, [])])}
+        for code, roomiest in world.neighbours().items()
+        if (name := context.country_name(code, say.code))
     ]
 
 

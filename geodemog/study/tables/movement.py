@@ -135,10 +135,15 @@ def typology(study: Selection, *, measure: str = "rates") -> pd.DataFrame:
     return study.named(balance(study)[["in_rate", "out_rate"]].assign(type=types))
 
 
+def field_ginis_of(study: Selection) -> pd.DataFrame:
+    """Each region's field Ginis, which both their table and the country's indices use."""
+    return study.once("field ginis", lambda: migration.field_ginis(study.whole_pairs))
+
+
 @TABLES.add("field_ginis", "flows")
 def field_ginis(study: Selection) -> pd.DataFrame:
     """How far each region's outflows and inflows focus on few partners, from 0 to 1."""
-    return study.named(migration.field_ginis(study.whole_pairs))
+    return study.named(field_ginis_of(study))
 
 
 @TABLES.add("network", "flows")

@@ -7,13 +7,13 @@ import pandas as pd
 
 from geodemog._feedback.errors import FitError, InputError, UnavailableError
 from geodemog._feedback.said import flag_aside, said
-from geodemog.migration._indices import indices_of
+from geodemog.migration._indices import indices_of, overall_indices
 from geodemog.study.catalogue import TABLES
 from geodemog.study.sampling import margins_of
 from geodemog.study.selection import Selection
 from geodemog.study.tables.distribution import distribution_indices
 from geodemog.study.tables.gravity import summary_fit
-from geodemog.study.tables.movement import community_of
+from geodemog.study.tables.movement import community_of, field_ginis_of
 from geodemog.study.totals import totals_indices
 
 _OF_TOTALS = ["migrants", "intensity", "effectiveness", "aggregate_net_rate"]
@@ -35,11 +35,11 @@ def flow_indices(study: Selection) -> dict[str, float]:
         with suppress(UnavailableError):
             distances = study.distances_of(study.pairs.positive)
         has_rest = study.has_unpaired_migrants
-        indices = dict(indices_of(study.pairs, None if has_rest else base, distances))
+        fields = field_ginis_of(study)
+        indices = dict(indices_of(study.pairs, None if has_rest else base, distances, fields))
         if has_rest:  # totals count everyone, but the other indices need both ends of a move
-            totals = indices_of(study.all_pairs, base, None)
             indices = {
-                **dict(totals.reindex(_OF_TOTALS).dropna()),
+                **overall_indices(study.all_pairs, base),
                 **{k: v for k, v in indices.items() if k not in _OF_TOTALS},
             }
         return {name: float(value) for name, value in indices.items() if not np.isnan(value)}
